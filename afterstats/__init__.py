@@ -8,22 +8,23 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import _engine
 from ._version import __version__
 
 if TYPE_CHECKING:
     from . import datasets, errors, families, reporting, studies
-    from ._api.comparison import Comparison, compare
-    from ._api.dask_results import DaskPanelResults
-    from ._api.diagnostics import Diagnostics
-    from ._api.loading import load
-    from ._api.model import Combination
-    from ._api.panel import PanelCombination
-    from ._api.panel_results import PanelResults
-    from ._api.prediction import Prediction
-    from ._api.results import CombinationResults
-    from ._api.screen_results import ScreenResult, ScreenTable
-    from ._api.screening import screen
-    from ._input.reading import read_table
+    from ._dask.results import DaskPanelResults
+    from ._models.comparison import Comparison, compare
+    from ._models.diagnostics import Diagnostics
+    from ._models.loading import load
+    from ._models.model import Combination
+    from ._models.panel import PanelCombination
+    from ._models.panel_results import PanelResults
+    from ._models.prediction import Prediction
+    from ._models.results import CombinationResults
+    from ._models.screen_results import ScreenResult, ScreenTable
+    from ._models.screening import screen
+    from ._reading.table import read_table
 
 __all__ = [
     "Combination",
@@ -49,21 +50,23 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Combination": "_api.model",
-    "CombinationResults": "_api.results",
-    "Comparison": "_api.comparison",
-    "DaskPanelResults": "_api.dask_results",
-    "Diagnostics": "_api.diagnostics",
-    "PanelCombination": "_api.panel",
-    "PanelResults": "_api.panel_results",
-    "Prediction": "_api.prediction",
-    "ScreenResult": "_api.screen_results",
-    "ScreenTable": "_api.screen_results",
-    "compare": "_api.comparison",
-    "load": "_api.loading",
-    "read_table": "_input.reading",
-    "screen": "_api.screening",
+    "Combination": "_models.model",
+    "CombinationResults": "_models.results",
+    "Comparison": "_models.comparison",
+    "DaskPanelResults": "_dask.results",
+    "Diagnostics": "_models.diagnostics",
+    "PanelCombination": "_models.panel",
+    "PanelResults": "_models.panel_results",
+    "Prediction": "_models.prediction",
+    "ScreenResult": "_models.screen_results",
+    "ScreenTable": "_models.screen_results",
+    "compare": "_models.comparison",
+    "load": "_models.loading",
+    "read_table": "_reading.table",
+    "screen": "_models.screening",
 }
+
+_engine.register(lambda: importlib.import_module("._dask.engine", __name__))
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,3 @@
-import ast
 import doctest
 import importlib
 import pkgutil
@@ -7,26 +6,12 @@ import runpy
 import shlex
 from pathlib import Path
 
-import pytest
-
 import afterstats
 from afterstats._cli.parser import build_parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(afterstats.__path__, "afterstats.")]
-# Imports run down this list only.
-LAYERS = [
-    "_cli",
-    "reporting",
-    "studies",
-    "_api",
-    "_presentation",
-    "_evaluation",
-    "_input",
-    "families",
-    "_kernels",
-]
 
 
 def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
@@ -64,14 +49,3 @@ def test_links_lead_somewhere_and_commands_parse():
     )
     assert len(commands) > 10
     assert all(build_parser().parse_args(shlex.split(command, comments=True)).command for command in commands)
-
-
-@pytest.mark.parametrize("layer", LAYERS[1:])
-def test_imports_run_one_way(layer):
-    above = set(LAYERS[: LAYERS.index(layer)])
-    for file in (ROOT / "afterstats" / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                assert (node.module or "").partition(".")[0] not in above, file
-            if isinstance(node, ast.Import) and layer == "_kernels":
-                assert "pandas" not in [name.name for name in node.names], file

@@ -12,19 +12,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import AfterstatsError, AfterstatsWarning, InputError
+from .messages import tell
 from .parser import build_parser
-
-
-def tell(kind: str, message: object) -> None:
-    """Write one line to standard error."""
-    text = "".join(c if c.isprintable() else " " for c in str(message))
-    print(f"afterstats: {kind}: {text}" if kind else f"afterstats: {text}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 2 for bad input, and 1 for any other failure."""
     args = build_parser().parse_args(argv)
-    from . import commands  # only now, so that --help imports nothing numerical
+    from . import commands
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

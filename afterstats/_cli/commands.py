@@ -9,17 +9,22 @@ from typing import Any
 
 import pandas as pd
 
-from .._api.comparison import compare_sample
-from .._api.dask_results import DaskPanelResults
-from .._api.panel import PanelCombination
+from .. import datasets, studies
+from .._dask import cluster
+from .._dask.results import DaskPanelResults
 from .._files import atomic, bundled, writable
 from .._messages import quote
-from .._presentation import rendering
+from .._models.comparison import compare_sample
+from .._models.panel import PanelCombination
+from .._models.screening import screen as run
 from .._presentation.export import check_table_path, write_table
+from .._presentation.rendering import documents as rendering
 from .._presentation.text import significant, when
 from ..errors import InputError
 from ..families import Mean
-from . import inputs, tell
+from ..studies._simulation import FULL_REPLICATIONS
+from . import inputs
+from .messages import tell
 
 _SHOWN = 8
 
@@ -82,7 +87,7 @@ def _forecast_table(results: Any) -> pd.DataFrame:
 def fit(args: Namespace) -> None:
     """Print the summary and any forecasts that await their actuals."""
     _check_outputs(args, args.output, args.save)
-    with inputs.cluster(args) as client:
+    with cluster.connect(args.scheduler) as client:
         results = _fit(inputs.model(args, inputs.family(args), lazily=True), args)
         if client is not None and not isinstance(results, DaskPanelResults):
             tell(
@@ -117,10 +122,9 @@ def compare(args: Namespace) -> None:
 
 def screen(args: Namespace) -> None:
     """Print the heavy-tail screen."""
-    from .._api.screening import screen as run
 
     _check_outputs(args, args.output)
-    with inputs.cluster(args) as client:
+    with cluster.connect(args.scheduler) as client:
         data = inputs.read(args, lazily=True)
         options = {
             name: getattr(args, name) for name in ("period", "lags", "threshold", "groups", "value", "season")
@@ -145,8 +149,6 @@ def report(args: Namespace) -> None:
 
 def study(args: Namespace) -> None:
     """Run a study here, where its progress and errors can be seen, and write its report."""
-    from .. import datasets, studies
-    from ..studies._simulation import FULL_REPLICATIONS
 
     _check_outputs(args, args.table, args.output)
     rendering.prepare(args.output, args.engine, args.template)
@@ -164,7 +166,7 @@ def study(args: Namespace) -> None:
         if args.full and {"replications", "datasets"} & options.keys():
             raise InputError("--full sets the sizes, so leave out --replications and --datasets.")
         options |= {"replications": FULL_REPLICATIONS} if args.full else {}
-        with inputs.cluster(args) as client:
+        with cluster.connect(args.scheduler) as client:
             table = studies.simulation_study(client=client, progress=True, **options)
         _write(args.table, lambda path: write_table(table, path))
         files["results"] = lambda path: table.to_csv(path, index=False)

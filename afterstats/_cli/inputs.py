@@ -5,46 +5,26 @@ from __future__ import annotations
 import functools
 import importlib.util
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .. import _cluster
-from .._api.model import Combination
-from .._api.panel import PanelCombination
-from .._input.formula import parse
-from .._input.frames import ANY_CASE, adopt_case, as_frame
-from .._input.reading import binary, missing, parquet, read_file, read_options
-from .._input.reading.cells import parse_date_columns
-from .._input.reading.options import ReadOptions
-from .._input.timeline import is_dated
+from .._calendar.timeline import is_dated
+from .._dask import cluster
+from .._formula.parsing import parse
+from .._frames import ANY_CASE, adopt_case, as_frame
 from .._messages import quote
+from .._models.model import Combination
+from .._models.panel import PanelCombination
+from .._reading import binary, missing, parquet
+from .._reading.cells import parse_date_columns
+from .._reading.options import ReadOptions
+from .._reading.table import read_file, read_options
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import resolve
-from . import tell
-
-
-@contextmanager
-def cluster(args: Namespace) -> Iterator[Any]:
-    """Connect to the scheduler that was named, if any."""
-    if args.scheduler is None:
-        yield None
-        return
-    _cluster.import_dask()
-    from distributed import Client
-
-    try:
-        client = Client(args.scheduler)
-    except ValueError as error:
-        raise InputError(
-            f"--scheduler cannot be {quote(args.scheduler)} ({error}). Write it as tcp://HOST:PORT."
-        ) from None
-    with client:
-        yield client
+from .messages import tell
 
 
 def _read_partition(part: parquet.Part, options: ReadOptions) -> pd.DataFrame:
@@ -76,7 +56,7 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
         named += [
             name for term in (parsed.response, *(term for _, term in parsed.steps)) for name in term.columns
         ]
-    data = _cluster.import_dask().from_map(reader, parts, meta=meta, enforce_metadata=False)
+    data = cluster.import_dask().from_map(reader, parts, meta=meta, enforce_metadata=False)
     return data.rename(columns=dict(zip(meta.columns, adopt_case(meta, named).columns, strict=True)))
 
 

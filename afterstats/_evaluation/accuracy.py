@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 
-from .._kernels.arrays import Bools, Floats, Panel
-
-STATISTICS = ["mean", "se", "median", "min", "q1", "q3", "max"]
+from .._kernels.arrays import Panel
+from .._types import Bools, Floats
 
 
 def series_means(panel: Panel, values: Floats) -> Floats:
@@ -24,20 +22,6 @@ def series_means(panel: Panel, values: Floats) -> Floats:
 def ratio(loss: Floats, benchmark: Floats) -> Floats:
     """Divide, with NaN where the benchmark made no error."""
     return loss / np.where(benchmark > 0, benchmark, np.nan)
-
-
-def describe_ratios(ratios: pd.DataFrame) -> pd.DataFrame:
-    """The paper's statistics of each column."""
-    quartiles = ratios.quantile([0.25, 0.75])
-    columns = [
-        ratios.mean(),
-        ratios.sem(),
-        ratios.median(),
-        ratios.min(),
-        quartiles.iloc[0],
-        quartiles.iloc[1],
-    ]
-    return pd.concat([*columns, ratios.max()], axis=1, keys=STATISTICS)
 
 
 def filled_errors(panel: Panel, rows: Bools) -> tuple[Floats, np.ndarray]:

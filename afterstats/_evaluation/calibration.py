@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from scipy import special
+import scipy
 
 from .._kernels.after import Settings
-from .._kernels.arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from . import hypothesis_tests as tests
 from .mixture import Mixture, log_sum
 
@@ -23,27 +22,29 @@ _FEWEST_MISSES = 5
 def normal_scores(mixture: Mixture, y: Floats, pit: Floats) -> Floats:
     """The PIT on the normal scale, taken from the nearer tail so that it stays finite."""
     upper = mixture.mirrored().apply(Mixture.cdf, np.where(pit > 0.5, -y, np.nan), np.arange(len(y)))
-    return np.where(pit > 0.5, -1, 1) * special.ndtri(np.maximum(np.where(pit > 0.5, upper, pit), 1e-300))
+    return np.where(pit > 0.5, -1, 1) * scipy.special.ndtri(
+        np.maximum(np.where(pit > 0.5, upper, pit), 1e-300)
+    )
 
 
 def misses(pit: Floats, level: float) -> Bools:
     return np.abs(pit - 0.5) > level / 2
 
 
-def interval_table(mixture: Mixture, y: Floats, pit: Floats) -> pd.DataFrame:
-    """Coverage, mean width and Gneiting and Raftery's interval score of the central intervals."""
-    table = pd.DataFrame(np.nan, pd.Index(LEVELS, name="level"), ["coverage", "width", "interval_score"])
-    for level in LEVELS if len(y) else ():
+def interval_scores(mixture: Mixture, y: Floats, pit: Floats) -> Floats:
+    """Coverage, mean width and Gneiting and Raftery's interval score of the central intervals, by level."""
+    table = np.full((len(LEVELS), 3), np.nan)
+    for k, level in enumerate(LEVELS if len(y) else ()):
         alpha, rows = 1 - level, np.arange(len(y))
         lower, upper = (
             mixture.apply(Mixture.ppf, np.full(len(y), q), rows) for q in (alpha / 2, 1 - alpha / 2)
         )
         score = upper - lower + 2 / alpha * (np.maximum(lower - y, 0) + np.maximum(y - upper, 0))
-        table.loc[level] = [1 - misses(pit, level).mean(), (upper - lower).mean(), score.mean()]
+        table[k] = [1 - misses(pit, level).mean(), (upper - lower).mean(), score.mean()]
     return table
 
 
-def test_table(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> pd.DataFrame:
+def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str, tuple[float, float, str]]:
     """Run each test where it holds. Where it does not, there is a reason and no p-value."""
     n, general = len(pit), ""
     if pooled:
@@ -66,7 +67,7 @@ def test_table(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> pd.Data
     rows = [
         (np.nan, np.nan, general or own) if general or own else (*run(), "") for run, own in runs.values()
     ]
-    return pd.DataFrame(rows, pd.Index(list(runs), name="test"), ["statistic", "pvalue", "reason"])
+    return dict(zip(runs, rows, strict=True))
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._kernels.after import LAPLACE, NORMAL, log_height
-from .._kernels.arrays import Floats
+from .._types import Floats
 
 
 def logpdf(shape: float, z: Floats) -> Floats:
@@ -20,7 +20,7 @@ def logpdf(shape: float, z: Floats) -> Floats:
 def cdf(shape: float, z: Floats) -> Floats:
     """The cdf, with full relative accuracy in the lower tail."""
     if shape == NORMAL:
-        return special.ndtr(z)
+        return scipy.special.ndtr(z)
     if shape == LAPLACE:
         tail = 0.5 * np.exp(-np.abs(z))
         return np.where(z < 0, tail, 1 - tail)
@@ -31,13 +31,13 @@ def cdf(shape: float, z: Floats) -> Floats:
         a2 = a * a
         series = a * a2 / 6 * (1 - a2 / 20 * (1 - a2 / 42 * (1 - a2 / 72)))
         return np.where(a < 0.1, series, a + 12**0.5 / (3 / z + z)) / (2 * np.pi)
-    return special.stdtr(shape, z)
+    return scipy.special.stdtr(shape, z)
 
 
 def lower_bound(shape: float, q: Floats) -> Floats:
     """A point at or below the quantile, for q up to 1/2."""
     if shape == NORMAL:
-        return special.ndtri(q)
+        return scipy.special.ndtri(q)
     if shape == LAPLACE:
         return np.log(2 * q)
     return -np.exp((log_height(shape) + 0.5 * (shape - 1) * np.log(shape) - np.log(q)) / shape)
@@ -47,3 +47,8 @@ def draw(shape: float, rng: np.random.Generator, size: int) -> Floats:
     if shape == NORMAL:
         return rng.standard_normal(size)
     return rng.laplace(size=size) if shape == LAPLACE else rng.standard_t(shape, size)
+
+
+def component_name(shape: float) -> str:
+    """Name an error distribution."""
+    return {NORMAL: "normal", LAPLACE: "laplace"}.get(shape, f"t({shape:.12g})")

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy  # its subpackages load when they are first used
 
-from .._kernels.arrays import Bools, Floats
+from .._types import Bools, Floats
 
 Outcome = tuple[float, float]
 
 
 def kolmogorov_smirnov(pit: Floats) -> Outcome:
     """Is the PIT uniform?"""
-    result = stats.kstest(pit, "uniform")
+    result = scipy.stats.kstest(pit, "uniform")
     return float(result.statistic), float(result.pvalue)
 
 
@@ -27,11 +27,11 @@ def berkowitz(z: Floats) -> Outcome:
         resid = response - constant * (constant @ response) / (constant @ constant)
         return float(n * np.log(max(resid @ resid / n, 1e-300)) + n - 2 * np.log(root))
 
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         deviance, bounds=(-0.9999, 0.9999), method="bounded", options={"xatol": 1e-8}
     )
     statistic = max(float(z @ z - best.fun), 0.0)
-    return statistic, float(special.chdtrc(3, statistic))
+    return statistic, float(scipy.special.chdtrc(3, statistic))
 
 
 def ljung_box(z: Floats, lags: int) -> Outcome:
@@ -46,13 +46,13 @@ def _bernoulli(outcomes: Bools, p: float | None = None) -> float:
     """The log likelihood at p, or at its estimate."""
     ones, n = int(outcomes.sum()), len(outcomes)
     p = ones / max(n, 1) if p is None else p
-    return float(special.xlogy(ones, p) + special.xlogy(n - ones, 1 - p))
+    return float(scipy.special.xlogy(ones, p) + scipy.special.xlogy(n - ones, 1 - p))
 
 
 def kupiec(misses: Bools, rate: float) -> Outcome:
     """Does the actual fall outside the interval as often as it should?"""
     statistic = max(2 * (_bernoulli(misses) - _bernoulli(misses, rate)), 0.0)
-    return statistic, float(special.chdtrc(1, statistic))
+    return statistic, float(scipy.special.chdtrc(1, statistic))
 
 
 def christoffersen(misses: Bools, rate: float) -> Outcome:
@@ -61,7 +61,7 @@ def christoffersen(misses: Bools, rate: float) -> Outcome:
     statistic = max(
         2 * (_bernoulli(after[before]) + _bernoulli(after[~before]) - _bernoulli(after, rate)), 0.0
     )
-    return statistic, float(special.chdtrc(2, statistic))
+    return statistic, float(scipy.special.chdtrc(2, statistic))
 
 
 def diebold_mariano(difference: Floats, horizon: int) -> Outcome:
@@ -78,7 +78,7 @@ def diebold_mariano(difference: Floats, horizon: int) -> Outcome:
         return np.nan, np.nan
     correction = np.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
     statistic = float(correction * difference.mean() / np.sqrt(variance / n))
-    return statistic, float(2 * special.stdtr(n - 1, -abs(statistic)))
+    return statistic, float(2 * scipy.special.stdtr(n - 1, -abs(statistic)))
 
 
 def confidence_set(losses: Floats, horizon: int, seed: int) -> Floats:

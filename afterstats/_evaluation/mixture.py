@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._kernels.after import Settings, after_pairs
-from .._kernels.arrays import Bools, Floats, Ints, Panel
+from .._kernels.arrays import Panel
 from .._kernels.threads import map_series
+from .._types import Bools, Floats, Ints
 from . import components
 
 _BATCH_CELLS = 100_000

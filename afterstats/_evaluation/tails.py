@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels.arrays import Floats, Ints
 from .._kernels.student import fit_degrees_of_freedom
+from .._types import Floats, Ints
 
 SPARE_ROWS = 10  # beyond one for each coefficient
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Bools, Floats, Ints
 from . import after_steps as steps
 from .after_steps import LAPLACE, NEVER, NORMAL
-from .arrays import Bools, Fit, Floats, Ints, Panel, blank_weights, convex_fit, next_rows
+from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .median import SHORT, WINDOW, heap_medians, sorted_medians
 from .scales import (
     ABSOLUTE,
@@ -45,11 +46,6 @@ class Settings:
         """The prior of each (component, forecaster) pair."""
         prior = np.outer(self.masses, np.ones(width) if self.prior is None else self.prior)
         return prior / prior.sum()
-
-
-def component_name(shape: float) -> str:
-    """Name an error distribution."""
-    return {NORMAL: "normal", LAPLACE: "laplace"}.get(shape, f"t({shape:.12g})")
 
 
 @lru_cache(maxsize=256)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from .jit import inner, lean_kernel
 from .vector_math import exp, largest, log, total
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Fit, Floats, Ints, Panel, blank_weights, convex_fit, next_rows
+from .._types import Floats, Ints
+from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .jit import kernel
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Floats, Ints
 from ..errors import SolverError
-from .arrays import Fit, Floats, Ints, Panel, blank_weights, convex_fit, next_rows
+from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .jit import kernel
 from .simplex import RIDGE, Workspace, add_errors, solve_simplex, workspace
 from .threads import report_rows

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .arrays import Fit, Floats, Ints, Panel, blank_weights, next_rows
+from .._types import Floats, Ints
+from .arrays import Fit, Panel, blank_weights, next_rows
 from .jit import inner, kernel
 
 ESTIMATED, TOO_FEW_ROWS, COLLINEAR, TOO_RAGGED, NEXT_TOO_RAGGED = 0, 1, 2, 3, 4

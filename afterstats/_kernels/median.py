@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from .jit import inner, lean_kernel
 
 SHORT = 80  # the longest series for which sorting wins

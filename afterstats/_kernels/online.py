@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .arrays import Fit, Floats, Ints, Panel, blank_weights, convex_fit, next_rows
+from .._types import Floats, Ints
+from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .jit import inner, kernel
 from .vector_math import total
 

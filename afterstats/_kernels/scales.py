@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from .jit import inner, kernel, lean_kernel
 
 # The layers of a block's statistics. Maximum-likelihood scales take one layer each from MEDIAN on.

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .._types import Floats, Ints
 from .jit import inner, kernel
 
 RIDGE = 1e-9

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .arrays import Floats
+from .._types import Floats
 from .jit import inner, kernel
 
 _FEWEST, _MOST = 0.5, 1000.0

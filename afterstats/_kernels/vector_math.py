@@ -12,7 +12,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .arrays import Floats
+from .._types import Floats
 from .jit import inlined, reduction
 
 _LN2 = math.log(2.0)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+import scipy
 
 from .._evaluation.calibration import LEVELS
+from .._evaluation.components import component_name
 from .._evaluation.mixture import Mixture
-from .._kernels.after import component_name
-from .._kernels.arrays import Floats
+from .._types import Floats
 from . import canvas
 from .text import plain
 
@@ -69,7 +69,7 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
     n, bins = len(pit), 10 if len(pit) >= 50 else 5
     histogram.hist(pit, bins=bins, range=(0, 1), density=True, color=canvas.BLUE, edgecolor="white")
     histogram.axhspan(
-        *stats.binom.ppf([0.025, 0.975], n, 1 / bins) * bins / n,
+        *scipy.stats.binom.ppf([0.025, 0.975], n, 1 / bins) * bins / n,
         color=canvas.GREY,
         alpha=0.35,
         zorder=0,
@@ -79,7 +79,7 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
     canvas.label(histogram, "PIT: flat if calibrated", "PIT", "Density")
 
     keep = np.unique(np.linspace(0, n - 1, 2000).astype(int))
-    expected = special.ndtri((np.arange(n) + 0.5) / n)[keep]
+    expected = scipy.special.ndtri((np.arange(n) + 0.5) / n)[keep]
     quantiles.plot(expected, np.sort(z)[keep], "o", color=canvas.BLUE, ms=3, mew=0)
     quantiles.axline((0, 0), slope=1, color=canvas.INK, lw=0.8)
     canvas.label(quantiles, "Normal scores of the PIT", "Normal quantile", "Observed")
@@ -110,15 +110,15 @@ def plot_quantiles(ax: Any, resid: Floats, df: float, title: str) -> None:
     """Draw standardised residuals against the normal, with the fitted t's curve."""
     z = np.sort((resid - resid.mean()) / resid.std())
     levels = (np.arange(len(z)) + 0.5) / len(z)
-    normal = special.ndtri(levels)
+    normal = scipy.special.ndtri(levels)
     handles = [
         *ax.plot(normal, z, "o", color=canvas.BLUE, ms=3.5, mew=0),
         *ax.plot(normal, normal, color=canvas.INK, lw=0.8),
     ]
     names = ["Residuals", "Normal"]
     if np.isfinite(df):
-        _, centre, scale = stats.t.fit(z, fix_df=df)
-        handles += ax.plot(normal, centre + scale * special.stdtrit(df, levels), "--", color=canvas.RED)
+        _, centre, scale = scipy.stats.t.fit(z, fix_df=df)
+        handles += ax.plot(normal, centre + scale * scipy.special.stdtrit(df, levels), "--", color=canvas.RED)
         names.append(f"Fitted t({df:.1f})")
         reach = 1.15 * max(np.abs(z).max(), normal[-1])
         ax.set_ylim(-reach, reach)

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.scorecard import PanelScorecard, Scorecard
-from .._input.recipe import Recipe
-from .._input.sample import Sample
-from .._kernels.after import component_name
-from .._kernels.arrays import Fit
+from .._evaluation.components import component_name
 from .._messages import count
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
 from ..families import Family
-from .tables import SafeSummary, Table, facts
+from .cards import PanelScorecard, Scorecard
+from .tables import Table, facts, make_summary
 from .text import fixed, plain, significant
 
 LOST = 1 + 1e-9  # an MSFE ratio above this is more than rounding
@@ -72,11 +71,10 @@ def summarise_series(
     recipe: Recipe,
     family: Family,
     sample: Sample,
-    fit: Fit,
     card: Scorecard,
     notes: Sequence[str],
     top: int | None,
-) -> SafeSummary:
+) -> Any:
     """Lay out one series' results."""
     notes = list(notes)
     if card.msfe_ratio > LOST or card.rivals["rmse"].iloc[0] > 0 == card.rivals["rmse"].iloc[1]:
@@ -100,9 +98,8 @@ def summarise_series(
         + [f"{row.rows:,.0f}"] * gaps
         for name, row in leading(card.forecasters, top, notes).iterrows()
     ]
-    if fit.intercept is not None and fit.next_intercept is not None:
-        values = (fit.next_intercept[0], pd.Series(fit.intercept).mean())
-        rows.append(["(intercept)", *map(significant, values), "", ""] + [""] * gaps)
+    if card.intercepts is not None:
+        rows.append(["(intercept)", *map(significant, card.intercepts), "", ""] + [""] * gaps)
     labels = [
         "Combination",
         "Simple average",
@@ -121,15 +118,15 @@ def summarise_series(
     tables = [
         _settings("Forecast Combination Results", recipe, family, extent, card.counts),
         Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE", "MAE"] + ["Rows"] * gaps),
-        *_components(family, fit.next_components),
+        *_components(family, card.components),
         Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
     ]
-    return SafeSummary(tables, notes)
+    return make_summary(tables, notes)
 
 
 def summarise_panel(
     recipe: Recipe, family: Family, card: PanelScorecard, notes: Sequence[str], top: int | None
-) -> SafeSummary:
+) -> Any:
     """Lay out a panel's results."""
     spread, lost, judged = card.spread, int((card.ratios > LOST).sum()), int(card.ratios.count())
     verdict = f"The combination lost to the simple average in {lost:,} of {count(judged, 'series')}"
@@ -161,4 +158,4 @@ def summarise_panel(
         *_components(family, card.by_series["components"]),
         Table([["MSFE / average", *map(fixed, spread)]], ["Over the series", *spread.index]),
     ]
-    return SafeSummary(tables, notes)
+    return make_summary(tables, notes)

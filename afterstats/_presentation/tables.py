@@ -1,131 +1,27 @@
-"""statsmodels summaries that fit a terminal and escape what they hold."""
+"""The tables of a summary."""
 
 from __future__ import annotations
 
-import csv
-import html
-import io
-import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from statsmodels.iolib.summary import Summary
-from statsmodels.iolib.table import SimpleTable
-
-from .text import for_latex, for_spreadsheet, plain, shorten
-
-WIDTH = 78
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
-def _csv(rows: Iterable[Sequence[str]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([map(for_spreadsheet, row) for row in rows])
-    return buffer.getvalue().rstrip("\n")
+class Table(NamedTuple):
+    """Rows of cells, which are not escaped yet."""
+
+    rows: Sequence[Sequence[Any]]
+    headers: Sequence[Any] = ()
+    title: str = ""
 
 
-class Table(SimpleTable):
-    """A table of text. statsmodels escapes nothing in HTML and little in LaTeX, so it is written here."""
+def make_summary(tables: Sequence[Table], notes: Sequence[str] = ()) -> Summary:
+    """Make a statsmodels summary of tables, then numbered notes."""
+    from .safe_summary import SafeSummary, SafeTable  # which imports statsmodels
 
-    def __init__(self, rows: Iterable[Sequence[Any]], headers: Sequence[Any] = (), title: str = "") -> None:
-        self.body = [[plain(cell) for cell in row] for row in rows]
-        self.heads, self.caption = [plain(head) for head in headers], plain(title)
-        super().__init__(
-            self.body or [[""] * len(self.heads)], headers=self.heads or None, title=self.caption
-        )
-
-    def _all_rows(self) -> list[list[str]]:
-        return [self.heads, *self.body] if self.heads else self.body
-
-    def _left(self, column: int) -> bool:
-        return column == 0 if self.heads else column % 2 == 0
-
-    def as_text(self, **unused: Any) -> str:
-        rows = self._all_rows()
-        widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
-        while sum(widths) + 2 * (len(widths) - 1) > WIDTH and max(widths) > 10:
-            widths[widths.index(max(widths))] -= 1
-        gap = max(1, (WIDTH - sum(widths)) // max(len(widths) - 1, 1))
-        widths[0] += max(0, WIDTH - sum(widths) - gap * (len(widths) - 1))
-        lines = [
-            (" " * gap).join(
-                (str.ljust if self._left(k) else str.rjust)(shorten(cell, width), width)
-                for k, (cell, width) in enumerate(zip(row, widths, strict=True))
-            )
-            for row in rows
-        ]
-        if self.heads:
-            lines.insert(1, "-" * WIDTH)
-        title = [shorten(self.caption, WIDTH).center(WIDTH)] if self.caption else []
-        return "\n".join(line.rstrip() for line in [*title, "=" * WIDTH, *lines])
-
-    def as_html(self, **unused: Any) -> str:
-        def row(cells: Sequence[str], heading: bool) -> str:
-            tags = ["th" if heading or self._left(k) else "td" for k in range(len(cells))]
-            return (
-                "<tr>"
-                + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, cells, strict=True))
-                + "</tr>"
-            )
-
-        caption = [f"<caption>{html.escape(self.caption)}</caption>"] if self.caption else []
-        rows = [row(cells, bool(self.heads) and i == 0) for i, cells in enumerate(self._all_rows())]
-        return "\n".join(
-            ['<table class="simpletable tex2jax_ignore mathjax_ignore">', *caption, *rows, "</table>"]
-        )
-
-    def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
-        rows = self._all_rows()
-        lines = [" & ".join(map(for_latex, row)) + r" \\" for row in rows]
-        if self.heads:
-            lines.insert(1, r"\midrule")
-        if self.caption:
-            lines.insert(0, rf"\multicolumn{{{len(rows[0])}}}{{c}}{{{for_latex(self.caption)}}} \\")
-        layout = "".join("l" if self._left(k) else "r" for k in range(len(rows[0])))
-        lines = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *lines, r"\bottomrule", r"\end{tabular}"]
-        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
-
-    def as_csv(self, **unused: Any) -> str:
-        return _csv([[self.caption]] * bool(self.caption) + self._all_rows())
-
-
-class SafeSummary(Summary):
-    """Tables, then numbered notes."""
-
-    def __init__(self, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
-        super().__init__()
-        self.tables = list(tables)
-        self.add_extra_txt([f"[{k}] {plain(note)}" for k, note in enumerate(notes, 1)])
-
-    def _notes(self) -> list[str]:
-        return str(self.extra_txt or "").splitlines()
-
-    def __repr__(self) -> str:
-        return self.as_text()
-
-    def as_text(self) -> str:
-        notes = [
-            textwrap.fill(note, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-            for note in self._notes()
-        ]
-        return "\n".join(
-            [*(table.as_text() for table in self.tables), "=" * WIDTH, *["Notes:"][: len(notes)], *notes]
-        )
-
-    def as_html(self) -> str:
-        notes = [
-            f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(note)}</p>' for note in self._notes()
-        ]
-        return "\n".join([*(table.as_html() for table in self.tables), *notes])
-
-    def as_latex(self) -> str:
-        return "\n\n".join(
-            [*(table.as_latex_tabular() for table in self.tables), *map(for_latex, self._notes())]
-        )
-
-    def as_csv(self) -> str:
-        return "\n\n".join(
-            [*(table.as_csv() for table in self.tables), _csv([note] for note in self._notes())]
-        )
+    return SafeSummary([SafeTable(*table) for table in tables], notes)
 
 
 def facts(title: str, left: Sequence[tuple[str, Any]], right: Sequence[tuple[str, Any]]) -> Table:

@@ -10,8 +10,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from .._kernels.after import LAPLACE, NORMAL, Settings
-from .._kernels.arrays import Fit, Floats, Panel, exact_hits
+from .._kernels.arrays import Fit, Panel, exact_hits
 from .._options import refuse_unknown
+from .._types import Floats
 
 DEFAULT_DENSITY = Settings(shapes=(NORMAL, LAPLACE, 1.0, 3.0), masses=(1.0, 1.0, 1.0, 1.0))
 

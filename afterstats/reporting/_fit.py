@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._api.base_results import Results
-from .._api.loading import load
-from .._api.model import Combination
-from .._api.panel_results import PanelResults
+from .._models.base_results import Results
+from .._models.loading import load
+from .._models.model import Combination
+from .._models.panel_results import PanelResults
 from ..datasets import load_macro
 from ._panel import PanelReport
 from ._parts import Report

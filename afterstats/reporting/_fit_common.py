@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._api.comparison import Comparison
-from .._api.diagnostics import Diagnostics
 from .._evaluation.mixture import Mixture, build_mixture
 from .._messages import count
+from .._models.comparison import Comparison
+from .._models.diagnostics import Diagnostics
 from .._presentation.fit_summary import LOST, option_text
 from .._presentation.text import fixed, percent, plain, significant, when
 from .._version import __version__

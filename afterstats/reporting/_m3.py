@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._api.panel import PanelCombination
-from .._api.screening import screen
-from .._evaluation.accuracy import STATISTICS, describe_ratios
 from .._messages import count, join
+from .._models.panel import PanelCombination
+from .._models.screening import screen
 from .._presentation import canvas, overview_plots
+from .._presentation.cards import STATISTICS, describe_ratios
 from .._presentation.text import fixed, percent
 from ..datasets import load_m3
 from ..families import CLR

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._api.screen_results import ScreenTable
 from .._messages import count, join
+from .._models.screen_results import ScreenTable
+from .._models.screening import ScreenOptions, screen_sample
 from .._presentation import overview_plots
 from .._presentation.fit_summary import LOST, leading
 from .._presentation.text import fixed
@@ -24,7 +25,6 @@ class PanelReport(FitReport):
 
     @cached_property
     def _screen(self) -> ScreenTable:
-        from .._api.screening import ScreenOptions, screen_sample
 
         step = -(-len(self._sample.keys) // _SCREENED)
         return screen_sample(self._sample, None, ScreenOptions(None, 5, 3.0), False, step)

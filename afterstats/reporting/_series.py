@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._api.screen_results import ScreenTable
 from .._messages import count, join
+from .._models.screen_results import ScreenTable
+from .._presentation import canvas
 from .._presentation.fit_summary import leading
 from .._presentation.text import fixed, probability, significant
 from ._fit_common import LISTED, FitReport, named, outcome, versus
@@ -117,7 +118,6 @@ class SeriesReport(FitReport):
         )
 
     def _part_screen_figure(self) -> None:
-        from .._presentation import canvas
 
         own = self._screen._results[0]
         if own.reason:

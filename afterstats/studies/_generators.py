@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._kernels.arrays import Floats, Panel
+from .._kernels.arrays import Panel
 from .._kernels.least_squares import nested_forecasts
 from .._options import choice, number, whole
+from .._types import Floats
 
 LENGTH, TRAINING, WARM_UP = 125, 90, 200
 ROWS = LENGTH - TRAINING

@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._evaluation.accuracy import describe_ratios
+from .._models.comparison import compare
+from .._models.screening import screen
+from .._presentation.cards import describe_ratios
 from ..datasets import M3, load_m3
 from ._published import published_table
 
@@ -31,7 +33,6 @@ def m3_ratios(
     pandas.DataFrame
         A row for each series, and a column for each family and the benchmark.
     """
-    from .._api.comparison import compare
 
     frame = (data or load_m3()).forecasts
     return compare(
@@ -69,7 +70,6 @@ def m3_table5(data: M3 | None = None) -> pd.DataFrame:
     pandas.DataFrame
         Laid out as ``published_table(5)``.
     """
-    from .._api.screening import screen
 
     data, methods = data or load_m3(), list(published_table(5).index)
     heavy = screen(data.history, groups="series", season="month").table["heavy_tailed"]

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _cluster, families
-from .._kernels.arrays import Floats
+from .. import families
+from .._dask import cluster
 from .._kernels.threads import thread_count
 from .._messages import progress_bar
 from .._options import checked_keywords, whole
+from .._types import Floats
 from ..families._registry import resolve
 from ._generators import ROWS, draw_autoregression, draw_regression
 from ._published import published_table
@@ -93,11 +94,7 @@ def _run(
     jobs: list[Callable[[], pd.DataFrame]], threads: int, client: Any, progress: bool | None
 ) -> list[pd.DataFrame]:
     if client is not None:
-        from dask import delayed
-
-        return _cluster.gather(
-            [delayed(job, pure=False)() for job in jobs], client, threads, progress, "batches"
-        )
+        return cluster.run_jobs(jobs, client, progress, "batches")
     pool, done = ThreadPoolExecutor(threads), []
     try:
         with progress_bar(len(jobs), "batches", progress) as bar:

@@ -1,0 +1,1 @@
+"""Dates, periods, order and the known-when rule."""

@@ -1,0 +1,1 @@
+"""Formulas: their terms, and the choice of columns."""

@@ -1,1 +1,0 @@
-"""From users' formulas, frames and files to checked arrays."""

@@ -1,0 +1,22 @@
+"""The limits on input. docs/data.md states them."""
+
+from __future__ import annotations
+
+from .errors import InputError
+
+COLUMNS = 20_000
+FORMULA_CHARACTERS = 100_000
+FORMULA_NESTING = 50
+TEXT_BYTES = 2**29  # CSV, TSV and Excel, whose cells are inspected one by one
+BINARY_BYTES = 2**34
+LARGEST = 1e60  # some families take an error's fourth power
+SMALLEST = 1e-60
+
+
+def check_columns(number: int, what: str) -> None:
+    """Refuse a table that is too wide."""
+    if number > COLUMNS:
+        raise InputError(
+            f"{what} has {number:,} columns, and the limit is {COLUMNS:,}. "
+            "Keep only the columns that you need, or put each series in rows and use groups."
+        )

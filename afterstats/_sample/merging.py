@@ -1,0 +1,191 @@
+"""Joining new rows to fitted ones."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._frames import row_name
+from .._messages import quote, warn
+from .._types import Floats, Ints
+from ..errors import InputError
+from .sample import Rows, number_series
+
+
+def as_matrix(rows: Rows, names: pd.Index) -> Floats:
+    """The actuals, then a column for each of ``names``."""
+    table = np.full((len(rows.y), len(names) + 1), np.nan)
+    table[:, 0] = rows.y
+    for place, column in zip(names.get_indexer(rows.names), rows.columns, strict=True):
+        table[:, place + 1] = column
+    return table
+
+
+def like_times(new: pd.Index | None, old: pd.Index) -> pd.Index | None:
+    """Put new times in the old ones' type, or return None if they are of another kind."""
+    if isinstance(old, pd.PeriodIndex):
+        if isinstance(new, pd.DatetimeIndex):
+            return new.tz_localize(None).to_period(old.freq)
+        return new if isinstance(new, pd.PeriodIndex) and new.freq == old.freq else None
+    if isinstance(old, pd.DatetimeIndex):
+        if not isinstance(new, pd.DatetimeIndex) or (new.tz is None) != (old.tz is None):
+            return None
+        return new if old.tz is None else new.tz_convert(old.tz)
+    if new is None:
+        return None
+    return new if new.dtype == old.dtype or {new.dtype.kind, old.dtype.kind} <= set("iuf") else None
+
+
+def _match_dates(old: Rows, new: Rows, times: pd.Index, groups: Sequence[pd.Index]) -> Ints:
+    """For each new row, the old row of the same series and date, or -1."""
+    key = pd.factorize(times, use_na_sentinel=False)[0]
+    if groups:
+        key = key + number_series(groups, old.index.append(new.index))[0] * (key.max() + 1)
+    place = np.full(len(key), -1)
+    codes = pd.factorize(key)[0]
+    place[codes[: len(old.y)]] = np.arange(len(old.y))
+    found = place[codes[len(old.y) :]]
+    found[pd.Index(codes[len(old.y) :]).duplicated()] = -1  # left for the check on repeated dates
+    return found
+
+
+def _agreeing(held: Floats, sent: Floats) -> tuple[Ints, Ints]:
+    """Count, by row, the cells that agree but for rounding, and those that both have."""
+    return (np.abs(held - sent) <= 1e-5 * np.abs(held)).sum(axis=-1), (~np.isnan(held + sent)).sum(axis=-1)
+
+
+def _repeats(held: Floats, row: Floats) -> bool:
+    """Tell whether a row agrees with any of the held ones, on all the cells that they share."""
+    same, shared = _agreeing(held, row)
+    return bool(((same == shared) & (shared > 0)).any())
+
+
+def _counts_from_zero(new: Rows, in_each_series: bool) -> bool:
+    if new.index.dtype.kind not in "iu":
+        return False
+    series = pd.Series(0, range(len(new.y))).groupby(
+        [np.asarray(values) for values in new.groups] or np.zeros(len(new.y))
+    )
+    return new.index.equals(pd.RangeIndex(len(new.y))) or (
+        in_each_series and bool((series.cumcount() == new.index).all())
+    )
+
+
+def _match_labels(
+    old: Rows, new: Rows, before: Floats, after: Floats, groups: Sequence[pd.Index], revise: bool
+) -> tuple[Ints, bool]:
+    """Without dates, match by series and index label. Also tells whether the new rows' labels mean nothing.
+
+    A frame that is numbered from 0 is either the data sent again or new rows, and its values show which.
+    """
+    found = _match_dates(old, new, old.index.append(new.index).to_flat_index(), groups)
+    shared, none = np.flatnonzero(found >= 0), np.full(len(found), -1)
+    if pd.MultiIndex.from_arrays([*old.groups, old.index.to_flat_index()]).has_duplicates:
+        return none, False
+    if old.index.dtype.kind not in "iu" or not _counts_from_zero(new, len(shared) > 0):
+        return found, False
+    held, sent = before[found[shared]], after[shared]
+    same, cells = _agreeing(held, sent)
+    whole, late = len(shared) == len(old.y) > 1, (np.isnan(held[:, 0]) & ~np.isnan(sent[:, 0])).any()
+    if (revise and whole) or (2 * same.sum() > cells.sum() and (whole or late or len(shared) >= 3)):
+        return found, False
+    cure = f"Give each row its own index label (the fitted ones end at {quote(old.index[-1])}), or use time=."
+    if revise and len(shared):
+        raise InputError(f"The new data is numbered from 0, so it is unclear which rows it revises. {cure}")
+    awaiting = before[np.isnan(before[:, 0])][-1000:]
+    for row in after[~np.isnan(after[:, 0])][:1000] if len(awaiting) else ():
+        if np.isnan(after[:, 1:]).all() or _repeats(awaiting, row):
+            raise InputError(
+                f"The new data seems to bring a late actual, but does not say for which row. {cure}"
+            )
+    if _repeats(before, after[0]):
+        warn(
+            "The new data starts with a repeat of a fitted row, and was added as new rows. "
+            f"If it overlaps: {cure}"
+        )
+    return none, True
+
+
+def _new_labels(old: pd.Index, new: pd.Index, afresh: bool) -> pd.Index:
+    """Keep the new rows' labels, except that row numbers which are taken continue the count."""
+    if (
+        old.dtype.kind in "iu"
+        and new.dtype.kind in "iu"
+        and (afresh or (old.is_unique and new.isin(old).any()))
+    ):
+        return pd.RangeIndex(old.max() + 1, old.max() + 1 + len(new), name=old.name)
+    return new
+
+
+def merge(old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool) -> Rows:
+    """Add new rows, and fill in the gaps of old ones that are sent again."""
+    names = old.names.append(new.names.difference(old.names, sort=False)) if len(new.names) else old.names
+    if long:
+        names = names.factorize(sort=True)[1]
+    before, after = as_matrix(old, names), as_matrix(new, names)
+    groups = [a.append(b).rename(a.name) for a, b in zip(old.groups, new.groups, strict=True)]
+    for a, b in [*zip(old.groups, new.groups, strict=True), *([(old.names, new.names)] if long else [])]:
+        if (
+            len(b)
+            and (a.dtype.kind in "iuf") != (b.dtype.kind in "iuf")
+            and b.astype(str).isin(a.astype(str)).any()
+        ):
+            raise InputError(
+                f"The label {quote(b[0])} is text in one table and a number in the other. Use one type."
+            )
+    times, labels, afresh = None, new.index, False
+    if old.times is not None:
+        new_times = like_times(new.times, old.times)
+        if new_times is None:
+            given = "none" if new.times is None else f"{new.times.dtype} ones"
+            raise InputError(
+                f"The fit has {old.times.dtype} times, but the new data has {given}. Use one kind."
+            )
+        times = old.times.append(new_times).rename(old.times.name)
+        labels = new_times if new.times is new.index else labels
+        found = _match_dates(old, new, times, groups)
+    else:
+        found, afresh = _match_labels(old, new, before, after, groups, revise)
+
+    again, fresh = np.flatnonzero(found >= 0), np.flatnonzero(found < 0)
+    held, sent = before[found[again]], after[again]
+    changed = np.abs(held - sent) > 1e-13 * np.abs(held)  # a trip through a file may move the last digit
+    if changed.any() and not revise:
+        i, j = np.argwhere(changed)[0]
+        where = row_name(new.index, again[i]) if new.times is None else quote(new.times[again[i]])
+        raise InputError(
+            f"The new data changes {quote([response, *names][j])} at {where} from "
+            f"{held[i, j]} to {sent[i, j]}. "
+            "To accept revisions, pass revise=True. A new row needs a new date or index label."
+        )
+    before[found[again]] = np.where(changed | np.isnan(held), sent, held)
+
+    keep = np.append(np.arange(len(old.y)), len(old.y) + fresh)
+    place = found.copy()
+    place[fresh] = len(old.y) + np.arange(len(fresh))
+
+    table = np.vstack([before, after[fresh]])
+    horizon = np.append(old.horizon, np.broadcast_to(new.horizon, len(new.y))[fresh])
+    times, groups = None if times is None else times.take(keep), [values.take(keep) for values in groups]
+    index = old.index.append(_new_labels(old.index, labels.take(fresh), afresh)) if len(fresh) else old.index
+    faults = [*old.faults, *(fault.moved(place) for fault in new.faults)]
+    rows = Rows(table[:, 0], list(table[:, 1:].T), names, index, times, groups, horizon, faults)
+    return _in_long_order(rows) if long else rows
+
+
+def _in_long_order(rows: Rows) -> Rows:
+    """Sort and label the rows as the pivot of one long table would be."""
+    assert rows.times is not None and not isinstance(rows.horizon, int)
+    place, index = number_series([*rows.groups, rows.times], rows.index)
+    order = np.argsort(place)
+
+    columns, groups = (
+        [column[order] for column in rows.columns],
+        [values.take(order) for values in rows.groups],
+    )
+    placed = (rows.times.take(order), groups, rows.horizon[order])
+    return Rows(
+        rows.y[order], columns, rows.names, index, *placed, [fault.moved(place) for fault in rows.faults]
+    )

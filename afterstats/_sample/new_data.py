@@ -1,0 +1,117 @@
+"""Reading further rows by a fitted model's recipe."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._calendar.timeline import time_columns
+from .._formula.selection import numeric_columns
+from .._formula.terms import Term
+from .._frames import adopt_case, as_frame, to_pandas
+from .._messages import count, listing, quote, suggest, warn
+from ..errors import InputError
+from .arrays import unmasked
+from .long_form import read_long
+from .recipe import Recipe
+from .sample import Rows, Sample, gap_faults
+
+_WHAT = "The new data"
+
+
+def _new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
+    names = sample.names
+    data = to_pandas(data)
+    if isinstance(data, pd.Series):
+        data = data.to_frame().T.infer_objects()
+    elif isinstance(data, np.ndarray | list | tuple) and not getattr(
+        getattr(data, "dtype", None), "names", None
+    ):
+        if not recipe.positional:
+            raise InputError(f"{_WHAT} is matched by name. Give a DataFrame or a dict with {listing(names)}.")
+        array = np.asarray(unmasked(data), dtype=object)
+        array = array.reshape(-1, 1) if len(names) == 1 and array.ndim < 2 else np.atleast_2d(array)
+        if array.ndim != 2 or array.shape[1] != len(names):
+            raise InputError(f"{_WHAT} has the shape {array.shape}, but needs {count(len(names), 'column')}.")
+        data = pd.DataFrame(array, columns=names)
+    frame = adopt_case(as_frame(data, _WHAT), [*recipe.columns, *names])
+    for name, value in recipe.series:
+        if name in frame.columns and not frame[name].isin([value]).all():
+            raise InputError(
+                f"{_WHAT} has rows whose {quote(name)} is not {quote(value)}. Give them to the panel."
+            )
+    letter = sample.times.freqstr[0] if isinstance(sample.times, pd.PeriodIndex) else ""
+    if letter in ("Q", "M") and recipe.time in frame.columns and isinstance(frame[recipe.time].iloc[0], str):
+        frame = frame.copy(deep=False)  # a few dates such as 2020:1 cannot tell quarters from months
+        frame[recipe.time] = frame[recipe.time].str.replace(
+            r"^(\d{4})[-:/]0?(\d\d?)$", rf"\1{letter}\2", regex=True
+        )
+    return frame
+
+
+def _has(frame: pd.DataFrame, name: Any) -> bool:
+    return name in frame.columns or (name is not None and name in frame.index.names)
+
+
+def _with_gaps(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
+    lacking = [name for name in dict.fromkeys(names) if not _has(frame, name)]
+    return frame.reindex(columns=[*frame.columns, *lacking]) if lacking else frame
+
+
+def _widened(recipe: Recipe, names: pd.Index) -> Recipe:
+    """A long-form model's recipe for a wide frame with a column for each forecaster."""
+    return replace(recipe, long=None, terms=tuple(map(Term.plain, names)))
+
+
+def rows_to_forecast(recipe: Recipe, data: Any, sample: Sample) -> Rows:
+    """Read forecasts to combine. Any actuals are ignored, and dates are optional."""
+    frame, names = _new_frame(recipe, data, sample), sample.names
+    if recipe.long is not None and all(_has(frame, name) for name in recipe.long):
+        frame = frame.drop(columns=[recipe.response.label], errors="ignore")
+        return read_long(recipe, _with_gaps(frame, [recipe.response.label]))
+    if recipe.long is not None:
+        recipe = _widened(recipe, names)
+    for name in (name for term in recipe.terms for name in term.columns):
+        if not _has(frame, name):
+            raise InputError(
+                f"{_WHAT} has no column {quote(name)}. {suggest(name, frame.columns)} "
+                "For a forecaster who is absent, give the column as NaN."
+            )
+    if recipe.open and recipe.formula and (unknown := numeric_columns(frame, set(recipe.columns))):
+        warn(
+            f"{_WHAT} has columns that the fit does not: {listing(unknown)}. They were ignored; "
+            "append takes in newcomers."
+        )
+    time = recipe.time if all(_has(frame, name) for name in time_columns(recipe.time)) else None
+    rows = replace(recipe, response=recipe.terms[0], time=time).read(frame)
+    gaps = gap_faults(replace(rows, y=np.zeros(len(frame))), None) if recipe.missing == "raise" else []
+    return replace(rows, y=np.full(len(frame), np.nan), faults=[*rows.faults, *gaps])
+
+
+def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, Rows]:
+    """Read new rows or late values. Returns the recipe too, with any new forecasters."""
+    names = sample.names
+    if isinstance(data, np.ndarray | list | tuple):
+        wanted = listing([recipe.response.label, *names])
+        raise InputError(f"append matches columns by name. Give a DataFrame or a dict with {wanted}.")
+    frame = _new_frame(recipe, data, sample)
+    values = [*recipe.response.columns, *(recipe.long or [name for t in recipe.terms for name in t.columns])]
+    lacking = [name for name in dict.fromkeys(values) if not _has(frame, name)]
+    if len(lacking) == len(set(values)):
+        raise InputError(f"{_WHAT} has none of the fitted columns: {listing(lacking)}.")
+    if recipe.long is not None:
+        if sum(name in lacking for name in recipe.long) == 1 or (
+            len(lacking) == 2 and any(map(frame.columns.__contains__, names))
+        ):
+            raise InputError(f"{_WHAT} must be in long form, with the columns {listing(recipe.long)}.")
+        return recipe, read_long(recipe, _with_gaps(frame, values))
+    if recipe.response.columns[0] not in lacking and (needed := set(recipe.response.columns) & set(lacking)):
+        raise InputError(f"{_WHAT} needs {listing(needed)} too, to compute {quote(recipe.response.label)}.")
+    recipe = recipe.with_newcomers(frame)
+    only_actuals = {name for name in values if name not in lacking} <= set(recipe.response.columns)
+    if lacking and not only_actuals and set(lacking) != set(recipe.response.columns[:1]):
+        warn(f"{_WHAT} has no column {listing(lacking)}, so its rows have gaps there. Check the spelling.")
+    return recipe, recipe.read(_with_gaps(frame, values))

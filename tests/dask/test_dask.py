@@ -1,0 +1,120 @@
+import os
+import time
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from helpers import assert_same, make_panel
+
+from afterstats import PanelCombination, read_table, screen, studies
+from afterstats._cli import main
+from afterstats.errors import DataWarning, InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.EstimationWarning")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_port=0
+    ) as made:
+        yield made
+
+
+@pytest.fixture
+def client(cluster):
+    with Client(cluster) as connected:
+        yield connected
+
+
+@pytest.fixture
+def data():
+    """Every series is spread over all partitions."""
+    return make_panel(range(25, 45), gaps=0.02).sort_values("when", kind="stable", ignore_index=True)
+
+
+def panel(data, family="g", **options):
+    return PanelCombination.from_formula("y ~ . - when", data, family, groups="series", **options).fit()
+
+
+def assert_equal(spread, local):
+    loose = {"check_index_type": False, "check_exact": True}
+    pd.testing.assert_frame_equal(spread.params, local.params, **loose)
+    pd.testing.assert_frame_equal(spread.weights.compute(), local.weights, **loose)
+    pd.testing.assert_series_equal(spread.fittedvalues.compute(), local.fittedvalues, **loose)
+    assert str(spread.summary()) == str(local.summary())
+
+
+@pytest.mark.parametrize(("family", "time"), [("g", None), ("ols", "when")])
+def test_without_a_cluster(data, family, time):
+    frame = dd.from_pandas(data, 5)
+    spread, local = panel(frame, family, time=time, horizon=2), panel(data, family, time=time, horizon=2)
+    assert_equal(spread, local)
+    np.testing.assert_array_equal(frame.assign(resid=spread.resid).compute()["resid"], local.resid)
+    assert_same(spread["s7"], local["s7"])
+    np.testing.assert_array_equal(spread.compute().predict(data.tail()), local.predict(data.tail()))
+
+
+def test_more_partitions_than_series_and_an_unsorted_index():
+    data = make_panel().sample(frac=1, random_state=0)
+    assert_equal(panel(dd.from_pandas(data, 9, sort=False), time="when"), panel(data, time="when"))
+
+
+def test_on_a_cluster_with_bad_series(client, data):
+    data.loc[[50, 51], "f1"] = np.inf
+    with pytest.raises(InputError, match="holds inf"):
+        panel(dd.from_pandas(data, 4))
+    with pytest.warns(DataWarning, match="2 series could not be used"):
+        spread, local = panel(dd.from_pandas(data, 4), errors="skip"), panel(data, errors="skip")
+    assert_equal(spread, local)
+    assert spread.skipped.to_dict() == spread.compute().skipped.to_dict() == local.skipped.to_dict()
+
+
+def test_a_worker_is_ended_mid_run(client, data, tmp_path):
+    def sabotage():
+        from afterstats._models import fitting
+
+        original = fitting.run
+
+        def run(*args):
+            with open(tmp_path / "fits", "a") as log:
+                log.write(".")
+            if len((tmp_path / "fits").read_text()) > 2 and not (tmp_path / "ended").exists():
+                (tmp_path / "ended").write_text(str(os.getpid()))
+                os._exit(1)
+            time.sleep(0.05)
+            return original(*args)
+
+        fitting.run = run
+
+    client.wait_for_workers(2)
+    client.run(sabotage)
+    assert_equal(panel(dd.from_pandas(data, 8)), panel(data))
+    assert int((tmp_path / "ended").read_text()) not in client.run(os.getpid).values()
+
+
+def test_the_screen_and_the_simulations(client, data):
+    local = screen(data, groups="series", time="when").table
+    for frame in (data, dd.from_pandas(data, 4)):
+        pd.testing.assert_frame_equal(
+            screen(frame, groups="series", time="when", client=client).table, local, check_index_type=False
+        )
+    wide = data.pivot(index="when", columns="series", values="y")
+    pd.testing.assert_frame_equal(screen(wide, client=client).table, screen(wide).table)
+    sizes = {"replications": 2, "datasets": 2}
+    pd.testing.assert_frame_equal(
+        studies.simulation_study(client=client, **sizes), studies.simulation_study(**sizes), check_exact=True
+    )
+
+
+def test_a_folder_of_parquet_files(cluster, data, tmp_path, capsys):
+    dd.from_pandas(data.fillna(-999), 3).to_parquet(tmp_path / "folder", write_index=False)
+    flags = ["--groups", "SERIES", "--time", "when", "--na", "-999", "-o", str(tmp_path / "out.parquet")]
+    local = panel(data, time="when")
+    for where in ([], ["--scheduler", cluster.scheduler_address]):
+        assert main(["fit", str(tmp_path / "folder"), "y ~ .", *flags, *where]) == 0
+        assert capsys.readouterr().out == f"{local.summary()}\n"
+        expected = local.fittedvalues[data.sort_values(["series", "when"]).index]
+        np.testing.assert_array_equal(read_table(tmp_path / "out.parquet")["combined"], expected)

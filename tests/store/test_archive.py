@@ -1,0 +1,118 @@
+"""Saving and loading."""
+
+import datetime
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import HOSTILE, assert_same, fit, make
+
+from afterstats import families, load
+from afterstats.errors import InputError
+
+LONG = {"time": "when", "forecaster": "who", "forecast": "value", "actual": "y"}
+SAVED = Path(__file__).parents[1] / "saved"
+pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.EstimationWarning")
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2020-03-28", periods=8, freq="12h", tz="Europe/Zurich", name="Zürich"),
+        pd.date_range("2020", periods=8, freq="ME", tz=datetime.timezone(datetime.timedelta(hours=2))),
+        pd.period_range("2020", periods=8, freq="Q-NOV"),
+        pd.Index(HOSTILE),
+        pd.Index(
+            [1, "a", 2.5, None, (1, 2), datetime.date(2020, 1, 1), pd.Timestamp("2020"), True],
+            tupleize_cols=False,
+        ),
+        pd.CategoricalIndex(list("abcdabcd"), ordered=True),
+        pd.Index(range(8), dtype="Int64"),
+        pd.to_timedelta(range(8), "D"),
+        pd.MultiIndex.from_product([["a", "b"], range(4)], names=["k", 3]),
+    ],
+    ids=lambda index: str(index.dtype),
+)
+def test_every_kind_of_label_is_saved(index, tmp_path):
+    res = fit(make(rows=8).set_axis(index).rename(columns={"f1": 1, "f2": "=x"}))
+    res.save(tmp_path / "fit")
+    assert_same(load(tmp_path / "fit"), res)
+
+
+@pytest.mark.parametrize("name", ["single", "panel", "long"])
+def test_version_1_files_open_whole(name):
+    res, expected = load(SAVED / f"{name}-v1.afs"), json.loads((SAVED / "expected-v1.json").read_text())[name]
+    np.testing.assert_array_equal(res.fittedvalues, np.array(expected["fittedvalues"], float))
+    np.testing.assert_array_equal(res.params, expected["params"])
+    assert list(map(str, res.fittedvalues.index)) == expected["index"]
+    assert repr(res.family) == expected["family"]
+    assert res.llf == pytest.approx(expected["llf"], rel=1e-9)
+    new = pd.DataFrame(expected["new"])
+    np.testing.assert_allclose(res.predict(new), expected["predicted"], rtol=1e-9)
+    np.testing.assert_allclose(res.append(new).fittedvalues.iloc[-1], expected["predicted"][-1], rtol=1e-9)
+
+
+def test_damaged_and_newer_files_are_refused(tmp_path):
+    whole, path = (SAVED / "single-v1.afs").read_bytes(), tmp_path / "fit"
+    for content in [
+        *(whole[:size] for size in range(0, len(whole), 397)),
+        whole[:250] + b"\x01\x02" + whole[252:],
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="cut off, damaged"):
+            load(path)
+    with pytest.raises(InputError, match="version 2.*Upgrade"):
+        load(rewritten(path, lambda manifest, _: manifest.update(version=2)))
+    with pytest.raises(InputError, match="do not fit together"):
+        load(
+            rewritten(
+                path, lambda m, files: files.update({m["data"]["offsets"]: as_npy(np.array([0, 10**6]))})
+            )
+        )
+
+
+def test_loading_runs_no_code(tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "ran",)
+
+    with pytest.raises(InputError):
+        load(
+            rewritten(
+                tmp_path / "a", lambda m, files: files.update({m["data"]["y"]: as_npy(np.array([Touch()]))})
+            )
+        )
+
+    def plant(manifest, _):
+        manifest["terms"][1]["tuple"][2] = f"open({str(tmp_path / 'ran')!r}, 'w')"
+
+    with pytest.raises(InputError, match="not allowed"):
+        load(rewritten(tmp_path / "b", plant)).predict(make())
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path):
+    (tmp_path / "fit").write_text("old")
+    with pytest.raises(InputError, match="cannot be saved"):
+        fit(make(rows=8).set_axis([object() for _ in range(8)]), families.Mean()).save(tmp_path / "fit")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(SAVED / "single-v1.afs") as old, zipfile.ZipFile(path, "w") as new:
+        members = {name: old.read(name) for name in old.namelist()}
+        manifest = json.loads(members["manifest.json"])
+        change(manifest, members)
+        for name, content in (members | {"manifest.json": json.dumps(manifest)}).items():
+            new.writestr(name, content)
+    return path
+
+
+def as_npy(array):
+    buffer = io.BytesIO()
+    np.save(buffer, array)
+    return buffer.getvalue()
