@@ -13,9 +13,13 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from . import datasets, errors, families, reporting, studies
+    from ._dask.prediction import DaskPrediction
     from ._dask.results import DaskPanelResults
-    from ._models.comparison import Comparison, compare
+    from ._models.backtesting import backtest
+    from ._models.comparison import compare
+    from ._models.comparison_results import Comparison
     from ._models.diagnostics import Diagnostics
+    from ._models.hypotheses import HypothesisTest, HypothesisTests
     from ._models.loading import load
     from ._models.model import Combination
     from ._models.panel import PanelCombination
@@ -31,13 +35,17 @@ __all__ = [
     "CombinationResults",
     "Comparison",
     "DaskPanelResults",
+    "DaskPrediction",
     "Diagnostics",
+    "HypothesisTest",
+    "HypothesisTests",
     "PanelCombination",
     "PanelResults",
     "Prediction",
     "ScreenResult",
     "ScreenTable",
     "__version__",
+    "backtest",
     "compare",
     "datasets",
     "errors",
@@ -52,14 +60,18 @@ __all__ = [
 _HOMES = {
     "Combination": "_models.model",
     "CombinationResults": "_models.results",
-    "Comparison": "_models.comparison",
+    "Comparison": "_models.comparison_results",
     "DaskPanelResults": "_dask.results",
+    "DaskPrediction": "_dask.prediction",
     "Diagnostics": "_models.diagnostics",
+    "HypothesisTest": "_models.hypotheses",
+    "HypothesisTests": "_models.hypotheses",
     "PanelCombination": "_models.panel",
     "PanelResults": "_models.panel_results",
     "Prediction": "_models.prediction",
     "ScreenResult": "_models.screen_results",
     "ScreenTable": "_models.screen_results",
+    "backtest": "_models.backtesting",
     "compare": "_models.comparison",
     "load": "_models.loading",
     "read_table": "_reading.table",

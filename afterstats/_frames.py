@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +18,10 @@ from ._messages import listing, quote, suggest
 from ._types import Floats, Ints
 from .errors import InputError
 
+NOTICES = "afterstats_notices"  # in the attrs of a frame read from a file: the warnings that reading it gave
+SPELLINGS = (
+    "afterstats_spellings"  # likewise, as JSON: how the numbers of columns that may be codes were written
+)
 ANY_CASE = "afterstats_any_case"  # in the attrs of a frame read from a file, whose header may be in any case
 
 
@@ -92,6 +97,29 @@ def lookup(frame: pd.DataFrame, name: Any, role: str = "") -> pd.Series:
         return pd.Series(frame.index.get_level_values(name), index=frame.index, name=name)
     purpose = f" for {role}" if role else ""
     raise InputError(f"There is no column {quote(name)}{purpose}. {suggest(name, frame.columns)}")
+
+
+def label_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Index:
+    """Return a column that tells series or forecasters apart. Numbers from a file get back their own text."""
+    values = pd.Index(lookup(frame, name, role))
+    found = json.loads(frame.attrs.get(SPELLINGS, "{}")).get(str(name).casefold())
+    if not found:
+        return values
+    codes, distinct = values.factorize()
+    written = [found.get(repr(float(one)), one) if _is_number(one) else one for one in distinct]
+    if None in written:
+        raise InputError(
+            f"Column {quote(name)} has codes that are the same number, {distinct[written.index(None)]}, "
+            f"written in several ways. Keep their text with read_table(text={quote(name)})."
+        )
+    if not all(isinstance(one, str) for one in written):  # the column has been changed since
+        return values
+    return pd.Index(written, name=values.name).take(codes, allow_fill=True, fill_value=np.nan)
+
+
+def has(frame: pd.DataFrame, name: Any) -> bool:
+    """Tell whether `lookup` would find a name."""
+    return name in frame.columns or (name is not None and name in frame.index.names)
 
 
 def row_name(index: pd.Index, position: int) -> str:

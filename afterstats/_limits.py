@@ -20,3 +20,12 @@ def check_columns(number: int, what: str) -> None:
             f"{what} has {number:,} columns, and the limit is {COLUMNS:,}. "
             "Keep only the columns that you need, or put each series in rows and use groups."
         )
+
+
+def check_unpacked(size: int, limit: int, name: str) -> None:
+    """Refuse a compressed file as soon as it has unpacked to more than its kind may hold."""
+    if size > limit:
+        raise InputError(
+            f"{name} unpacks to over {limit / 2**20:,.0f} MiB, which is the limit for its kind. Use a folder "
+            "of Parquet files, with Dask."
+        )

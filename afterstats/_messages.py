@@ -14,6 +14,7 @@ from typing import Any
 from .errors import DataWarning
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -61,6 +62,8 @@ def install_hint(extra: str) -> str:
 
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Warn, pointing at the first caller outside the package."""
+    if (record := _recorded.get()) is not None:
+        record.append(message)
     if (held := _collected.get()) is not None:
         held.append(message)
         return
@@ -81,21 +84,35 @@ def collected_warnings() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Keep a copy of the warnings that are given, so that they can stay with the results."""
+    record: list[str] = []
+    token = _recorded.set(record)
+    try:
+        yield record
+    finally:
+        _recorded.reset(token)
+
+
 def relay_warnings(held: Iterable[str]) -> None:
     """Give the first few distinct warnings that workers held back."""
     for message in list(dict.fromkeys(held))[:3]:
         warn(message)
 
 
-def progress_bar(total: int, unit: str, show: bool | None) -> Any:
-    """Make a bar on standard error. With ``show=None`` it appears only once the work proves long."""
+def progress_bar(total: int, unit: str, show: bool | None, *, patient: bool = False) -> Any:
+    """Make a bar on standard error. With ``show=None`` it appears only once the work proves long.
+
+    A ``patient`` bar is for work that may only be compiling, and stays out of logs.
+    """
     from tqdm import tqdm
 
     return tqdm(
         total=total,
         unit=f" {unit}",
         file=sys.stderr,
-        disable=show is False or sys.stderr is None,
+        disable=show is False or sys.stderr is None or (patient and not sys.stderr.isatty()),
         delay=0 if show else 2,
         leave=False,
         mininterval=0.2 if sys.stderr is not None and sys.stderr.isatty() else 5,

@@ -61,6 +61,21 @@ def number(name: str, value: Any, low: float, high: float = math.inf, *, ends: s
     raise InputError(f"{name} must be a number {rule}, not {quote(value)}.")
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return an option that is on or off."""
+    if isinstance(value, str) or value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {quote(value)}.")
+    return bool(value)
+
+
+def count_or_share(name: str, value: Any) -> float:
+    """Return a number of forecasters, or a fraction of them."""
+    result = number(name, value, 0, 1e9, ends="(]")
+    if result > 1 and not result.is_integer():
+        raise InputError(f"{name} must be a whole number of forecasters or a fraction below 1, not {result}.")
+    return int(result) if result >= 1 else result
+
+
 def choice(name: str, value: Any, choices: Sequence[str]) -> str:
     """Return one of a few words."""
     if not isinstance(value, str) or value.lower() not in choices:

@@ -12,7 +12,10 @@ from afterstats.errors import EstimationWarning
 from afterstats.families._registry import BY_NAME
 
 FAMILIES = [
-    *(family() for family in BY_NAME.values()),
+    *(family() for name, family in BY_NAME.items() if name != "fixed"),
+    families.LAD(convex=True),
+    families.BatesGranger(window=6),
+    families.OLS(window=9),
     families.CLR("nnls"),
     families.CLR("nnls", discount=0.8),
     families.BatesGranger(0.8),

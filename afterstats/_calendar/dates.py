@@ -10,6 +10,8 @@ import pandas as pd
 
 from .._messages import quote
 from ..errors import InputError
+from .languages import is_named_date, read_named_dates
+from .zones import with_zone_names
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september"]
 _MONTHS += ["october", "november", "december"]
@@ -23,7 +25,15 @@ _FORMS = {
         _YEAR + r"[-:/_. ]?q0?(?P<m>[1-4])",
         r"q(?P<m>[1-4])[-/_ ]?" + _ANY_YEAR,
         r"(?P<m>[1-4])q ?" + _ANY_YEAR,
+        r"fy ?" + _ANY_YEAR + r"[-/_ ]?q(?P<m>[1-4])",
+        r"q(?P<m>[1-4])[-/_ ]?fy ?" + _ANY_YEAR,
     ],
+    "half": [
+        _YEAR + r"[-_ ]?[hs](?P<m>[12])",
+        r"[hs](?P<m>[12])[-/_ ]" + _YEAR,
+        r"(?P<m>[12])h ?" + _ANY_YEAR,
+    ],
+    "year": [r"fy ?" + _ANY_YEAR],
     "colon": [_YEAR + r":(?P<m>\d{1,2})"],
     "month": [
         _YEAR + r"(?:[-:_ ]?m|[-/])(?P<m>\d{1,2})",
@@ -46,9 +56,31 @@ _COMPILED = {kind: [re.compile(form, re.IGNORECASE) for form in forms] for kind,
 Matches = Sequence[re.Match[str]]
 
 
+_FISCAL = re.compile(
+    r"(?P<prefix>(?:fy|FY) ?)?(?P<y>(?:1[5-9]|2[01])\d\d)(?P<mark>[-/–])(?P<next>\d\d|\d{4})"
+)
+_ZONED = re.compile(r"(?P<local>.*\d:\d\d(?: ?[APap][Mm])?) (?P<zone>(?![AP]M$)[A-Z]{3,5}|[A-Z]\w+/[\w/-]+)")
+FISCAL_YEARS = range(1500, 2200)
+
+
+def _plain_kind(text: str) -> str | None:
+    return next((kind for kind in _COMPILED if _match(kind, text)), None)
+
+
+def _fiscal(text: str) -> re.Match[str] | None:
+    match = _FISCAL.fullmatch(text.strip())
+    return match if match and str(int(match["y"]) + 1).endswith(match["next"]) else None
+
+
 def date_kind(text: str) -> str | None:
     """Name the way in which a text writes a date, if it does."""
-    return next((kind for kind in _COMPILED if _match(kind, text)), None)
+    if _fiscal(text):
+        return "fiscal"
+    if kind := _plain_kind(text):
+        return kind
+    if (zoned := _ZONED.fullmatch(text.strip())) and _plain_kind(zoned["local"]):
+        return "zoned"
+    return "named" if is_named_date(text) else None
 
 
 def _match(kind: str, text: str) -> re.Match[str] | None:
@@ -151,14 +183,25 @@ def _either(matches: Matches, dayfirst: bool | None, what: str) -> pd.Index:
     return _days(matches) if dayfirst else _days(matches, month="d", day="m")
 
 
-def parse_dates(texts: pd.Series, what: str, dayfirst: bool | None = None) -> pd.Index:
-    """Parse text that is written in one way throughout. Months and quarters become periods.
+def _fiscal_years(values: Sequence[str]) -> pd.Index | None:
+    """Years such as 2020/21 keep their labels, as ordered categories. One 2001-02 on its own is a month."""
+    matches = [match for value in values if (match := _fiscal(value))]
+    if len(matches) < len(values) or (
+        len(values) == 1 and _plain_kind(values[0]) and int(matches[0]["next"]) <= 12
+    ):
+        return None
+    first = matches[0]
+    labels = [
+        f"{first['prefix'] or ''}{year}{first['mark']}{str(year + 1)[-len(first['next']) :]}"
+        for year in FISCAL_YEARS
+    ]
+    return pd.Index(
+        pd.Categorical.from_codes(_field(matches, "y") - FISCAL_YEARS.start, labels, ordered=True)
+    )
 
-    Raises a plain ValueError that holds the first text that is no such date.
-    """
-    codes, distinct = pd.factorize(texts)
-    values = [str(value) for value in distinct]
-    kind = date_kind(values[0])
+
+def _plain_dates(values: Sequence[str], what: str, dayfirst: bool | None) -> pd.Index:
+    kind = _plain_kind(values[0])
     if kind is None:
         raise ValueError(values[0])
     matches = []
@@ -169,10 +212,52 @@ def parse_dates(texts: pd.Series, what: str, dayfirst: bool | None = None) -> pd
     builders: dict[str, Callable[[Matches], pd.Index]] = {
         "iso": _iso,
         "quarter": lambda found: _periods(found, 4),
+        "half": lambda found: pd.PeriodIndex.from_ordinals(
+            (_years(found) - 1970) * 12 + 6 * _field(found, "m") - 6, freq="M"
+        ).to_timestamp(),
+        "year": lambda found: pd.PeriodIndex.from_ordinals(_years(found) - 1970, freq="Y"),
         "month": _months,
         "colon": _colon,
         "day": _days,
         "week": _weeks,
         "either": lambda found: _either(found, dayfirst, what),
     }
-    return builders[kind](matches).take(codes, allow_fill=True, fill_value=pd.NaT)
+    return builders[kind](matches)
+
+
+def _other_dates(values: Sequence[str], what: str, dayfirst: bool | None) -> pd.Index | None:
+    """Read times with their zones' names, or dates in another language."""
+    zoned = [match for value in values if (match := _ZONED.fullmatch(value.strip()))]
+    if len(zoned) == len(values):
+        return with_zone_names(
+            _plain_dates([one["local"] for one in zoned], what, dayfirst), [one["zone"] for one in zoned]
+        )
+    if (found := read_named_dates(values, what)) is None:
+        return None
+    english = [
+        f"Q{k} {year}"
+        if per_year == 4
+        else f"{day} {_MONTHS[k - 1]} {year}"
+        if day
+        else f"{_MONTHS[k - 1]} {year}"
+        for year, per_year, k, day in found
+    ]
+    return _plain_dates(english, what, dayfirst)
+
+
+def parse_dates(texts: pd.Series, what: str, dayfirst: bool | None = None) -> pd.Index:
+    """Parse text that is written in one way throughout. Months and quarters become periods.
+
+    Raises a plain ValueError that holds the first text that is no such date.
+    """
+    codes, distinct = pd.factorize(texts)
+    values = [str(value) for value in distinct]
+    dates = _fiscal_years(values) if _fiscal(values[0]) else None
+    try:
+        dates = _plain_dates(values, what, dayfirst) if dates is None else dates
+    except InputError:
+        raise
+    except ValueError:
+        if all(map(_plain_kind, values)) or (dates := _other_dates(values, what, dayfirst)) is None:
+            raise
+    return dates.take(codes, allow_fill=True, fill_value=pd.NaT if dates.dtype != "category" else np.nan)

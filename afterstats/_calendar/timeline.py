@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Collection, Hashable
 from typing import Any
 
@@ -11,10 +12,12 @@ import pandas as pd
 
 from .._frames import lookup, row_name
 from .._messages import listing, quote, warn
-from .._names import TIME_NAME
+from .._names import HOUR_NAME, TIME_NAME
 from .._types import Ints
 from ..errors import InputError
-from .dates import date_kind, parse_dates
+from .dates import FISCAL_YEARS, date_kind, parse_dates
+
+_CLOCK = re.compile(r"^\s*(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?\s*$", re.IGNORECASE)
 
 
 def is_dated(values: Any) -> bool:
@@ -22,12 +25,38 @@ def is_dated(values: Any) -> bool:
     return isinstance(values.dtype, pd.PeriodDtype) or values.dtype.kind == "M"
 
 
-def as_times(column: pd.Series) -> pd.Index:
+def is_fiscal(values: Any) -> bool:
+    """Tell whether an index or a column holds fiscal years, as `parse_dates` makes them."""
+    dtype = values.dtype
+    return (
+        isinstance(dtype, pd.CategoricalDtype)
+        and len(dtype.categories) == len(FISCAL_YEARS)
+        and date_kind(str(dtype.categories[0])) == "fiscal"
+    )
+
+
+def numbers_time(values: pd.Index | pd.Series) -> bool:
+    """Tell whether numbers seem to be times: by their name, or as years in a row or dates in digits."""
+    if values.dtype.kind not in "iuf":
+        return False
+    if TIME_NAME.fullmatch(str(values.name)):
+        return True
+    own = pd.Index(values.to_numpy(float, na_value=np.nan)[:2000]).unique()
+    if len(own) < 5 or own.hasnans or (own != np.floor(own)).any():
+        return False
+    return bool(1700 <= own.min() <= own.max() <= 2200 and own.max() - own.min() == len(own) - 1) or is_dated(
+        from_digits(own)
+    )
+
+
+def as_times(column: pd.Series, role: str = "time") -> pd.Index:
     """Turn a time column into something that sorts in time order. Text is never sorted as text."""
-    what = f"The time column {quote(column.name)}"
+    what = f"The {role} column {quote(column.name)}"
     if isinstance(column.dtype, pd.CategoricalDtype):
         # Stata's encode orders its labels alphabetically, dates included.
-        if column.dtype.ordered and not any(date_kind(str(label)) for label in column.cat.categories[:3]):
+        if is_fiscal(column) or (
+            column.dtype.ordered and not any(date_kind(str(label)) for label in column.cat.categories[:3])
+        ):
             return pd.Index(column)
         column = column.astype(object)
     if column.dtype.kind == "M":
@@ -65,14 +94,88 @@ def time_columns(time: Any) -> list[Hashable]:
     return [] if time is None else list(time) if isinstance(time, tuple) else [time]
 
 
+def is_clock(column: pd.Series) -> bool:
+    """Tell whether a column holds times of day."""
+    first = next(iter(column.iloc[:20].dropna()), None)
+    return isinstance(first, datetime.time) or (
+        isinstance(first, str) and _CLOCK.fullmatch(first) is not None
+    )
+
+
+def localised(local: pd.DatetimeIndex, zone: Any, what: str) -> pd.DatetimeIndex:
+    """Give local times their zone. Of an hour that repeats when the clocks go back, the order tells which is
+    which.
+    """
+    try:
+        summer, winter = (
+            local.tz_localize(zone, ambiguous=np.full(len(local), flag), nonexistent="NaT")
+            for flag in (True, False)
+        )
+    except (KeyError, ValueError, TypeError, OSError):
+        raise InputError(
+            f"There is no time zone {quote(zone)}. Write it as Area/City, such as 'Europe/Berlin'."
+        ) from None
+    if (skipped := summer.isna() & local.notna()).any():
+        raise InputError(
+            f"{what} holds {quote(local[skipped][0])}, which the clocks skipped in {zone}. Check the zone: "
+            "the times may be UTC."
+        )
+    doubtful = np.flatnonzero((summer != winter) & local.notna())
+    if not len(doubtful):
+        return summer
+    # Each run of such rows goes through the hour twice, forwards or backwards as the rows around it do.
+    clock, second = local.asi8, np.zeros(len(local), bool)
+    for run in np.split(doubtful, np.flatnonzero(np.diff(doubtful) > 1) + 1):
+        around = clock[max(run[0] - 1, 0) : run[0] + 1] if run[0] else clock[run[-1] : run[-1] + 2]
+        falling = bool(np.diff(around).sum() < 0)
+        ranks = pd.Series(clock[run]).groupby(clock[run])
+        sizes, turns = ranks.transform("size").to_numpy(), ranks.cumcount().to_numpy()
+        if (sizes % 2).any():
+            raise InputError(
+                f"{what} holds {quote(local[run[0]])}, which happened twice in {zone}, and the rows around "
+                "it do not show which is meant. Write the times with their UTC offsets, or give that hour "
+                "both of its rows."
+            )
+        second[run] = (2 * turns >= sizes) != falling
+    return summer.where(~second, winter)
+
+
+def _at_hours(days: pd.DatetimeIndex, column: pd.Series) -> pd.DatetimeIndex:
+    """Add hours from 0 to 23, or from 1 to 24 for the hours that end then, or times of day."""
+    if is_clock(column):
+        parts = column.astype(str).str.extract(_CLOCK.pattern, flags=re.IGNORECASE)
+        hours, half = parts[0].astype(float), parts[3].str.lower()
+        hours = hours.where(half.isna(), hours % 12 + 12 * (half == "p"))
+        hours = hours + parts[1].astype(float) / 60 + parts[2].astype(float).fillna(0) / 3600
+    else:
+        hours = pd.to_numeric(column, errors="coerce").astype(float)
+    if (bad := ~hours.between(0, 24) & column.notna()).any():
+        row = int(np.argmax(bad.to_numpy()))
+        raise InputError(
+            f"Column {quote(column.name)} holds {quote(column.iloc[row])} at {row_name(column.index, row)}, "
+            "which is no hour or time of day. Write it from 0 to 24, or give one column of timestamps with "
+            "their UTC offsets."
+        )
+    local = days.tz_localize(None) + pd.to_timedelta(np.round(hours.to_numpy() * 3600), unit="s")
+    return local if days.tz is None else localised(local, days.tz, f"Column {quote(column.name)}")
+
+
 def _from_fields(columns: list[pd.Series]) -> pd.Index:
-    """Join a year with a quarter or month, and perhaps a day."""
+    """Join a year with a quarter or month, and perhaps a day; or any of those dates with an hour
+    or a clock.
+    """
+    if HOUR_NAME.fullmatch(str(columns[-1].name)) or is_clock(columns[-1]):
+        days = as_times(columns[0]) if len(columns) == 2 else _from_fields(columns[:-1])
+        days = from_digits(days) if days.dtype.kind in "iu" else days
+        if isinstance(days, pd.DatetimeIndex):
+            return _at_hours(days, columns[-1]).rename("_".join(str(column.name) for column in columns))
     names, second = [str(column.name) for column in columns], pd.to_numeric(columns[1], errors="coerce")
     monthly, years = names[1][:1] in "mM", pd.to_numeric(columns[0].dropna(), errors="coerce")
     if not years.between(1000, 9999).all() or not (monthly or (len(columns) == 2 and names[1][:1] in "qQ")):
         raise InputError(
             f"time cannot be {listing(names)}. List the year, then a column whose name starts with q for "
-            "quarters or m for months, then perhaps the day. Join anything else into one column of dates."
+            "quarters or m for months, then perhaps the day; or a date, then its hour. Join anything else "
+            "into one column of dates."
         )
     year, *rest = (column.astype(str).str.strip().str.removesuffix(".0") for column in columns)
     if len(rest) == 2:
@@ -83,19 +186,23 @@ def _from_fields(columns: list[pd.Series]) -> pd.Index:
 
 
 def _holds_dates(index: pd.Index) -> bool:
-    return is_dated(index) or (
-        index.dtype == object and len(index) > 0 and isinstance(index[0], datetime.date)
+    return (
+        is_dated(index)
+        or is_fiscal(index)
+        or (index.dtype == object and len(index) > 0 and isinstance(index[0], datetime.date))
     )
 
 
-def find_times(frame: pd.DataFrame, time: Any, groups: Collection[Hashable] = ()) -> pd.Index | None:
+def find_times(
+    frame: pd.DataFrame, time: Any, groups: Collection[Hashable] = (), role: str = "time"
+) -> pd.Index | None:
     """Return the named time, or else the dates in the index, if it has any."""
     if time is not None:
-        columns = [lookup(frame, name, "time") for name in time_columns(time)]
-        return as_times(columns[0]) if len(columns) == 1 else _from_fields(columns)
+        columns = [lookup(frame, name, role) for name in time_columns(time)]
+        return as_times(columns[0], role) if len(columns) == 1 else _from_fields(columns)
     index = frame.index
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return index
+        return None if index.name is not None and index.name in groups else index
     levels = index.levels if isinstance(index, pd.MultiIndex) else [index]
     dated = [k for k, level in enumerate(levels) if _holds_dates(level) and level.name not in groups]
     if len(dated) > 1:
@@ -105,8 +212,8 @@ def find_times(frame: pd.DataFrame, time: Any, groups: Collection[Hashable] = ()
     return as_times(index.get_level_values(dated[0]).to_series()) if dated else None
 
 
-def _from_digits(times: pd.Index) -> pd.Index:
-    """Read whole numbers such as 20201, 202012 and 20201231 as dates, where all of them are."""
+def from_digits(times: pd.Index) -> pd.Index:
+    """Read whole numbers such as 20201, 202012, 20201231 and 2020123118 as dates, where all of them are."""
     values = np.asarray(times, np.int64)
     for size, per_year in ((10, 4), (100, 12)):
         years, within = np.divmod(values, size)
@@ -114,9 +221,10 @@ def _from_digits(times: pd.Index) -> pd.Index:
             return pd.PeriodIndex.from_ordinals(
                 (years - 1970) * per_year + within - 1, freq="Q" if size == 10 else "M"
             )
-    if ((values > 18_000_000) & (values < 22_000_000)).all():
-        dates = pd.to_datetime(values.astype(str), format="%Y%m%d", errors="coerce")
-        return times if dates.hasnans else dates
+    for k, form in enumerate(["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"]):
+        if ((values > 18_000_000 * 100**k) & (values < 22_000_000 * 100**k)).all():
+            dates = pd.to_datetime(values.astype(str), format=form, errors="coerce")
+            return times if dates.hasnans else dates
     return times
 
 
@@ -149,9 +257,33 @@ def calendar_steps(times: pd.Index) -> tuple[np.ndarray, str]:
     return days.astype(np.int64), "D"
 
 
+_ZONES = (
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Helsinki",
+    "America/New_York",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+)
+
+
+def clock_change_hint(stamp: Any, *, repeated: bool) -> str:
+    """Offer a time zone where a local time is repeated, or follows a gap, on a night when clocks changed."""
+    if not isinstance(stamp, pd.Timestamp) or stamp.tz is not None or not 0 <= stamp.hour <= 4:
+        return ""
+    probe = pd.DatetimeIndex([stamp if repeated else stamp - pd.Timedelta("1min")])
+    zones = [zone for zone in _ZONES if probe.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans]
+    if not zones:
+        return ""
+    return (
+        f"That is a change of clocks in {zones[0]}, among other places. If these are local times, name their "
+        "zone with read_table(timezone=...) or --timezone, or with tz_localize."
+    )
+
+
 def warn_of_missing_periods(times: pd.Index, offsets: Ints, horizons: Ints) -> None:
     """A horizon counts rows, so above 1 a missing period makes the weights wait longer than asked."""
-    steps = np.diff(calendar_steps(_from_digits(times) if times.dtype.kind in "iu" else times)[0]).astype(
+    steps = np.diff(calendar_steps(from_digits(times) if times.dtype.kind in "iu" else times)[0]).astype(
         float
     )
     steps[offsets[1:-1] - 1] = np.nan
@@ -164,40 +296,8 @@ def warn_of_missing_periods(times: pd.Index, offsets: Ints, horizons: Ints) -> N
         others = f", and in {len(jumps) - 1:,} more places" if len(jumps) > 1 else ""
         warn(
             f"Periods are missing between {quote(times[jumps[0]])} and {quote(times[jumps[0] + 1])}{others}. "
-            "The horizon counts rows, not dates. Add the missing periods as empty rows."
-        )
-
-
-def _runs_backwards(values: Any, name: Any) -> bool:
-    """Tell whether dates, or numbers with a name such as year, fall from a series' first row to its last."""
-    if values.dtype.kind in "iuf":
-        steps = np.diff(values.to_numpy(float, na_value=np.nan))
-        return bool(TIME_NAME.fullmatch(str(name)) and (steps <= 0).all() and (steps < 0).any())
-    ends = [values[0], values[-1]]
-    try:
-        if all(isinstance(end, str) and date_kind(end) for end in ends):
-            ends = list(parse_dates(pd.Series(ends), ""))
-        return bool(isinstance(ends[0], datetime.date | pd.Period) and ends[0] > ends[1])
-    except (ValueError, TypeError):
-        return False
-
-
-def warn_if_backwards(frame: pd.DataFrame, rows: Ints, forecasts: Collection[Hashable]) -> None:
-    """Warn where row order is used although a column or the index says that a series runs backwards."""
-    rows = rows[:: max(1, len(rows) // 1000)]
-    names = [
-        name
-        for name, dtype in frame.dtypes.items()
-        if name not in forecasts and (dtype.kind in "MOU" or TIME_NAME.fullmatch(str(name)))
-    ]
-    sources = [(f"Column {quote(name)}", name, pd.Index(frame[name].take(rows))) for name in names[:10]]
-    labels = frame.index.take(rows)
-    sources += [("The index", name, labels.get_level_values(k)) for k, name in enumerate(labels.names)]
-    for where, name, values in sources:
-        if _runs_backwards(values, name):
-            warn(
-                f"{where} runs from {quote(values[0])} back to {quote(values[-1])}, but "
-                "the rows are taken in "
-                "the order given. Name the dates with time= (--time), or sort the rows."
+            + (
+                clock_change_hint(times[jumps[0] + 1], repeated=False)
+                or "The horizon counts rows, not dates. Add the missing periods as empty rows."
             )
-            return
+        )

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import datasets, studies
@@ -14,12 +15,16 @@ from .._dask import cluster
 from .._dask.results import DaskPanelResults
 from .._files import atomic, bundled, writable
 from .._messages import quote
-from .._models.comparison import compare_sample
+from .._models.comparison import Terms, compare_sample
 from .._models.panel import PanelCombination
+from .._models.screening import ScreenOptions, screen_errors
 from .._models.screening import screen as run
-from .._presentation.export import check_table_path, write_table
+from .._options import number
+from .._presentation.export import check_table_path, checked_encoding, write_table
 from .._presentation.rendering import documents as rendering
-from .._presentation.text import significant, when
+from .._presentation.text import plain, significant, when
+from .._sample.sample import Sample
+from .._sample.windows import judged_rows
 from ..errors import InputError
 from ..families import Mean
 from ..studies._simulation import FULL_REPLICATIONS
@@ -33,9 +38,11 @@ def _check_outputs(args: Namespace, table: str | None, *others: str | None) -> N
     """Refuse, before any work, outputs that cannot be written or would replace an input or each other."""
     if table is not None:
         check_table_path(table)
+        if hasattr(args, "output_encoding"):
+            _output_encoding(args)
     taken = [
         Path(source).resolve()
-        for source in (getattr(args, "file", None), getattr(args, "template", None))
+        for source in (getattr(args, name, None) for name in ("file", "actuals", "template"))
         if source
     ]
     for path in filter(None, (table, *others)):
@@ -61,19 +68,33 @@ def _fit(model: Any, args: Namespace) -> Any:
     return results
 
 
-def _forecast_table(results: Any) -> pd.DataFrame:
-    """A row for each series and date, in that order."""
+def _forecast_table(results: Any, alpha: float) -> pd.DataFrame:
+    """A row for each series, origin and date, in that order."""
     sample, fit, recipe = results._sample, results._fit, results._recipe
-    columns: list[tuple[Any, Any]] = []
-    if sample.keys is not None:
-        keys = sample.keys.repeat(sample.panel.lengths)
-        columns += [(name, keys.get_level_values(k)) for k, name in enumerate(recipe.groups)]
+    owners, real = sample.panel.owners(), sample.real_time
+    labels = sample.members[1].take(sample.members[0][owners])
+    columns: list[tuple[Any, Any]] = [
+        (name, labels.get_level_values(k)) for k, name in enumerate(recipe.groups)
+    ]
     times = sample.timeline()
-    columns += [(times.name or "row", times), (recipe.response.label, sample.panel.y)]
-    columns += [("combined", fit.fitted), ("resid", sample.panel.y - fit.fitted)]
+    columns += [] if real is None else [(real.origins.name or "origin", real.origins)]
+    columns += [
+        (times.name or "row", times),
+        *([] if real is None else [("horizon", sample.panel.horizons[owners])]),
+    ]
+    columns += [
+        (recipe.response.label, sample.panel.y),
+        ("combined", fit.fitted),
+        ("resid", sample.panel.y - fit.fitted),
+    ]
     columns += [] if fit.intercept is None else [("intercept", fit.intercept)]
     columns += [
         (f"weight_{name}", path) for name, path in zip(sample.names, results._weight_paths().T, strict=True)
+    ]
+    interval = results.get_prediction().summary_frame(alpha).iloc[:, 1:]
+    columns += [
+        (name, ends.to_numpy() if sample.order is None else ends.to_numpy()[sample.order])
+        for name, ends in interval.items()
     ]
     table: dict[str, Any] = {}
     for name, values in columns:
@@ -81,12 +102,49 @@ def _forecast_table(results: Any) -> pd.DataFrame:
         while name in table:  # the user's own column may be called "combined"
             name += "_"
         table[name] = values
-    return pd.DataFrame(table)
+    if real is None:
+        return pd.DataFrame(table)
+    return pd.DataFrame(table).take(
+        np.lexsort([real.knowledge.events, real.knowledge.issued, sample.members[0][owners]])
+    )
+
+
+def _print_forecasts(results: Any, level: float) -> None:
+    sample, rows = results._sample, results._path_rows()
+    shown = rows[: _SHOWN if sample.real_time is None or sample.grouped else 5 * _SHOWN]
+    if not len(rows):
+        return
+    path = results._path(shown)
+    frame = results._prediction(results._density, shown, path).summary_frame(1 - level / 100)
+    spread = results.resid.abs().median()
+    for k, (row, (point, low, high)) in enumerate(zip(shown, frame.to_numpy(), strict=True)):
+        unit = high - low if sample.grouped else spread
+        band = (
+            "no interval yet"
+            if np.isnan(low)
+            else f"{level:g}% interval {significant(low, unit)} to {significant(high, unit)}"
+        )
+        made = "" if sample.real_time is None else f", made at {plain(sample.real_time.origins[row])}"
+        print(f"Forecast for {when(path.index, k)}: {significant(point, unit)} ({band}{made})")
+    if len(rows) > len(shown):
+        print(f"And {len(rows) - len(shown):,} more; -o writes them all.")
+
+
+def _write_table(args: Namespace, table: Callable[[], pd.DataFrame]) -> None:
+    _write(args.output, lambda path: write_table(table(), path, _output_encoding(args)))
+
+
+def _output_encoding(args: Namespace) -> str:
+    """--encoding is the input's. Only utf-8-sig, which reads any UTF-8, is the output's too."""
+    marked = str(args.encoding).lower().replace("_", "-") in ("utf-8-sig", "utf8-sig")
+    return checked_encoding(args.output_encoding or ("utf-8-sig" if marked else "utf-8"))
 
 
 def fit(args: Namespace) -> None:
-    """Print the summary and any forecasts that await their actuals."""
+    """Print the summary and the live forecasts with their intervals."""
     _check_outputs(args, args.output, args.save)
+    level = 95.0 if args.level is None else number("--level", args.level, 0, 100, ends="()")
+    level *= 100 if level < 1 else 1
     with cluster.connect(args.scheduler) as client:
         results = _fit(inputs.model(args, inputs.family(args), lazily=True), args)
         if client is not None and not isinstance(results, DaskPanelResults):
@@ -99,41 +157,57 @@ def fit(args: Namespace) -> None:
             if args.output is None and args.save is None:
                 return
             results = results.compute()
-    if results._sample.keys is None:
-        fitted, spread = results._fit.fitted, results.resid.abs().median()
-        for row in results._sample.pending(fitted)[:_SHOWN]:
-            print(f"Forecast for {when(results._sample.timeline(), row)}: {significant(fitted[row], spread)}")
-    _write(args.output, lambda path: write_table(_forecast_table(results), path))
+    _print_forecasts(results, level)
+    _write_table(args, lambda: _forecast_table(results, 1 - level / 100))
     _write(args.save, results.save)
+
+
+def _window(args: Namespace, sample: Sample) -> dict[str, Any]:
+    return {name: inputs.position(getattr(args, name), sample) for name in ("start", "end")}
 
 
 def compare(args: Namespace) -> None:
     """Print the comparison."""
     _check_outputs(args, args.output)
     families = None if args.families is None else args.families.replace(",", " ").split()
-    start = None if args.start is None else inputs.scalar(args.start)
-    sample = inputs.model(args, Mean())._sample
-    if isinstance(start, int) and start >= max(sample.panel.lengths.max(), 1000) and sample.times is not None:
-        start = args.start  # too large for a count of rows, so a year
-    result = compare_sample(sample, families, start, args.benchmark, 0.1, args.seed, args.n_jobs)
+    model = inputs.model(args, Mean())
+    rows = judged_rows(model._sample, **_window(args, model._sample))
+    terms = Terms(args.benchmark, args.loss, args.forecasters, args.scores, seed=args.seed)
+    result = compare_sample(model._recipe, model._sample, families, rows, terms, args.n_jobs)
     print(result)
-    _write(args.output, lambda path: write_table(result.table.reset_index(), path))
+    _write_table(args, result.table.reset_index)
 
 
 def screen(args: Namespace) -> None:
-    """Print the heavy-tail screen."""
-
+    """Print the heavy-tail screen, of series or of forecasters' errors."""
     _check_outputs(args, args.output)
-    with cluster.connect(args.scheduler) as client:
-        data = inputs.read(args, lazily=True)
-        options = {
-            name: getattr(args, name) for name in ("period", "lags", "threshold", "groups", "value", "season")
-        }
-        result = run(data, time=inputs.time_column(args, data), client=client, **options)
+    options = {name: getattr(args, name) for name in ("period", "lags", "threshold")}
+    if inputs.is_model(args):
+        if args.value or args.season:
+            raise InputError(
+                "--value and --season are for screening series. Leave them out to screen forecasters' errors."
+            )
+        model = inputs.model(args, Mean())
+        result = screen_errors(model._sample, model._recipe.response.label, ScreenOptions.checked(**options))
+        names = [name or "series" for name in result.table.index.names]
+    else:
+        if args.origin or args.actuals or args.vintage or args.exclude or args.delay:
+            raise InputError(
+                "Origins, actuals and --exclude are for forecasts. Give a FORMULA, or the flags of long form."
+            )
+        with cluster.connect(args.scheduler) as client:
+            data = inputs.read(args, lazily=True)
+            options |= {name: getattr(args, name) for name in ("groups", "value", "season")}
+            result = run(data, time=inputs.time_column(args, data), client=client, **options)
+        names = args.groups or ["series"]
     print(result)
-    table = result.table.assign(terms=result.table["terms"].map(" ".join))
-    names = [f"{name}_" if name in table else name for name in args.groups or ["series"]]
-    _write(args.output, lambda path: write_table(table.reset_index(names=names), path))
+    table = result.table.assign(
+        terms=result.table["terms"].map(" ".join),
+        largest=result.table["largest"].map(lambda dates: "; ".join(map(plain, dates))),
+    )
+    _write_table(
+        args, lambda: table.reset_index(names=[f"{name}_" if name in table else name for name in names])
+    )
 
 
 def report(args: Namespace) -> None:
@@ -141,10 +215,9 @@ def report(args: Namespace) -> None:
     _check_outputs(args, None, args.output)
     rendering.prepare(args.output, args.engine, args.template)
     results = _fit(inputs.model(args, inputs.family(args)), args)
-    _write(
-        args.output,
-        lambda path: results.report(path, title=args.title, template=args.template, engine=args.engine),
-    )
+    names = ("title", "template", "engine", "benchmark", "loss", "forecasters")
+    options = {name: getattr(args, name) for name in names} | _window(args, results._sample)
+    _write(args.output, lambda path: results.report(path, **options))
 
 
 def study(args: Namespace) -> None:

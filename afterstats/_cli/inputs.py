@@ -4,44 +4,80 @@ from __future__ import annotations
 
 import functools
 import importlib.util
+import re
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from .._calendar.across import date_columns, holds_in_rows, transposed
+from .._calendar.dates import date_kind
 from .._calendar.timeline import is_dated
 from .._dask import cluster
 from .._formula.parsing import parse
-from .._frames import ANY_CASE, adopt_case, as_frame
-from .._messages import quote
+from .._frames import ANY_CASE, NOTICES, adopt_case, as_frame
+from .._messages import listing, quote, recorded_warnings, warn
 from .._models.model import Combination
 from .._models.panel import PanelCombination
 from .._reading import binary, missing, parquet
 from .._reading.cells import parse_date_columns
 from .._reading.options import ReadOptions
+from .._reading.stamps import in_zone
 from .._reading.table import read_file, read_options
+from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import resolve
-from .messages import tell
+from .guessing import guess_time
 
 
 def _read_partition(part: parquet.Part, options: ReadOptions) -> pd.DataFrame:
     frame = part.read()
     if frame.index.names != [None] or is_dated(frame.index):
         frame = frame.rename_axis([name or "date" for name in frame.index.names]).reset_index()
-    return missing.apply_codes(parse_date_columns(frame, options), options) if len(frame) else frame
+    frame = missing.apply_codes(parse_date_columns(frame, options), options) if len(frame) else frame
+    return frame if options.timezone is None else in_zone(frame, options.timezone, Path(part.file).name)
+
+
+def _options(args: Namespace) -> ReadOptions:
+    """Columns that label series or forecasters keep their text."""
+    names = (
+        "na",
+        "sheet",
+        "header",
+        "encoding",
+        "sep",
+        "decimal",
+        "dayfirst",
+        "timezone",
+        "text",
+        "transpose",
+    )
+    options = read_options(
+        **{name: getattr(args, name) for name in names} | {"transpose": bool(args.transpose)}
+    )
+    return replace(options, labels=tuple(filter(None, [*(args.groups or ()), args.forecaster])))
 
 
 def read(args: Namespace, *, lazily: bool = False) -> Any:
     """Read the file. If ``lazily``, a folder of several series goes to Dask where that is installed."""
-    options = read_options(
-        args.na, args.sheet, args.header, args.encoding, args.sep, args.decimal, args.dayfirst
-    )
-    folder = Path(args.file).expanduser()
+    options, folder = _options(args), Path(args.file).expanduser()
     if not (lazily and args.groups and folder.is_dir() and importlib.util.find_spec("dask")):
-        return read_file(args.file, options)
+        frame = read_file(args.file, options)
+        key = parse(args.formula).response.columns[0] if args.formula else getattr(args, "value", None)
+        across = (
+            holds_in_rows(frame, key)
+            if key
+            else args.command == "screen"
+            and not is_model(args)
+            and not args.groups
+            and bool(date_columns(frame))
+        )
+        if across and args.transpose is None:
+            return transposed(frame, folder.name, key, args.dayfirst)
+        return frame
     with binary.reading(folder, "Parquet"):
         parts, reader = parquet.list_parts(folder), functools.partial(_read_partition, options=options)
         meta = as_frame(reader(parts[0]), folder.name).iloc[:0]
@@ -49,10 +85,11 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
     named = [
         *args.groups,
         *(args.time or ()),
-        *(getattr(args, flag, None) for flag in ("horizon", "value", "season")),
+        *(args.origin or ()),
+        *(getattr(args, flag, None) for flag in ("horizon", "vintage", "value", "season")),
     ]
-    if formula := getattr(args, "formula", None):
-        parsed = parse(formula)
+    if args.formula:
+        parsed = parse(args.formula)
         named += [
             name for term in (parsed.response, *(term for _, term in parsed.steps)) for name in term.columns
         ]
@@ -61,23 +98,37 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
 
 
 def time_column(args: Namespace, data: Any) -> Any:
-    """The columns that were named; or else the first of dates; or else a year with a quarter or month."""
-    if args.time is not None:
-        return args.time
-    taken = {name.casefold() for name in args.groups or ()}
-    free = {str(name).casefold(): name for name in data.columns if str(name).casefold() not in taken}
-    dated = [name for name in free.values() if is_dated(data[name])]
-    if len(dated) > 1:
-        tell(
-            "warning",
-            f"The rows are ordered by {quote(dated[0])}, the first column of dates. Choose with --time.",
+    """The columns that were named; or else those that the file's dates and names point to."""
+    if args.in_order and args.time is not None:
+        raise InputError("--in-order takes the file's own order, and --time a column's. Give one of them.")
+    if args.in_order or args.time is not None:
+        return not args.in_order and args.time
+    named = [*(args.groups or ()), *(args.origin or ()), args.vintage, args.horizon]
+    if args.formula:
+        parsed = parse(args.formula)
+        named += [
+            *parsed.response.columns,
+            *(name for add, term in parsed.steps if add for name in term.columns),
+        ]
+    taken = {
+        str(name).casefold()
+        for name in (
+            *named,
+            *(args.forecast or ()),
+            args.forecaster,
+            args.actual,
+            getattr(args, "value", None),
         )
-    if dated:
-        return dated[0]
-    for fields in (["year", "month", "day"], ["year", "month"], ["year", "quarter"]):
-        if all(field in free for field in fields):
-            return [free[field] for field in fields]
-    return None
+    }
+    head = data if isinstance(data, pd.DataFrame) else data._meta
+    found, others = guess_time(
+        head,
+        [name for name in data.columns if str(name).casefold() not in taken],
+        bool(args.groups or args.origin or args.forecaster),
+    )
+    if others:
+        warn(f"The rows are ordered by {quote(found)}, and not by {listing(others)}. Choose with --time.")
+    return found
 
 
 def scalar(text: str) -> Any:
@@ -90,6 +141,15 @@ def scalar(text: str) -> Any:
     return text
 
 
+def _option_value(text: str) -> Any:
+    """Read a value, a list such as 1,3,5, or weights such as a:2,b:1."""
+    items = [item.strip() for item in text.split(",")]
+    if all(":" in item for item in items):
+        return {name: scalar(weight) for name, _, weight in (item.rpartition(":") for item in items)}
+    values = [{"true": True, "false": False, "none": None}.get(item.lower(), scalar(item)) for item in items]
+    return values if len(values) > 1 else values[0]
+
+
 def family(args: Namespace) -> Family:
     """The family with its options."""
     chosen, options = resolve(args.family), {}
@@ -97,15 +157,54 @@ def family(args: Namespace) -> Family:
         name, equals, value = option.partition("=")
         if not equals:
             raise InputError(f"--option takes NAME=VALUE, such as share=0.05, not {quote(option)}.")
-        values = [scalar(item.strip()) for item in value.split(",")]
-        options[name.strip()] = values if len(values) > 1 else values[0]
+        options[name.strip()] = _option_value(value)
     return type(chosen)(**chosen._options() | options)
+
+
+def _span(text: str) -> tuple[Any, Any]:
+    """Read FROM..TO, or FROM:TO or FROM,TO where that is clear, or one date."""
+    ends = text.split("..") if ".." in text else [text]
+    for mark in ",:" if len(ends) == 1 and not date_kind(text) else "":
+        ends = text.split(mark) if text.count(mark) == 1 else ends
+    return ends[0].strip() or None, ends[-1].strip() or None
+
+
+def position(text: str | None, sample: Sample) -> Any:
+    """Read --start or --end. A number that is too large for a count of rows is a year."""
+    value = None if text is None else scalar(text)
+    year = (
+        isinstance(value, int) and value >= max(sample.panel.lengths.max(), 1000) and sample.times is not None
+    )
+    return text if year else value
+
+
+def is_model(args: Namespace) -> bool:
+    """Tell whether the flags name forecasts."""
+    return any([args.formula is not None, args.forecaster, args.forecast, args.actual])
+
+
+def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in ("missing", "origin", "vintage", "density")}
+    options |= {
+        name: None if getattr(args, name) is None else scalar(getattr(args, name))
+        for name in ("horizon", "delay", "release")
+    }
+    options |= {"time": time_column(args, data), "exclude": [_span(text) for text in args.exclude or ()]}
+    if args.bounds is not None:
+        options["bounds"] = tuple(
+            _option_value(end) if end.strip() else None for end in re.split("[,:]", args.bounds)
+        )
+    if args.actuals is not None:
+        options["actuals"] = read_file(
+            args.actuals, replace(_options(args), sheet=None, header=None, transpose=False)
+        )
+    return options
 
 
 def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     """Read the file, and make the kind of model that the flags describe."""
     long = {name: getattr(args, name) for name in ("forecaster", "forecast", "actual")}
-    if args.formula is not None and any(long.values()):
+    if args.formula is not None and any([*long.values(), args.first_step is not None]):
         raise InputError(
             "Give a FORMULA, or --forecaster, --forecast and --actual for long form, but not both."
         )
@@ -114,14 +213,18 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
             'Give a FORMULA such as "y ~ .", or for long form all of --forecaster, --forecast and --actual.'
         )
     data = read(args, lazily=lazily and args.formula is not None)
-    options = {"time": time_column(args, data), "horizon": scalar(args.horizon), "missing": args.missing}
+    with recorded_warnings() as notices:
+        options = _model_options(args, data)
+    if isinstance(data, pd.DataFrame):
+        data.attrs[NOTICES] = (*data.attrs.get(NOTICES, ()), *notices)
     kind: Any = Combination
-    if args.groups or isinstance(options["horizon"], str):
+    if args.groups or (isinstance(options["horizon"], str) and args.origin is None):
         kind, options = PanelCombination, options | {"groups": args.groups, "errors": args.errors}
     elif args.errors != "raise":
         raise InputError("--errors is for panels. Name the column that tells the series apart with --groups.")
     if args.formula is not None:
         return kind.from_formula(args.formula, data, chosen, **options)
-    if options["time"] is None:
+    if not options["time"] and args.first_step is None and args.origin is None:
         raise InputError("Long form needs the date of each forecast. Name its column with --time.")
-    return kind.from_long(data, chosen, **long, **options)
+    long["forecast"] = args.forecast[0] if len(args.forecast) == 1 else args.forecast
+    return kind.from_long(data, chosen, **long, first_step=args.first_step, **options)

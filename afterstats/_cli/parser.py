@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 
-_FAMILIES = "g, t, l1, l2, mean, median, trimmed, bg, ols, clr, mlpol, boa, adaptive"
+_FAMILIES = "FAMILY_NAMES"  # filled in when the help is printed
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,6 +20,14 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(*args, **kwargs)
         self.allow_abbrev = False
         self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def format_help(self) -> str:
+        for action in self._actions:
+            if _FAMILIES in (action.help or ""):
+                from ..families._registry import BY_NAME  # which imports numba
+
+                action.help = str(action.help).replace(_FAMILIES, ", ".join(BY_NAME))
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"afterstats: error: {' '.join(message.split())} (see {self.prog} --help)\n")
@@ -37,7 +45,9 @@ class _Parser(argparse.ArgumentParser):
 
 def _file_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, Excel, Parquet, Stata or R data; or a folder of Parquet files"
+        "file",
+        metavar="FILE",
+        help="CSV, Excel, Parquet, Feather, JSON, Stata, R or MATLAB data; or a folder of Parquet files",
     )
     add = parser.add_argument_group("reading the file").add_argument
     add(
@@ -48,7 +58,17 @@ def _file_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--sheet", help="the Excel sheet or R object")
     add("--header", type=int, metavar="LINE", help="the line with the column names, from 1")
-    add("--encoding", help="such as cp1250")
+    add("--encoding", help="of the file, such as cp1250; utf-8-sig also writes CSV that Excel reads right")
+    add("--timezone", metavar="ZONE", help="the zone of local times, such as Europe/Berlin")
+    add("--text", action="append", metavar="COL", help="keep a column as text; may be repeated")
+    add("--transpose", action="store_const", const=True, help="each row of the file is a series")
+    add(
+        "--no-transpose",
+        dest="transpose",
+        action="store_const",
+        const=False,
+        help="even if dates run across the top",
+    )
     add("--sep", help="the character between fields")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--dayfirst", action="store_const", const=True, help="03/04/2020 is in April")
@@ -57,7 +77,13 @@ def _file_flags(parser: argparse.ArgumentParser) -> None:
         "--time",
         action="append",
         metavar="COL",
-        help="what orders the rows (default: the first column of dates); twice for a year and a quarter",
+        help=(
+            "what orders the rows (default: the first column of dates); twice for a year and a quarter, or a "
+            "date and an hour"
+        ),
+    )
+    parser.add_argument(
+        "--in-order", action="store_true", help="confirm that the rows are in time order, oldest first"
     )
     parser.add_argument(
         "--groups", action="append", metavar="COL", help="a column that tells series apart; may be repeated"
@@ -89,8 +115,59 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads (default: every core)")
     add = parser.add_argument_group("long form: one row for each forecaster and date").add_argument
     add("--forecaster", metavar="COL", help="who made the forecast")
-    add("--forecast", metavar="COL", help="the forecast")
-    add("--actual", metavar="COL", help="the outcome")
+    add(
+        "--forecast",
+        action="append",
+        metavar="COL",
+        help="the forecast; with --first-step, each step's or their stem",
+    )
+    add("--actual", metavar="COL", help="the outcome, or its name among the forecasters")
+    add(
+        "--first-step",
+        type=int,
+        metavar="N",
+        help="the steps run across the columns, from N periods after the origin",
+    )
+    add = parser.add_argument_group(
+        "real time: a forecast uses only what was published by its origin"
+    ).add_argument
+    add(
+        "--origin",
+        action="append",
+        metavar="COL",
+        help="when each forecast was made; twice for a year and a quarter",
+    )
+    add("--actuals", metavar="FILE", help="a second file, of outcomes")
+    add("--vintage", metavar="COL", help="when each value of an outcome was published")
+    add("--delay", metavar="N", help="or how long after its time: a count of periods, or a span such as 45D")
+    add(
+        "--release",
+        default="first",
+        metavar="WHICH",
+        help="first (the default), latest, or N periods after the first",
+    )
+    add = parser.add_argument_group("learning and intervals").add_argument
+    add(
+        "--exclude",
+        action="append",
+        metavar="FROM..TO",
+        help="dates whose outcomes teach nothing; may be repeated",
+    )
+    add(
+        "--bounds",
+        metavar="LOW,HIGH",
+        help="clip forecasts and intervals; leave an end empty for none, as in 0,",
+    )
+    add("--density", metavar="KIND", help="family or tracking (default: tracking with --origin or auto)")
+
+
+def _judging_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("judging").add_argument
+    add("--benchmark", default="mean", metavar="NAME", help="a family or a forecaster (default: mean)")
+    add("--start", help="the first row to judge: a count of rows to leave out, a fraction or a date")
+    add("--end", help="the last date to judge, or the first position not to")
+    add("--loss", default="squared", help="squared (the default) or absolute")
+    add("--forecasters", action="store_true", help="add a row for each forecaster")
 
 
 def _family_flags(parser: argparse.ArgumentParser) -> None:
@@ -99,12 +176,14 @@ def _family_flags(parser: argparse.ArgumentParser) -> None:
         "--option",
         action="append",
         metavar="NAME=VALUE",
-        help="a family option, such as share=0.05 or df=1,3,5",
+        help="a family option, such as share=0.05, df=1,3,5 or weights=a:2,b:1",
     )
 
 
 def _report_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the report: .html or .pdf")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="OUT", help="the report: .html, .pdf or .docx"
+    )
     parser.add_argument("--title", help="replaces the template's title")
     parser.add_argument("--template", metavar="QMD", help="your own copy of the document")
     parser.add_argument(
@@ -124,26 +203,39 @@ def build_parser() -> argparse.ArgumentParser:
             sub.add_argument(
                 "-o", "--output", metavar="OUT", help=f"write {table} as .csv, .tsv, .xlsx or .parquet"
             )
+            sub.add_argument("--output-encoding", metavar="NAME", help="of a .csv or .tsv (default: utf-8)")
         return sub
 
     fit = command("fit", "combine the forecasts and print a summary", "the combined forecasts and weights")
     _model_flags(fit)
     _family_flags(fit)
+    fit.add_argument(
+        "--level",
+        type=float,
+        metavar="PERCENT",
+        help="of the intervals that are printed and written (default: 95)",
+    )
     fit.add_argument("--save", metavar="OUT", help="save the results, for afterstats.load")
 
     compare = command("compare", "compare families with the simple average", "the table")
     _model_flags(compare)
-    compare.add_argument("--families", metavar="A,B", help=f"some of: {_FAMILIES} (default: all)")
     compare.add_argument(
-        "--benchmark", default="mean", metavar="FAMILY", help="what to compare with (default: mean)"
+        "--families", metavar="A,B", help=f"all, or some of: {_FAMILIES} (default: those up to adaptive)"
     )
+    _judging_flags(compare)
     compare.add_argument(
-        "--start", help="the first row to judge: a count of rows to leave out, a fraction or a date"
+        "--scores",
+        action=argparse.BooleanOptionalAction,
+        help="CRPS and the log score (default: for one series)",
     )
     compare.add_argument("--seed", type=int, default=0, help="seeds the model confidence set")
 
-    screen = command("screen", "look for heavy tails in each series", "the table")
-    _file_flags(screen)
+    screen = command(
+        "screen",
+        "look for heavy tails in each series or, given a formula or long form, in each forecaster's errors",
+        "the table",
+    )
+    _model_flags(screen)
     screen.add_argument("--value", metavar="COL", help="the column to screen (default: every numeric one)")
     screen.add_argument(
         "--period", type=int, metavar="N", help="the seasonal period; 1 for none (default: from the dates)"
@@ -161,6 +253,7 @@ def build_parser() -> argparse.ArgumentParser:
     report = command("report", "combine the forecasts and write a report")
     _model_flags(report)
     _family_flags(report)
+    _judging_flags(report)
     _report_flags(report)
 
     study = command("study", "repeat one of the paper's studies and write a report")

@@ -3,80 +3,146 @@
 from __future__ import annotations
 
 import functools
-import operator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._calendar.horizons import Spacing
 from .._engine import is_dask
-from .._formula.selection import warn_of_labels
-from .._frames import as_frame
+from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
-from .._messages import collected_warnings, relay_warnings
+from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._models import fitting
-from .._models.panel_results import PanelResults
-from .._sample import recipe as recipes
+from .._models.panel import PanelCombination
+from .._sample import building
+from .._sample.arranging import spacing
+from .._sample.long_form import forecaster_names, long_recipe, read_long
+from .._sample.outcomes import OutcomeTable
 from .._sample.recipe import Recipe
+from .._sample.row_order import warn_of_order
+from .._sample.sample import Rows
 from ..errors import InputError
 from ..families import Family
 from . import cluster
-from .results import DaskPanelResults, Digest, Part
+from .parts import Digest, Part
+from .results import DaskPanelResults
+from .series import Source, WholeSeries, first_rows
 
 
-def first_rows(data: Any) -> pd.DataFrame:
-    """Some rows from the first partition that has any, to settle what the columns are."""
-    for number in range(data.npartitions):
-        if len(head := data.partitions[number].map_partitions(pd.DataFrame.head, 1000).compute()):
-            return as_frame(head)
-    return as_frame(data._meta)
+@dataclass(frozen=True)
+class _Reader:
+    """How every partition becomes rows."""
+
+    recipe: Recipe
+    names: pd.Index
+    apart: bool  # the actuals are in a table of their own
+
+    def rows(self, frame: pd.DataFrame) -> Rows:
+        frame = building.without_actuals(self.recipe, frame) if self.apart else frame
+        if self.recipe.long is None:
+            return self.recipe.read(frame)
+        rows = read_long(self.recipe, frame)
+        own, gap = dict(zip(rows.names, rows.columns, strict=True)), np.full(len(rows.y), np.nan)
+        return replace(rows, names=self.names, columns=[own.get(name, gap) for name in self.names])
 
 
-def _fit_partition(frame: pd.DataFrame, rows: np.ndarray, recipe: Recipe, family: Family) -> Part:
+def _spacing(frame: pd.DataFrame, source: Source, reader: _Reader) -> Spacing:
+    with collected_warnings():
+        return spacing(reader.rows(frame))
+
+
+def _fit_partition(
+    frame: pd.DataFrame, source: Source, tables: list[OutcomeTable], reader: _Reader, family: Family
+) -> Part:
+    recipe = reader.recipe
     with collected_warnings() as warnings:
-        _, sample = recipes.read_wide(recipe, frame)
-    fit = fitting.run(family._bind(list(sample.names)), sample.panel, 1, False)
-    return Part(PanelResults(recipe, sample, family, fit, 1), rows, warnings)
+        rows = reader.rows(frame)
+        sample = recipe.arrange(
+            replace(rows, tables=[*rows.tables, *(table.of_series(rows.groups) for table in tables)])
+        )
+        if sample.times is None and not recipe.in_order:
+            warn_of_order(frame, sample, recipe.columns)
+    fit = fitting.run(
+        family._bind(list(sample.names)), sample.panel, 1, False, keep=False, bounds=recipe.bounds, watch=True
+    )
+    return Part(PanelCombination._make(recipe, sample, family), fit, source, warnings)
 
 
 class DaskPanel:
-    """A formula that has been resolved against a Dask DataFrame's columns."""
+    """A formula, or a long table's roles, resolved against a Dask DataFrame's columns."""
 
-    def __init__(self, formula: str, data: Any, family: Family, options: dict[str, Any], subset: Any) -> None:
+    def __init__(
+        self, form: Any, data: Any, family: Family, options: dict[str, Any], subset: Any, actuals: Any
+    ) -> None:
         if subset is not None and not is_dask(subset):
             raise InputError(
                 "With a Dask DataFrame, subset must be a Dask mask, such as data['year'] > 2000."
             )
         data = data if subset is None else data[subset]
-        head = first_rows(data)
-        self.recipe, renamed = recipes.formula_recipe(formula, head, options)
-        self.family, self.data = (
-            family,
-            data.rename(columns=dict(zip(head.columns, renamed.columns, strict=True))),
-        )
-        labels = [term.label for term in self.recipe.terms]
-        family._bind(labels)
-        warn_of_labels(recipes.taken_by_dot(self.recipe).values())
+        head, actuals = first_rows(data), actuals.compute() if is_dask(actuals) else actuals
+        with recorded_warnings() as notices:
+            if isinstance(form, tuple):
+                forecaster, forecast, actual, first_step = form
+                recipe = long_recipe(head, forecaster, forecast, actual, first_step, options)
+                recipe, frame, self.tables = building.with_actuals(
+                    recipe, adopt_case(head, recipe.columns), actuals
+                )
+            else:
+                recipe, frame, self.tables, others = building.formula_recipe(form, head, options, actuals)
+                rows = recipe.read(frame)
+                building.warn_of_columns(recipe, frame, rows, rows.y, others)
+        renames = {old: new for old, new in zip(head.columns, frame.columns, strict=False) if old != new}
+        self.data, self.family = data.rename(columns=renames) if renames else data, family
+        self.notices = (*building.file_notices(actuals), *notices)
+        names = pd.Index([term.label for term in recipe.terms], tupleize_cols=False)
+        if recipe.long is not None:
+            lookup(frame, recipe.long[0], "forecaster")
+            ids = pd.Index(self.data[recipe.long[0]].dropna().drop_duplicates().compute())
+            names = forecaster_names(
+                ids
+                if recipe.response.label in frame or self.tables
+                else ids.drop(recipe.response.label, errors="ignore")
+            )[1]
+        family._bind(list(names))
+        self.reader = _Reader(recipe, names, bool(self.tables))
 
     def fit(self, n_jobs: int, progress: bool | None) -> DaskPanelResults:
         from dask import delayed
 
-        client, recipe, threads = cluster.current_client(), self.recipe, thread_count(n_jobs)
-        work = functools.partial(_fit_partition, recipe=recipe, family=self.family)
-        wanted = replace(recipe, left_out=()).columns
-        parts = cluster.map_whole_series(self.data, wanted, recipe.groups, work, client)
+        client, reader, threads = cluster.current_client(), self.reader, thread_count(n_jobs)
+        whole = WholeSeries(
+            self.data,
+            replace(reader.recipe, left_out=()).columns,
+            reader.recipe.series_columns or reader.recipe.groups,
+            client,
+        )
+        if reader.recipe.origin is not None:  # every partition must count its horizons in the same periods
+            shown = cluster.gather(
+                whole.map(functools.partial(_spacing, reader=reader)), client, threads, progress, "partitions"
+            )
+            clock = Spacing.pooled([one for one in shown if one is not None]).clock()
+            reader = replace(reader, recipe=replace(reader.recipe, clock=clock))
+        parts = whole.map(functools.partial(_fit_partition, reader=reader, family=self.family), self.tables)
         if client is not None:  # on one machine they are refitted when needed, so memory holds few at a time
             parts = client.persist(parts)
         digests = cluster.gather(
             [delayed(Digest.of)(part) for part in parts], client, threads, progress, "partitions"
         )
         found = [(part, digest) for part, digest in zip(parts, digests, strict=True) if digest is not None]
-        results = DaskPanelResults(recipe, self.family, self.data, found, client, threads)
-        if results.params.isna().all(axis=None):
-            fitting.refuse_empty(list(results.skipped))
-        relay_warnings(text for _, digest in found for text in digest.warnings)
-        functools.reduce(operator.add, (digest.remarks for _, digest in found)).warn(
-            self.family, len(recipe.terms)
+        with recorded_warnings() as notices:
+            relay_warnings(text for _, digest in found for text in digest.warnings)
+        said = tuple(dict.fromkeys((*self.notices, *notices)))
+        results = DaskPanelResults(
+            reader.recipe, self.family, (self.data, whole.columns), found, said, client, threads
         )
+        if results._params.isna().all(axis=None):
+            fitting.refuse_empty(list(results.skipped))
+        if self.tables and not results.nobs:
+            raise InputError(
+                "No actual matches any forecast. Check that both tables write their series and times in the "
+                "same way."
+            )
+        results._remarks.warn(self.family, len(reader.names))
         return results

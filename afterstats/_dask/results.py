@@ -4,127 +4,63 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from .._kernels.arrays import Fit
-from .._messages import collected_warnings
-from .._models.fitting import Remarks
+from .._messages import collected_warnings, relay_warnings, warn
+from .._models import fitting
 from .._models.labels import find_series
 from .._models.panel_results import PanelResults
+from .._models.remarks import departure_note
 from .._models.results import CombinationResults
 from .._options import checked_keywords, checked_top
 from .._presentation.fit_summary import summarise_panel
+from .._presentation.tables import Summarised
 from .._sample.recipe import Recipe
-from .._sample.sample import Rows
+from ..errors import EstimationWarning
 from ..families import Family
 from . import cluster
+from .parts import Digest, Part, join
+from .prediction import DaskPrediction
+from .returning import beside
+from .series import ROW
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-_LABEL = "_afterstats_label"
+Work = Callable[[PanelResults], Any]
 
 
-@dataclass(frozen=True)
-class Part:
-    """The results of the whole series in one partition, and where their rows came from."""
-
-    results: PanelResults
-    rows: np.ndarray
-    warnings: list[str]
+def _quietly(part: Part, work: Work) -> Any:
+    with collected_warnings():
+        return work(part.results)
 
 
-@dataclass(frozen=True)
-class Digest:
-    """What the client keeps of a part."""
-
-    params: pd.DataFrame
-    next_intercept: pd.Series
-    skipped: pd.Series
-    nobs: int
-    remarks: Remarks
-    warnings: list[str]
-
-    @classmethod
-    def of(cls, part: Part | None) -> Digest | None:
-        if part is None:
-            return None
-        res = part.results
-        remarks = Remarks.of(res.family, res._sample, res._fit)
-        return cls(res.params, res.next_intercept, res.skipped, res.nobs, remarks, part.warnings)
+def _flatten(part: Part, work: Work) -> pd.DataFrame:
+    return pd.DataFrame(_quietly(part, work).to_numpy()).rename(columns=str).assign(**{ROW: part.source.rows})
 
 
-def _flatten(part: Part, attribute: str) -> pd.DataFrame:
-    frame = pd.DataFrame(getattr(part.results, attribute).to_numpy()).rename(columns=str)
-    return frame.assign(**{_LABEL: part.results._sample.index, cluster.ROW: part.rows})
+def _with_warnings(part: Part, work: Work) -> tuple[Any, list[str]]:
+    with collected_warnings() as warnings:
+        return work(part.results), warnings
 
 
-def _relabel(frame: pd.DataFrame, meta: Any) -> Any:
-    values, index = frame.drop(columns=_LABEL).to_numpy(), pd.Index(frame[_LABEL]).rename(meta.index.name)
-    return (
-        pd.Series(values[:, 0], index, name=meta.name)
-        if meta.ndim == 1
-        else pd.DataFrame(values, index, meta.columns)
-    )
+def _total(items: Iterable[Any]) -> Any:
+    return functools.reduce(operator.add, items)
 
 
-def _join(parts: Sequence[Part], recipe: Recipe, family: Family) -> PanelResults:
-    """Make the results that one fit of all the rows gives."""
-    samples = [part.results._sample for part in parts]
-    pieces, order = (
-        [sample.rows() for sample in samples],
-        np.argsort(np.concatenate([part.rows for part in parts])),
-    )
-
-    def numbers(arrays: Any) -> np.ndarray:
-        return np.concatenate(list(arrays))[order]
-
-    def labels(indexes: Any) -> pd.Index:
-        first, *others = indexes
-        return first.append(others).take(order)
-
-    rows = Rows(
-        numbers(piece.y for piece in pieces),
-        [numbers(columns) for columns in zip(*(piece.columns for piece in pieces), strict=True)],
-        pieces[0].names,
-        labels(piece.index for piece in pieces),
-        None if pieces[0].times is None else labels(piece.times for piece in pieces),
-        [labels(values) for values in zip(*(piece.groups for piece in pieces), strict=True)],
-        numbers(piece.horizon for piece in pieces),
-    )
-    with collected_warnings():  # the fit gave them already
-        sample = replace(recipe, missing="skip").arrange(rows)
-    assert sample.keys is not None
-    places = [sample.keys.get_indexer(one.keys) for one in samples]
-    skipped = {
-        int(at[k]): reason
-        for one, at in zip(samples, places, strict=True)
-        for k, reason in one.skipped.items()
-    }
-    fits, arrays = [part.results._fit.arrays() for part in parts], {}
-    for name in fits[0]:
-        if name.startswith("next_"):
-            arrays[name] = np.concatenate([fit[name] for fit in fits])[np.argsort(np.concatenate(places))]
-        else:
-            values = numbers(one.restore(fit[name]) for one, fit in zip(samples, fits, strict=True))
-            arrays[name] = values if sample.order is None else values[sample.order]
-    return PanelResults(recipe, replace(sample, skipped=dict(sorted(skipped.items()))), family, Fit(**arrays))
-
-
-class DaskPanelResults:
+class DaskPanelResults(Summarised):
     """The combinations of a Dask DataFrame's series, from `PanelCombination.fit`.
 
-    What has a row for each series is in memory. What has a row for each row stays on Dask, in the data's
-    partitions. ``res[label]`` fetches one series' `CombinationResults`.
+    What has a row for each series is in memory. What has a row for each row stays on Dask: in the data's own
+    partitions, or from long form by series and date. ``res[label]`` fetches one series' `CombinationResults`.
 
     Attributes
     ----------
-    family, params, next_intercept, skipped, nobs
+    family, next_intercept, skipped, nobs, data_warnings
         As in `PanelResults`.
     """
 
@@ -132,18 +68,25 @@ class DaskPanelResults:
         self,
         recipe: Recipe,
         family: Family,
-        data: Any,
+        data: tuple[Any, list[Hashable]],
         found: Sequence[tuple[Any, Digest]],
+        notices: tuple[str, ...],
         client: Any,
         threads: int,
     ) -> None:
-        self._recipe, self._data, self._client, self._threads = recipe, data, client, threads
+        self._recipe, (self._data, self._columns), self._client, self._threads = recipe, data, client, threads
         self._parts, self._digests = [part for part, _ in found], [digest for _, digest in found]
         self.family, self.nobs = family, sum(digest.nobs for digest in self._digests)
-        self.params, self.next_intercept, self.skipped = (
+        self._params, self.next_intercept, self.skipped = (
             pd.concat([getattr(digest, name) for digest in self._digests]).sort_index()
             for name in ("params", "next_intercept", "skipped")
         )
+        self._labels = (
+            self._digests[0].labels.append([digest.labels for digest in self._digests[1:]]).sort_values()
+        )
+        self._remarks, self._notices = _total(digest.remarks for digest in self._digests), notices
+        self._departures = departure_note(_total(digest.departed for digest in self._digests))
+        self.data_warnings = (*notices, *self._remarks.data_warnings())
 
     def __repr__(self) -> str:
         return (
@@ -156,10 +99,10 @@ class DaskPanelResults:
         raise AttributeError(f"DaskPanelResults has no attribute {name!r}.{hint}")
 
     def __len__(self) -> int:
-        return len(self.params)
+        return len(self._labels)
 
     def __iter__(self) -> Iterator[Hashable]:
-        return iter(self.params.index)
+        return iter(self._labels)
 
     def _on_parts(self, work: Callable[[Part], Any], parts: Sequence[Any]) -> list[Any]:
         from dask import delayed
@@ -171,52 +114,96 @@ class DaskPanelResults:
     def __getitem__(self, key: Hashable) -> CombinationResults:
         if key in self.skipped.index:
             raise KeyError(f"Series {key!r} was skipped: {self.skipped[key]}")
-        label = self.params.index[find_series(self.params.index, key)]
+        label = self._labels[find_series(self._labels, key)]
         parts = [
-            part
-            for part, digest in zip(self._parts, self._digests, strict=True)
-            if label in digest.params.index
+            part for part, digest in zip(self._parts, self._digests, strict=True) if label in digest.labels
         ]
         result: CombinationResults = self._on_parts(lambda part: part.results[label], parts)[0]
         return result
 
-    def _by_row(self, attribute: str, name: str | None) -> Any:
-        """Send each part's rows back to the partitions that they came from."""
+    def _by_row(self, work: Work, names: Any) -> Any:
+        """Compute something by row in each part. ``names`` is a Series' name, or a DataFrame's columns."""
         from dask import delayed
 
-        dd, index, names = cluster.import_dask(), self._data._meta.index, self.params.columns
+        if self._recipe.long is not None:
+            return cluster.import_dask().from_delayed(
+                [delayed(functools.partial(_quietly, work=work))(part) for part in self._parts]
+            )
+        index = self._data._meta.index
         meta = (
-            pd.DataFrame(index=index, columns=names, dtype=float)
-            if name is None
-            else pd.Series([], index, float, name)
+            pd.Series([], index, float, names)
+            if isinstance(names, str)
+            else pd.DataFrame(index=index, columns=names, dtype=float)
         )
-        flat = pd.DataFrame(np.empty((0, 1 if name else len(names)))).rename(columns=str)
-        flat = flat.assign(**{_LABEL: index, cluster.ROW: np.zeros(0, np.int64)})
-        rows = dd.from_delayed(
-            [delayed(_flatten)(part, attribute) for part in self._parts], flat, verify_meta=False
-        )
-        borders = [number * cluster.PARTITION for number in range(self._data.npartitions + 1)]
-        placed = rows.set_index(cluster.ROW, divisions=borders, shuffle_method="tasks")
-        relabel = delayed(functools.partial(_relabel, meta=meta))
-        divisions = self._data.divisions if self._data.known_divisions else None
-        return dd.from_delayed(
-            [relabel(part) for part in placed.to_delayed()], meta, divisions, verify_meta=False
-        )
+        flat = [delayed(functools.partial(_flatten, work=work))(part) for part in self._parts]
+        marks = {number: mark for digest in self._digests for number, mark in digest.marks.items()}
+        return beside(self._data, flat, meta, marks, self._columns, self._client, self._threads)
+
+    def _by_series(self, work: Work) -> Any:
+        found = self._on_parts(functools.partial(_with_warnings, work=work), self._parts)
+        relay_warnings(text for _, warnings in found for text in warnings)
+        return pd.concat([values for values, _ in found]).sort_index()
 
     @property
+    def params(self) -> pd.DataFrame:
+        """As `PanelResults.params`."""
+        for text in self._departures:
+            warn(text, EstimationWarning)
+        return self._params
+
+    @cached_property
     def fittedvalues(self) -> Any:
         """The combined forecasts, as a Dask Series."""
-        return self._by_row("fittedvalues", "combined")
+        return self._by_row(operator.attrgetter("fittedvalues"), "combined")
 
-    @property
+    @cached_property
     def resid(self) -> Any:
         """The actuals less the combined forecasts, as a Dask Series."""
-        return self._by_row("resid", "resid")
+        return self._by_row(operator.attrgetter("resid"), "resid")
 
-    @property
+    @cached_property
     def weights(self) -> Any:
         """The weights that were used on each row, as a Dask DataFrame."""
-        return self._by_row("weights", None)
+        return self._by_row(operator.attrgetter("weights"), self._params.columns)
+
+    def get_prediction(self) -> DaskPrediction:
+        """Return the predictive distribution of the fitted rows.
+
+        Returns
+        -------
+        DaskPrediction
+        """
+        return DaskPrediction(lambda read, names: self._by_row(lambda res: read(res.get_prediction()), names))
+
+    @checked_keywords
+    def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
+        """Return each series' path, in memory.
+
+        Parameters
+        ----------
+        origin, levels
+            As in `CombinationResults.forecast`.
+
+        Returns
+        -------
+        pandas.Series
+        """
+        return self._by_series(lambda res: res.forecast(origin, levels=levels))
+
+    @checked_keywords
+    def get_forecast(self, origin: Any = None) -> DaskPrediction:
+        """Return the predictive distribution of `forecast`'s rows.
+
+        Parameters
+        ----------
+        origin : date, optional
+            As in `CombinationResults.forecast`.
+
+        Returns
+        -------
+        DaskPrediction
+        """
+        return DaskPrediction(lambda read, _: self._by_series(lambda res: read(res.get_forecast(origin))))
 
     @checked_keywords
     def summary(self, top: int | None = 30) -> Summary:
@@ -231,21 +218,16 @@ class DaskPanelResults:
         -------
         statsmodels.iolib.summary.Summary
         """
-
-        most = checked_top(top)
-        card = functools.reduce(
-            operator.add, self._on_parts(lambda part: part.results._scorecard(), self._parts)
-        )
-        remarks = functools.reduce(operator.add, (digest.remarks for digest in self._digests))
-        return summarise_panel(
-            self._recipe, self.family, card, remarks.notes(self.family, len(card.names)), most
-        )
+        most, kind = checked_top(top), fitting.density_kind(self._recipe, self.family)
+        card = _total(self._on_parts(lambda part: part.results._panel_scorecard(), self._parts))
+        notes = [*self._notices, *self._remarks.notes(self.family, len(card.names)), *self._departures]
+        return summarise_panel(self._recipe, self.family, kind, card, notes, most)
 
     def compute(self) -> PanelResults:
-        """Bring everything into this process, for predictions, densities, saving and reports.
+        """Bring everything into this process, for new forecasts, comparisons, saving and reports.
 
         Returns
         -------
         PanelResults
         """
-        return _join(self._on_parts(lambda part: part, self._parts), self._recipe, self.family)
+        return join(self._on_parts(lambda part: part, self._parts), self._notices)

@@ -17,7 +17,7 @@ from .._models.screen_results import ScreenTable
 from .._models.screening import ScreenOptions, ScreenPlan, plan_screen, run_screen
 from .._sample.sample import number_series
 from . import cluster
-from .panel import first_rows
+from .series import WholeSeries, first_rows
 
 _TASKS = 32
 
@@ -38,7 +38,7 @@ def screen_on_dask(
     if is_dask(data) and groups is not None:
         plan, _ = plan_screen(first_rows(data), options, groups, time, value, season)
         work = functools.partial(_screen_part, plan=plan)
-        tasks = cluster.map_whole_series(data, list(data.columns), plan.groups, work, client)
+        tasks = WholeSeries(data, list(data.columns), plan.groups, client).map(work)
     else:
         plan, frame = plan_screen(
             as_frame(data.compute() if is_dask(data) else data), options, groups, time, value, season

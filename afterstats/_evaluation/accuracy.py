@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from .._kernels.arrays import Panel
-from .._types import Bools, Floats
+from .._types import Bools, Floats, Ints
 
 
 def series_means(panel: Panel, values: Floats) -> Floats:
@@ -24,7 +24,7 @@ def ratio(loss: Floats, benchmark: Floats) -> Floats:
     return loss / np.where(benchmark > 0, benchmark, np.nan)
 
 
-def filled_errors(panel: Panel, rows: Bools) -> tuple[Floats, np.ndarray]:
+def filled_errors(panel: Panel, rows: Bools | Ints) -> tuple[Floats, np.ndarray]:
     """The errors of the forecasters who appear in some rows, and their numbers.
 
     Where one is absent it takes the simple average's error, so that all are judged on the same rows.

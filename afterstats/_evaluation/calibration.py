@@ -19,9 +19,9 @@ FEWEST_ROWS = 20
 _FEWEST_MISSES = 5
 
 
-def normal_scores(mixture: Mixture, y: Floats, pit: Floats) -> Floats:
+def normal_scores(mixture: Mixture, y: Floats) -> Floats:
     """The PIT on the normal scale, taken from the nearer tail so that it stays finite."""
-    upper = mixture.mirrored().apply(Mixture.cdf, np.where(pit > 0.5, -y, np.nan), np.arange(len(y)))
+    pit, upper = mixture.cdf(y), mixture.mirrored().cdf(-y)
     return np.where(pit > 0.5, -1, 1) * scipy.special.ndtri(
         np.maximum(np.where(pit > 0.5, upper, pit), 1e-300)
     )
@@ -31,16 +31,16 @@ def misses(pit: Floats, level: float) -> Bools:
     return np.abs(pit - 0.5) > level / 2
 
 
-def interval_scores(mixture: Mixture, y: Floats, pit: Floats) -> Floats:
-    """Coverage, mean width and Gneiting and Raftery's interval score of the central intervals, by level."""
-    table = np.full((len(LEVELS), 3), np.nan)
-    for k, level in enumerate(LEVELS if len(y) else ()):
-        alpha, rows = 1 - level, np.arange(len(y))
-        lower, upper = (
-            mixture.apply(Mixture.ppf, np.full(len(y), q), rows) for q in (alpha / 2, 1 - alpha / 2)
-        )
+def interval_scores(mixture: Mixture, y: Floats) -> Floats:
+    """Each row's coverage, width and Gneiting and Raftery's interval score, as rows x levels x
+    those three.
+    """
+    table, pit = np.empty((len(y), len(LEVELS), 3)), mixture.cdf(y)
+    for k, level in enumerate(LEVELS):
+        alpha = 1 - level
+        lower, upper = mixture.interval(np.full(len(y), alpha / 2)).T
         score = upper - lower + 2 / alpha * (np.maximum(lower - y, 0) + np.maximum(y - upper, 0))
-        table[k] = [1 - misses(pit, level).mean(), (upper - lower).mean(), score.mean()]
+        table[:, k] = np.column_stack([~misses(pit, level), upper - lower, score])
     return table
 
 
@@ -50,7 +50,7 @@ def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str
     if pooled:
         general = "pooled series are not independent; test each one"
     elif horizon > 1:
-        general = "at a horizon above 1, neighbouring errors overlap"
+        general = "outcomes were still awaited, as at a horizon above 1, so neighbouring errors overlap"
     elif n < FEWEST_ROWS:
         general = f"too few rows; it needs {FEWEST_ROWS}"
     constant = "the PIT is constant" if n and np.ptp(z) < 1e-12 else ""

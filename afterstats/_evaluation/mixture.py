@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .._kernels.after import Settings, after_pairs
-from .._kernels.arrays import Panel
-from .._kernels.threads import map_series
+from .._kernels import mixtures
 from .._types import Bools, Floats, Ints
 from . import components
 
@@ -33,9 +32,9 @@ class Mixture:
     log_weights: Floats  # rows x components x forecasters
     scales: Floats  # likewise
 
-    @property
+    @cached_property
     def defined(self) -> Bools:
-        return np.asarray(np.isfinite(self.log_weights).any(axis=(1, 2)))
+        return np.asarray(self.log_weights.max(axis=(1, 2), initial=-np.inf) > -np.inf)
 
     def take(self, rows: Ints) -> Mixture:
         return Mixture(self.shapes, self.centres[rows], self.log_weights[rows], self.scales[rows])
@@ -58,14 +57,41 @@ class Mixture:
     def cdf(self, x: Floats) -> Floats:
         return _cdf(self.shapes, x[:, None] - self.centres, np.exp(self.log_weights), self.scales)
 
+    def cdf_at(self, x: Floats, rows: Ints) -> Floats:
+        """The cdf of ``rows[i]`` at ``x[i]``."""
+        return (
+            mixtures.masses(self.shapes, self._arrays, x, rows)
+            if mixtures.is_closed(self.shapes)
+            else self.take(rows).cdf(x)
+        )
+
+    @property
+    def _arrays(self) -> mixtures.Arrays:
+        return self.centres, self.log_weights, self.scales
+
+    def _quantiles(self, tail: Floats, sides: Floats) -> Floats:
+        """Use the compiled solver where it applies, and the general one for the rest."""
+        closed = mixtures.is_closed(self.shapes)
+        out = (
+            mixtures.quantiles(self.shapes, self._arrays, tail, sides)
+            if closed
+            else np.full(sides.shape, np.nan)
+        )
+        if len((rest := np.nonzero(np.isnan(out)))[0]):
+            out[rest] = self.take(rest[0])._solve(tail[rest[0]], sides[rest])
+        return out
+
     def ppf(self, q: Floats) -> Floats:
-        """Solve log cdf = log q in the nearer tail, for x = middle + spread * sinh(u).
+        return self._quantiles(np.minimum(q, 1 - q), np.where(q > 0.5, -1.0, 1.0)[:, None])[:, 0]
+
+    def _solve(self, tail: Floats, sign: Floats) -> Floats:
+        """Solve log cdf = log tail, in the lower tail or with ``sign`` -1 the upper, for x = middle + spread
+        * sinh(u).
 
         In u, a Cauchy tail is a straight line, so far quantiles take no more steps than near ones.
         """
         from scipy.optimize.elementwise import find_root
 
-        sign, tail = np.where(q > 0.5, -1.0, 1.0), np.minimum(q, 1 - q)
         weights, used = np.exp(self.log_weights), np.isfinite(self.log_weights)
         middle = (weights.sum(axis=1) * self.centres).sum(axis=1)
         spread = np.exp((weights * np.log(self.scales)).sum(axis=(1, 2)))
@@ -82,14 +108,18 @@ class Mixture:
 
         bracket = (np.maximum(np.arcsinh(low / spread) - 0.1, -709.0), np.arcsinh(high / spread) + 0.1)
         found = find_root(
-            excess, bracket, args=(np.arange(len(q)),), tolerances={"xatol": 1e-15, "fatol": 1e-13}
+            excess, bracket, args=(np.arange(len(tail)),), tolerances={"xatol": 1e-15, "fatol": 1e-13}
         )
         beyond = (tail == 0) | (found.status == -1)  # further out than a float can hold
         return middle + sign * np.where(beyond, -np.inf, spread * np.sinh(found.x))
 
-    def apply(self, method: Callable[[Mixture, Floats], Floats], values: Floats, rows: Ints) -> Floats:
+    def interval(self, tail: Floats) -> Floats:
+        """The quantiles that leave so much below and above, as two columns."""
+        return self._quantiles(tail, np.broadcast_to([1.0, -1.0], (len(tail), 2)))
+
+    def apply(self, method: Method, values: Floats, rows: Ints, columns: tuple[int, ...] = ()) -> Floats:
         """Evaluate a method at ``values[i]`` on ``rows[i]``, in batches. NaN where a row has no density."""
-        out = np.full(len(values), np.nan)
+        out = np.full((len(values), *columns), np.nan)
         wanted = np.flatnonzero(self.defined[rows] & ~np.isnan(values))
         step = max(1, _BATCH_CELLS // (len(self.shapes) * self.centres.shape[1]))
         for start in range(0, len(wanted), step):
@@ -112,52 +142,11 @@ class Mixture:
         return out
 
 
+Method = Callable[[Mixture, Floats], Floats]
+
+
 def _cdf(shapes: tuple[float, ...], distance: Floats, weights: Floats, scales: Floats) -> Floats:
     mass = np.zeros(len(distance))
     for c, shape in enumerate(shapes):
         mass += np.einsum("ij,ij->i", weights[:, c], components.cdf(shape, distance / scales[:, c]))
     return np.minimum(mass, 1.0)
-
-
-def piece_mixture(panel: Panel, settings: Settings) -> Mixture:
-    """The mixture of a piece of a panel. A forecaster takes part once it has a scale of its own."""
-    log_weights, scales = after_pairs(panel, settings)
-    log_weights[np.isnan(scales)] = -np.inf
-    scales[np.isinf(log_weights)] = 1.0
-    top = log_weights.max(axis=(1, 2), keepdims=True)
-    log_weights -= np.where(np.isfinite(top), top, 0.0)
-    total = log_sum(log_weights)
-    log_weights -= np.where(np.isfinite(total), total, 0.0)[:, None, None]
-    return Mixture(settings.shapes, np.nan_to_num(panel.x), log_weights, scales)
-
-
-def build_mixture(panel: Panel, settings: Settings, n_jobs: int) -> Mixture:
-    """The mixture of every row."""
-
-    def work(piece: Panel) -> dict[str, Floats]:
-        mixture = piece_mixture(piece, settings)
-        return {"centres": mixture.centres, "log_weights": mixture.log_weights, "scales": mixture.scales}
-
-    return Mixture(settings.shapes, **map_series(work, panel, n_jobs))
-
-
-def log_scores(panel: Panel, settings: Settings, n_jobs: int) -> Floats:
-    """Each row's log density at its actual, without holding the whole mixture."""
-
-    def work(piece: Panel) -> dict[str, Floats]:
-        return {
-            "score": piece_mixture(piece, settings).apply(Mixture.logpdf, piece.y, np.arange(len(piece.y)))
-        }
-
-    return map_series(work, panel, n_jobs)["score"]
-
-
-def component_weights(panel: Panel, settings: Settings, n_jobs: int) -> Floats:
-    """How much of each row's weight each error distribution holds."""
-
-    def work(piece: Panel) -> dict[str, Floats]:
-        mass = np.exp(after_pairs(piece, settings)[0]).sum(axis=2)
-        with np.errstate(invalid="ignore"):
-            return {"weights": mass / mass.sum(axis=1, keepdims=True)}
-
-    return map_series(work, panel, n_jobs)["weights"]

@@ -25,6 +25,7 @@ class Tails:
     kurtosis: float = math.nan
     pvalue: float = math.nan
     df: float = math.nan
+    kurtosis_without_largest: float = math.nan
     resid: Floats | None = None  # on every row of the series, NaN where it was not used
 
 
@@ -91,6 +92,8 @@ def screen_series(y: Floats, season: Ints, seasons: Sequence[str], lags: int) ->
     skewness, kurtosis = squares @ z / n, squares @ squares / n - 3
     resid = np.full(len(y), np.nan)
     resid[rows + lags] = errors * unit
+    rest = np.delete(z, np.argmax(squares))
+    rest -= rest.mean()
     names = ["const", *seasons, *(f"lag{lag}" for lag in range(1, lags + 1))]
     return Tails(
         nobs=n,
@@ -99,5 +102,8 @@ def screen_series(y: Floats, season: Ints, seasons: Sequence[str], lags: int) ->
         kurtosis=float(kurtosis),
         pvalue=math.exp(-n / 12 * (skewness**2 + kurtosis**2 / 4)),  # Jarque-Bera
         df=fit_degrees_of_freedom(z),
+        kurtosis_without_largest=float(np.mean(rest**4) / np.mean(rest**2) ** 2 - 3)
+        if rest.any()
+        else math.nan,
         resid=resid,
     )

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable
 
 import numpy as np
 import pandas as pd
 
 from .._frames import holds_numbers, lookup
-from .._messages import listing, quote, warn
-from .._names import TIME_NAME
-from .._types import Floats
+from .._messages import listing, quote
 from ..errors import InputError
+from .conventions import no_forecasts
 from .parsing import DOT, Formula
 from .terms import Term
-
-_LABEL_NAME = re.compile(TIME_NAME.pattern + r"|hour|step|id|index|horizon|unnamed: 0", re.IGNORECASE)
 
 
 def numeric_columns(frame: pd.DataFrame, leave_out: Collection[Hashable]) -> list[Hashable]:
@@ -39,17 +36,38 @@ def check_names(formula: Formula, frame: pd.DataFrame) -> None:
             if name not in frame.columns:
                 if "." in str(name) and str(name).partition(".")[0] in frame.columns:
                     raise InputError(f"{quote(name)} is not allowed in a formula: it is no column's name.")
-                lookup(frame, name)
+                try:
+                    lookup(frame, name)
+                except InputError as error:
+                    first = frame.iloc[:1000, 0].astype(str)
+                    cure = " It names a row: use read_table(transpose=True) or --transpose." * bool(
+                        (first == str(name)).any()
+                    )
+                    raise InputError(f"{error}{cure}") from None
 
 
-def choose_terms(formula: Formula, frame: pd.DataFrame, roles: Collection[Hashable]) -> tuple[Term, ...]:
-    """List the forecasts. ``roles`` are the columns that hold the time, groups and horizon."""
+def choose_terms(
+    formula: Formula, frame: pd.DataFrame, roles: Collection[Hashable]
+) -> tuple[tuple[Term, ...], list[Hashable]]:
+    """List the forecasts, and the numeric columns that ``.`` leaves out as no forecasts.
+
+    ``roles`` are the columns that place a row. Under ``.``, the left side's transform applies to each
+    forecaster.
+    """
     check_names(formula, frame)
     chosen: dict[Term, None] = {}
     taken = {*roles, *formula.response.columns}
     has_dot = (True, DOT) in formula.steps
+    named = {term.label for add, term in formula.steps if add and term.expression is None}
+    removed = {term.label for add, term in formula.steps if not add}
+    numeric = numeric_columns(frame, taken) if any(term == DOT for _, term in formula.steps) else []
+    others = [name for name in no_forecasts(frame, numeric) if name not in named]
+    like = formula.response.applied_to
+    dotted = [Term.plain(name) if name in named else like(name) for name in numeric if name not in others]
     for add, term in formula.steps:
-        members = [Term.plain(name) for name in numeric_columns(frame, taken)] if term == DOT else [term]
+        members = dotted if term == DOT else [term]
+        if has_dot and not add and term != DOT and term.expression is None and term not in chosen:
+            chosen.pop(like(term.label), None)
         for member in members:
             if add:
                 chosen[member] = None
@@ -74,23 +92,4 @@ def choose_terms(formula: Formula, frame: pd.DataFrame, roles: Collection[Hashab
         raise InputError(f"The formula leaves no forecasts. The columns are {listing(frame.columns)}.")
     if len({term.label for term in chosen}) < len(chosen):
         raise InputError("A column has the same name as a computed term of the formula. Rename the column.")
-    return tuple(chosen)
-
-
-def counting_columns(columns: Sequence[Floats], y: Floats) -> list[int]:
-    """Find the columns that rise in even steps, far from the actuals: dates or row numbers."""
-    head = np.array([column[:200] for column in columns])
-    if head.shape[1] < 8:
-        return []
-    steps, miss = np.diff(head), np.nansum(np.abs(head - y[:200]), axis=1)
-    even = (np.abs(steps - steps[:, :1]) < 0.02 * np.abs(steps[:, :1])).all(axis=1)
-    return np.flatnonzero(even & (miss > 10 * np.sort(miss)[(len(miss) - 1) // 2])).tolist()
-
-
-def warn_of_labels(names: Iterable[Hashable], counters: Collection[Hashable] = ()) -> None:
-    """Warn where ``.`` took in what looks like a date or a row number, by its name or its values."""
-    if suspects := [name for name in names if name in counters or _LABEL_NAME.fullmatch(str(name))]:
-        warn(
-            f"'.' takes {listing(suspects)} as forecasts, but that looks like a date or a row number. "
-            f'Name it as the time, or remove it: "y ~ . - `{suspects[0]}`". To keep it, add it by name.'
-        )
+    return tuple(chosen), [name for name in others if name not in removed]

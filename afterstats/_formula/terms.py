@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -44,6 +45,32 @@ class Term:
     @classmethod
     def plain(cls, name: Hashable) -> Term:
         return cls(name, (name,))
+
+    def applied_to(self, name: Hashable) -> Term:
+        """Return the same arithmetic with another column in place of the first."""
+        if self.expression is None:
+            return Term.plain(name)
+        columns = (name, *self.columns[1:])
+        written = [str(one) if str(one).isidentifier() else f"`{one}`" for one in columns]
+        return Term(
+            re.sub(r"\bc(\d+)\b", lambda found: written[int(found[1])], self.expression),
+            columns,
+            self.expression,
+        )
+
+    def undo(self, values: Floats) -> Floats:
+        """Return the column's values that give the term these."""
+        node = None if self.expression is None else ast.parse(self.expression, mode="eval").body
+        try:
+            with np.errstate(all="ignore"):
+                while node is not None and not isinstance(node, ast.Name):
+                    node, values = _undo_step(node, values)
+        except Refused:
+            raise InputError(
+                f"{quote(self.label)} cannot be turned back into levels. That takes one column, used once, "
+                "in log, exp, sqrt or arithmetic with numbers."
+            ) from None
+        return values
 
     def evaluate(self, frame: pd.DataFrame, faults: list[Fault]) -> Floats:
         """Compute the term. A gap in any of its columns is a gap in the term."""
@@ -88,4 +115,34 @@ def interpret(node: ast.expr, variable: Callable[[ast.Name], Any]) -> Any:
             raise Refused(f"{name}()")
         if len(node.args) == 1 and not node.keywords:
             return _FUNCTIONS[name](interpret(node.args[0], variable))
+    raise Refused(ast.unparse(node))
+
+
+def _undo_step(node: ast.expr, values: Floats) -> tuple[ast.expr, Floats]:
+    """Peel the outermost operation off an expression."""
+
+    def refuse(name: ast.Name) -> Any:
+        raise Refused(name.id)
+
+    if isinstance(node, ast.Call) and (name := ast.unparse(node.func).removeprefix("np.")) != "abs":
+        floor = values if name in ("log", "I") else np.maximum(values, 0.0)
+        return node.args[0], {"log": np.exp, "exp": np.log, "sqrt": np.square, "I": np.positive}[name](floor)
+    if isinstance(node, ast.UnaryOp):
+        return node.operand, _OPERATORS[type(node.op)](values)
+    if isinstance(node, ast.BinOp):
+        on_left = any(isinstance(part, ast.Name) and part.id == "c0" for part in ast.walk(node.left))
+        inner, number = (
+            (node.left, interpret(node.right, refuse))
+            if on_left
+            else (node.right, interpret(node.left, refuse))
+        )
+        undone = {
+            ast.Add: values - number,
+            ast.Mult: values / number,
+            ast.Sub: number + (values if on_left else -values),
+        }
+        undone |= {ast.Div: values * number} if on_left else {}
+        undone |= {ast.Pow: np.maximum(values, 0.0) ** (1 / number)} if on_left and 0 < number < 1 else {}
+        if type(node.op) in undone:
+            return inner, undone[type(node.op)]
     raise Refused(ast.unparse(node))

@@ -5,27 +5,43 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
-from . import after_steps as steps
-from .after_steps import LAPLACE, NEVER, NORMAL
+from .._types import Floats, Ints
+from .after_steps import (
+    DIVISOR,
+    LAPLACE,
+    LOG_PRIOR,
+    NEVER,
+    NORMAL,
+    PRIOR,
+    SCORE,
+    SCORE_DIVISOR,
+    SPARE,
+    add_scores,
+    multiply,
+    score_row,
+    weigh,
+)
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
+from .jit import inlined, inner, lean_kernel
+from .lanes import LANES, load, log, padded, spread, store, total
 from .median import SHORT, WINDOW, heap_medians, sorted_medians
 from .scales import (
     ABSOLUTE,
     COUNT,
+    ERROR,
+    FORECAST,
     MEDIAN,
     SQUARE,
+    WEIGHT,
+    add_likelihood_scales,
+    add_moments,
+    add_variances,
     replace_zeros,
-    running_moments,
-    running_variances,
-    t_likelihood_scales,
 )
-
-_BLOCK_CELLS = 30_000
+from .schedule import STOP, Plan, lessons
 
 
 @dataclass(frozen=True)
@@ -66,112 +82,162 @@ def _unit(shape: float) -> float:
     return float(stdtrit(shape, 0.75))
 
 
-def _schedule(panel: Panel) -> tuple[Ints, Ints, Bools]:
-    """Lay out the steps: each series' rows and then its next row, each after taking in row t - horizon.
+@inlined
+def _copy(source: Floats, start: int, target: Floats, place: int, width: int) -> None:
+    """Copy a row between flat positions. The last vector overlaps the one before."""
+    if width < LANES:
+        for j in range(width):
+            target.flat[place + j] = source.flat[start + j]
+        return
+    for j in range(0, width, LANES):
+        j = min(j, width - LANES)
+        store(target, place + j, load(source, start + j))
 
-    Returns the row that each step takes in (-1 for none), the row that it is for (~s for series s's next
-    row), and whether it starts a series.
+
+@inner
+def _write_pairs(
+    components: Floats, work: Floats, pairs: Floats, fewest: int, log_weights: Floats, scales: Floats
+) -> None:
+    """Write a row's log weights, -inf for the absent, and its scales, NaN where there is none yet."""
+    cells = pairs.shape[1] * pairs.shape[2]
+    for i in range(0, cells, LANES):
+        store(
+            pairs,
+            SCORE_DIVISOR * cells + i,
+            load(pairs, SPARE * cells + i) - log(load(pairs, DIVISOR * cells + i)),
+        )
+    for c in range(len(components)):
+        row, inverse = int(components[c, 3]), 1.0 / components[c, 2]
+        for j in range(scales.shape[1]):
+            value, stat = pairs[SCORE_DIVISOR, c, j], work[row, j]
+            log_weights[c, j] = value if value > NEVER / 2 else -np.inf
+            scale = math.sqrt(stat) if row == SQUARE else stat * inverse
+            scales[c, j] = scale if stat > 0.0 and work[COUNT, j] >= fewest else np.nan
+
+
+@lean_kernel
+def _path(
+    x: Floats,
+    plan: Plan,
+    next_x: Floats,
+    components: Floats,
+    options: tuple[int, int, float, float],
+    work: Floats,
+    pairs: Floats,
+    ordered: Floats,
+    heaps: tuple[Floats, Floats, Ints] | None,
+    rare: tuple[bool, Floats, Floats] | None,
+    out: tuple[Floats, Floats, Floats, Floats, Floats],
+) -> None:
+    """``heaps`` is for long series, and ``rare`` for the other kinds of scale. Without them, their code is
+    not compiled.
     """
-    sizes, numbers = panel.lengths + 1, np.arange(panel.n_series)
-    target = np.arange(sizes.sum()) - np.repeat(numbers, sizes)
-    source = target - np.repeat(panel.horizons, sizes)
-    first = np.repeat(panel.offsets[:-1], sizes)
-    fresh, source[source < first] = target == first, -1
-    target[panel.offsets[1:] + numbers] = ~numbers
-    return source, target, fresh
-
-
-class _Scales:
-    """The running statistics of a panel, one block of steps at a time."""
-
-    def __init__(self, panel: Panel, settings: Settings, block: int) -> None:
-        self.panel, self.centred, width = panel, settings.centred, panel.x.shape[1]
-        dfs, longest = [shape for shape in settings.shapes if shape > 0], int(panel.lengths.max())
-        self.layer = {NORMAL: SQUARE, LAPLACE: ABSOLUTE}
-        self.layer |= {df: MEDIAN + k * settings.likelihood for k, df in enumerate(dfs)}
-        self.stats = np.empty((max(self.layer.values()) + 1, block + 1, width))
-        self.stats[:, -1] = 0.0
-        self.sums, self.spread = np.zeros((3, width)), np.zeros((2, width))
-        self.likelihood: Floats | None = None
-        self.median: tuple[Any, ...] = ()
-        sizes = np.zeros((width, 3), np.int64)
-        if dfs and settings.likelihood:
-            found = t_likelihood_scales(panel.y, panel.x, panel.offsets, np.array(dfs))
-            self.likelihood = found * np.array([_unit(df) for df in dfs])[:, None, None]
-        elif dfs and longest <= SHORT:
-            self.median = (sorted_medians, np.empty((width, longest)), sizes)
-        elif dfs:
-            self.median = (
-                heap_medians,
-                np.empty((width, 2, longest // 2 + WINDOW)),
-                np.empty((width, WINDOW + 2)),
-                sizes,
-            )
-
-    def update(self, source: Ints, fresh: Bools, errors: Floats) -> None:
-        """Fill ``errors`` and ``stats``, whose first row is the last of the block before."""
-        stats, new = self.stats, slice(1, len(source) + 1)
-        stats[:, 0] = stats[:, -1]
-        running_moments(self.panel.y, self.panel.x, source, fresh, self.sums, errors, stats)
-        if self.centred:
-            running_variances(errors, fresh, self.spread, stats)
-        if self.likelihood is not None:
-            stats[MEDIAN:, new] = self.likelihood[:, source]
-        elif self.median:
-            self.median[0](errors, fresh, *self.median[1:], stats[MEDIAN])
-        if (zeros := stats[SQUARE:, new] == 0).any():
-            replace_zeros(np.flatnonzero(zeros.any(axis=0).any(axis=1)) + 1, stats)
+    offsets, rows, outcomes, _, _, pulse = plan
+    burn_in, current, discount, share = options
+    width, room, cells = x.shape[1], work.shape[1], pairs.shape[1] * pairs.shape[2]
+    held, present = 0, 0
+    for s in range(len(offsets) - 1):
+        for t in range(offsets[s], offsets[s + 1] + 1):
+            afresh, low, high = lessons(plan, s, t)
+            if pulse[STOP]:
+                return
+            if afresh:
+                held, present = 0, 0
+                for i in range(COUNT * room, work.size, LANES):
+                    store(work, i, spread(0.0 if i < SQUARE * room else np.nan))
+                for i in range(0, cells, LANES):
+                    store(pairs, i, load(pairs, LOG_PRIOR * cells + i))
+                    store(pairs, DIVISOR * cells + i, spread(1.0))
+            for k in range(low, high):
+                _copy(x, rows[k] * width, work, FORECAST, width)
+                for j in range(0, room, LANES):
+                    store(work, ERROR * room + j, outcomes[k] - load(work, j))
+                for phase in range(2):
+                    if phase == current:
+                        awake = score_row(components, work, pairs, float(burn_in + current))
+                        if awake == width and discount == 1.0 and share == 0.0:
+                            multiply(pairs)
+                        elif awake:
+                            add_scores(pairs, work, discount, share)
+                        present *= not awake
+                        continue
+                    add_moments(work)
+                    if len(ordered):
+                        sorted_medians(work, width, ordered, held)
+                    if heaps is not None:
+                        heap_medians(work, heaps[0], heaps[1], heaps[2], held == 0)
+                    if rare is not None:
+                        if rare[0]:
+                            add_variances(work, width)
+                        add_likelihood_scales(work, components, rare[1], rare[2])
+                    replace_zeros(work, width)
+                    held += 1
+            last = t == offsets[s + 1]
+            forecasts, row, weights = (next_x, s, out[1]) if last else (x, t, out[0])
+            _copy(forecasts, row * width, work, FORECAST, width)
+            present = weigh(pairs, work, width, present == width)
+            _copy(work, WEIGHT * room, weights, row * width, width)
+            for c in range(len(components) if last else 0):
+                mass = spread(0.0)
+                for j in range(0, room, LANES):
+                    mass = mass + load(pairs, SCORE * cells + c * room + j)
+                out[2][s, c] = total(mass)
+            if len(out[3]) and not last:
+                _write_pairs(components, work, pairs, max(burn_in, 1), out[3][t], out[4][t])
 
 
 def _run(panel: Panel, settings: Settings, detail: bool) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Take the steps in blocks that stay in the processor's cache. Each stage is a kernel of its own."""
-    width, shapes, ahead = panel.x.shape[1], settings.shapes, int(settings.current)
-    plan, prior = _schedule(panel), settings.pair_prior(width).ravel()
-    block = math.ceil(len(plan[0]) / math.ceil(len(plan[0]) * width / _BLOCK_CELLS))
-    scales = _Scales(panel, settings, block)
-    stats, layers = scales.stats, [scales.layer[shape] for shape in shapes]
-    components = np.array(
-        [(v, log_height(v) + math.log(_unit(v)), _unit(v), scales.layer[v]) for v in shapes]
-    )
-    next_x = next_rows(panel.x, panel.offsets) if np.isnan(panel.x.min()) else None
-    general = next_x is not None or settings.discount < 1 or settings.share > 0
-    log_prior, state, spare = np.log(prior), np.empty(len(prior)), np.empty(len(prior))
-    all_errors, all_pairs, scores = (
-        np.empty((block, width)),
-        np.empty((block, len(prior))),
-        np.empty((len(shapes), block * width)),
-    )
-    weights = (*blank_weights(panel), np.empty((panel.n_series, len(shapes))))
-    log_weights, pair_stats = np.empty((2, len(panel.y) * detail, len(shapes), width))
-    for start in range(0, len(plan[0]), block):
-        span = slice(start, start + block)
-        source, target, fresh = plan[0][span], plan[1][span], plan[2][span]
-        errors, pairs, awake = (
-            all_errors[: len(source)],
-            all_pairs[: len(source)],
-            np.empty(len(source), np.int64),
+    width, shapes, longest = panel.x.shape[1], settings.shapes, int(panel.lengths.max())
+    dfs, room = [shape for shape in shapes if shape > 0], padded(width)
+    rows = {NORMAL: SQUARE, LAPLACE: ABSOLUTE} | {
+        df: MEDIAN + k * settings.likelihood for k, df in enumerate(dfs)
+    }
+    components = np.array([(v, log_height(v) + math.log(_unit(v)), _unit(v), rows[v]) for v in shapes])
+    pairs = np.zeros((SPARE + 1, len(shapes), room))
+    pairs[PRIOR, :, :width] = prior = settings.pair_prior(width)
+    pairs[LOG_PRIOR], pairs[LOG_PRIOR, :, :width] = NEVER, np.log(prior)
+    medians, heaps, rare = bool(dfs) and not settings.likelihood, None, None
+    if medians and longest > SHORT:
+        heaps = (
+            np.empty((width, 2, longest // 2 + WINDOW)),
+            np.empty((width, WINDOW + 2)),
+            np.zeros((width, 3), np.int64),
         )
-        scales.update(source, fresh, errors)
-        steps.mark_awake(errors, stats[COUNT], stats[ABSOLUTE, ahead:], settings.burn_in, awake)
-        steps.log_densities(
-            components, errors.ravel(), stats.reshape(len(stats), -1), ahead * width, awake, scores
+    if settings.centred or settings.likelihood:
+        rare = (
+            settings.centred,
+            np.empty((width * settings.likelihood, longest + 1)),
+            np.zeros((len(shapes) + 1, width)),
         )
-        extras = (errors, stats[COUNT], prior, spare, settings.discount, settings.share) if general else None
-        steps.recurse(scores, awake, fresh, log_prior, state, pairs, extras)
-        if next_x is not None:
-            steps.leave_out_absent(panel.x, next_x, target, pairs)
-        if detail:
-            rows = np.flatnonzero(target >= 0)
-            known = stats[COUNT, rows + 1] >= max(settings.burn_in, 1)
-            log_weights[target[rows]] = pairs[rows].reshape(-1, len(shapes), width)
-            pair_stats[target[rows]] = np.where(known, stats[:, rows + 1][layers], np.nan).transpose(1, 0, 2)
-        steps.emit_weights(pairs.ravel(), target, *weights)
-    return *weights, log_weights, pair_stats
+    ordered, work = (
+        np.empty((longest * (medians and heaps is None), room)),
+        np.full((max(rows.values()) + 1, room), np.nan),
+    )
+    log_weights, scales = np.empty((2, len(panel.y) * detail, len(shapes), width))
+    out = *blank_weights(panel), np.empty((panel.n_series, len(shapes))), log_weights, scales
+    options = settings.burn_in, int(settings.current), float(settings.discount), float(settings.share)
+    _path(
+        panel.x,
+        panel.plan(),
+        next_rows(panel.x, panel.offsets),
+        components,
+        options,
+        work,
+        pairs,
+        ordered,
+        heaps,
+        rare,
+        out,
+    )
+    panel.check_pulse()
+    return out
 
 
 def after(panel: Panel, settings: Settings) -> Fit:
     """Combine by AFTER."""
-    return convex_fit(panel, *_run(panel, settings, False)[:3])
+    weights, next_weights, masses, _, _ = _run(panel, settings, False)
+    totals = masses.sum(axis=1, keepdims=True)
+    return convex_fit(panel, weights, next_weights, masses / np.where(totals > 0, totals, np.nan))
 
 
 def after_pairs(panel: Panel, settings: Settings) -> tuple[Floats, Floats]:
@@ -179,9 +245,4 @@ def after_pairs(panel: Panel, settings: Settings) -> tuple[Floats, Floats]:
 
     A pair without a forecast has the log weight -inf. A pair without a usable scale has the scale NaN.
     """
-    log_weights, scales = _run(panel, settings, True)[3:]
-    log_weights[log_weights < NEVER / 2] = -np.inf
-    scales[~(scales > 0)] = np.nan
-    for c, shape in enumerate(settings.shapes):
-        scales[:, c] = np.sqrt(scales[:, c]) if shape == NORMAL else scales[:, c] / _unit(shape)
-    return log_weights, scales
+    return _run(panel, settings, True)[3:]

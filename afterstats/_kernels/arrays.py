@@ -2,25 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._types import Bools, Floats, Ints
-from .jit import kernel
+from .jit import lean_kernel
+from .lanes import LANES, known, largest, load, most, spread, total, where
+from .schedule import STOP, Plan, Schedule
+
+# How a row was fitted, in the families that say. A family may add codes of its own.
+ESTIMATED, TOO_FEW_ROWS, COLLINEAR = 0, 1, 2
+
+
+class Stopped(Exception):
+    """The work was called off, so what a kernel returned is not whole."""
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Series laid end to end, each in time order. NaN marks a gap."""
+    """Series laid end to end, each in the order in which it was forecast. NaN marks a gap."""
 
-    y: Floats  # rows
+    y: Floats  # rows; what the forecasts are scored against
     x: Floats  # rows x forecasters
     offsets: Ints  # series s holds rows offsets[s] to offsets[s + 1]
     horizons: Ints  # series
     skip: Ints | None = None  # per series, leading rows whose results nobody will read
+    schedule: Schedule | None = None  # by default, row t learns from y up to row t - horizon
+    pulse: Ints = field(default_factory=lambda: np.zeros(2, np.int64))
 
     @property
     def n_series(self) -> int:
@@ -34,6 +45,24 @@ class Panel:
         """Number each row within its series, from 0."""
         return np.arange(len(self.y)) - np.repeat(self.offsets[:-1], self.lengths)
 
+    def owners(self) -> Ints:
+        """Number each row's series."""
+        return np.repeat(np.arange(self.n_series), self.lengths)
+
+    def timetable(self) -> Schedule:
+        """Return what each row learns from."""
+        return self.schedule or Schedule.lagged(self.y, self.offsets, self.horizons)
+
+    def check_pulse(self) -> None:
+        """Give up if the work was called off."""
+        if self.pulse[STOP]:
+            raise Stopped
+
+    def plan(self) -> Plan:
+        """Return what a kernel needs to take its steps."""
+        self.check_pulse()
+        return self.offsets, *self.timetable(), self.pulse
+
     def part(self, first: int, stop: int) -> Panel:
         """Return a run of series in the one memory layout that kernels are compiled for."""
         low, high = self.offsets[first], self.offsets[stop]
@@ -43,11 +72,30 @@ class Panel:
             self.offsets[first : stop + 1] - low,
             self.horizons[first:stop].copy(),
             None if self.skip is None else self.skip[first:stop],
+            self.schedule and self.schedule.part(slice(low + first, high + stop), low),
         )
 
     def with_forecasts(self, x: Floats) -> Panel:
         """Return the same series with other forecasts."""
-        return Panel(self.y, np.ascontiguousarray(x), self.offsets, self.horizons)
+        return replace(self, x=np.ascontiguousarray(x), skip=None)
+
+    def first_taught(self) -> Floats:
+        """Return the value of each row's outcome that is learnt first, or NaN if none ever is."""
+        if self.schedule is None:
+            return self.y
+        values = np.full(len(self.y), np.nan)
+        values[self.schedule.rows[::-1]] = self.schedule.outcomes[::-1]
+        return values
+
+    def of_combination(self, combined: Floats) -> Panel:
+        """Return the series with one forecaster. An outcome that it misses by rounding becomes a hit."""
+
+        def snapped(outcomes: Floats, forecasts: Floats) -> Floats:
+            return np.where(exact_hits(outcomes, forecasts), forecasts, outcomes)
+
+        own = self.schedule
+        schedule = own and own._replace(outcomes=snapped(own.outcomes, combined[own.rows]))
+        return replace(self, y=snapped(self.y, combined), x=combined[:, None], skip=None, schedule=schedule)
 
 
 @dataclass(frozen=True)
@@ -62,16 +110,23 @@ class Fit:
     next_intercept: Floats | None = None
     status: Ints | None = None  # the family's own code for how each row was fitted
     next_status: Ints | None = None
+    unclipped: Floats | None = None  # the forecasts before any bounds were applied
+    next_wild: Ints | None = None  # the number of wild forecasts, and the row and forecaster of the worst
+
+    @property
+    def centres(self) -> Floats:
+        """The forecasts around which the density is built."""
+        return self.fitted if self.unclipped is None else self.unclipped
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return the fields that are set."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
         return {name: value for name, value in values.items() if value is not None}
 
-    def take(self, rows: slice, series: slice) -> Fit:
+    def take(self, rows: Ints, series: Ints) -> Fit:
         """Return a copy of the part that belongs to some series."""
         parts = self.arrays().items()
-        return Fit(**{name: a[series if name.startswith("next_") else rows].copy() for name, a in parts})
+        return Fit(**{name: a[series if name.startswith("next_") else rows] for name, a in parts})
 
 
 def blank_weights(panel: Panel) -> tuple[Floats, Floats]:
@@ -79,10 +134,8 @@ def blank_weights(panel: Panel) -> tuple[Floats, Floats]:
     return np.empty(panel.x.shape), np.empty((panel.n_series, panel.x.shape[1]))
 
 
-@kernel
-def next_rows(x: Floats, offsets: Ints) -> Floats:
-    """Make each series' next row: 0 for whoever has ever forecast it, and NaN for the others."""
-    out = np.empty((len(offsets) - 1, x.shape[1]))
+@lean_kernel
+def _next_rows(x: Floats, offsets: Ints, out: Floats) -> None:
     for s in range(len(offsets) - 1):
         for j in range(x.shape[1]):
             out[s, j] = np.nan
@@ -90,29 +143,56 @@ def next_rows(x: Floats, offsets: Ints) -> Floats:
                 if x[t, j] == x[t, j]:
                     out[s, j] = 0.0
                     break
+
+
+def next_rows(x: Floats, offsets: Ints) -> Floats:
+    """Make each series' next row: 0 for whoever has ever forecast it, and NaN for the others."""
+    _next_rows(x, offsets, out := np.empty((len(offsets) - 1, x.shape[1])))
     return out
 
 
-@kernel
+@lean_kernel
+def _weighted_average(weights: Floats, x: Floats, out: Floats) -> None:
+    width = x.shape[1]
+    for t in range(len(x)):
+        sums, lows, highs = spread(0.0), spread(-np.inf), spread(-np.inf)
+        for i in range(t * width, (t + 1) * width - LANES + 1, LANES):
+            value = load(x, i)
+            sums = sums + where(known(value), load(weights, i) * value, 0.0)
+            lows, highs = most(0.0 - value, lows), most(value, highs)
+        mean, low, high = total(sums), -largest(lows), largest(highs)
+        for j in range(width - width % LANES, width):
+            if x[t, j] == x[t, j]:
+                mean, low, high = mean + weights[t, j] * x[t, j], min(low, x[t, j]), max(high, x[t, j])
+        out[t] = mean if low < high else low if low == high else np.nan
+
+
 def weighted_average(weights: Floats, x: Floats) -> Floats:
     """Apply convex weights. Forecasters who all agree give their value exactly."""
-    out = np.empty(len(x))
-    for t in range(len(x)):
-        total, first, differ = 0.0, np.nan, False
-        for j in range(x.shape[1]):
-            value = x[t, j]
-            if value == value:
-                total += weights[t, j] * value
-                if first != first:
-                    first = value
-                differ |= value != first
-        out[t] = total if differ else first
+    _weighted_average(np.ascontiguousarray(weights), np.ascontiguousarray(x), out := np.empty(len(x)))
     return out
 
 
 def convex_fit(panel: Panel, weights: Floats, next_weights: Floats, components: Floats | None = None) -> Fit:
     """Complete the output of a family whose weights sum to 1."""
     return Fit(weighted_average(weights, panel.x), next_weights, weights, components)
+
+
+def status_fit(
+    panel: Panel, weights: Floats, status: Ints, intercept: Floats | None = None, *, convex: bool = True
+) -> Fit:
+    """Complete the output of a kernel that wrote by step: each series' rows, and then its next row."""
+    panel.check_pulse()
+    ends = panel.offsets[1:] + np.arange(panel.n_series)
+    own = np.delete(weights, ends, axis=0)
+    fitted = weighted_average(own, panel.x) if convex else np.einsum("tj,tj->t", own, np.nan_to_num(panel.x))
+    fit = Fit(
+        fitted, weights[ends], own, status=np.where(np.isnan(fitted), ESTIMATED, np.delete(status, ends))
+    )
+    if intercept is None:
+        return fit
+    added = np.where(np.isnan(fitted), np.nan, np.delete(intercept, ends))
+    return replace(fit, fitted=fitted + added, intercept=added, next_intercept=intercept[ends])
 
 
 def exact_hits(actual: Floats, combined: Floats) -> Bools:

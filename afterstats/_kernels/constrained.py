@@ -11,56 +11,81 @@ import numpy as np
 from .._types import Floats, Ints
 from ..errors import SolverError
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import kernel
-from .simplex import RIDGE, Workspace, add_errors, solve_simplex, workspace
-from .threads import report_rows
+from .jit import lean_kernel
+from .schedule import STOP, Plan, lessons
+from .simplex import (
+    ERRORS,
+    RIDGE,
+    SOLVED,
+    STUCK,
+    WEIGHTS,
+    Workspace,
+    add_products,
+    fill_errors,
+    solve_simplex,
+    workspace,
+)
 
 _STUCK = "CLR's active-set step did not converge. Remove forecasters that nearly duplicate others."
 
 
-@kernel
+@lean_kernel
 def _path(
-    y: Floats,
     x: Floats,
-    offsets: Ints,
-    horizons: Ints,
+    plan: Plan,
     next_x: Floats,
     discount: float,
+    gram: Floats,
     work: Workspace,
+    cursor: Floats,
     out: tuple[Floats, Floats],
-) -> bool:
-    width = x.shape[1]
-    errors = np.empty(width)
-    for s in range(len(horizons)):
-        gram, weights, decay = np.zeros((width, width)), np.zeros(width), discount
-        for t in range(offsets[s], offsets[s + 1] + 1):
-            row = t - horizons[s]
-            if row >= offsets[s]:
-                decay = discount if add_errors(gram, y[row], x[row], decay, errors) else decay * discount
+    wanted: Ints,
+    handing_over: bool,
+) -> int:
+    """Solve the rows from the cursor's on, each starting from the weights of the row before.
+
+    The cursor holds the series, the row and the pending discount. If ``handing_over``, it stops at a row
+    whose optimum needs a forecaster that the row before did not use, and goes on from that row's guess.
+    """
+    offsets, rows, outcomes, first, stop, pulse = plan
+    width, weights, errors = x.shape[1], work[1][WEIGHTS], work[1][ERRORS]
+    first_series, first_row, decay = int(cursor[0]), int(cursor[1]), cursor[2]
+    resumed = first_row >= 0
+    for s in range(first_series, len(offsets) - 1):
+        for t in range(first_row if resumed else offsets[s], offsets[s + 1] + 1):
+            if pulse[STOP]:
+                return SOLVED
+            if not resumed:
+                afresh, low, high = lessons(plan, s, t)
+                for i in range(width if afresh else 0):
+                    decay = discount
+                    for j in range(width):
+                        gram[i, j] = 0.0
+                for j in range(width if t == offsets[s] or stop[t + s - 1] == first[t + s - 1] else 0):
+                    weights[j] = 0.0  # equal weights that rest on nothing are no guess
+                for k in range(low, high):
+                    scored = fill_errors(outcomes[k], x[rows[k]], errors)
+                    if scored:
+                        add_products(gram, errors, decay)
+                    decay = discount if scored else decay * discount
+            if t < wanted[s]:
+                continue
             forecasts, target = (next_x[s], out[1][s]) if t == offsets[s + 1] else (x[t], out[0][t])
-            if not solve_simplex(gram, forecasts, weights, work):
-                return False
+            outcome = solve_simplex(gram, forecasts, weights, work, resumed or not handing_over)
+            if outcome != SOLVED:
+                cursor[0], cursor[1], cursor[2] = s, t, decay
+                return outcome
+            resumed = False
             for j in range(width):
                 target[j] = weights[j]
-                if row < offsets[s]:
-                    weights[j] = 0.0
-    return True
-
-
-def clr_nnls(panel: Panel, discount: float) -> Fit:
-    """Solve every row by non-negative least squares, starting from the row before."""
-    out, next_x = blank_weights(panel), next_rows(panel.x, panel.offsets)
-    work = workspace(panel.x.shape[1])
-    if not _path(panel.y, panel.x, panel.offsets, panel.horizons, next_x, discount, work, out):
-        raise SolverError(_STUCK)
-    return convex_fit(panel, *out)
+    return SOLVED
 
 
 def best_fixed_weights(errors: Floats) -> Floats:
     """The convex weights with the least squared error over complete rows."""
     width = errors.shape[1]
     weights = np.zeros(width)
-    if not solve_simplex(errors.T @ errors, np.zeros(width), weights, workspace(width)):
+    if solve_simplex(errors.T @ errors, np.zeros(width), weights, workspace(width), True) != SOLVED:
         raise SolverError(_STUCK)
     return weights
 
@@ -92,32 +117,24 @@ def conic_weights(gram: Floats) -> Floats:
     return np.maximum(v.value, 0.0) * budget.value
 
 
-def clr_cvxpy(panel: Panel, discount: float) -> Fit:
-    """Solve every row with cvxpy.
+def clr(panel: Panel, discount: float, *, conic: bool) -> Fit:
+    """Solve every row by non-negative least squares or, if ``conic``, with cvxpy.
 
-    An interior-point answer is only near the optimum, with no exact zeros, so it is polished on its support.
+    cvxpy is only called where the forecasters of the row before no longer give the optimum. An interior-point
+    answer is only near the optimum, with no exact zeros, so it is polished on its support.
     """
-    width = panel.x.shape[1]
-    weights, next_weights = np.full(panel.x.shape, np.nan), np.empty((panel.n_series, width))
-    next_x, work, errors = next_rows(panel.x, panel.offsets), workspace(width), np.empty(width)
-    for s in range(panel.n_series):
-        low, high = panel.offsets[s : s + 2]
-        gram, wanted = np.zeros((width, width)), low + (0 if panel.skip is None else panel.skip[s])
-        decay = discount
-        for t in range(low, high + 1):
-            if (row := t - panel.horizons[s]) >= low:
-                decay = discount * (
-                    1 if add_errors(gram, panel.y[row], panel.x[row], decay, errors) else decay
-                )
-            if t < wanted:
-                continue
-            forecasts, target = (next_x[s], next_weights[s]) if t == high else (panel.x[t], weights[t])
-            present = np.flatnonzero(forecasts == forecasts)
-            target[:] = 0.0
-            if len(present) > 1 and gram[present, present].min() >= 1e-250:
-                found = conic_weights(gram[np.ix_(present, present)])
-                target[present] = np.where(found > 1e-6, found, 0.0)
-            if not solve_simplex(gram, forecasts, target, work):
-                raise SolverError(_STUCK)
-            report_rows(int(t < high))
-    return convex_fit(panel, weights, next_weights)
+    width, next_x, plan = panel.x.shape[1], next_rows(panel.x, panel.offsets), panel.plan()
+    out = blank_weights(panel)
+    wanted = panel.offsets[:-1].copy()
+    if conic and panel.skip is not None:
+        out[0][:], wanted = np.nan, wanted + panel.skip
+    gram, work, cursor = np.empty((width, width)), workspace(width), np.array([0.0, -1.0, discount])
+    while outcome := _path(panel.x, plan, next_x, discount, gram, work, cursor, out, wanted, conic):
+        if outcome == STUCK:
+            raise SolverError(_STUCK)
+        s, t = int(cursor[0]), int(cursor[1])
+        forecasts, guess = next_x[s] if t == panel.offsets[s + 1] else panel.x[t], work[1][WEIGHTS]
+        present = np.flatnonzero(forecasts == forecasts)
+        found = conic_weights(gram[np.ix_(present, present)]) if len(present) > 1 else np.ones(1)
+        guess[present] = np.where(found > 1e-6, found, 0.0)
+    return convex_fit(panel, *out)

@@ -6,7 +6,9 @@ depending on which is installed, they abort under concurrent calls or after a fo
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,7 +19,13 @@ _COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrap
 _INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "_nrt": False}
 
 
+_SOURCE = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
+
+
 def _cached(function: F, **options: Any) -> F:
+    # Numba watches only the function's own file, but names the cache after the function. With a digest of
+    # every kernel's source in that name, a changed helper in another file cannot leave old code running.
+    function.__qualname__ += "_" + _SOURCE.hexdigest()[:12]
     try:
         return cast(F, numba.njit(cache=True, **options, **_COMMON)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
@@ -40,10 +48,5 @@ def inner(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Compile scalar arithmetic that must be inlined for its caller's loop to vectorise."""
-    return cast(F, numba.njit(forceinline=True, fastmath={"contract"}, **_INNER)(function))
-
-
-def reduction(function: F) -> F:
-    """Compile a sum or maximum over finite numbers, which may be taken in any order."""
-    return cast(F, numba.njit(forceinline=True, fastmath={"reassoc", "nnan", "nsz"}, **_INNER)(function))
+    """Like `inner`, for a step so short that passing its arrays would cost as much as the work."""
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))

@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from .._types import Floats, Ints
-from .arrays import Fit, Panel, blank_weights, next_rows
+from .arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel, blank_weights, next_rows
 from .jit import inner, kernel
+from .schedule import STOP, Plan, lessons
 
-ESTIMATED, TOO_FEW_ROWS, COLLINEAR, TOO_RAGGED, NEXT_TOO_RAGGED = 0, 1, 2, 3, 4
+TOO_RAGGED, NEXT_TOO_RAGGED = 3, 4
 
 
 @inner
@@ -77,22 +78,27 @@ def _find_slot(patterns: Floats, used: int, forecasts: Floats) -> int:
 
 @kernel
 def _path(
-    y: Floats,
     x: Floats,
-    offsets: Ints,
-    horizons: Ints,
+    plan: Plan,
     next_x: Floats,
     slots: int,
     out: tuple[Floats, Floats, Floats, Floats, Ints, Ints],
 ) -> None:
     """Each set of present forecasters has its own regression, kept in a slot until it is needed again."""
-    width = x.shape[1]
+    offsets, rows, outcomes, first, _, pulse = plan
+    width, used, scored = x.shape[1], 0, 0
     patterns, factors = np.empty((slots, width)), np.empty((slots, width + 1, width + 1))
     means, row, beta = np.empty((slots, width + 1)), np.empty(width + 1), np.empty(width)
     counts, columns = np.empty((slots, 3), np.int64), np.empty(width, np.int64)
-    for s in range(len(horizons)):
-        used, scored = 0, 0
+    for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
+            afresh, low, stop = lessons(plan, s, t)
+            if pulse[STOP]:
+                return
+            if afresh:
+                used, scored = 0, 0
+            for k in range(low, stop):
+                scored += outcomes[k] == outcomes[k]
             last = t == offsets[s + 1]
             forecasts, weights = (next_x[s], out[1][s]) if last else (x[t], out[0][t])
             size = 0
@@ -106,19 +112,18 @@ def _path(
                 for other in range(used if used == slots else 0):
                     slot = other if counts[other, 2] < counts[slot, 2] else slot
                 used = max(used, slot + 1)
-                counts[slot, 0], counts[slot, 1] = 0, offsets[s]
+                counts[slot, 0], counts[slot, 1] = 0, first[t + s]
                 for j in range(width):
                     patterns[slot, j] = forecasts[j]
                 for a in range(size + 1):
                     means[slot, a] = 0.0
                     for b in range(size + 1):
                         factors[slot, a, b] = 0.0
-            n, mean, stop = counts[slot, 0], means[slot], max(t - horizons[s] + 1, offsets[s])
-            scored += stop > offsets[s] and y[stop - 1] == y[stop - 1]
-            for past in range(counts[slot, 1], stop):
-                row[size] = check = y[past]
+            n, mean = counts[slot, 0], means[slot]
+            for k in range(counts[slot, 1], stop):
+                row[size] = check = outcomes[k]
                 for a in range(size):
-                    row[a] = x[past, columns[a]]
+                    row[a] = x[rows[k], columns[a]]
                     check += row[a]
                 if check == check:
                     n += 1
@@ -153,7 +158,8 @@ def ols(panel: Panel) -> Fit:
     intercept, next_intercept, status = np.empty(rows), np.empty(panel.n_series), np.empty(rows, np.int64)
     slots = max(1, min(1024, 2_000_000 // (width + 1) ** 2)) if np.isnan(panel.x).any() else 1
     out = (weights, next_weights, intercept, next_intercept, status, np.empty(panel.n_series, np.int64))
-    _path(panel.y, panel.x, panel.offsets, panel.horizons, next_rows(panel.x, panel.offsets), slots, out)
+    _path(panel.x, panel.plan(), next_rows(panel.x, panel.offsets), slots, out)
+    panel.check_pulse()
     fitted = intercept + np.einsum("tj,tj->t", weights, np.nan_to_num(panel.x))
     return Fit(fitted, next_weights, weights, None, *out[2:])
 

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Floats
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import inner, kernel
-from .vector_math import total
+from .jit import inner, lean_kernel
+from .schedule import STOP, Plan, lessons
 
 # The rows of the state. RATE is BOA's learning rate, and SEEN is 1 once a forecaster has been scored.
 REGRET, SQUARES, RANGE, RATE, SEEN = 0, 1, 2, 3, 4
@@ -18,13 +18,14 @@ REGRET, SQUARES, RANGE, RATE, SEEN = 0, 1, 2, 3, 4
 @inner
 def _learn(actual: float, forecasts: Floats, weights: Floats, second_order: bool, state: Floats) -> None:
     """Add one row's regrets, which are 0 for the absent. Differences within rounding count as none."""
-    combined, noise = 0.0, 0.0
+    combined, noise, seen = 0.0, 0.0, 0.0
     for j in range(len(forecasts)):
         if forecasts[j] == forecasts[j]:
             combined += weights[j] * forecasts[j]
             noise += 1e-12 * weights[j] * abs(forecasts[j])
             state[SEEN, j] = 1.0
-    log_seen = math.log(max(total(state[SEEN]), 2.0))
+        seen += state[SEEN, j]
+    log_seen = math.log(max(seen, 2.0)) if second_order else 0.0
     for j in range(len(forecasts)):
         if abs(combined - forecasts[j]) > noise and abs(combined - actual) > noise:
             regret = 2.0 * (combined - actual) * (combined - forecasts[j])
@@ -59,17 +60,23 @@ def _exponential_weights(state: Floats, forecasts: Floats, weights: Floats) -> N
             weights[j] = mass / rated
 
 
-@kernel
+@lean_kernel
 def _path(
-    y: Floats, x: Floats, offsets: Ints, horizons: Ints, next_x: Floats, boa: bool, out: tuple[Floats, Floats]
+    x: Floats, plan: Plan, next_x: Floats, boa: bool, state: Floats, out: tuple[Floats, Floats]
 ) -> None:
+    offsets, rows, outcomes, _, _, pulse = plan
     width = x.shape[1]
-    for s in range(len(horizons)):
-        state = np.zeros((5, width))
+    for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            row = t - horizons[s]
-            if row >= offsets[s] and y[row] == y[row]:
-                _learn(y[row], x[row], out[0][row], boa, state)
+            afresh, low, high = lessons(plan, s, t)
+            if pulse[STOP]:
+                return
+            for i in range(len(state) if afresh else 0):
+                for j in range(width):
+                    state[i, j] = 0.0
+            for k in range(low, high):
+                if outcomes[k] == outcomes[k]:
+                    _learn(outcomes[k], x[rows[k]], out[0][rows[k]], boa, state)
             forecasts, weights = (next_x[s], out[1][s]) if t == offsets[s + 1] else (x[t], out[0][t])
             if boa:
                 _exponential_weights(state, forecasts, weights)
@@ -86,5 +93,5 @@ def _path(
 def online(panel: Panel, *, boa: bool) -> Fit:
     """Combine by BOA or by ML-Poly. A row's regret is that of the forecast that was issued for it."""
     out = blank_weights(panel)
-    _path(panel.y, panel.x, panel.offsets, panel.horizons, next_rows(panel.x, panel.offsets), boa, out)
+    _path(panel.x, panel.plan(), next_rows(panel.x, panel.offsets), boa, np.empty((5, panel.x.shape[1])), out)
     return convex_fit(panel, *out)

@@ -1,81 +1,72 @@
 """AFTER's running scales.
 
-A block's statistics have one row more than the block: row b describes the errors before the block's row b,
-and row b + 1 includes it.
+They live in a work array with a column for each forecaster, padded with absent ones to whole vectors.
 """
 
 from __future__ import annotations
 
-import numpy as np
+from .._types import Floats
+from .jit import inlined, inner
+from .lanes import LANES, known, less, load, most, size, spread, store, total
 
-from .._types import Bools, Floats, Ints
-from .jit import inner, kernel, lean_kernel
-
-# The layers of a block's statistics. Maximum-likelihood scales take one layer each from MEDIAN on.
-COUNT, SQUARE, ABSOLUTE, MEDIAN = 0, 1, 2, 3
+# The rows of the work array. The scales start at SQUARE; maximum-likelihood ones take a row each from MEDIAN
+# on.
+FORECAST, ERROR, AWAKE, WEIGHT, COUNT, SQUARES, SIZES, CENTRE, SCATTER, SQUARE, ABSOLUTE, MEDIAN = range(12)
 
 
-@lean_kernel
-def running_moments(
-    y: Floats, x: Floats, source: Ints, fresh: Bools, sums: Floats, errors: Floats, stats: Floats
-) -> None:
-    """Take in the ``source`` rows (-1 for none), and fill every layer below MEDIAN."""
-    width = errors.shape[1]
-    for b in range(len(source)):
-        row, kept = source[b], 0.0 if fresh[b] else 1.0
-        actual, forecasts, error = y[row] if row >= 0 else np.nan, x[row], errors[b]
+@inlined
+def add_moments(work: Floats) -> None:
+    """Take in the row of errors, and update the mean squares and mean sizes."""
+    room = work.shape[1]
+    for j in range(0, room, LANES):
+        e = load(work, ERROR * room + j)
+        own, count = most(size(e), 0.0), load(work, COUNT * room + j) + known(e)
+        squares, sizes = load(work, SQUARES * room + j) + own * own, load(work, SIZES * room + j) + own
+        inverse = 1.0 / count
+        store(work, COUNT * room + j, count)
+        store(work, SQUARES * room + j, squares)
+        store(work, SIZES * room + j, sizes)
+        store(work, SQUARE * room + j, squares * inverse)
+        store(work, ABSOLUTE * room + j, sizes * inverse)
+
+
+@inner
+def add_variances(work: Floats, width: int) -> None:
+    """Replace the mean squares by sample variances."""
+    for j in range(width):
+        e, n = work[ERROR, j], work[COUNT, j]
+        if e == e:
+            step = e - work[CENTRE, j]
+            work[CENTRE, j] += step / n
+            work[SCATTER, j] += step * (e - work[CENTRE, j])
+        if n > 0:  # equal errors leave rounding noise, which is no variance
+            varies = work[SCATTER, j] > 1e-18 * n * work[SQUARE, j]
+            work[SQUARE, j] = work[SCATTER, j] / (n - 1) if varies else 0.0
+
+
+@inner
+def replace_zeros(work: Floats, width: int) -> None:
+    """Apply the zero-scale rule. Where every error so far is zero, the scales stay zero."""
+    zeros = spread(0.0)
+    for i in range(SQUARE * work.shape[1], work.size, LANES):
+        zeros = zeros + less(load(work, i), 5e-324)
+    if total(zeros) == 0.0:
+        return
+    for row in range(ABSOLUTE, SQUARE - 1, -1):
+        lowest = 1e308
         for j in range(width):
-            error[j] = actual - forecasts[j]
+            if 0.0 < work[row, j] < lowest:
+                lowest = work[row, j]
         for j in range(width):
-            e = error[j]
-            size = abs(e) if e == e else 0.0
-            sums[COUNT, j] = kept * sums[COUNT, j] + (1.0 if e == e else 0.0)
-            sums[SQUARE, j] = kept * sums[SQUARE, j] + size * size
-            sums[ABSOLUTE, j] = kept * sums[ABSOLUTE, j] + size
+            if work[row, j] == 0.0:
+                if lowest < 1e308:
+                    work[row, j] = lowest * (0.25 if row == SQUARE else 0.5)
+                elif row == SQUARE:  # centred, and everybody's errors are constant
+                    work[row, j] = work[ABSOLUTE, j] * work[ABSOLUTE, j]
+    for row in range(MEDIAN, len(work)):
         for j in range(width):
-            inverse = 1.0 / sums[COUNT, j]
-            stats[COUNT, b + 1, j] = sums[COUNT, j]
-            stats[SQUARE, b + 1, j] = sums[SQUARE, j] * inverse
-            stats[ABSOLUTE, b + 1, j] = sums[ABSOLUTE, j] * inverse
-
-
-@lean_kernel
-def running_variances(errors: Floats, fresh: Bools, sums: Floats, stats: Floats) -> None:
-    """Replace the mean squares by sample variances. ``sums`` holds the means and squared spreads."""
-    for b in range(len(errors)):
-        for j in range(errors.shape[1]):
-            e, n = errors[b, j], stats[COUNT, b + 1, j]
-            if fresh[b]:
-                sums[0, j], sums[1, j] = 0.0, 0.0
-            if e == e:
-                step = e - sums[0, j]
-                sums[0, j] += step / n
-                sums[1, j] += step * (e - sums[0, j])
-            if n > 0:  # equal errors leave rounding noise, which is no variance
-                varies = sums[1, j] > 1e-18 * n * stats[SQUARE, b + 1, j]
-                stats[SQUARE, b + 1, j] = sums[1, j] / (n - 1) if varies else 0.0
-
-
-@lean_kernel
-def replace_zeros(rows: Ints, stats: Floats) -> None:
-    """Apply the zero-scale rule on some rows. Where every error so far is zero, the scales stay zero."""
-    width = stats.shape[2]
-    for b in rows:
-        for layer in range(ABSOLUTE, COUNT, -1):
-            least = np.inf
-            for j in range(width):
-                if 0.0 < stats[layer, b, j] < least:
-                    least = stats[layer, b, j]
-            for j in range(width):
-                if stats[layer, b, j] == 0.0:
-                    if least < np.inf:
-                        stats[layer, b, j] = least * (0.25 if layer == SQUARE else 0.5)
-                    elif layer == SQUARE:  # centred, and everybody's errors are constant
-                        stats[layer, b, j] = stats[ABSOLUTE, b, j] * stats[ABSOLUTE, b, j]
-        for layer in range(MEDIAN, len(stats)):
-            for j in range(width):
-                if stats[layer, b, j] == 0.0:
-                    stats[layer, b, j] = stats[ABSOLUTE, b, j]
+            if work[row, j] == 0.0:
+                work[row, j] = work[ABSOLUTE, j]
 
 
 @inner
@@ -98,26 +89,29 @@ def _t_precision(squares: Floats, n: int, df: float, start: float) -> float:
     return u
 
 
-@kernel
-def t_likelihood_scales(y: Floats, x: Floats, offsets: Ints, dfs: Floats) -> Floats:
-    """The maximum-likelihood scale after each row, for each df; 0 where too many errors are zero."""
-    out = np.zeros((len(dfs), len(y), x.shape[1]))
-    squares = np.empty(len(y))
-    for k in range(len(dfs)):
-        for s in range(len(offsets) - 1):
-            for j in range(x.shape[1]):
-                n, nonzero, scale = 0, 0, 0.0
-                for t in range(offsets[s], offsets[s + 1]):
-                    e = y[t] - x[t, j]
-                    if e == e:
-                        n += 1
-                        if e != 0.0:
-                            squares[nonzero] = e * e
-                            nonzero += 1
-                        if nonzero * (dfs[k] + 1.0) > n:
-                            start = 1.0 / (scale * scale if scale > 0.0 else squares[0])
-                            scale = _t_precision(squares[:nonzero], n, dfs[k], start) ** -0.5
-                        else:
-                            scale = 0.0
-                    out[k, t, j] = scale
-    return out
+@inner
+def add_likelihood_scales(work: Floats, components: Floats, squares: Floats, found: Floats) -> None:
+    """Update each t's maximum-likelihood scale; 0 where too many errors are zero.
+
+    ``squares[j]`` holds forecaster j's squared errors that are not zero. ``found`` holds their count, and
+    then each component's scale before the zero-scale rule.
+    """
+    for j in range(len(squares)):
+        e, n = work[ERROR, j], int(work[COUNT, j])
+        nonzero = int(found[0, j]) if n > (e == e) else 0
+        if abs(e) > 0.0:
+            squares[j, nonzero] = e * e
+            nonzero += 1
+        found[0, j] = nonzero
+        for c in range(len(components)):
+            df, scale = components[c, 0], found[c + 1, j] if n > (e == e) else 0.0
+            if df > 0.0 and e == e:
+                start = 1.0 / (scale * scale if scale > 0.0 else squares[j, 0])
+                scale = (
+                    _t_precision(squares[j, :nonzero], n, df, start) ** -0.5
+                    if nonzero * (df + 1.0) > n
+                    else 0.0
+                )
+            found[c + 1, j] = scale
+            if df > 0.0 and n > 0:
+                work[int(components[c, 3]), j] = scale * components[c, 2]

@@ -12,53 +12,55 @@ import math
 import numpy as np
 
 from .._types import Floats, Ints
-from .jit import inner, kernel
+from .jit import inner, lean_kernel
 
 RIDGE = 1e-9
+SOLVED, STUCK, INCOMPLETE = 0, 1, 2  # INCOMPLETE: the optimum needs a forecaster from outside the guess
+GAINS, WEIGHTS, ERRORS = 5, 6, 7  # rows of the workspace; the last two are for the caller
 
 Workspace = tuple[Floats, Floats, Ints]
 
 
 def workspace(width: int) -> Workspace:
     """Allocate what `solve_simplex` needs."""
-    return np.empty((width, width)), np.empty((5, width)), np.empty(width, np.int64)
+    return np.empty((width, width)), np.ones((8, width)), np.empty(width, np.int64)
 
 
-@kernel
-def add_errors(gram: Floats, actual: float, forecasts: Floats, discount: float, e: Floats) -> bool:
-    """Discount the cross-products and add a row, if it can be scored.
-
-    An absent forecaster is given the simple average's error.
-    """
+@inner
+def fill_errors(actual: float, forecasts: Floats, e: Floats) -> bool:
+    """Write a row's errors, if it can be scored. An absent forecaster is given the simple average's."""
     total, size, n = 0.0, 0.0, 0
     for j in range(len(e)):
         e[j] = actual - forecasts[j]
         if e[j] == e[j]:
             total, size, n = total + e[j], size + abs(forecasts[j]), n + 1
-    if n == 0:
-        return False
     if abs(total) <= 1e-13 * size:  # an exact hit, in any units
         total = 0.0
-    for j in range(len(e)):
+    for j in range(len(e) if n < len(e) else 0):
         e[j] = e[j] if e[j] == e[j] else total / n
+    return n > 0
+
+
+@inner
+def add_products(gram: Floats, e: Floats, discount: float) -> None:
+    """Discount the cross-products, and add a row's."""
     for i in range(len(e)):
         row, error = gram[i], e[i]
         for j in range(len(e)):
             row[j] = discount * row[j] + error * e[j]
-    return True
 
 
 @inner
-def _solve_support(
-    gram: Floats, scale: Floats, support: Ints, size: int, valid: int, factor: Floats, half: Floats, z: Floats
-) -> None:
+def _solve_support(gram: Floats, work: Workspace, size: int, valid: int) -> None:
     """Solve for the forecasters in the support. The first ``valid`` rows of the Cholesky factor stand.
 
     The factor's diagonal is stored inverted.
     """
+    factor, vectors, support = work
+    scale, half, z, gains = vectors[0], vectors[1], vectors[2], vectors[GAINS]
     for a in range(valid, size):
         i, row = support[a], factor[a]
-        pivot, rest = 1.0 + RIDGE, scale[i]
+        pivot, rest = 1.0 + RIDGE, scale[i] * gains[i]
         for b in range(a):
             value, other = gram[i, support[b]] * scale[i] * scale[support[b]], factor[b]
             for c in range(b):
@@ -79,10 +81,10 @@ def _solve_support(
 
 
 @inner
-def _active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace) -> bool:
-    """Move ``weights`` from any non-negative start to a multiple of the optimum."""
-    factor, vectors, support = work
-    scale, half, z, slope = vectors[0], vectors[1], vectors[2], vectors[3]
+def active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace, may_grow: bool) -> int:
+    """Minimise u'Gu / 2 - gains'u over u >= 0, from the non-negative start in ``weights``."""
+    _, vectors, support = work
+    scale, z, slope, gains = vectors[0], vectors[2], vectors[3], vectors[GAINS]
     width, size, valid = len(weights), 0, 0
     for j in range(width):
         if forecasts[j] == forecasts[j]:
@@ -94,7 +96,7 @@ def _active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspac
             weights[j] = 0.0
     warm = True
     for _ in range(50 * width + 100):
-        _solve_support(gram, scale, support, size, valid, factor, half, z)
+        _solve_support(gram, work, size, valid)
         step, blocking, valid = 1.0, -1, size
         for a in range(size):
             if z[a] <= 0.0:
@@ -103,7 +105,7 @@ def _active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspac
                     step, blocking = reach, a
         if blocking >= 0:
             if step == 0.0 and blocking == size - 1 and not warm:
-                return True  # the newest member's gain was only rounding
+                return SOLVED  # the newest member's gain was only rounding
             kept = 0
             for a in range(size):  # a warm start sheds all its misfits at once
                 j = support[a]
@@ -117,7 +119,7 @@ def _active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspac
             continue
         warm, mass = False, 0.0
         for j in range(width):
-            slope[j] = 1.0
+            slope[j] = gains[j]
         for a in range(size):
             row, value = gram[support[a]], z[a]
             weights[support[a]] = value
@@ -129,14 +131,16 @@ def _active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspac
             if forecasts[j] == forecasts[j] and weights[j] == 0.0 and slope[j] * scale[j] > steepest:
                 best, steepest = j, slope[j] * scale[j]
         if best < 0:
-            return True
+            return SOLVED
+        if not may_grow:
+            return INCOMPLETE
         support[size] = best
         size += 1
-    return False
+    return STUCK
 
 
-@kernel
-def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace) -> bool:
+@lean_kernel
+def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace, may_grow: bool) -> int:
     """Replace ``weights``, a starting guess, by the optimum over the forecasters present."""
     width, present, perfect = len(weights), 0, 0
     for j in range(width):
@@ -146,8 +150,10 @@ def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Worksp
     if perfect > 0 or present == 0:
         for j in range(width):
             weights[j] = 1.0 if forecasts[j] == forecasts[j] and gram[j, j] < 1e-250 else 0.0
-    elif not _active_set(gram, forecasts, weights, work):
-        return False
+    else:
+        outcome = active_set(gram, forecasts, weights, work, may_grow)
+        if outcome != SOLVED:
+            return outcome
     total, shared = 0.0, work[1][4]
     for i in range(width):  # duplicates share exactly, not just to rounding
         shared[i] = 0.0
@@ -161,4 +167,4 @@ def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Worksp
             total += shared[i]
     for j in range(width):
         weights[j] = shared[j] / total
-    return True
+    return SOLVED

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextvars
 import os
+import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -15,14 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._messages import progress_bar, quote
+from .._types import Ints
 from ..errors import InputError
 from .arrays import Panel
+from .schedule import DONE, STOP
 
 Arrays = dict[str, NDArray[Any]]
+Job = tuple[int, Callable[[Ints], None]]  # its size, and the work, which is given its pulse
 
 _PIECE_CELLS = 160_000  # smaller pieces spend their time handing the GIL back and forth
 _QUIET_SECONDS = 2.0
-_advance: ContextVar[Callable[[int], None] | None] = ContextVar("advance", default=None)
+_POLL_SECONDS = 0.1
 
 
 def thread_count(n_jobs: Any) -> int:
@@ -33,69 +37,102 @@ def thread_count(n_jobs: Any) -> int:
     return int(n_jobs) if int(n_jobs) > 0 else max(1, cores + 1 + int(n_jobs))
 
 
-def report_rows(rows: int) -> None:
-    """Let a slow kernel move the progress bar before its piece is finished."""
-    if (advance := _advance.get()) is not None:
-        advance(rows)
-
-
 class _Progress:
-    """A bar that is only made, and tqdm only imported, once the work has proved long."""
+    """A bar that is only made, and tqdm only imported, once the work has proved long.
+
+    Off a terminal the work must also be seen to move, so that compiling a kernel leaves logs alone.
+    """
 
     def __init__(self, total: int, show: bool | None) -> None:
-        self.total, self.show, self.done = total, show, 0
-        self.due = time.monotonic() + (0 if show else _QUIET_SECONDS)
-        self.bar: Any = None
-        self.lock = threading.Lock()
+        self.total, self.show, self.done, self.moves = total, show, 0, 0
+        self.due = time.monotonic() + _QUIET_SECONDS
+        self.bar: Any = progress_bar(total, "rows", True) if show else None
 
-    def advance(self, rows: int) -> None:
-        with self.lock:
-            self.done += rows
-            wanted = self.show or (self.show is None and self.done < self.total)
-            if self.bar is None and wanted and time.monotonic() >= self.due:
-                self.bar = progress_bar(self.total, "rows", True)
-            if self.bar is not None:
-                self.bar.update(self.done - self.bar.n)
+    def update(self, done: int) -> None:
+        self.done, self.moves = done, self.moves + (done > self.done)
+        if self.bar is None and self.show is None and time.monotonic() >= self.due:
+            watched = sys.stderr is not None and sys.stderr.isatty()
+            self.bar = progress_bar(self.total, "rows", True) if watched or self.moves >= 8 else None
+        if self.bar is not None:
+            self.bar.update(done - self.bar.n)
 
     def close(self) -> None:
         if self.bar is not None:
             self.bar.close()
 
 
+def run_jobs(jobs: Sequence[Job], threads: int, progress: bool | None, passes: int = 1) -> None:
+    """Do jobs on other threads while this one watches, since compiled code cannot see a Ctrl-C.
+
+    ``passes`` is how often a job goes over its rows, each time counting them on its pulse.
+    """
+    sizes = np.array([size for size, _ in jobs], np.int64)
+    pulses = np.zeros((len(jobs), 16), np.int64)  # a cache line or two each
+    waiting, failures = iter(range(len(jobs))), list[BaseException]()
+
+    def drain() -> None:
+        try:
+            for k in waiting:
+                if pulses[k, STOP]:
+                    return
+                jobs[k][1](pulses[k])
+                pulses[k, DONE] = passes * sizes[k]
+        except BaseException as error:
+            failures.append(error)
+            pulses[:, STOP] = 1
+
+    workers = [
+        threading.Thread(target=contextvars.copy_context().run, args=(drain,), daemon=True)
+        for _ in range(min(threads, len(jobs)))
+    ]
+    bar = _Progress(int(sizes.sum()), progress)
+    try:
+        for worker in workers:
+            worker.start()
+        for worker in workers:
+            worker.join(_POLL_SECONDS)
+            while worker.is_alive():
+                bar.update(int(np.minimum(pulses[:, DONE] // passes, sizes).sum()))
+                worker.join(_POLL_SECONDS)
+    finally:
+        pulses[:, STOP] = 1
+        bar.close()
+    if failures:
+        raise failures[0]
+
+
+def cut(panel: Panel, threads: int, width: int | None = None) -> list[tuple[int, int]]:
+    """Divide a panel into runs of series that fit in the processor's cache, and keep the threads busy."""
+    number = -(-len(panel.y) * (width or panel.x.shape[1]) // _PIECE_CELLS)
+    if panel.n_series == 1 or number <= 1:
+        return [(0, panel.n_series)]
+    number = min(number + -number % threads, panel.n_series)
+    starts = np.searchsorted(panel.offsets, np.arange(number) * len(panel.y) // number)
+    cuts = np.unique(np.append(starts, panel.n_series)).tolist()
+    return list(zip(cuts, cuts[1:], strict=False))
+
+
 def map_series(
-    work: Callable[[Panel], Arrays], panel: Panel, n_jobs: int = -1, progress: bool | None = None
+    work: Callable[[Panel], Arrays],
+    panel: Panel,
+    n_jobs: int = -1,
+    progress: bool | None = None,
+    passes: int = 1,
 ) -> Arrays:
     """Join the arrays that ``work`` returns for each run of series.
 
     Arrays named ``next_*`` have a row per series, and the others a row per row.
     """
-    threads = thread_count(n_jobs)
-    number = -(-panel.x.size // _PIECE_CELLS)
-    cuts = [0, panel.n_series]
-    if panel.n_series > 1 and number > 1:
-        number = min(number + -number % threads, panel.n_series)
-        starts = np.searchsorted(panel.offsets, np.arange(number) * len(panel.y) // number)
-        cuts = np.unique(np.append(starts, panel.n_series)).tolist()
-    pieces = iter(zip(cuts, cuts[1:], strict=False))
-    bar, lock, failed = _Progress(len(panel.y), progress), threading.Lock(), threading.Event()
+    threads, lock = thread_count(n_jobs), threading.Lock()
+    pieces = cut(panel, threads)
     joined: Arrays = {}
 
-    def run(first: int, stop: int) -> None:
-        piece, reported = panel.part(first, stop), 0
-
-        def advance(rows: int) -> None:
-            nonlocal reported
-            reported += rows
-            bar.advance(rows)
-
-        token = _advance.set(advance)
-        try:
-            result = work(piece)
-        finally:
-            _advance.reset(token)
-        if len(cuts) == 2:
-            joined.update(result)
-        else:
+    def job(first: int, stop: int) -> Job:
+        def run(pulse: Ints) -> None:
+            result = work(replace(panel.part(first, stop), pulse=pulse))
+            if len(pieces) == 1:
+                joined.update(result)
+                return
             for name, values in result.items():
                 by_series = name.startswith("next_")
                 with lock:
@@ -104,30 +141,8 @@ def map_series(
                         joined[name] = np.empty((size, *values.shape[1:]), values.dtype)
                 low = first if by_series else panel.offsets[first]
                 joined[name][low : low + len(values)] = values
-        bar.advance(len(piece.y) - reported)
 
-    def drain() -> None:
-        try:
-            while not failed.is_set():
-                with lock:
-                    piece = next(pieces, None)
-                if piece is None:
-                    return
-                run(*piece)
-        except BaseException:
-            failed.set()
-            raise
+        return int(panel.offsets[stop] - panel.offsets[first]), run
 
-    try:
-        helpers = min(threads, len(cuts) - 1) - 1
-        if helpers:
-            with ThreadPoolExecutor(helpers) as pool:
-                futures = [pool.submit(drain) for _ in range(helpers)]
-                drain()
-                for future in futures:
-                    future.result()
-        else:
-            drain()
-    finally:
-        bar.close()
+    run_jobs([job(*piece) for piece in pieces], threads, progress, passes)
     return joined

@@ -2,109 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._calendar.spans import checked_spans, describe_spans, within
+from .._evaluation.accuracy import ratio, series_means
+from .._evaluation.crps import crps
+from .._evaluation.mixture import Mixture
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
-from .._messages import count, warn
+from .._messages import count, listing, progress_bar, quote, suggest, warn
 from .._options import checked_keywords, number, whole
-from .._presentation.tables import Table, make_summary
-from .._presentation.text import fixed, probability, significant
-from .._sample import recipe as recipes
+from .._sample import building
+from .._sample.placement import placement
+from .._sample.recipe import Recipe
 from .._sample.sample import Sample
-from .._sample.windows import window
+from .._sample.windows import judged_rows
+from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
-from ..families._registry import BY_NAME, resolve
+from ..families._registry import BY_NAME, QUICK, is_name, resolve
 from . import contest, fitting
+from .comparison_results import Comparison
+from .remarks import Remarks
 
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
+Families = Sequence[str | Family] | dict[str, str | Family] | str | None
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Comparison:
-    """What `compare` returns. It prints as its summary.
+@dataclass(frozen=True)
+class Terms:
+    """How a comparison judges."""
 
-    Attributes
-    ----------
-    table : pandas.DataFrame
-        A row for each family. For one series: ``msfe``, ``mae``, their ratios to the benchmark's
-        (``msfe_ratio``, ``mae_ratio``), Diebold-Mariano against the benchmark (``dm_stat``, ``dm_pvalue``),
-        the model confidence set (``mcs_pvalue``, ``in_mcs``), and ``hindsight``, which marks the two last
-        rows. For a panel: the ``mean``, ``se``, ``median``, ``min``, ``q1``, ``q3`` and ``max`` of `ratios`.
-    ratios : pandas.DataFrame
-        Each series' MSFE over the benchmark's, a column for each family.
-    benchmark : str
-        The benchmark's label.
-    nobs : int
-        The rows compared.
-    notes : tuple of str
-        What a reader of the table must know.
-    """
-
-    table: pd.DataFrame
-    ratios: pd.DataFrame
-    benchmark: str
-    nobs: int
-    notes: tuple[str, ...]
-
-    def _cells(self) -> tuple[list[list[str]], list[str]]:
-        if "dm_stat" not in self.table:
-            return [[str(name), *map(fixed, row)] for name, row in self.table.iterrows()], [
-                "Family",
-                *self.table,
-            ]
-        rows = [
-            [
-                *(
-                    str(name),
-                    significant(row.msfe),
-                    fixed(row.msfe_ratio),
-                    fixed(row.mae_ratio),
-                    fixed(row.dm_stat, 2),
-                ),
-                *(
-                    probability(row.dm_pvalue),
-                    probability(row.mcs_pvalue) + ("*" if row.in_mcs is True else ""),
-                ),
-            ]
-            for name, row in self.table.astype({"in_mcs": object}).iterrows()
-        ]
-        return rows, ["Family", "MSFE", "Rel. MSFE", "Rel. MAE", "DM", "DM p", "MCS p"]
-
-    def summary(self) -> Summary:
-        """Tabulate the comparison.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-        """
-
-        scope = count(self.nobs, "row") + (
-            "" if "dm_stat" in self.table else f" of {len(self.ratios):,} series"
-        )
-        what = "Accuracy" if "dm_stat" in self.table else "MSFE"
-        return make_summary(
-            [Table(*self._cells(), title=f"{what} relative to {self.benchmark}, on {scope}")], self.notes
-        )
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return str(self.summary().as_html())
+    benchmark: Any = "mean"
+    loss: Any = "squared"
+    forecasters: bool = False
+    scores: bool | None = None
+    alpha: float = 0.1
+    seed: int = 0
 
 
 def _entrants(families: Any, own: Family | None) -> dict[str, Family]:
     """Label the families: by the name that was given, or else by their options."""
-    if families is None:
-        chosen: dict[str, Any] = {name: CLR("nnls") if name == "clr" else name for name in BY_NAME}
+    everything = families in ("all", ["all"]) if isinstance(families, str | list) else False
+    if families is None or everything:
+        names = [name for name, cls in BY_NAME.items() if cls._self_sufficient] if everything else QUICK
+        chosen: dict[str, Any] = {name: CLR("nnls") if name == "clr" else name for name in names}
     elif isinstance(families, dict):
         chosen = {str(label): family for label, family in families.items()}
     else:
@@ -121,64 +67,233 @@ def _entrants(families: Any, own: Family | None) -> dict[str, Family]:
     return entrants
 
 
+def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
+    """Return the family that is named, or else the forecaster's number."""
+    if isinstance(benchmark, Family | type) or not isinstance(benchmark, Hashable):
+        return resolve(benchmark)
+    own = [k for k, name in enumerate(sample.names) if name == benchmark or str(name) == str(benchmark)]
+    if isinstance(benchmark, str) and is_name(benchmark):
+        if own and benchmark != "mean":
+            warn(
+                f"The benchmark {quote(benchmark)} is both a family and a forecaster, and was taken as the "
+                "family. For the forecaster, rename its column."
+            )
+        return resolve(benchmark)
+    if not own:
+        raise InputError(
+            f"There is no family or forecaster {quote(benchmark)} for benchmark. "
+            f"{suggest(benchmark, [*BY_NAME, *sample.names])}"
+        )
+    return own[0]
+
+
+def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: int) -> tuple[str, Floats]:
+    """Return a benchmark's label and its forecasts."""
+    base = find_benchmark(sample, benchmark)
+    if isinstance(base, int):
+        return str(sample.names[base]), sample.panel.x[:, base]
+    fit = fitting.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
+    return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted
+
+
+def _density_scores(
+    recipe: Recipe, sample: Sample, family: Family, fit: Fit, rows: Bools, n_jobs: int
+) -> Floats:
+    """Each row's CRPS and log score."""
+    out, own = np.full((len(rows), 2), np.nan), np.flatnonzero(rows)
+
+    def both(mixture: Mixture, y: Floats) -> Floats:
+        return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
+
+    out[own] = fitting.density(recipe, family, sample.panel, fit, n_jobs).at_actuals(both, own, (2,))
+    return out
+
+
+def _mean_scores(sample: Sample, scores: dict[str, Floats]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Average over each series' rows on which every family has a density."""
+    shared = ~np.any([np.isnan(own[:, 1]) for own in scores.values()], axis=0)
+    crps_means, log_means = (
+        pd.DataFrame(
+            {
+                label: series_means(sample.panel, np.where(shared, own[:, k], np.nan))
+                for label, own in scores.items()
+            }
+        )
+        for k in range(2)
+    )
+    return crps_means, log_means
+
+
+def _one_series(
+    sample: Sample, errors: dict[str, Floats], scores: dict[str, Floats], base: str, terms: Terms
+) -> tuple[pd.DataFrame, list[str]]:
+    """A table for the series, or for each of its horizons."""
+    panel, scored, loss = (
+        sample.panel,
+        np.flatnonzero(~np.isnan(errors[base])),
+        contest.Loss.checked(terms.loss),
+    )
+    means, tables, notes, best = (
+        _mean_scores(sample, scores) if scores else None,
+        {},
+        list[str](),
+        list[Any](),
+    )
+    with progress_bar(panel.n_series, "horizons", None) as bar:
+        for s, rows in enumerate(np.split(scored, np.searchsorted(scored, panel.offsets[1:-1]))):
+            bar.update()
+            if len(rows):
+                table, own, winner = contest.one_series(
+                    sample, rows, errors, base, loss, terms.alpha, terms.seed
+                )
+                tables[int(panel.horizons[s])] = (
+                    table
+                    if means is None
+                    else table.assign(crps=means[0].iloc[s], log_score=means[1].iloc[s])
+                )
+                notes, best = notes + own, [*best, winner]
+    gaps = bool(np.isnan(panel.x[scored]).any())
+    if not sample.by_horizon:
+        (table,) = tables.values()
+        return table, notes + contest.explain(table, loss, terms.alpha, best, gaps)
+    table = pd.concat(tables, names=["horizon"])
+    untested = [h for h, own in tables.items() if not own["dm_pvalue"].count()]
+    return table, [
+        "* marks a difference from the benchmark at the 5% level, by the two-sided Diebold-Mariano test with "
+        "the Harvey-Leybourne-Newbold correction. Its lag is the count of outcomes still awaited. .table has "
+        "the tests, the model confidence set and the best weights in hindsight.",
+        *[f"There are too few rows for a test at the horizons {listing(untested)}."] * bool(untested),
+    ]
+
+
 def compare_sample(
+    recipe: Recipe,
     sample: Sample,
     families: Any,
-    start: Any,
-    benchmark: Any,
-    alpha: float,
-    seed: int,
+    rows: Bools,
+    terms: Terms,
     n_jobs: int,
     own: tuple[Family, Fit] | None = None,
 ) -> Comparison:
-    """Compare families on checked data. ``own`` is a fit that is at hand already."""
-    alpha, seed = number("alpha", alpha, 0, 1, ends="()"), whole("seed", seed, 0, 2**63)
-    entrants, rows = _entrants(families, own and own[0]), window(sample, start)
-    base = entrants[benchmark] if isinstance(benchmark, str) and benchmark in entrants else resolve(benchmark)
-    base_label = next((label for label, family in entrants.items() if family == base), None)
-    if base_label is None:
-        base_label = benchmark if isinstance(benchmark, str) else base._label()
-        entrants[base_label] = base
-    errors, notes = {}, []
-    for label, family in entrants.items():
-        if own is not None and family == own[0]:
-            fit = own[1]
-        else:
-            fit = fitting.run(family._bind(list(sample.names)), sample.panel, n_jobs, keep=False)
-        errors[label] = np.where(rows, sample.panel.y - fit.fitted, np.nan)
-        notes += fitting.Remarks.of(family, sample, fit).cautions(family, len(sample.names))
-    scored = ~np.isnan(errors[base_label])
-    if not scored.any():
+    """Compare families on some rows of checked data. ``own`` is a fit that is at hand already."""
+    terms = replace(
+        terms, alpha=number("alpha", terms.alpha, 0, 1, ends="()"), seed=whole("seed", terms.seed, 0, 2**63)
+    )
+    entrants, loss, panel, benchmark = (
+        _entrants(families, own and own[0]),
+        contest.Loss.checked(terms.loss),
+        sample.panel,
+        terms.benchmark,
+    )
+    base = (
+        entrants[benchmark]
+        if isinstance(benchmark, str) and benchmark in entrants
+        else find_benchmark(sample, benchmark)
+    )
+    if isinstance(base, Family) and base not in entrants.values():
+        entrants[benchmark if isinstance(benchmark, str) else base._label()] = base
+    taken = {*entrants, contest.BEST_SINGLE, contest.BEST_CONVEX}
+    singles = {
+        k: str(name) + " (forecaster)" * (str(name) in taken)
+        for k, name in enumerate(sample.names)
+        if terms.forecasters or k == base
+    }
+    label = (
+        singles[base]
+        if isinstance(base, int)
+        else next(name for name, family in entrants.items() if family == base)
+    )
+    rows = rows & ~np.isnan(panel.x[:, base]) if isinstance(base, int) else rows
+
+    errors, scores, notes = {}, {}, []
+    with progress_bar(len(entrants), "families", None, patient=True) as bar:
+        for name, family in entrants.items():
+            bound = family._bind(list(sample.names))
+            fit = (
+                own[1]
+                if own and family == own[0]
+                else fitting.run(bound, panel, n_jobs, keep=False, bounds=recipe.bounds)
+            )
+            errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
+            notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
+            if not sample.grouped if terms.scores is None else terms.scores:
+                scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
+            bar.update()
+    errors |= {name: np.where(rows, panel.y - panel.x[:, k], np.nan) for k, name in singles.items()}
+    if not (scored := ~np.isnan(errors[label])).any():
         raise InputError("No row to compare has both an actual and a forecast. Check start and the data.")
-    if sample.skipped:
-        skipped = (
-            f"{count(len(sample.skipped), 'series')} could not be used, such as: "
-            f"{next(iter(sample.skipped.values()))}"
+    if reasons := sample.reasons():
+        notes.append(
+            f"{count(len(reasons), 'series')} could not be used, such as: {next(iter(reasons.values()))}"
         )
-        warn(skipped)
-        notes.append(skipped)
-    if sample.keys is None:
-        table, more = contest.one_series(sample, errors, base_label, alpha, seed)
-        ratios = table.loc[~table["hindsight"], ["msfe_ratio"]].T
+        warn(notes[-1])
+
+    losses = {name: loss(panel.y, values) for name, values in errors.items()}
+    ratios, more = contest.loss_ratios(sample, losses, label)
+    if sample.grouped:
+        horizons = panel.horizons[sample.used()] if sample.by_horizon else None
+        table = contest.many_series(ratios, horizons)
+        if scores:
+            own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
+            relative = own_crps.apply(ratio, args=(own_crps.get(label, own_crps.iloc[:, 0]),))
+            for column, values in (("crps_ratio", relative), ("log_score", logs)):
+                table[column] = values.mean() if horizons is None else values.groupby(horizons).mean().stack()
     else:
-        table, ratios, more = contest.many_series(sample, errors, base_label)
-    return Comparison(table, ratios, base_label, int(scored.sum()), (*more, *notes))
+        table, more = _one_series(sample, errors, scores, label, terms)
+        ratios = (
+            ratios if sample.by_horizon else ratios.set_axis(["msfe_ratio" if loss.squared else "loss_ratio"])
+        )
+    if scores:
+        more.append(
+            "CRPS (lower is better) and the log score (higher is better) are means over the rows on which "
+            "every family has a density."
+        )
+        more += ["The CRPS is infinite where a t has 0.5 degrees of freedom or fewer."] * any(
+            np.isinf(one[:, 0]).any() for one in scores.values()
+        )
+    if terms.forecasters and np.isnan(panel.x[scored]).any():
+        more.append(
+            "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
+        )
+    if recipe.exclude:
+        more.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+    return Comparison(table, ratios, label, int(scored.sum()), (*more, *notes), sample, losses, loss.name)
+
+
+def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:
+    """Exclude more dates."""
+    recipe = replace(recipe, exclude=(*recipe.exclude, *checked_spans(exclude, "exclude")))
+    sample = replace(sample, excluded=within(sample.timeline(), recipe.exclude, "exclude")).scheduled()
+    building.check_options(replace(recipe, bounds=None), sample)
+    return recipe, sample
 
 
 @checked_keywords
 def compare(
     formula: str,
     data: Any,
-    families: Sequence[str | Family] | dict[str, str | Family] | None = None,
+    families: Families = None,
     *,
     start: Any = None,
-    benchmark: str | Family = "mean",
+    end: Any = None,
+    benchmark: Hashable | Family = "mean",
+    loss: str | Callable[..., Any] = "squared",
+    forecasters: bool = False,
+    scores: bool | None = None,
     groups: Hashable | Sequence[Hashable] | None = None,
     time: Hashable | Sequence[str] | None = None,
     horizon: int | str = 1,
     missing: str = "skip",
     errors: str = "raise",
     subset: Any = None,
+    origin: Hashable | Sequence[str] | None = None,
+    actuals: Any = None,
+    vintage: Hashable | None = None,
+    delay: Any = None,
+    release: str | int = "first",
+    exclude: Any = None,
+    bounds: tuple[float | None, float | None] | None = None,
+    density: str | None = None,
     alpha: float = 0.1,
     seed: int = 0,
     n_jobs: int = -1,
@@ -187,15 +302,30 @@ def compare(
 
     Parameters
     ----------
-    formula, data, time, missing, subset
+    formula, data, time, missing, subset, origin, actuals, vintage, delay, release, bounds, density
         As in `Combination.from_formula`.
     families : list or dict, optional
-        Names or family objects; a dict gives them labels. By default every family, CLR by its fast solver.
+        Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
+        ``bg``, ``ols``, ``clr`` by its fast solver, ``mlpol``, ``boa`` and ``adaptive``. "all" adds every
+        other but ``fixed``.
     start : int, float or date, optional
         The first row to judge. A whole number counts from 0 in each series (from the end if negative), and
         0.5 is the second half. Earlier rows still teach the weights. By default all rows are judged.
+    end : int, float or date, optional
+        The last date to judge or, as in a slice, the first position not to.
     benchmark : str or Family
-        What the ratios and Diebold-Mariano tests are against.
+        What the ratios and Diebold-Mariano tests are against: a family, or a forecaster's name. Rows on which
+        that forecaster is absent are not judged.
+    loss : {"squared", "absolute"} or callable
+        What the tests and `Comparison.ratios` use. A function takes an array of errors, or arrays of actuals
+        and forecasts, and returns the losses.
+    forecasters : bool
+        Add a row for each forecaster, judged on the rows on which it is present.
+    scores : bool, optional
+        Score each family's density by CRPS and the log score. By default for one series and not for a panel,
+        where it takes long.
+    exclude : date, tuple or list, optional
+        As in `Combination`. These rows are not judged either.
     groups, horizon, errors
         As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios.
     alpha : float
@@ -215,9 +345,22 @@ def compare(
     >>> compare("y ~ .", datasets.load_macro(), ["g", "median"]).table.index[:3].tolist()
     ['g', 'median', 'mean']
     """
-    panel = groups is not None or isinstance(horizon, str)
-    options = recipes.placement(
-        time=time, groups=groups, horizon=horizon, missing=missing, errors=errors, panel=panel
+    panel = groups is not None or (isinstance(horizon, str) and origin is None)
+    options = placement(
+        time=time,
+        groups=groups,
+        horizon=horizon,
+        missing=missing,
+        errors=errors,
+        panel=panel,
+        origin=origin,
+        vintage=vintage,
+        delay=delay,
+        release=release,
+        exclude=exclude,
+        bounds=bounds,
+        density=density,
     )
-    _, sample = recipes.from_formula(formula, select(as_frame(data), subset), options)
-    return compare_sample(sample, families, start, benchmark, alpha, seed, n_jobs)
+    recipe, sample = building.from_formula(formula, select(as_frame(data), subset), options, actuals)
+    terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
+    return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

@@ -1,84 +1,151 @@
-"""Tables that set families' errors against a benchmark's."""
+"""Tables that set forecasts' errors against a benchmark's."""
 
 from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._evaluation.accuracy import filled_errors, ratio, series_means
+from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.hypothesis_tests import confidence_set, diebold_mariano
 from .._kernels.constrained import best_fixed_weights
 from .._messages import count, quote
+from .._options import choice
 from .._presentation.cards import describe_ratios
 from .._sample.sample import Sample
-from .._types import Floats
+from .._types import Floats, Ints
+from ..errors import InputError
 
 BEST_SINGLE, BEST_CONVEX = "best single (hindsight)", "best convex (hindsight)"
-_DM_ROWS_PER_STEP, _FEWEST_DM_ROWS, _FEWEST_MCS_ROWS = 4, 8, 20
+_FEWEST_MCS_ROWS = 20
 
 
-def one_series(
-    sample: Sample, errors: dict[str, Floats], benchmark: str, alpha: float, seed: int
+@dataclass(frozen=True)
+class Loss:
+    """What an error costs."""
+
+    name: str
+    function: Callable[..., Any]
+    both: bool = False  # it takes the actual and the forecast, not the error
+
+    @classmethod
+    def checked(cls, loss: Any) -> Loss:
+        if not callable(loss):
+            name = choice("loss", loss, ("squared", "absolute"))
+            return cls(f"{name} error", np.square if name == "squared" else np.abs)
+        try:
+            needed = sum(
+                p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD
+                for p in inspect.signature(loss).parameters.values()
+            )
+        except ValueError:
+            needed = 1
+        return cls("loss", loss, getattr(loss, "nin", needed) == 2)
+
+    @property
+    def squared(self) -> bool:
+        return self.name == "squared error"
+
+    def __call__(self, y: Floats, errors: Floats) -> Floats:
+        """The loss of each error, and NaN where that is."""
+        known, out = ~np.isnan(errors), np.full(len(errors), np.nan)
+        values = np.asarray(
+            self.function(y[known], y[known] - errors[known]) if self.both else self.function(errors[known])
+        )
+        if values.shape != (known.sum(),) or values.dtype.kind not in "fiub" or not np.isfinite(values).all():
+            raise InputError(
+                "loss must take an array of errors, or arrays of actuals and forecasts, and return a finite "
+                "number for each."
+            )
+        out[known] = values
+        return out
+
+
+def _tests(
+    losses: pd.DataFrame, benchmark: str, overlap: Callable[[Any], int], seed: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Return the losses and tests, with notes. Errors are NaN on the rows that are not judged."""
-
-    rows, horizon = ~np.isnan(errors[benchmark]), int(sample.panel.horizons[0])
-    filled, appearing = filled_errors(sample.panel, rows)
-    winner = int(np.argmin((filled**2).mean(axis=0)))
-    columns = {label: values[rows] for label, values in errors.items()}
-    frame = pd.DataFrame(
-        columns | {BEST_SINGLE: filled[:, winner], BEST_CONVEX: filled @ best_fixed_weights(filled)}
-    )
-    losses, n = frame**2, len(frame)
-    table = pd.DataFrame({"msfe": losses.mean(), "mae": frame.abs().mean()}).rename_axis("family")
-    for loss in ("msfe", "mae"):
-        table[f"{loss}_ratio"] = ratio(
-            table[loss].to_numpy(), table[loss].to_numpy()[table.index == benchmark]
-        )
-    table[["dm_stat", "dm_pvalue", "mcs_pvalue"]] = np.nan
-    notes = []
-    if n >= (needed := max(_FEWEST_DM_ROWS, _DM_ROWS_PER_STEP * horizon)):
-        for label in errors:
-            difference = (losses[label] - losses[benchmark]).to_numpy()
-            if np.abs(difference).max() > 1e-10 * losses[benchmark].mean():
-                table.loc[label, ["dm_stat", "dm_pvalue"]] = diebold_mariano(difference, horizon)
-        notes.append(
-            "DM is the Diebold-Mariano test of equal MSFE with the Harvey-Leybourne-Newbold "
-            "correction; below 0 "
-            "favours the family. Its p-values are two-sided, and not adjusted for testing several families."
-        )
-    else:
-        notes.append(f"There are too few rows for the Diebold-Mariano test: it needs {needed}.")
-    if n >= (needed := max(_FEWEST_MCS_ROWS, _DM_ROWS_PER_STEP * horizon)):
-        table.loc[list(errors), "mcs_pvalue"] = confidence_set(losses[list(errors)].to_numpy(), horizon, seed)
-        notes.append(f"* marks the {100 * (1 - alpha):g}% model confidence set (MCS).")
+    """Test each column against the benchmark on its own rows, and those that have every row against each
+    other.
+    """
+    table, notes = pd.DataFrame(np.nan, losses.columns, ["dm_stat", "dm_pvalue", "mcs_pvalue"]), []
+    base, whole = losses[benchmark].to_numpy(), overlap(slice(None))
+    for label, column in losses.items():
+        own = column.notna().to_numpy()
+        difference, lag = (column.to_numpy() - base)[own], whole if own.all() else overlap(own)
+        if len(difference) >= rows_needed(lag) and np.abs(difference).max() > 1e-10 * np.abs(base).mean():
+            table.loc[label, ["dm_stat", "dm_pvalue"]] = diebold_mariano(difference, lag)
+    if len(losses) < rows_needed(whole):
+        notes.append(f"There are too few rows for the Diebold-Mariano test: it needs {rows_needed(whole)}.")
+    if len(losses) >= (needed := rows_needed(whole, _FEWEST_MCS_ROWS)):
+        complete = losses.dropna(axis=1)
+        shifted = complete.to_numpy() - min(complete.min(axis=None), 0.0)
+        table.loc[complete.columns, "mcs_pvalue"] = confidence_set(shifted, whole, seed)
     else:
         notes.append(f"There are too few rows for the model confidence set: it needs {needed}.")
-    table["in_mcs"] = (table["mcs_pvalue"] > alpha).astype("boolean").mask(table["mcs_pvalue"].isna())
-    table["hindsight"] = np.arange(len(table)) >= len(errors)
-    gaps = " An absent forecaster counts as the simple average there." * bool(
-        np.isnan(sample.panel.x[rows]).any()
-    )
-    notes.append(
-        f"The best single forecaster ({quote(sample.names[appearing[winner]])}) and the best "
-        "fixed convex weights "
-        f"were chosen with hindsight, so nobody could have used them.{gaps}"
-    )
     return table, notes
 
 
-def many_series(
-    sample: Sample, errors: dict[str, Floats], benchmark: str
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return the statistics of the series' MSFE ratios, the ratios, and notes."""
-    msfe = {label: series_means(sample.panel, values**2) for label, values in errors.items()}
-    ratios = pd.DataFrame(
-        {label: ratio(values, msfe[benchmark]) for label, values in msfe.items()}, sample.keys
+def one_series(
+    sample: Sample, rows: Ints, errors: dict[str, Floats], benchmark: str, loss: Loss, alpha: float, seed: int
+) -> tuple[pd.DataFrame, list[str], Any]:
+    """Return the losses and tests on some rows of one series, notes, and the best single forecaster."""
+    filled, appearing = filled_errors(sample.panel, rows)
+    winner, y = int(np.argmin((filled**2).mean(axis=0))), sample.panel.y[rows]
+    columns = {label: values[rows] for label, values in errors.items() if not np.isnan(values[rows]).all()}
+    frame = pd.DataFrame(
+        columns | {BEST_SINGLE: filled[:, winner], BEST_CONVEX: filled @ best_fixed_weights(filled)}
     )
-    ratios = ratios.iloc[sample.used()].rename_axis(columns="family")
-    notes = []
-    if lacking := int(ratios[benchmark].isna().sum()):
-        notes.append(
-            f"Left out: {count(lacking, 'series')} with no row to judge, or where {benchmark} made no error."
+    losses = frame.apply(lambda column: loss(y, column.to_numpy()))
+    kinds = {"msfe": frame**2, "mae": frame.abs()} | ({} if loss.squared else {"loss": losses})
+    table = pd.DataFrame({name: values.mean() for name, values in kinds.items()}).rename_axis("family")
+    for name, values in kinds.items():
+        base = frame.notna().mul(values[benchmark], axis=0).where(frame.notna()).mean()
+        table[f"{name}_ratio"] = ratio(table[name].to_numpy(), base.to_numpy())
+    tests, notes = _tests(losses[list(columns)], benchmark, lambda own: sample.overlap(rows[own]), seed)
+    table[list(tests)] = tests
+    table["in_mcs"] = (table["mcs_pvalue"] > alpha).astype("boolean").mask(table["mcs_pvalue"].isna())
+    table["hindsight"] = np.arange(len(table)) >= len(columns)
+    return table.assign(nobs=frame.count()), notes, sample.names[appearing[winner]]
+
+
+def explain(table: pd.DataFrame, loss: Loss, alpha: float, best: Collection[Any], gaps: bool) -> list[str]:
+    """Say what the columns and the last rows of `one_series` mean."""
+    named = f" ({quote(next(iter(best)))})" if len(set(best)) == 1 else ""
+    notes = [
+        f"DM is the Diebold-Mariano test of equal {'MSFE' if loss.squared else f'mean {loss.name}'} with the "
+        "Harvey-Leybourne-Newbold correction; below 0 favours the family. Its p-values are two-sided, and "
+        "not adjusted for testing several families." * bool(table["dm_stat"].count()),
+        f"* marks the {100 * (1 - alpha):g}% model confidence set (MCS)." * bool(table["mcs_pvalue"].count()),
+        f"The best single forecaster{named} and the best fixed convex weights were chosen with hindsight, so "
+        "nobody could have used them." + " An absent forecaster counts as the simple average there." * gaps,
+    ]
+    return list(filter(None, notes))
+
+
+def loss_ratios(sample: Sample, losses: dict[str, Floats], benchmark: str) -> tuple[pd.DataFrame, list[str]]:
+    """Return each series' mean loss over the benchmark's on the same rows, and notes."""
+    panel, base = sample.panel, losses[benchmark]
+    columns = {
+        label: ratio(
+            series_means(panel, values), series_means(panel, np.where(np.isnan(values), np.nan, base))
         )
-    return describe_ratios(ratios), ratios, notes
+        for label, values in losses.items()
+    }
+    ratios = pd.DataFrame(columns, sample.keys).iloc[sample.used()].rename_axis(columns="family")
+    lacking = int(ratios[benchmark].isna().sum())
+    noun = "horizon" if sample.by_horizon else "series"
+    return ratios, [
+        f"Left out: {count(lacking, noun)} with no row to judge, or where {benchmark} made no error."
+    ] * bool(lacking)
+
+
+def many_series(ratios: pd.DataFrame, horizons: Ints | None) -> pd.DataFrame:
+    """Describe the series' ratios; with ``horizons``, at each."""
+    if horizons is None:
+        return describe_ratios(ratios)
+    return pd.concat({h: describe_ratios(own) for h, own in ratios.groupby(horizons)}, names=["horizon"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,14 @@ import pandas as pd
 
 from .._evaluation import calibration
 from .._evaluation.components import component_name
-from .._evaluation.mixture import Mixture, build_mixture
-from .._kernels.after import Settings
-from .._kernels.arrays import Panel
+from .._evaluation.density import Density
+from .._evaluation.mixture import Mixture
+from .._messages import listing
 from .._presentation import canvas, density_plots
-from .._presentation.tables import Table, facts, make_summary
+from .._presentation.tables import Printed, Table, facts, make_summary
 from .._presentation.text import fixed, percent, plain, probability, significant
 from .._sample.sample import Sample
-from .._sample.windows import window
-from .._types import Floats
+from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import Family
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class Diagnostics:
+class Diagnostics(Printed):
     """How well the predictive density described the actuals, from ``diagnostics``.
 
     Attributes
@@ -42,25 +42,31 @@ class Diagnostics:
         The rows checked: those with an actual and a density.
     """
 
-    def __init__(
-        self, sample: Sample, family: Family, panel: Panel, settings: Settings, start: Any, n_jobs: int
-    ) -> None:
-        mixture, wanted = build_mixture(panel, settings, n_jobs), window(sample, start)
-        usable = mixture.defined & ~np.isnan(panel.y)
-        self._sample, self._family, self._settings = sample, family, settings
+    def __init__(self, sample: Sample, family: Family, density: Density, wanted: Bools) -> None:
+        def both(mixture: Mixture, y: Floats) -> Floats:
+            return np.column_stack([mixture.cdf(y), mixture.logpdf(y)])
+
+        found = density.at_actuals(both, None, (2,))
+        usable = ~np.isnan(found[:, 0])
+        self._sample, self._family, self._density = sample, family, density
         self._rows = np.flatnonzero(usable & wanted)
         self._from_the_start = not (usable & ~wanted).any()
-        self._mixture, self._y = mixture.take(self._rows), panel.y[self._rows]
+        self._y, (self._pit, self._scores) = density.actuals[self._rows], found[self._rows].T
         self.nobs = len(self._rows)
-        self._pit, self._scores = (self._at_actuals(method) for method in (Mixture.cdf, Mixture.logpdf))
         self.pit, self.log_scores = (
             self._labelled(self._pit, "pit"),
             self._labelled(self._scores, "log_score"),
         )
         self.log_score = float(self.log_scores.mean())
 
-    def _at_actuals(self, method: Any) -> Floats:
-        return self._mixture.apply(method, self._y, np.arange(self.nobs))
+    def _by_horizon(self, make: Callable[[Any], pd.DataFrame]) -> pd.DataFrame:
+        """Make a table from the rows checked, or from each horizon's."""
+        if not self._sample.by_horizon:
+            return make(slice(None))
+        own = self._sample.panel.horizons[self._sample.panel.owners()[self._rows]]
+        return pd.concat(
+            {int(h): make(own == h) for h in np.unique(self._sample.panel.horizons)}, names=["horizon"]
+        )
 
     def _labelled(self, values: Floats, name: str) -> pd.Series:
         full = np.full(len(self._sample.index), np.nan)
@@ -69,26 +75,44 @@ class Diagnostics:
 
     @cached_property
     def _z(self) -> Floats:
-        return calibration.normal_scores(self._mixture, self._y, self._pit)
+        return self._density.at_actuals(calibration.normal_scores, self._rows)
 
     @cached_property
-    def intervals(self) -> pd.DataFrame:
-        """``coverage``, mean ``width`` and ``interval_score`` (lower is better) at 0.5, 0.8 and 0.95."""
-        scores = calibration.interval_scores(self._mixture, self._y, self._pit)
+    def _interval_scores(self) -> Floats:
+        return self._density.at_actuals(calibration.interval_scores, self._rows, (len(calibration.LEVELS), 3))
+
+    def _intervals(self, own: Any = slice(None)) -> pd.DataFrame:
+        scores = self._interval_scores[own]
+        means = scores.mean(axis=0) if len(scores) else np.nan
         return pd.DataFrame(
-            scores, pd.Index(calibration.LEVELS, name="level"), ["coverage", "width", "interval_score"]
+            means, pd.Index(calibration.LEVELS, name="level"), ["coverage", "width", "interval_score"]
         )
 
-    @cached_property
-    def tests(self) -> pd.DataFrame:
-        """Each test's ``statistic`` and ``pvalue``, or NaN and the ``reason`` why it does not hold."""
-        panel = self._sample.panel
+    def _tests(self, own: Any) -> pd.DataFrame:
+        sample = self._sample
+        overlap = (
+            int(sample.panel.horizons.max()) if sample.real_time is None else sample.overlap(self._rows[own])
+        )
         found = calibration.run_tests(
-            self._pit, self._z, horizon=int(panel.horizons.max()), pooled=panel.n_series > 1
+            self._pit[own], self._z[own], horizon=overlap, pooled=len(sample.members[1]) > 1
         )
         return pd.DataFrame(
             found.values(), pd.Index(list(found), name="test"), ["statistic", "pvalue", "reason"]
         )
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        """``coverage``, mean ``width`` and ``interval_score`` (lower is better) at 0.5, 0.8 and 0.95; with
+        origins, by horizon.
+        """
+        return self._by_horizon(self._intervals)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Each test's ``statistic`` and ``pvalue``, or NaN and the ``reason`` why it does not hold; with
+        origins, by horizon.
+        """
+        return self._by_horizon(self._tests)
 
     @cached_property
     def regret(self) -> pd.Series | None:
@@ -97,11 +121,14 @@ class Diagnostics:
         It holds ``forecaster``, ``component``, ``regret``, ``bound`` (minus the log of the pair's prior), and
         ``guaranteed``: whether the options are those under which the regret cannot pass the bound.
         """
-        panel, settings = self._sample.panel, self._settings
-        if self._family._own_density() is None or panel.n_series > 1 or not self.nobs:
+        panel, settings = self._sample.panel, self._density.settings
+        if settings is None or self._density.centres is not None or panel.n_series > 1 or not self.nobs:
             return None
         best = calibration.best_pair(
-            self._mixture, self._y, settings, np.flatnonzero(~np.isnan(panel.x).all(axis=0))
+            self._density.mixture(self._rows),
+            self._y,
+            settings,
+            np.flatnonzero(~np.isnan(panel.x).all(axis=0)),
         )
         plain_bayes = not settings.current and settings.discount == 1 and settings.share == 0
         values = {
@@ -109,28 +136,56 @@ class Diagnostics:
             "component": component_name(settings.shapes[best.component]),
             "regret": best.regret,
             "bound": best.bound,
-            "guaranteed": bool(plain_bayes and panel.horizons[0] == 1 and self._from_the_start),
+            "guaranteed": bool(
+                plain_bayes and panel.horizons[0] == 1 and panel.schedule is None and self._from_the_start
+            ),
         }
         return pd.Series(values, name="regret")
+
+    def _which(self, names: pd.Index) -> str:
+        """Name some rows of `tests`."""
+        own = names.get_level_values(-1).unique()
+        which = "any test" if len(own) == self.tests.index.get_level_values(-1).nunique() else ", ".join(own)
+        return (
+            which
+            if names.nlevels == 1
+            else f"{which} at horizon {listing(names.get_level_values(0).unique(), 14)}"
+        )
 
     def _notes(self) -> list[str]:
         failed = self.tests["reason"][self.tests["reason"] != ""]
         notes = [
-            f"No p-value for {'any test' if len(names) == len(self.tests) else ', '.join(names)}: {reason}."
-            for reason, names in failed.groupby(failed, sort=False).groups.items()
+            f"No p-value for {self._which(names)}: {reason}."
+            for reason, names in failed.groupby(failed.to_numpy(), sort=False).groups.items()
         ]
         if self.regret is not None and not self.regret["guaranteed"]:
             notes.append(
                 "The regret may pass its bound here. The bound is proved for scale_timing='past', horizon 1 "
                 "and no forgetting, over all rows."
             )
-        if self._sample.panel.n_series > 1:
+        if len(self._sample.members[1]) > 1:
             notes.append(
                 "Widths and scores are in the data's units, so the largest series dominate their means."
             )
         return notes
 
     def _interval_cells(self) -> tuple[list[list[str]], list[str]]:
+        if self._sample.by_horizon:
+            means = pd.Series(self._scores).groupby(
+                self._sample.panel.horizons[self._sample.panel.owners()[self._rows]]
+            )
+            rows = [
+                [str(h), f"{len(own):,}", *map(percent, self.intervals.loc[h, "coverage"])]
+                + [significant(self.intervals.loc[(h, 0.8), "width"]), fixed(own.mean())]
+                for h, own in means
+            ]
+            return rows, [
+                "Horizon",
+                "Rows",
+                *(f"In {level:.0%}" for level in calibration.LEVELS),
+                "80% width",
+                "Log score",
+            ]
         rows = [
             [f"{level:.0%}", percent(row.coverage), significant(row.width), significant(row.interval_score)]
             for level, row in self.intervals.iterrows()
@@ -138,7 +193,15 @@ class Diagnostics:
         return rows, ["Interval", "Coverage", "Mean width", "Interval score"]
 
     def _test_cells(self) -> tuple[list[list[str]], list[str]]:
-        rows = [[name, fixed(row.statistic), probability(row.pvalue)] for name, row in self.tests.iterrows()]
+        tests = self.tests.dropna() if self._sample.by_horizon else self.tests
+        rows = [
+            [
+                name if isinstance(name, str) else f"{name[1]}, horizon {name[0]}",
+                fixed(row.statistic),
+                probability(row.pvalue),
+            ]
+            for name, row in tests.iterrows()
+        ]
         return rows, ["Test", "Statistic", "p-value"]
 
     def summary(self) -> Summary:
@@ -153,8 +216,8 @@ class Diagnostics:
         tables = [
             facts("Density Diagnostics", [("Family", self._family._title)], right),
             Table(*self._interval_cells()),
-            Table(*self._test_cells()),
         ]
+        tables += [Table(*cells) for cells in [self._test_cells()] if cells[0]]
         if (best := self.regret) is not None:
             row = [
                 f"{plain(best['forecaster'])}, {best['component']}",
@@ -163,12 +226,6 @@ class Diagnostics:
             ]
             tables.append(Table([row], ["Best pair in hindsight", "Regret", "Log-prior bound"]))
         return make_summary(tables, self._notes())
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return str(self.summary().as_html())
 
     def plot(self, fig: Figure | None = None) -> Figure:
         """Plot the PIT's histogram, Q-Q plot and autocorrelations, and the log score.

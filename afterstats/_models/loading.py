@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from .._files import PathLike
 from .._store.archive import read_archive
+from .._store.manifest import Contents
+from .model import Combination
+from .panel import PanelCombination
 from .panel_results import PanelResults
 from .results import CombinationResults
 
@@ -25,5 +28,12 @@ def load(path: PathLike) -> CombinationResults | PanelResults:
     InputError
         If the file is damaged, or comes from a newer format.
     """
-    recipe, sample, family, fit = read_archive(path)
-    return (CombinationResults if sample.keys is None else PanelResults)(recipe, sample, family, fit)
+    return results_of(read_archive(path))
+
+
+def results_of(contents: Contents) -> CombinationResults | PanelResults:
+    """Make the results that a file held."""
+    recipe, sample, family, fit, _ = contents
+    if sample.grouped:
+        return PanelResults(PanelCombination._make(recipe, sample, family), fit)
+    return CombinationResults(Combination._make(recipe, sample, family), fit)

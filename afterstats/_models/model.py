@@ -3,41 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any, Self
+from typing import Any
 
 from .._formula.terms import Term
 from .._frames import as_frame, select
 from .._options import checked_keywords
-from .._sample import recipe as recipes
+from .._sample import building
 from .._sample.arrays import join_arrays
-from .._sample.long_form import long_recipe, read_long
-from .._sample.recipe import Recipe, placement
-from .._sample.sample import Sample
+from .._sample.long_form import long_recipe
+from .._sample.placement import placement
+from .._sample.recipe import Recipe
 from ..families import Family
 from ..families._registry import resolve
+from .base_model import Model
 from .results import CombinationResults
-
-
-class Model:
-    """Checked data, with the recipe that read it and the family to fit."""
-
-    family: Family
-    _recipe: Recipe
-    _sample: Sample
-
-    @classmethod
-    def _make(cls, recipe: Recipe, sample: Sample, family: Family) -> Self:
-        model = object.__new__(cls)
-        model._hold(recipe, sample, family)
-        return model
-
-    def _hold(self, recipe: Recipe, sample: Sample, family: Family) -> None:
-        family._bind(list(sample.names))
-        self._recipe, self._sample, self.family = recipe, sample, family
-
-    def __repr__(self) -> str:
-        rows, width = self._sample.panel.x.shape
-        return f"<{type(self).__name__}: {self.family._label()}, {rows:,} rows, {width:,} forecasters>"
 
 
 class Combination(Model):
@@ -55,6 +34,14 @@ class Combination(Model):
         The weights of row t use only the rows up to ``t - horizon``.
     missing : {"skip", "raise"}
         Whether to work around gaps, or refuse them.
+    exclude : date, tuple or list, optional
+        Outcomes that teach nothing: a date, a range such as ``("2020Q1", "2021Q2")``, or a list of those.
+        Their forecasts are still made.
+    bounds : tuple, optional
+        The least and the greatest possible value, such as ``(0, None)``. Forecasts and quantiles are clipped.
+    density : {"family", "tracking"}, optional
+        The family's own density, or one around the combined forecast that follows its recent errors. The
+        default is "tracking" with an origin or ``family="auto"``, and otherwise "family".
 
     Attributes
     ----------
@@ -70,16 +57,25 @@ class Combination(Model):
 
     @checked_keywords
     def __init__(
-        self, endog: Any, exog: Any, family: str | Family = "g", *, horizon: int = 1, missing: str = "skip"
+        self,
+        endog: Any,
+        exog: Any,
+        family: str | Family = "g",
+        *,
+        horizon: int = 1,
+        missing: str = "skip",
+        exclude: Any = None,
+        bounds: tuple[float | None, float | None] | None = None,
+        density: str | None = None,
     ) -> None:
         options = placement(
-            time=None, groups=None, horizon=horizon, missing=missing, errors="raise", panel=False
+            horizon=horizon, missing=missing, exclude=exclude, bounds=bounds, density=density, panel=False
         )
         chosen = resolve(family)
         frame, positional = join_arrays(endog, exog)
         response, *terms = map(Term.plain, frame.columns)
         recipe = Recipe(response, tuple(terms), open=True, positional=positional, **options)
-        self._hold(recipe, recipes.read_wide(recipe, frame)[1], chosen)
+        self._hold(*building.from_columns(recipe, frame), chosen)
 
     @classmethod
     @checked_keywords
@@ -90,9 +86,17 @@ class Combination(Model):
         family: str | Family = "g",
         *,
         time: Hashable | Sequence[str] | None = None,
-        horizon: int = 1,
+        horizon: int | str = 1,
         missing: str = "skip",
         subset: Any = None,
+        origin: Hashable | Sequence[str] | None = None,
+        actuals: Any = None,
+        vintage: Hashable | None = None,
+        delay: Any = None,
+        release: str | int = "first",
+        exclude: Any = None,
+        bounds: tuple[float | None, float | None] | None = None,
+        density: str | None = None,
     ) -> Combination:
         """Make a model from a formula and a table with a column for each forecaster.
 
@@ -103,13 +107,30 @@ class Combination(Model):
             names go in backticks. ``I()``, ``log``, ``exp``, ``sqrt`` and ``abs`` do row-wise arithmetic.
         data : DataFrame
             From pandas or polars; or a dict of columns.
-        family, horizon, missing
+        family, missing, exclude, bounds, density
             As in `Combination`.
         time : str or list of str, optional
-            The column that orders the rows, or a year's and a quarter's or month's. Without it a date
-            index does, or else the order of the rows.
+            The column of the dates that are forecast; or a year's and a quarter's or month's; or a date's and
+            an hour's. Without it a date index orders the rows, or else their own order, which False confirms.
+        horizon : int or str
+            Without an origin, as in `Combination`. With one, a column that says which rows share their
+            weights, in place of the count of periods from the origin to the time.
         subset : array_like, optional
             A mask, or labels of the index: the rows to use.
+        origin : str or list of str, optional
+            The column that says when each forecast was made. A forecast then uses only the outcomes that were
+            published by its origin, and each horizon has its own weights.
+        actuals : DataFrame or Series, optional
+            The outcomes, if they are not in ``data``: a table with the time, the actual and any vintage; a
+            dated Series; or a table with a column for each vintage. Times match by period.
+        vintage : str, optional
+            The column that says when each value of an outcome was published.
+        delay : int or str, optional
+            Without vintages, how long after its time an outcome is published: a count of the time's periods,
+            or a span such as ``"45D"``. By default at the time itself, as in a backtest.
+        release : {"first", "latest"} or int
+            Which value is the outcome: the first; the one that stood so many periods later; or, at each
+            origin, those that then stood, scored against the last.
 
         Returns
         -------
@@ -122,10 +143,22 @@ class Combination(Model):
         162
         """
         options = placement(
-            time=time, groups=None, horizon=horizon, missing=missing, errors="raise", panel=False
+            time=time,
+            horizon=horizon,
+            missing=missing,
+            panel=False,
+            origin=origin,
+            vintage=vintage,
+            delay=delay,
+            release=release,
+            exclude=exclude,
+            bounds=bounds,
+            density=density,
         )
         chosen = resolve(family)
-        return cls._make(*recipes.from_formula(formula, select(as_frame(data), subset), options), chosen)
+        return cls._make(
+            *building.from_formula(formula, select(as_frame(data), subset), options, actuals), chosen
+        )
 
     @classmethod
     @checked_keywords
@@ -134,33 +167,59 @@ class Combination(Model):
         data: Any,
         family: str | Family = "g",
         *,
-        time: Hashable | Sequence[str],
+        time: Hashable | Sequence[str] | None = None,
         forecaster: Hashable,
-        forecast: Hashable,
+        forecast: Hashable | Sequence[Hashable],
         actual: Hashable,
-        horizon: int = 1,
+        first_step: int | None = None,
+        horizon: int | str = 1,
         missing: str = "skip",
         subset: Any = None,
+        origin: Hashable | Sequence[str] | None = None,
+        actuals: Any = None,
+        vintage: Hashable | None = None,
+        delay: Any = None,
+        release: str | int = "first",
+        exclude: Any = None,
+        bounds: tuple[float | None, float | None] | None = None,
+        density: str | None = None,
     ) -> Combination:
         """Make a model from a table with one row for each forecaster and date.
 
         Parameters
         ----------
-        data, family, horizon, missing, subset
+        data, family, horizon, missing, subset, origin, actuals, vintage, delay, release, exclude, bounds,
+        density
             As in `from_formula`.
         time, forecaster, forecast, actual : str
             The columns that hold the date being forecast, who forecast it, the forecast and the outcome.
+            ``actual`` may also be the name under which the outcomes stand among the forecasters.
+        first_step : int, optional
+            For a survey whose steps run across the columns: how many of the origins' periods ahead the first
+            is. ``forecast`` then lists the columns, or is the stem of numbered ones, and the times are worked
+            out.
 
         Returns
         -------
         Combination
-            Its results are indexed by date.
+            Its results are indexed by date, or by origin and date.
         """
         options = placement(
-            time=time, groups=None, horizon=horizon, missing=missing, errors="raise", panel=False
+            time=time,
+            horizon=horizon,
+            missing=missing,
+            panel=False,
+            origin=origin,
+            vintage=vintage,
+            delay=delay,
+            release=release,
+            exclude=exclude,
+            bounds=bounds,
+            density=density,
         )
-        chosen, recipe = resolve(family), long_recipe(forecaster, forecast, actual, options)
-        return cls._make(recipe, recipe.arrange(read_long(recipe, select(as_frame(data), subset))), chosen)
+        chosen, frame = resolve(family), select(as_frame(data), subset)
+        recipe = long_recipe(frame, forecaster, forecast, actual, first_step, options)
+        return cls._make(*building.from_long(recipe, frame, actuals), chosen)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> CombinationResults:
@@ -175,4 +234,4 @@ class Combination(Model):
         -------
         CombinationResults
         """
-        return CombinationResults._estimate(self._recipe, self._sample, self.family, 1, progress)
+        return CombinationResults._estimate(self, 1, progress)

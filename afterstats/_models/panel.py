@@ -8,13 +8,16 @@ from typing import Any
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._options import checked_keywords
-from .._sample import recipe as recipes
-from .._sample.long_form import long_recipe, read_long
-from .._sample.recipe import placement
+from .._sample import building
+from .._sample.long_form import long_recipe
+from .._sample.placement import placement
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import resolve
-from .model import Model
+from .base_model import Model
+from .model import Combination
 from .panel_results import PanelResults
 
 
@@ -40,6 +43,15 @@ class PanelCombination(Model):
         )
 
     @classmethod
+    def _on_engine(cls, form: Any, data: Any, family: Family, *rest: Any) -> PanelCombination:
+        model = object.__new__(cls)
+        model.family, model._distributed = family, engine().DaskPanel(form, data, family, *rest)
+        return model
+
+    def _part(self, recipe: Recipe, sample: Sample) -> Model:
+        return (PanelCombination if sample.grouped else Combination)._make(recipe, sample, self.family)
+
+    @classmethod
     @checked_keywords
     def from_formula(
         cls,
@@ -53,6 +65,14 @@ class PanelCombination(Model):
         missing: str = "skip",
         errors: str = "raise",
         subset: Any = None,
+        origin: Hashable | Sequence[str] | None = None,
+        actuals: Any = None,
+        vintage: Hashable | None = None,
+        delay: Any = None,
+        release: str | int = "first",
+        exclude: Any = None,
+        bounds: tuple[float | None, float | None] | None = None,
+        density: str | None = None,
     ) -> PanelCombination:
         """Make a model from a formula and a table that stacks the series.
 
@@ -60,14 +80,16 @@ class PanelCombination(Model):
 
         Parameters
         ----------
-        formula, family, time, missing, subset
+        formula, family, time, missing, subset, origin, actuals, vintage, delay, release, exclude, bounds,
+        density
             As in `Combination.from_formula`.
         data : DataFrame
             From pandas, polars or Dask.
         groups : str or list of str
             The column or columns that tell the series apart.
         horizon : int or str
-            A number, or a column. The column joins ``groups``, so each horizon has its own weights.
+            A number, or a column. Each horizon has its own weights; without an origin, the column joins
+            ``groups``.
         errors : {"raise", "skip"}
             Whether a series with bad data stops the fit, or is listed in the results' ``skipped``.
 
@@ -83,17 +105,26 @@ class PanelCombination(Model):
         (4, 3)
         """
         options = placement(
-            time=time, groups=groups, horizon=horizon, missing=missing, errors=errors, panel=True
+            time=time,
+            groups=groups,
+            horizon=horizon,
+            missing=missing,
+            errors=errors,
+            panel=True,
+            origin=origin,
+            vintage=vintage,
+            delay=delay,
+            release=release,
+            exclude=exclude,
+            bounds=bounds,
+            density=density,
         )
         chosen = resolve(family)
         if is_dask(data):
-            model = object.__new__(cls)
-            model.family, model._distributed = (
-                chosen,
-                engine().DaskPanel(formula, data, chosen, options, subset),
-            )
-            return model
-        return cls._make(*recipes.from_formula(formula, select(as_frame(data), subset), options), chosen)
+            return cls._on_engine(formula, data, chosen, options, subset, actuals)
+        return cls._make(
+            *building.from_formula(formula, select(as_frame(data), subset), options, actuals), chosen
+        )
 
     @classmethod
     @checked_keywords
@@ -102,35 +133,60 @@ class PanelCombination(Model):
         data: Any,
         family: str | Family = "g",
         *,
-        time: Hashable | Sequence[str],
+        time: Hashable | Sequence[str] | None = None,
         forecaster: Hashable,
-        forecast: Hashable,
+        forecast: Hashable | Sequence[Hashable],
         actual: Hashable,
+        first_step: int | None = None,
         groups: Hashable | Sequence[Hashable] | None = None,
         horizon: int | str = 1,
         missing: str = "skip",
         errors: str = "raise",
         subset: Any = None,
+        origin: Hashable | Sequence[str] | None = None,
+        actuals: Any = None,
+        vintage: Hashable | None = None,
+        delay: Any = None,
+        release: str | int = "first",
+        exclude: Any = None,
+        bounds: tuple[float | None, float | None] | None = None,
+        density: str | None = None,
     ) -> PanelCombination:
         """Make a model from a table with one row for each series, forecaster and date.
 
         Parameters
         ----------
-        data, family, time, forecaster, forecast, actual, missing, subset
+        data, family, time, forecaster, forecast, actual, first_step, missing, subset
             As in `Combination.from_long`.
-        groups, horizon, errors
+        groups, horizon, errors, origin, actuals, vintage, delay, release, exclude, bounds, density
             As in `from_formula`.
 
         Returns
         -------
         PanelCombination
-            Its results are indexed by series and date.
+            Its results are indexed by series, any origin, and date.
         """
         options = placement(
-            time=time, groups=groups, horizon=horizon, missing=missing, errors=errors, panel=True
+            time=time,
+            groups=groups,
+            horizon=horizon,
+            missing=missing,
+            errors=errors,
+            panel=True,
+            origin=origin,
+            vintage=vintage,
+            delay=delay,
+            release=release,
+            exclude=exclude,
+            bounds=bounds,
+            density=density,
         )
-        chosen, recipe = resolve(family), long_recipe(forecaster, forecast, actual, options)
-        return cls._make(recipe, recipe.arrange(read_long(recipe, select(as_frame(data), subset))), chosen)
+        if is_dask(data):
+            roles = (forecaster, forecast, actual, first_step)
+            return cls._on_engine(roles, data, resolve(family), options, subset, actuals)
+        chosen, frame = resolve(family), select(as_frame(data), subset)
+        recipe = long_recipe(frame, forecaster, forecast, actual, first_step, options)
+        return cls._make(*building.from_long(recipe, frame, actuals), chosen)
 
     @checked_keywords
     def fit(self, n_jobs: int = -1, *, progress: bool | None = None) -> Any:
@@ -150,4 +206,4 @@ class PanelCombination(Model):
         """
         if self._distributed is not None:
             return self._distributed.fit(n_jobs, progress)
-        return PanelResults._estimate(self._recipe, self._sample, self.family, n_jobs, progress)
+        return PanelResults._estimate(self, n_jobs, progress)

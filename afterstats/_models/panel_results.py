@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import series_means
-from .._kernels.arrays import Panel
-from .._kernels.threads import map_series
 from .._messages import quote
-from .._options import checked_keywords, checked_top
-from .._presentation.cards import PanelScorecard
-from .._presentation.fit_summary import summarise_panel
+from .._options import checked_keywords
+from .._presentation import canvas
+from .._presentation.text import plain
 from .._types import Floats
+from ..errors import InputError
+from . import drawing
 from .base_results import Results
 from .labels import find_series
 from .results import CombinationResults
-from .scoring import score_panel
 from .screen_results import ScreenTable
-from .screening import ScreenOptions, screen_sample
+from .screening import ScreenOptions, nearest_horizon, screen_sample
 
 if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
+    from matplotlib.figure import Figure
+
+
+_PLOTTED = 12
 
 
 class PanelResults(Results):
@@ -43,84 +44,51 @@ class PanelResults(Results):
 
     @property
     def _labels(self) -> pd.Index:
-        assert self._sample.keys is not None
-        return self._sample.keys
+        return self._sample.members[1]
 
     @cached_property
-    def _used(self) -> np.ndarray:
-        return self._sample.used()
+    def _kept(self) -> pd.Index:
+        return self._labels.delete(list(self._sample.reasons()))
 
     def __len__(self) -> int:
-        return len(self._used)
+        return len(self._kept)
 
     def __iter__(self) -> Iterator[Hashable]:
-        return iter(self._labels[self._used])
+        return iter(self._kept)
 
     def __contains__(self, key: object) -> bool:
         try:
-            return find_series(self._labels, key) not in self._sample.skipped
+            return find_series(self._labels, key) not in self._sample.reasons()
         except KeyError:
             return False
 
     def __getitem__(self, key: Hashable) -> CombinationResults:
-        number, panel = find_series(self._labels, key), self._sample.panel
-        if number in self._sample.skipped:
-            raise KeyError(f"Series {quote(key)} was skipped: {self._sample.skipped[number]}")
-        fit = self._fit.take(slice(*panel.offsets[number : number + 2]), slice(number, number + 1))
-        recipe = self._recipe.for_one_series(self._labels[number], int(panel.horizons[number]))
-        sample = self._sample.series(number, by_date=recipe.long is not None)
-        return CombinationResults(recipe, sample, self._family, fit, 1)
+        number, sample = find_series(self._labels, key), self._sample
+        if (reason := sample.reasons().get(number)) is not None:
+            raise KeyError(f"Series {quote(key)} was skipped: {reason}")
+        numbers = np.flatnonzero(sample.members[0] == number)
+        recipe = self._recipe.for_one_series(self._labels[number], int(sample.panel.horizons[numbers[0]]))
+        model = self._own_model()._part(recipe, sample.series(number, long=recipe.long is not None))
+        return CombinationResults(model, self._fit_of(numbers), 1)
 
     @property
     def params(self) -> pd.DataFrame:
-        """Each series' weights for the row after its last, if every forecaster seen in it reports."""
-        return pd.DataFrame(self._fit.next_weights[self._used], self._labels[self._used], self._sample.names)
+        """Each series' next weights, if every forecaster seen in it reports; with origins, for
+        each horizon.
+        """
+        return self._params(self._next_weights())
 
-    @property
-    def next_intercept(self) -> pd.Series:
-        """The intercepts that go with `params`. They are 0 in every family but OLS."""
-        values = 0.0 if self._fit.next_intercept is None else self._fit.next_intercept[self._used]
-        return pd.Series(values, self._labels[self._used], name="intercept")
+    def _params(self, weights: Floats) -> pd.DataFrame:
+        assert self._sample.keys is not None
+        return pd.DataFrame(weights[self._used], self._sample.keys[self._used], self._sample.names)
 
     @property
     def skipped(self) -> pd.Series:
         """The series that ``errors="skip"`` left out, with the reasons. Their rows hold NaN."""
-        reasons = self._sample.skipped
+        reasons = self._sample.reasons()
         return pd.Series(
             list(reasons.values()), self._labels.take(list(reasons)), name="reason", dtype=object
         )
-
-    def _scorecard(self) -> PanelScorecard:
-
-        panel, family = self._sample.panel, self._bound()
-
-        def work(piece: Panel) -> dict[str, Floats]:
-            weights = family._fit(piece).weights
-            assert weights is not None
-            return {"next_mean": series_means(piece, weights)}
-
-        kept = self._fit.weights
-        means = (
-            map_series(work, panel, self._n_jobs)["next_mean"] if kept is None else series_means(panel, kept)
-        )
-        return score_panel(self._sample, self._fit, means, self._n_jobs)
-
-    @checked_keywords
-    def summary(self, top: int | None = 30) -> Summary:
-        """Summarise the settings, the forecasters and the accuracy over all series.
-
-        Parameters
-        ----------
-        top : int or None
-            As in `CombinationResults.summary`.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-        """
-
-        most = checked_top(top)
-        return summarise_panel(self._recipe, self._family, self._scorecard(), self._notes(), most)
 
     @checked_keywords
     def screen(self, *, period: int | None = None, lags: int = 5, threshold: float = 3.0) -> ScreenTable:
@@ -136,4 +104,117 @@ class PanelResults(Results):
         ScreenTable
         """
 
-        return screen_sample(self._sample, None, ScreenOptions.checked(period, lags, threshold))
+        return screen_sample(
+            nearest_horizon(self._sample), None, ScreenOptions.checked(period, lags, threshold)
+        )
+
+    def _multiples(self, series: Any, fig: Any) -> tuple[Any, list[tuple[Any, CombinationResults, str]]]:
+        labels = (
+            list(self._kept[:_PLOTTED])
+            if series is None
+            else list(series)
+            if isinstance(series, list | pd.Index | np.ndarray)
+            else [series]
+        )
+        if not labels:
+            raise InputError("series is empty. List the labels of the series to plot.")
+        own = [self[label] for label in labels]
+        figure, axes = canvas.grid(fig, len(labels))
+        if series is None and len(self) > _PLOTTED:
+            figure.suptitle(f"The first {_PLOTTED} of {len(self):,} series", fontsize="medium")
+        return figure, list(zip(axes, own, map(plain, labels), strict=True))
+
+    @checked_keywords
+    def plot_forecast(
+        self, series: Sequence[Hashable] | None = None, *, fig: Figure | None = None, last: int | None = None
+    ) -> Figure:
+        """Plot fan charts, one small plot for each series.
+
+        Parameters
+        ----------
+        series : list, optional
+            The series' labels. By default the first 12.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+        last : int, optional
+            As in `CombinationResults.plot_forecast`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        figure, parts = self._multiples(series, fig)
+        for ax, res, title in parts:
+            drawing.forecast(ax, res, last, title=title)
+        return canvas.shared_legend(figure)
+
+    @checked_keywords
+    def plot_weights(self, series: Sequence[Hashable] | None = None, *, fig: Figure | None = None) -> Figure:
+        """Plot the weights over time or, with origins, the latest by horizon, one small plot for each series.
+
+        Parameters
+        ----------
+        series : list, optional
+            The series' labels. By default the first 12.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        figure, parts = self._multiples(series, fig)
+        tables = [
+            drawing.present_weights(res) if self._sample.by_horizon else res.weights for _, res, _ in parts
+        ]
+        shown = (
+            pd.concat([table.abs().mean() for table in tables], axis=1)
+            .sum(axis=1)
+            .nlargest(len(canvas.COLOURS))
+            .index
+        )
+        for ax, res, title in parts:
+            drawing.weights(ax, res, title=title, shown=shown)
+        return canvas.shared_legend(figure)
+
+    @checked_keywords
+    def plot_origins(
+        self, series: Sequence[Hashable] | None = None, *, fig: Figure | None = None, last: int | None = None
+    ) -> Figure:
+        """Plot every origin's path over the outcomes, one small plot for each series.
+
+        Parameters
+        ----------
+        series : list, optional
+            The series' labels. By default the first 12.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+        last : int, optional
+            Show only this many of the latest origins.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        drawing.need_origins(self)
+        figure, parts = self._multiples(series, fig)
+        for ax, res, title in parts:
+            drawing.origins(ax, res, last, title=title)
+        return canvas.shared_legend(figure)
+
+    @checked_keywords
+    def plot(self, series: Sequence[Hashable] | None = None, *, fig: Figure | None = None) -> Figure:
+        """Plot the forecasts, as `plot_forecast` does, one small plot for each series.
+
+        Parameters
+        ----------
+        series : list, optional
+            The series' labels. By default the first 12.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self.plot_forecast(series, fig=fig)

@@ -8,10 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
+from .._formula.terms import Term
+from .._messages import warn
 from .._options import checked_keywords, number, whole
-from .._types import Floats
-from ..errors import InputError
+from .._presentation.markdown import grid, in_quarto
+from .._presentation.text import significant, when
+from .._types import Bools, Floats, Ints
+from ..errors import EstimationWarning, InputError
 
 
 class Prediction:
@@ -19,7 +24,8 @@ class Prediction:
 
     Arguments broadcast against the rows, as with SciPy's frozen distributions. A number, or one value for
     each row, gives a Series. A column of k values (``grid[:, None]``) gives a k x rows array. With a single
-    row, any array will do. Rows before the end of the burn-in have no density, and give NaN.
+    row, any array will do. Rows before the end of the burn-in have no density, and give NaN. With ``bounds``,
+    the probability beyond a bound sits on the bound.
 
     Attributes
     ----------
@@ -34,14 +40,49 @@ class Prediction:
     0.9
     """
 
-    def __init__(self, mixture: Mixture, predicted_mean: pd.Series) -> None:
-        self._mixture, self.predicted_mean = mixture, predicted_mean
+    def __init__(
+        self,
+        density: Density,
+        rows: Ints | None,
+        predicted_mean: pd.Series,
+        bounds: tuple[float, float] | None,
+        response: Term,
+    ) -> None:
+        self._density, self.predicted_mean, self._response = density, predicted_mean, response
+        self._rows = np.arange(len(predicted_mean)) if rows is None else rows
+        self._low, self._high = bounds or (-np.inf, np.inf)
+
+    def _defined(self) -> Bools:
+        return ~np.isnan(self._density.apply(lambda _, zeros: zeros, np.zeros(len(self._rows)), self._rows))
+
+    def _log_density(self, mixture: Mixture, x: Floats) -> Floats:
+        return np.where((x < self._low) | (x > self._high), -np.inf, mixture.logpdf(x))
+
+    def _probability(self, mixture: Mixture, x: Floats) -> Floats:
+        return np.where(x < self._low, 0.0, np.where(x >= self._high, 1.0, mixture.cdf(x)))
+
+    def _falls(self) -> bool:
+        """Tell whether the formula's transform reverses the order."""
+        return bool(np.diff(self._response.undo(np.array([0.5, 1.0])))[0] < 0)
+
+    def _interval(self, alpha: float) -> Floats:
+        tail = np.broadcast_to(number("alpha", alpha, 0, 1, ends="()") / 2, len(self._rows))
+        ends = self._density.apply(Mixture.interval, tail, self._rows, (2,))
+        return np.clip(ends, self._low, self._high, out=ends)
 
     def __repr__(self) -> str:
         return f"<Prediction: {len(self.predicted_mean):,} rows>"
 
-    def _repr_html_(self) -> str:
-        return str(self.summary_frame()._repr_html_())
+    def _repr_html_(self) -> str | None:
+        return None if in_quarto() else str(self.summary_frame()._repr_html_())
+
+    def _repr_markdown_(self) -> str | None:
+        if not in_quarto():
+            return None
+        frame = self.summary_frame()
+        return str(
+            grid(([label, *map(significant, row)] for label, *row in frame.itertuples()), ["", *frame])
+        )
 
     def _apply(self, method: Callable[[Mixture, Floats], Floats], given: Any, name: str) -> Any:
         index = self.predicted_mean.index
@@ -55,7 +96,7 @@ class Prediction:
                 if isinstance(given, pd.Series)
                 else np.asarray(given, float)
             )
-            values, rows = np.broadcast_arrays(array, np.arange(len(index)))
+            values, rows = np.broadcast_arrays(array, self._rows)
         except (TypeError, ValueError):
             raise InputError(
                 f"{name} takes a number, or a number for each of the {len(index):,} rows. "
@@ -64,7 +105,7 @@ class Prediction:
             ) from None
         if name == "ppf" and ((array < 0) | (array > 1)).any():
             raise InputError("ppf takes probabilities from 0 to 1, such as 0.95.")
-        out = self._mixture.apply(method, values.ravel(), rows.ravel()).reshape(values.shape)
+        out = self._density.apply(method, values.ravel(), rows.ravel()).reshape(values.shape)
         return pd.Series(out, index, name=name) if out.shape == (len(index),) else out
 
     def logpdf(self, x: Any) -> Any:
@@ -79,7 +120,7 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(Mixture.logpdf, x, "logpdf")
+        return self._apply(self._log_density, x, "logpdf")
 
     def pdf(self, x: Any) -> Any:
         """Return the density.
@@ -93,7 +134,7 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(lambda mixture, values: np.exp(mixture.logpdf(values)), x, "pdf")
+        return self._apply(lambda mixture, values: np.exp(self._log_density(mixture, values)), x, "pdf")
 
     def cdf(self, x: Any) -> Any:
         """Return the probability of an actual of at most ``x``.
@@ -107,21 +148,29 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(Mixture.cdf, x, "cdf")
+        return self._apply(self._probability, x, "cdf")
 
-    def ppf(self, q: Any) -> Any:
+    def ppf(self, q: Any, *, levels: bool = False) -> Any:
         """Return quantiles.
 
         Parameters
         ----------
         q : array_like
             Probabilities from 0 to 1.
+        levels : bool
+            Undo a transform on the left of the formula, such as ``log(y)``.
 
         Returns
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(Mixture.ppf, q, "ppf")
+        flipped = levels and self._falls()
+
+        def quantile(mixture: Mixture, values: Floats) -> Floats:
+            found = np.clip(mixture.ppf(1 - values if flipped else values), self._low, self._high)
+            return self._response.undo(found) if levels else found
+
+        return self._apply(quantile, q, "ppf")
 
     @checked_keywords
     def rvs(self, size: int | None = None, random_state: Any = None) -> Any:
@@ -143,28 +192,63 @@ class Prediction:
             rng = np.random.default_rng(random_state)
         except (TypeError, ValueError):
             raise InputError("random_state must be a whole number from 0, or a NumPy Generator.") from None
-        draws = self._mixture.draw(rng, 1 if size is None else whole("size", size, 1))
+        draws = self._density.mixture(self._rows).draw(rng, 1 if size is None else whole("size", size, 1))
+        draws = np.clip(draws, self._low, self._high)
         return pd.Series(draws[0], self.predicted_mean.index, name="draw") if size is None else draws
 
     @checked_keywords
-    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+    def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:
         """Tabulate the combined forecasts with their central intervals.
 
         Parameters
         ----------
         alpha : float
             The probability outside the interval: 0.05 gives 95%.
+        levels : bool
+            Undo a transform on the left of the formula, such as ``log(y)``. The interval is exact in levels,
+            and ``mean`` is then the transformed centre, which is no mean.
 
         Returns
         -------
         pandas.DataFrame
             With ``mean``, ``obs_ci_lower`` and ``obs_ci_upper``.
         """
-        rows = np.arange(len(self.predicted_mean))
-        tail = np.full(len(rows), number("alpha", alpha, 0, 1, ends="()") / 2)
-        columns = {
-            "mean": self.predicted_mean.to_numpy(),
-            "obs_ci_lower": self._mixture.apply(Mixture.ppf, tail, rows),
-            "obs_ci_upper": -self._mixture.mirrored().apply(Mixture.ppf, tail, rows),
-        }
-        return pd.DataFrame(columns, self.predicted_mean.index)
+        mean, index, (lower, upper) = (
+            self.predicted_mean.to_numpy(),
+            self.predicted_mean.index,
+            self._interval(alpha).T,
+        )
+        if len(outside := np.flatnonzero((mean < lower) | (mean > upper))):
+            k = outside[-1]
+            warn(
+                f"The forecast for {when(index, k)}, {mean[k]:g}, lies outside its own "
+                f"{100 * (1 - alpha):g}% interval ({lower[k]:g} to "
+                f"{upper[k]:g}){f', as on {len(outside) - 1:,} more rows' * (len(outside) > 1)}. The "
+                "forecasters disagree: the point is their weighted mean, and the interval follows those with "
+                "the most weight. Look for a wild forecast, or use density='tracking', which is centred on "
+                "the point.",
+                EstimationWarning,
+            )
+        if levels:
+            mean, lower, upper = map(
+                self._response.undo, (mean, upper, lower) if self._falls() else (mean, lower, upper)
+            )
+        return pd.DataFrame(
+            {"mean": mean.copy(), "obs_ci_lower": lower, "obs_ci_upper": upper}, index, copy=False
+        )
+
+    @checked_keywords
+    def conf_int(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:
+        """Return the central intervals for the outcomes.
+
+        Parameters
+        ----------
+        alpha, levels
+            As in `summary_frame`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With ``lower`` and ``upper``.
+        """
+        return self.summary_frame(alpha, levels=levels).iloc[:, 1:].set_axis(["lower", "upper"], axis=1)

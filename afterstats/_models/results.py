@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.mixture import build_mixture
 from .._messages import quote
-from .._options import checked_keywords, checked_top, whole
+from .._options import checked_keywords
 from .._presentation import canvas, density_plots, text, weight_plots
 from .._presentation.cards import Scorecard
 from .._presentation.fit_summary import summarise_series
 from .._sample.windows import locate
 from ..errors import InputError
+from . import drawing, fitting
 from .base_results import Results
 from .scoring import score_series
 from .screen_results import ScreenTable
-from .screening import ScreenOptions, screen_columns
+from .screening import ScreenOptions, screen_errors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,41 +39,36 @@ class CombinationResults(Results):
         )
 
     @property
-    def params(self) -> pd.Series:
+    def params(self) -> Any:
         """The weights for the row after the last, if every forecaster seen so far reports.
 
-        The median's weights depend on forecasts that are not known yet, so they are given as equal. That
-        also holds for the trimmed mean, and for the median's part of the adaptive family. `predict` is exact.
+        A Series or, with origins, a DataFrame with a row for each horizon, from every outcome that is known.
+        The median's weights depend on forecasts that are not known yet, so they are given as equal. That also
+        holds for the trimmed and winsorized means, and in part for ``adaptive`` and ``auto``. `predict` is
+        exact.
         """
-        return pd.Series(self._fit.next_weights[0], self._sample.names, name="weight", copy=True)
-
-    @property
-    def next_intercept(self) -> float:
-        """The intercept that goes with `params`. It is 0 in every family but OLS."""
-        return 0.0 if self._fit.next_intercept is None else float(self._fit.next_intercept[0])
+        if self._sample.by_horizon:
+            return pd.DataFrame(self._next_weights(), self._sample.keys, self._sample.names, copy=True)
+        return pd.Series(self._next_weights()[0], self._sample.names, name="weight", copy=True)
 
     def _scorecard(self) -> Scorecard:
 
         return score_series(self._sample, self._fit, self._weight_paths())
 
-    @checked_keywords
-    def summary(self, top: int | None = 30) -> Summary:
-        """Summarise the settings, the forecasters and the accuracy.
+    def _summary(self, most: int | None) -> Summary:
+        if self._sample.by_horizon:
+            return super()._summary(most)
+        kind = fitting.density_kind(self._recipe, self._family)
+        return summarise_series(
+            self._recipe, self._family, kind, self._sample, self._scorecard(), self._notes(), most
+        )
 
-        Parameters
-        ----------
-        top : int or None
-            List at most this many forecasters, those with the most weight. None lists all.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-            It prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
-        """
-
-        most = checked_top(top)
-        parts = (self._recipe, self._family, self._sample)
-        return summarise_series(*parts, self._scorecard(), self._notes(), most)
+    def _one_horizon(self, what: str) -> None:
+        if self._sample.panel.n_series > 1:
+            raise InputError(
+                f"{what} is for one horizon. Choose it first: "
+                f"res.at_horizon({self._sample.panel.horizons[0]}).{what}."
+            )
 
     @checked_keywords
     def screen(self, *, period: int | None = None, lags: int = 5, threshold: float = 3.0) -> ScreenTable:
@@ -87,20 +82,19 @@ class CombinationResults(Results):
         Returns
         -------
         ScreenTable
-            The actuals come first. The other rows bear the forecasters' names.
+            The actuals come first. The other rows bear the forecasters' names. With origins, that is so at
+            each horizon.
         """
 
-        panel = self._sample.panel
-        values = np.column_stack([panel.y, panel.y[:, None] - panel.x])
-        names = pd.Index([self._recipe.response.label, *self._sample.names], tupleize_cols=False)
-        options = ScreenOptions.checked(period, lags, threshold)
-        return screen_columns(list(values.T), names, self._sample.labels(), self._sample.times, options)
+        return screen_errors(
+            self._sample, self._recipe.response.label, ScreenOptions.checked(period, lags, threshold)
+        )
 
     @checked_keywords
     def plot_weights(
         self, ax: Axes | None = None, *, fig: Figure | None = None, kind: str = "auto"
     ) -> Figure:
-        """Plot the forecasters' weights over time.
+        """Plot the forecasters' weights over time; with origins, the latest weights by horizon.
 
         Parameters
         ----------
@@ -115,8 +109,7 @@ class CombinationResults(Results):
         """
 
         ax = canvas.axes(ax, fig)
-        weights = pd.DataFrame(self._weight_paths(), self._sample.timeline(), self._sample.names)
-        weight_plots.plot_paths(ax, weights, f"Weights: {self.family._title}", kind)
+        drawing.weights(ax, self, kind)
         return canvas.root(ax)
 
     @checked_keywords
@@ -133,6 +126,7 @@ class CombinationResults(Results):
         matplotlib.figure.Figure
         """
 
+        self._one_horizon("plot_components()")
         ax, order = canvas.axes(ax, fig, (8, 3)), self._sample.order
         weights = self.component_weights if order is None else self.component_weights.iloc[order]
         weight_plots.plot_paths(
@@ -141,26 +135,75 @@ class CombinationResults(Results):
         return canvas.root(ax)
 
     @checked_keywords
-    def plot_forecast(self, ax: Axes | None = None, *, fig: Figure | None = None, last: int = 200) -> Figure:
+    def plot_forecast(
+        self,
+        ax: Axes | None = None,
+        *,
+        fig: Figure | None = None,
+        last: int | None = None,
+        origin: Any = None,
+    ) -> Figure:
         """Plot a fan chart: the actuals, the combined forecast and its 50, 80 and 95% intervals.
+
+        With origins it shows the recent outcomes, and one path with a fan from each horizon's own density.
 
         Parameters
         ----------
         ax, fig : optional
             Where to draw.
-        last : int
-            Show at most this many of the latest rows.
+        last : int, optional
+            Show at most this many of the latest rows: by default 200, or before a path three times its
+            length.
+        origin : date, optional
+            As in `forecast`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
 
-        rows = np.arange(len(self._fit.fitted))[-whole("last", last, 1) :]
-        mixture, ax = build_mixture(*self._density(), 1).take(rows), canvas.axes(ax, fig)
-        series = (self._sample.timeline()[rows], self._sample.panel.y[rows], self._fit.fitted[rows])
-        density_plots.plot_fan(ax, *series, mixture, self._recipe.response.label)
+        ax = canvas.axes(ax, fig)
+        drawing.forecast(ax, self, last, origin)
         return canvas.root(ax)
+
+    @checked_keywords
+    def plot_origins(
+        self, ax: Axes | None = None, *, fig: Figure | None = None, last: int | None = None
+    ) -> Figure:
+        """Plot every origin's path over the outcomes: a hedgehog chart.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+        last : int, optional
+            Show only this many of the latest origins.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        drawing.need_origins(self)
+        ax = canvas.axes(ax, fig)
+        drawing.origins(ax, self, last)
+        return canvas.root(ax)
+
+    @checked_keywords
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Plot the forecast above the weights.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        upper, lower = map(canvas.tidy, canvas.new_figure(fig, (8, 7)).subplots(2))
+        self.plot_forecast(upper)
+        return self.plot_weights(lower)
 
     @checked_keywords
     def plot_density(self, row: Any = None, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
@@ -179,7 +222,9 @@ class CombinationResults(Results):
         matplotlib.figure.Figure
         """
 
-        mixture, times = build_mixture(*self._density(), 1), self._sample.timeline()
+        self._one_horizon("plot_density()")
+        times = self._sample.timeline()
+        mixture = self._density.mixture(np.arange(len(times)))
         defined = mixture.defined
         t = len(defined) - 1 - int(np.argmax(defined[::-1])) if row is None else locate(times, row)
         if not defined[t]:

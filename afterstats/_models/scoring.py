@@ -5,13 +5,37 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from .._calendar.frequency import DAY
+from .._calendar.timeline import is_dated
 from .._evaluation.accuracy import filled_errors, ratio, row_counts, series_means
 from .._kernels.arrays import Fit, Panel
 from .._kernels.averages import mean
 from .._kernels.threads import map_series
-from .._presentation.cards import PanelScorecard, Scorecard
+from .._presentation.cards import PanelScorecard, Scorecard, Timing
 from .._sample.sample import Sample
 from .._types import Floats
+from ..families import Family
+
+
+def timing(sample: Sample) -> Timing | None:
+    if (real := sample.real_time) is None:
+        return None
+    waits = (real.knowledge.published() - real.knowledge.issued)[~np.isnan(sample.panel.y)]
+    unit, name = (
+        (1.0, "period")
+        if not is_dated(real.origins) and real.clock.horizon.unit == ""
+        else (3600.0, "hour")
+        if real.clock.horizon.unit == "s"
+        else (DAY, "day")
+    )
+    periods = real.clock.horizon.name, (real.clock.time or real.clock.horizon).name
+    return Timing(
+        real.origins.min(),
+        real.origins.max(),
+        (waits.min(initial=np.inf) / unit, waits.max(initial=-np.inf) / unit),
+        name,
+        *periods,
+    )
 
 
 def score_series(sample: Sample, fit: Fit, weights: Floats) -> Scorecard:
@@ -43,36 +67,59 @@ def score_series(sample: Sample, fit: Fit, weights: Floats) -> Scorecard:
         fit.next_components,
         None
         if fit.intercept is None or fit.next_intercept is None
-        else (fit.next_intercept[0], pd.Series(fit.intercept).mean()),
+        else (fit.next_intercept[0], pd.Series(fit.intercept).mean(), pd.Series(fit.intercept).abs().mean()),
+        timing(sample),
     )
 
 
-def score_panel(sample: Sample, fit: Fit, mean_weights: Floats, n_jobs: int) -> PanelScorecard:
-    """``mean_weights`` has a row for each series."""
-    panel = sample.panel
-    assert sample.keys is not None
+def score_panel(sample: Sample, fit: Fit, family: Family, n_jobs: int) -> PanelScorecard:
+    """Score each series and horizon. Weight paths that were not kept are fitted again, a piece at a time."""
+    panel, kept = sample.panel, fit.weights
 
     def relative_errors(piece: Panel) -> dict[str, Floats]:
         errors, plain = piece.y[:, None] - piece.x, piece.y - mean(piece).fitted
         average = np.where(np.isnan(errors), np.nan, plain[:, None])
-        return {
+        found = {
             "next_rmse": np.sqrt(ratio(series_means(piece, errors**2), series_means(piece, average**2))),
             "next_mae": ratio(series_means(piece, np.abs(errors)), series_means(piece, np.abs(average))),
             "next_average": series_means(piece, plain**2),
         }
+        return found if kept is not None else found | _weight_means(piece, family._fit(piece).weights)
 
-    relative = map_series(relative_errors, panel, n_jobs)
+    relative = map_series(relative_errors, panel, n_jobs) | (
+        {} if kept is None else _weight_means(panel, kept)
+    )
+    squares = (panel.y - fit.fitted) ** 2
+    own = series_means(panel, squares)
     arrays = {
         "next_weight": fit.next_weights,
-        "mean_weight": mean_weights,
+        "mean_weight": relative["next_mean"],
+        "present_weight": relative["next_last"],
         "rmse_ratio": relative["next_rmse"],
         "mae_ratio": relative["next_mae"],
         "horizon": panel.horizons,
+        "rows": np.add.reduceat(~np.isnan(squares), panel.offsets[:-1], dtype=np.int64),
+        "rmse": np.sqrt(own),
+        "average_rmse": np.sqrt(relative["next_average"]),
         "components": np.empty((panel.n_series, 0)) if fit.next_components is None else fit.next_components,
     }
+    if fit.intercept is not None:
+        arrays["intercept_size"] = ratio(series_means(panel, np.abs(fit.intercept)), np.sqrt(own))
     used = sample.used()
     counts = row_counts(panel, fit.fitted)
     counts["no forecast"] -= len(panel.y) - int(panel.lengths[used].sum())
-    own = series_means(panel, (panel.y - fit.fitted) ** 2)
     ratios = pd.Series(ratio(own, relative["next_average"]), sample.keys, name="msfe_ratio").iloc[used]
-    return PanelScorecard(counts, sample.names, {name: array[used] for name, array in arrays.items()}, ratios)
+    number = (len(sample.members[1]) - len(sample.reasons())) * sample.grouped
+    return PanelScorecard(
+        counts,
+        sample.names,
+        {name: array[used] for name, array in arrays.items()},
+        ratios,
+        number,
+        timing(sample),
+    )
+
+
+def _weight_means(panel: Panel, weights: Floats | None) -> dict[str, Floats]:
+    assert weights is not None
+    return {"next_mean": series_means(panel, weights), "next_last": weights[panel.offsets[1:] - 1]}

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .._messages import count, quote
 from .._options import checked_keywords, checked_top
 from .._presentation import canvas, density_plots
-from .._presentation.tables import Table, facts, make_summary
+from .._presentation.tables import Printed, Table, facts, make_summary
 from .._presentation.text import fixed, plain, probability
 from ..errors import InputError
 from .labels import find_series
@@ -33,6 +34,8 @@ _COLUMNS = [
     "heavy_tailed",
     "family",
     "reason",
+    "kurtosis_without_largest",
+    "largest",
 ]
 
 
@@ -44,7 +47,7 @@ def _rule(threshold: float) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ScreenResult:
+class ScreenResult(Printed):
     """The heavy-tail screen of one series. It prints as its summary.
 
     Attributes
@@ -66,6 +69,8 @@ class ScreenResult:
         The suggestion: "t" for heavy tails, and otherwise "g".
     reason : str
         Why the series could not be screened, or "".
+    kurtosis_without_largest : float
+        The excess kurtosis once the largest residual is left out. If it is low, one outlier made the tails.
     """
 
     name: Hashable
@@ -79,14 +84,22 @@ class ScreenResult:
     heavy_tailed: bool
     family: str
     reason: str
+    kurtosis_without_largest: float
     _threshold: float
     _resid: Any
     _index: pd.Index
+    _times: pd.Index | None
 
     @property
     def resid(self) -> pd.Series:
         """The residuals, on the rows that the regression used."""
         return pd.Series(self._resid, self._index, name="resid", dtype=float).dropna()
+
+    @property
+    def largest(self) -> tuple[Any, ...]:
+        """The dates, or without dates the labels, of the three largest residuals, the largest first."""
+        rows = np.argsort(-np.abs([] if self._resid is None else self._resid), kind="stable")[:3]
+        return tuple((self._index if self._times is None else self._times)[row] for row in rows)
 
     def _verdict(self) -> str:
         return "-" if self.reason else "yes" if self.heavy_tailed else "no"
@@ -103,17 +116,19 @@ class ScreenResult:
         left += [("AIC", fixed(self.aic, 2)), ("Suggested family", self.family)]
         right = [
             ("Excess kurtosis", fixed(self.kurtosis)),
+            ("Without the largest", fixed(self.kurtosis_without_largest)),
             ("Normality p-value", probability(self.normality_pvalue)),
         ]
         right += [("Fitted t df", fixed(self.df, 1)), ("Heavy-tailed", self._verdict())]
-        first = f"Not screened: {self.reason}." if self.reason else f"Terms kept: {', '.join(self.terms)}."
+        first = (
+            f"Not screened: {self.reason}."
+            if self.reason
+            else (
+                f"Terms kept: {', '.join(self.terms)}. The largest residuals are at "
+                f"{', '.join(map(plain, self.largest))}."
+            )
+        )
         return make_summary([facts("Heavy-Tail Screen", left, right)], [first, _rule(self._threshold)])
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return str(self.summary().as_html())
 
     @checked_keywords
     def plot_qq(self, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
@@ -140,7 +155,7 @@ class ScreenResult:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ScreenTable:
+class ScreenTable(Printed):
     """The heavy-tail screen of several series. ``result[label]`` is one series' `ScreenResult`."""
 
     _results: Sequence[ScreenResult]
@@ -166,6 +181,8 @@ class ScreenTable:
         notes = [
             f"Heavy-tailed: {heavy:,} of the {count(screened, 'series')} screened.",
             _rule(shown[0]._threshold),
+            "Without it is the kurtosis once the largest residual is left out: if that is low, one outlier "
+            "made the tails.",
         ]
         kinds = table["reason"][table["reason"] != ""]
         for kind, reasons in (
@@ -186,13 +203,19 @@ class ScreenTable:
                 one.name,
                 f"{one.nobs:,}",
                 fixed(one.kurtosis, 2),
+                plain(one.largest[0]) if one.largest else "-",
+                fixed(one.kurtosis_without_largest, 2),
                 probability(one.normality_pvalue),
                 fixed(one.df, 1),
+                one._verdict(),
             ]
-            + [one._verdict(), one.family]
             for one in shown
         ]
-        return rows, ["Series", "Rows", "Kurtosis", "Normality p", "t df", "Heavy", "Family"], notes
+        return (
+            rows,
+            ["Series", "Rows", "Kurtosis", "Largest at", "Without it", "Normal p", "t df", "Heavy"],
+            notes,
+        )
 
     @checked_keywords
     def summary(self, top: int | None = 30) -> Summary:
@@ -210,9 +233,3 @@ class ScreenTable:
 
         rows, headers, notes = self._cells(checked_top(top))
         return make_summary([Table(rows, headers, "Heavy-Tail Screen")], notes)
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return str(self.summary().as_html())

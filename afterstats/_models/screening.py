@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.seasons import calendar
-from .._calendar.timeline import find_times, is_dated, time_columns, warn_if_backwards
+from .._calendar.timeline import find_times, is_dated, time_columns
 from .._engine import engine, is_dask
 from .._evaluation.tails import Tails, screen_series
 from .._formula.selection import numeric_columns
-from .._frames import Fault, adopt_case, as_frame, lookup, numbers, row_name, to_pandas
+from .._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, to_pandas
 from .._messages import listing, progress_bar, quote
 from .._options import checked_keywords, number, whole
+from .._sample.arranging import arrange
 from .._sample.arrays import as_table
-from .._sample.recipe import placement
-from .._sample.sample import Rows, Sample, arrange
+from .._sample.placement import placement
+from .._sample.row_order import warn_of_order
+from .._sample.sample import Rows, Sample
 from .._types import Floats, Ints
 from ..errors import InputError
 from .screen_results import ScreenResult, ScreenTable
@@ -61,7 +63,17 @@ def _screen_one(
     statistics = (found.aic, found.kurtosis, found.pvalue, found.df)
     verdict = (heavy, "t" if heavy else "g", found.reason)
     return ScreenResult(
-        name, found.nobs, period, found.terms, *statistics, *verdict, options.threshold, resid, index
+        name,
+        found.nobs,
+        period,
+        found.terms,
+        *statistics,
+        *verdict,
+        found.kurtosis_without_largest,
+        options.threshold,
+        resid,
+        index,
+        times,
     )
 
 
@@ -105,6 +117,39 @@ def screen_sample(
     return ScreenTable(results, keys)
 
 
+def nearest_horizon(sample: Sample) -> Sample:
+    """Keep, of each series, the horizon with the most outcomes; the shortest, if several have as many."""
+    if not sample.by_horizon:
+        return sample
+    known = np.add.reduceat(~np.isnan(sample.panel.y), sample.panel.offsets[:-1], dtype=np.int64)
+    return sample.horizon(pd.Series(known).groupby(sample.members[0]).idxmax().to_numpy())
+
+
+def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) -> ScreenTable:
+    """Screen the actuals and each forecaster's errors, in every series and horizon."""
+    panel, labels, tables = sample.panel, sample.labels(), []
+    names = pd.Index([response, *sample.names], tupleize_cols=False)
+    with progress_bar(panel.n_series, "series", None) as bar:
+        for s in sample.used():
+            rows = slice(*panel.offsets[s : s + 2])
+            values = [panel.y[rows], *(panel.y[rows] - panel.x[rows].T)]
+            tables.append(
+                screen_columns(
+                    values, names, labels[rows], None if sample.times is None else sample.times[rows], options
+                )
+            )
+            bar.update()
+    if sample.keys is None:
+        return tables[0]
+    keys = sample.keys[sample.used()].repeat(len(names))
+    index = pd.MultiIndex.from_arrays(
+        [*map(keys.get_level_values, range(keys.nlevels)), np.tile(names.to_numpy(object), len(tables))],
+        names=[*keys.names, "column"],
+    )
+    results = (one for table in tables for one in table._results)
+    return ScreenTable([replace(one, name=label) for one, label in zip(results, index, strict=True)], index)
+
+
 @dataclass(frozen=True)
 class ScreenPlan:
     """The columns that a screen reads."""
@@ -114,6 +159,7 @@ class ScreenPlan:
     groups: Sequence[Hashable]
     time: Hashable | None
     season: Hashable | None
+    in_order: bool
 
 
 def plan_screen(
@@ -152,7 +198,7 @@ def plan_screen(
         names = ["y"]
     if not names:
         raise InputError(f"There is no numeric column to screen. The columns are {listing(frame.columns)}.")
-    return ScreenPlan(options, names, keys, time, season), frame
+    return ScreenPlan(options, names, keys, time, season, roles["in_order"]), frame
 
 
 def _seasons(column: pd.Series, period: int) -> Ints:
@@ -172,14 +218,14 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     columns = [
         numbers(lookup(frame, name, "value"), own) for name, own in zip(plan.values, faults, strict=True)
     ]
-    keys = [pd.Index(lookup(frame, name, "groups")) for name in plan.groups]
+    keys = [label_column(frame, name, "groups") for name in plan.groups]
     sample = arrange(
         Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else []),
         errors="skip",
     )
     order = np.arange(len(frame)) if sample.order is None else sample.order
-    if times is None:
-        warn_if_backwards(frame, sample.first_series(), plan.values)
+    if times is None and not plan.in_order:
+        warn_of_order(frame, sample, {*plan.values, *plan.groups})
     seasons = (
         None if plan.season is None else _seasons(lookup(frame, plan.season), plan.options.period or 1)[order]
     )

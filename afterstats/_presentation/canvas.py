@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +10,23 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from .fonts import lettering
 from .text import plain, shorten
 
 # Okabe and Ito's palette, which people with the common kinds of colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 BLUE, ORANGE, RED, GREY, INK = COLOURS[0], COLOURS[1], COLOURS[5], "#BBBBBB", "#222222"
+NAVY = "#004B75"
+
+
+def _show_once(figure: Any) -> None:
+    """Show a figure that a cell returns, and take it from pyplot, which would show it again."""
+    import matplotlib.pyplot as plt
+    from IPython.display import display
+
+    del figure._ipython_display_
+    display(figure)
+    plt.close(figure)
 
 
 def new_figure(fig: Any, size: tuple[float, float]) -> Any:
@@ -21,7 +34,45 @@ def new_figure(fig: Any, size: tuple[float, float]) -> Any:
         return fig
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=size, layout="constrained")
+    figure: Any = plt.figure(figsize=size, layout="constrained")
+    if "inline" in plt.get_backend():
+        figure._ipython_display_ = functools.partial(_show_once, figure)
+    return figure
+
+
+def grid(fig: Any, number: int) -> tuple[Any, list[Any]]:
+    """Return a figure of small multiples, and its axes."""
+    columns = 1 if number == 1 else 2 if number <= 6 else 3
+    rows = -(-number // columns)
+    figure = new_figure(fig, (8, 0.7 + (3.2 if number == 1 else 2.0) * rows))
+    axes = [tidy(figure.add_subplot(rows, columns, k + 1)) for k in range(number)]
+    for ax in axes:
+        ax.tick_params(labelsize="small")
+    return figure, axes
+
+
+def shared_legend(figure: Any) -> Any:
+    """Replace the small multiples' legends and axis labels by one legend. Returns the whole Figure."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        if (box := ax.get_legend()) is not None:
+            entries |= {
+                text.get_text(): handle
+                for text, handle in zip(box.get_texts(), box.legend_handles, strict=True)
+            }
+            box.remove()
+        ax.set_ylabel("")
+    box = figure.legend(
+        list(entries.values()),
+        ["name"] * len(entries),
+        loc="outside lower center",
+        ncols=min(len(entries), 4),
+        frameon=False,
+        fontsize="small",
+    )
+    for text, name in zip(box.get_texts(), entries, strict=True):
+        text.set(text=name, **lettering(name))
+    return figure.figure
 
 
 def axes(ax: Any, fig: Any, size: tuple[float, float] = (8, 4)) -> Any:
@@ -41,14 +92,26 @@ def root(ax: Any) -> Any:
     return ax.figure.figure
 
 
+def _room(ax: Any) -> float:
+    """The axes' width in inches."""
+    return float(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi)
+
+
 def label(ax: Any, title: str = "", x: Any = "", y: Any = "") -> None:
-    """Label axes. Dollar signs in users' names are not mathematics."""
+    """Label axes."""
     if title:
-        ax.set_title(shorten(plain(title), 70), loc="left", fontsize="medium", parse_math=False)
+        text = shorten(plain(title), 70 if _room(ax) > 2.5 else 30)
+        ax.set_title(text, loc="left", fontsize="medium", **lettering(text))
     if x != "":
-        ax.set_xlabel(shorten(plain(x), 70), parse_math=False)
+        ax.set_xlabel(shorten(plain(x), 70), **lettering(plain(x)))
     if y != "":
-        ax.set_ylabel(shorten(plain(y), 44), parse_math=False)
+        ax.set_ylabel(shorten(plain(y), 44), **lettering(plain(y)))
+
+
+def name_ticks(axis: Any, places: Any, names: Sequence[Any], width: int) -> None:
+    """Put users' words on an axis."""
+    texts = [shorten(plain(name), width) for name in names]
+    axis.set_ticks(places, texts, **lettering(*texts))
 
 
 def legend(ax: Any, handles: Sequence[Any], names: Sequence[Any], **where: Any) -> None:
@@ -56,7 +119,7 @@ def legend(ax: Any, handles: Sequence[Any], names: Sequence[Any], **where: Any) 
     place = where or {"loc": "upper left", "bbox_to_anchor": (1.01, 1.0), "borderaxespad": 0}
     box = ax.legend(handles, ["name"] * len(handles), frameon=False, fontsize="small", **place)
     for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=shorten(plain(name), 28), parse_math=False)
+        text.set(text=shorten(plain(name), 28), **lettering(plain(name)))
 
 
 def time_axis(ax: Any, times: pd.Index) -> np.ndarray:
@@ -66,7 +129,11 @@ def time_axis(ax: Any, times: pd.Index) -> np.ndarray:
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
     if isinstance(times, pd.DatetimeIndex):
-        locator = dates.AutoDateLocator(minticks=3, maxticks=9)
+        locator = (
+            dates.AutoDateLocator(minticks=3, maxticks=9)
+            if _room(ax) > 4
+            else dates.AutoDateLocator(minticks=2, maxticks=5)
+        )
         ax.xaxis_date()
         ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
         return np.asarray(dates.date2num(times.tz_localize(None).to_numpy()))
@@ -75,8 +142,8 @@ def time_axis(ax: Any, times: pd.Index) -> np.ndarray:
         ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=times.dtype.kind != "f"))
         ax.ticklabel_format(axis="x", useOffset=False)
         return np.asarray(times, float)
-    ticks = np.unique(np.linspace(0, len(times) - 1, 6).astype(int))
-    ax.set_xticks(ticks, [shorten(plain(times[k]), 12) for k in ticks], parse_math=False)
+    ticks = np.unique(np.linspace(0, len(times) - 1, 6 if _room(ax) > 4 else 3).astype(int))
+    name_ticks(ax.xaxis, ticks, times[ticks], 12)
     return np.arange(len(times), dtype=float)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,22 @@ def describe_ratios(ratios: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
+class Timing:
+    """When forecasts were made, and how long they waited for their outcomes."""
+
+    first: Any
+    last: Any
+    waits: tuple[float, float]  # the shortest and the longest; (inf, -inf) if none has come
+    wait_unit: str
+    horizon_period: str
+    time_period: str
+
+    def __add__(self, other: Timing) -> Timing:
+        waits = min(self.waits[0], other.waits[0]), max(self.waits[1], other.waits[1])
+        return replace(self, first=min(self.first, other.first), last=max(self.last, other.last), waits=waits)
+
+
+@dataclass(frozen=True)
 class Scorecard:
     """One series' accuracy, on the rows that have an actual and a forecast."""
 
@@ -34,7 +51,8 @@ class Scorecard:
     rivals: pd.DataFrame  # rmse, mae, msfe_ratio of "combination", "average" and "best"
     best: object  # the best single forecaster in hindsight, if any row is scored
     components: np.ndarray | None  # the next weight of each error distribution
-    intercepts: tuple[float, float] | None  # the next, and the mean
+    intercepts: tuple[float, float, float] | None  # the next, the mean, and the mean size
+    timing: Timing | None
 
     @property
     def msfe_ratio(self) -> float:
@@ -49,13 +67,20 @@ class PanelScorecard:
     names: pd.Index
     by_series: dict[str, np.ndarray]  # arrays with a row for each series that was fitted
     ratios: pd.Series  # each series' MSFE over its simple average's
+    series: int  # as the user counts them, if a series has several horizons; 0 if there is only one
+    timing: Timing | None  # if the forecasts have origins
 
     def __add__(self, other: PanelScorecard) -> PanelScorecard:
         arrays = {
             name: np.concatenate([mine, other.by_series[name]]) for name, mine in self.by_series.items()
         }
         return PanelScorecard(
-            self.counts + other.counts, self.names, arrays, pd.concat([self.ratios, other.ratios])
+            self.counts + other.counts,
+            self.names,
+            arrays,
+            pd.concat([self.ratios, other.ratios]),
+            self.series + other.series,
+            self.timing and other.timing and self.timing + other.timing,
         )
 
     @property
@@ -64,6 +89,24 @@ class PanelScorecard:
         columns = {name: pd.DataFrame(self.by_series[name]).mean() for name in ("next_weight", "mean_weight")}
         columns |= {name: pd.DataFrame(self.by_series[name]).median() for name in ("rmse_ratio", "mae_ratio")}
         return pd.DataFrame(columns).set_axis(self.names)
+
+    @property
+    def by_horizon(self) -> pd.DataFrame:
+        """The rows scored and the mean accuracy at each horizon."""
+        columns = {name: self.by_series[name] for name in ("horizon", "rows", "rmse", "average_rmse")}
+        groups = pd.DataFrame(columns | {"ratio": self.ratios.to_numpy()}).groupby("horizon")
+        weights = (
+            pd.DataFrame(np.abs(self.by_series["present_weight"]), columns=self.names)
+            .groupby(columns["horizon"])
+            .mean()
+            .fillna(0)
+        )
+        return groups.mean().assign(
+            rows=groups["rows"].sum(),
+            series=groups["ratio"].count(),
+            leader=weights.idxmax(axis=1),
+            share=weights.max(axis=1),
+        )
 
     @property
     def spread(self) -> pd.Series:

@@ -16,25 +16,34 @@ from . import canvas
 from .text import plain
 
 
-def plot_fan(ax: Any, times: pd.Index, y: Floats, fitted: Floats, mixture: Mixture, name: Any) -> None:
-    """Draw the actuals over the combined forecast and its central intervals."""
-    x, rows = canvas.time_axis(ax, times), np.arange(len(y))
-    handles, bands = [], []
-    for level, colour in zip(LEVELS[::-1], ("#D9EAF4", "#A6CEE4", "#66AAD1"), strict=True):
-        band = [mixture.apply(Mixture.ppf, np.full(len(y), 0.5 + side * level / 2), rows) for side in (-1, 1)]
-        handles.append(ax.fill_between(x, *band, color=colour, lw=0))
-        bands.append(band)
-    line = ax.plot(x, fitted, color="#004B75", lw=1.1)
-    dots = ax.plot(x, y, "o", color=canvas.RED, ms=4 if len(y) < 60 else 3, mew=0)
-    shown = np.concatenate([y, fitted, *bands[1]])
-    low, high = np.nanmin(shown), np.nanmax(shown)
-    if high > low:  # a Cauchy tail must not squash the data
+def fill_bands(ax: Any, x: Floats, bands: Floats) -> tuple[list[Any], list[str]]:
+    """Shade intervals that come as levels x rows x (lower, upper). Returns their entries for a legend."""
+    shades = zip(bands[::-1], ("#D9EAF4", "#A6CEE4", "#66AAD1"), strict=True)
+    handles = [ax.fill_between(x, *band.T, color=colour, lw=0) for band, colour in shades]
+    return handles[::-1], [f"{level:.0%} interval" for level in LEVELS]
+
+
+def limit_view(ax: Any, *shown: Floats) -> None:
+    """Keep a Cauchy tail from squashing the data."""
+    values = np.concatenate([np.ravel(one) for one in shown])
+    low, high = np.nanmin(values), np.nanmax(values)
+    if high > low:
         bottom, top = ax.get_ylim()
         ax.set_ylim(max(bottom, low - 0.4 * (high - low)), min(top, high + 0.4 * (high - low)))
     ax.margins(x=0.01)
-    names = ["Actual", "Combined", *(f"{level:.0%} interval" for level in LEVELS)]
-    canvas.legend(ax, [*dots, *line, *handles[::-1]], names)
-    canvas.label(ax, "Combined forecast and intervals", y=name)
+
+
+def plot_fan(
+    ax: Any, times: pd.Index, y: Floats, fitted: Floats, bands: Floats, name: Any, title: str = ""
+) -> None:
+    """Draw the actuals over the combined forecast and its central intervals."""
+    x = canvas.time_axis(ax, times)
+    handles, names = fill_bands(ax, x, bands)
+    line = ax.plot(x, fitted, color=canvas.NAVY, lw=1.1)
+    dots = ax.plot(x, y, "o", color=canvas.RED, ms=4 if len(y) < 60 and not title else 3, mew=0)
+    limit_view(ax, y, fitted, bands[1])
+    canvas.legend(ax, [*dots, *line, *handles], ["Actual", "Combined", *names])
+    canvas.label(ax, title or "Combined forecast and intervals", y=name)
 
 
 def plot_row(ax: Any, mixture: Mixture, actual: float, point: float, when: Any, name: Any) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._files import PathLike, atomic, writable
+from .._messages import quote
 from ..errors import InputError
 from .text import for_spreadsheet
 
@@ -21,6 +22,16 @@ def check_table_path(path: PathLike) -> str:
         raise InputError(f"Cannot write {path}: the name must end in {', '.join(_SUFFIXES)}.")
     writable(path)
     return suffix
+
+
+def checked_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise InputError(
+            f"There is no encoding {quote(name)}. Try 'utf-8', or 'utf-8-sig' for Excel."
+        ) from None
+    return name
 
 
 def _is_text(column: pd.Series) -> bool:
@@ -38,8 +49,13 @@ def _write_excel(frame: pd.DataFrame, file: Path) -> None:
             "Write .parquet or .csv."
         )
     for name in frame.columns:
-        if _is_text(frame[name]) or isinstance(frame[name].dtype, pd.DatetimeTZDtype):
-            frame[name] = _as_text(frame[name])
+        column = frame[name]
+        if _is_text(column) or isinstance(column.dtype, pd.DatetimeTZDtype):
+            frame[name] = _as_text(column)
+        elif column.dtype.kind == "M" and column.min() < pd.Timestamp(
+            "1900-03-01"
+        ):  # Excel's dates start there
+            frame[name] = column.astype(str).mask(column.isna())
     with pd.ExcelWriter(file, engine="xlsxwriter") as writer:
         sheet = writer.book.add_worksheet("afterstats")
         # Left to itself, the writer turns text into formulas and links.
@@ -53,7 +69,7 @@ def _write_excel(frame: pd.DataFrame, file: Path) -> None:
         sheet.set_column(0, frame.shape[1] - 1, 19)
 
 
-def write_table(frame: pd.DataFrame, path: PathLike) -> None:
+def write_table(frame: pd.DataFrame, path: PathLike, encoding: str = "utf-8") -> None:
     """Write a frame without its index, atomically. Text never becomes a spreadsheet formula."""
     suffix, frame = check_table_path(path), frame.rename(columns=str).reset_index(drop=True)
     frame.attrs = {}
@@ -68,6 +84,12 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
         if suffix == ".parquet":
             frame.to_parquet(scratch, index=False)
         else:
-            frame.rename(columns=for_spreadsheet).to_csv(
-                scratch, sep="\t" if suffix == ".tsv" else ",", index=False, encoding="utf-8"
-            )
+            try:
+                frame.rename(columns=for_spreadsheet).to_csv(
+                    scratch, sep="\t" if suffix == ".tsv" else ",", index=False, encoding=encoding
+                )
+            except UnicodeEncodeError as error:
+                raise InputError(
+                    f"{encoding} cannot hold {quote(error.object[error.start : error.end])}. Write {path} as "
+                    "utf-8-sig."
+                ) from None

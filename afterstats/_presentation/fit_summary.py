@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._calendar.publication import describe_rule
+from .._calendar.spans import describe_spans
 from .._evaluation.components import component_name
-from .._messages import count
+from .._messages import count, quote
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..families import Family
-from .cards import PanelScorecard, Scorecard
+from .cards import PanelScorecard, Scorecard, Timing
 from .tables import Table, facts, make_summary
 from .text import fixed, plain, significant
 
@@ -30,16 +32,72 @@ def option_text(value: Any) -> str:
     return "equal" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
+def shown_options(family: Family) -> list[tuple[str, str]]:
+    """The family's options, but for those that are switched off."""
+    return [
+        (name, option_text(value))
+        for name, value in family._options().items()
+        if value is not None or name == "prior"
+    ]
+
+
 def _settings(
-    title: str, recipe: Recipe, family: Family, extent: list[tuple[str, Any]], counts: Counter[str]
+    title: str,
+    recipe: Recipe,
+    family: Family,
+    density: str,
+    extent: list[tuple[str, Any]],
+    counts: Counter[str],
 ) -> Table:
     left: list[tuple[str, Any]] = [("Dep. Variable", recipe.response.label), ("Family", family._title)]
-    left += [(name, option_text(value)) for name, value in family._options().items()]
+    left += shown_options(family) + [("Density", density)] * (density != "family")
     right = [*extent, ("Scored rows", f"{counts['scored']:,}")]
     right += [
         (f"Rows with {kind}", f"{counts[kind]:,}") for kind in ("no actual", "no forecast", "some absent")
     ]
     return facts(title, left, right)
+
+
+def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
+    """Say what each forecast could learn from, and what was clipped."""
+    notes = []
+    if timing is not None:
+        counted = (
+            f"Horizons come from the column {quote(recipe.horizon)}."
+            if recipe.horizon_column
+            else f"Horizons are counted in {timing.horizon_period}s."
+        )
+        low, high = timing.waits
+        waited = (
+            f" From its origin, the shortest wait for an outcome was {low:,.0f} and the longest "
+            f"{count(round(high), timing.wait_unit)}."
+            if low <= high
+            else ""
+        )
+        notes.append(
+            f"{describe_rule(recipe.vintage, recipe.delay, recipe.release, timing.time_period)}{waited} "
+            f"{counted}"
+        )
+    if recipe.exclude:
+        notes.append(
+            f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "
+            "are still forecast and scored here, but not in compare()."
+        )
+    if recipe.bounds:
+        notes.append("Forecasts and quantiles are clipped to the bounds ({:g}, {:g}).".format(*recipe.bounds))
+    return notes
+
+
+def intercept_note(size: float) -> str:
+    """``size`` is the intercept's mean size over the RMSE."""
+    return (
+        f"The forecast is the weighted sum plus an intercept, whose mean size was {size:.0%} of the "
+        "combination's RMSE."
+    )
+
+
+def _origins(timing: Timing | None) -> list[tuple[str, Any]]:
+    return [] if timing is None else [("First origin", timing.first), ("Last origin", timing.last)]
 
 
 def leading(table: pd.DataFrame, most: int | None, notes: list[str]) -> pd.DataFrame:
@@ -70,13 +128,14 @@ def _components(family: Family, weights: Any) -> list[Table]:
 def summarise_series(
     recipe: Recipe,
     family: Family,
+    density: str,
     sample: Sample,
     card: Scorecard,
     notes: Sequence[str],
     top: int | None,
 ) -> Any:
     """Lay out one series' results."""
-    notes = list(notes)
+    notes = [*notes, *rule_notes(recipe, card.timing)]
     if card.msfe_ratio > LOST or card.rivals["rmse"].iloc[0] > 0 == card.rivals["rmse"].iloc[1]:
         margin = f": its MSFE is {card.msfe_ratio - 1:.1%} higher" if card.msfe_ratio > 1.0005 else ""
         notes.insert(0, f"The combination lost to the simple average{margin}.{family._remedy}")
@@ -99,7 +158,9 @@ def summarise_series(
         for name, row in leading(card.forecasters, top, notes).iterrows()
     ]
     if card.intercepts is not None:
-        rows.append(["(intercept)", *map(significant, card.intercepts), "", ""] + [""] * gaps)
+        rows.append(["(intercept)", *map(significant, card.intercepts[:2]), "", ""] + [""] * gaps)
+        if card.rivals["rmse"].iloc[0] > 0:
+            notes.append(intercept_note(card.intercepts[2] / card.rivals["rmse"].iloc[0]))
     labels = [
         "Combination",
         "Simple average",
@@ -116,7 +177,14 @@ def summarise_series(
     if sample.times is not None:
         extent += [("First", sample.times[0]), ("Last", sample.times[-1])]
     tables = [
-        _settings("Forecast Combination Results", recipe, family, extent, card.counts),
+        _settings(
+            "Forecast Combination Results",
+            recipe,
+            family,
+            density,
+            extent + _origins(card.timing),
+            card.counts,
+        ),
         Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE", "MAE"] + ["Rows"] * gaps),
         *_components(family, card.components),
         Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
@@ -124,15 +192,41 @@ def summarise_series(
     return make_summary(tables, notes)
 
 
+def _horizon_table(card: PanelScorecard) -> Table:
+    rows = [
+        [horizon, f"{row.rows:,.0f}"]
+        + ([f"{row.series:,.0f}"] if card.series else [significant(row.rmse), significant(row.average_rmse)])
+        + [fixed(row.ratio), f"{plain(row.leader)} ({row.share:.0%})"]
+        for horizon, row in card.by_horizon.iterrows()
+    ]
+    return Table(
+        rows,
+        [
+            "Horizon",
+            "Rows",
+            *(["Series"] if card.series else ["RMSE", "Average's"]),
+            "MSFE / average",
+            "Top weight, last row",
+        ],
+    )
+
+
 def summarise_panel(
-    recipe: Recipe, family: Family, card: PanelScorecard, notes: Sequence[str], top: int | None
+    recipe: Recipe, family: Family, density: str, card: PanelScorecard, notes: Sequence[str], top: int | None
 ) -> Any:
-    """Lay out a panel's results."""
+    """Lay out the results of several series, or of several horizons."""
     spread, lost, judged = card.spread, int((card.ratios > LOST).sum()), int(card.ratios.count())
-    verdict = f"The combination lost to the simple average in {lost:,} of {count(judged, 'series')}"
+    cells = "series" if card.timing is None else "series and horizons" if card.series else "horizons"
+    verdict = (
+        f"The combination lost to the simple average {'in' if card.series else 'at'} {lost:,} of {judged:,} "
+        f"{cells}"
+    )
     notes = [verdict + (f", and on average.{family._remedy}" if spread["mean"] > LOST else "."), *notes]
+    notes += rule_notes(recipe, card.timing)
+    if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
+        notes.append(intercept_note(size.mean()))
     notes.append(
-        "Weights are means over the series. RMSE and MAE are medians of the ratios to the simple average's."
+        f"Weights are means over the {cells}. RMSE and MAE are medians of the ratios to the simple average's."
     )
     rows = [
         [
@@ -147,15 +241,26 @@ def summarise_panel(
     horizons = " to ".join(
         map(str, sorted({card.by_series["horizon"].min(), card.by_series["horizon"].max()}))
     )
-    extent = [
-        ("Series", f"{len(card.ratios):,}"),
-        ("Forecasters", f"{len(card.names):,}"),
-        ("Horizon", horizons),
-    ]
+    extent: list[tuple[str, Any]] = [("Series", f"{card.series:,}")] * bool(card.series)
+    extent += [("Forecasters", f"{len(card.names):,}"), ("Horizon", horizons), *_origins(card.timing)]
     tables = [
-        _settings("Panel Forecast Combination Results", recipe, family, extent, card.counts),
+        _settings(
+            "Panel " * bool(card.series) + "Forecast Combination Results",
+            recipe,
+            family,
+            density,
+            extent,
+            card.counts,
+        ),
+        *([] if card.timing is None else [_horizon_table(card)]),
         Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE / average", "MAE / average"]),
         *_components(family, card.by_series["components"]),
-        Table([["MSFE / average", *map(fixed, spread)]], ["Over the series", *spread.index]),
     ]
+    if card.series:
+        tables.append(
+            Table(
+                [["MSFE / average", *map(fixed, spread)]],
+                ["Over the series" if card.timing is None else "Over all", *spread.index],
+            )
+        )
     return make_summary(tables, notes)

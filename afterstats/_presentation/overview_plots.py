@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from . import canvas
-from .text import plain, shorten
 
 
 def _log_axis(axis: Any, low: float, high: float) -> None:
@@ -55,7 +54,7 @@ def plot_boxes(
             ax.barh(k, q3 - q1, 0.6, q1, color=colour, zorder=2)
             ax.plot([median] * 2, [k - 0.3, k + 0.3], color=canvas.INK, lw=1.6, zorder=3)
     ax.axvline(mark, color=canvas.RED, lw=1, zorder=0)
-    ax.set_yticks(range(columns.shape[1]), [shorten(plain(name), 28) for name in columns], parse_math=False)
+    canvas.name_ticks(ax.yaxis, range(columns.shape[1]), list(columns), 28)
     ax.set_ylim(columns.shape[1] - 0.4, -0.6)
     if log:
         ax.set_xscale("log")

@@ -12,7 +12,8 @@ from typing import Any
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from .text import for_latex, for_spreadsheet, plain, shorten
+from .markdown import grid, in_quarto
+from .text import for_latex, for_markdown, for_spreadsheet, plain, shorten
 
 WIDTH = 78
 
@@ -84,6 +85,10 @@ class SafeTable(SimpleTable):
         lines = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *lines, r"\bottomrule", r"\end{tabular}"]
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
+    def as_markdown(self) -> str:
+        title = f"**{for_markdown(self.caption)}**\n\n" * bool(self.caption)
+        return title + str(grid(self.body, self.heads or [""] * len(self.body[0])))
+
     def as_csv(self, **unused: Any) -> str:
         return _csv([[self.caption]] * bool(self.caption) + self._all_rows())
 
@@ -109,6 +114,17 @@ class SafeSummary(Summary):
         ]
         return "\n".join(
             [*(table.as_text() for table in self.tables), "=" * WIDTH, *["Notes:"][: len(notes)], *notes]
+        )
+
+    def _repr_html_(self) -> str | None:
+        return None if in_quarto() else self.as_html()
+
+    def _repr_latex_(self) -> str | None:
+        return None if in_quarto() else self.as_latex()
+
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join(
+            [*(table.as_markdown() for table in self.tables), *map(for_markdown, self._notes())]
         )
 
     def as_html(self) -> str:

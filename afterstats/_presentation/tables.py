@@ -32,3 +32,23 @@ def facts(title: str, left: Sequence[tuple[str, Any]], right: Sequence[tuple[str
         for side in (left, right)
     ]
     return Table([(*a, *b) for a, b in zip(*padded, strict=True)], title=title)
+
+
+class Summarised:
+    """A result that a notebook or Quarto shows as its summary."""
+
+    summary: Any
+
+    def _repr_html_(self) -> str | None:
+        html: str | None = self.summary()._repr_html_()
+        return html
+
+    def _repr_markdown_(self) -> str:
+        return str(self.summary()._repr_markdown_())
+
+
+class Printed(Summarised):
+    """A result that also prints as its summary."""
+
+    def __repr__(self) -> str:
+        return str(self.summary())

@@ -36,7 +36,11 @@ def plain(value: Any) -> str:
 def when(times: Any, row: int) -> str:
     """Name a row of an index: a date on its own, and any other label after the index's name."""
     label = times[row]
-    return plain(label) if hasattr(label, "year") else f"{plain(times.name or 'row')} {plain(label)}"
+    return (
+        plain(label)
+        if hasattr(label, "year") or isinstance(label, tuple)
+        else f"{plain(times.name or 'row')} {plain(label)}"
+    )
 
 
 def shorten(text: str, width: int) -> str:

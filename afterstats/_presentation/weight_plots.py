@@ -9,23 +9,40 @@ import pandas as pd
 
 from .._options import choice
 from . import canvas
-from .text import plain, shorten
 
 _MOST_COLUMNS = 1500
 
 
-def plot_paths(ax: Any, weights: pd.DataFrame, title: str, kind: str = "auto") -> None:
-    """Draw weights that are indexed by time, in the way that suits their number and sign."""
+def plot_paths(
+    ax: Any,
+    weights: pd.DataFrame,
+    title: str,
+    kind: str = "auto",
+    *,
+    shown: pd.Index | None = None,
+    bars: bool = False,
+) -> None:
+    """Draw weights that are indexed by time, or as ``bars`` by horizon, in the way that suits their number
+    and sign.
+
+    ``shown`` are the forecasters to colour, where several plots share a legend.
+    """
     kind = choice("kind", kind, ("auto", "area", "lines", "heatmap"))
+    if shown is not None:
+        weights = weights.reindex(
+            columns=shown.append(weights.columns.difference(shown, sort=False)), fill_value=0.0
+        )
     x, values = canvas.time_axis(ax, weights.index), weights.to_numpy()
     if len(x) > _MOST_COLUMNS:  # more rows than pixels: show means of neighbours
         bins = np.arange(len(x)) * _MOST_COLUMNS // len(x)
         x, values = pd.Series(x).groupby(bins).mean().to_numpy(), weights.groupby(bins).mean().to_numpy()
     size = np.nansum(np.abs(values), axis=0)
-    named = np.argsort(-size, kind="stable")[: len(canvas.COLOURS)]
+    named = (
+        np.argsort(-size, kind="stable")[: len(canvas.COLOURS)] if shown is None else np.arange(len(shown))
+    )
     if kind == "auto":
         convex = not (np.abs(values.sum(axis=1) - 1) > 1e-6).any() and not (values < 0).any()
-        scattered = len(size) > 30 and size[named].sum() < 0.6 * size.sum()
+        scattered = shown is None and len(size) > 30 and size[named].sum() < 0.6 * size.sum()
         kind = "lines" if not convex else "heatmap" if scattered else "area"
     if kind == "heatmap":
         _heatmap(ax, x, values, weights.columns, named)
@@ -36,7 +53,8 @@ def plot_paths(ax: Any, weights: pd.DataFrame, title: str, kind: str = "auto") -
     rest = np.delete(weights.columns, named)
     others = np.delete(values, named, axis=1)
     names = [*weights.columns[named], rest[0] if len(rest) == 1 else f"{len(rest):,} others"]
-    draw = _lines if kind == "lines" else _areas
+    names[-1] = names[-1] if shown is None else "Others"
+    draw = _lines if kind == "lines" else _bars if bars else _areas
     handles = draw(ax, x, values[:, named], others)
     step = 1 if kind == "lines" else -1  # as they are stacked
     canvas.legend(ax, handles[::step], names[: len(handles)][::step])
@@ -52,6 +70,21 @@ def _areas(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> lis
     )
     ax.set(xlim=(borders[0], borders[-1]), ylim=(0, 1))
     return list(handles)
+
+
+def _bars(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list[Any]:
+    layers = np.column_stack([named, others.sum(axis=1)]) if others.size else named
+    colours, width = (
+        [*canvas.COLOURS[: named.shape[1]], canvas.GREY],
+        0.85 * np.diff(x).min(initial=np.inf if len(x) > 1 else 1),
+    )
+    bottoms = np.cumsum(layers, axis=1) - layers
+    ax.set_ylim(0, 1)
+    if len(x) <= 8:
+        ax.set_xticks(x)
+    return [
+        ax.bar(x, layers[:, k], width, bottoms[:, k], color=colours[k], lw=0) for k in range(layers.shape[1])
+    ]
 
 
 def _lines(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list[Any]:
@@ -85,5 +118,5 @@ def _heatmap(ax: Any, x: np.ndarray, values: np.ndarray, names: pd.Index, named:
         if all(abs(row - other) > len(shown) / 20 for other in ticks):
             ticks.append(row)
     ticks = list(range(len(shown))) if len(shown) <= 20 else ticks
-    ax.set_yticks(ticks, [shorten(plain(names[shown[row]]), 20) for row in ticks], parse_math=False)
+    canvas.name_ticks(ax.yaxis, ticks, names[shown[ticks]], 20)
     ax.invert_yaxis()

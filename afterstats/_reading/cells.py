@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from dataclasses import dataclass
 
@@ -9,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.dates import date_kind, parse_dates
+from .._frames import SPELLINGS
 from .._messages import quote, warn
 from ..errors import InputError
-from .missing import MARKS
+from .codes import are_codes, are_plain, spellings
+from .missing import ERROR, MARKS, MONEY
 from .options import Grid, ReadOptions
 
 _TEXT = "string[pyarrow]"
@@ -24,6 +27,35 @@ def _pattern(mark: str) -> str:
     indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
     number = rf"(?:(?:\d+|{grouped}{indian})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d+)?"
     return rf"[-+]?(?:{number}|[iI]nf(?:inity)?|INF)"
+
+
+def _fits(text: pd.Series) -> dict[str, pd.Series]:
+    return {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in ".,"}
+
+
+def _tidied(name: str, text: pd.Series, numeric: pd.Series) -> pd.Series | None:
+    """Drop a spreadsheet's errors, and write money and accountants' negatives plainly, if that
+    makes numbers.
+    """
+    probes = text[~numeric].iloc[:200]
+    if not any(MONEY.fullmatch(cell) or ERROR.fullmatch(cell) for cell in probes):
+        return None
+    odd = text[~numeric].astype(object)
+    errors = odd[odd.map(lambda cell: ERROR.fullmatch(cell) is not None).astype(bool)]
+    found = {line: match for line, cell in odd.items() if (match := MONEY.fullmatch(cell))}
+    signs = {match["before"] or match["after"] for match in found.values()} - {None}
+    if len(signs) > 1 or 2 * (numeric.sum() + len(found) + len(errors)) < len(text):
+        return None
+    if len(errors):
+        warn(
+            f"Column {quote(name)} has spreadsheet errors, such as {errors.iloc[0]} at line "
+            f"{errors.index[0]}. They count as missing."
+        )
+    text = text.drop(errors.index)
+    text[list(found)] = [
+        "-" * bool(re.search(r"[(]|^-|[^eE]-", match[0])) + match["number"] for match in found.values()
+    ]
+    return text
 
 
 @dataclass(frozen=True)
@@ -51,7 +83,12 @@ class _Column:
                 "was not divided by 100."
             )
             text = text.str.rstrip("% ")
-        fits = {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in ".,"}
+        fits = _fits(text)
+        if (
+            not (numeric := fits["."] | fits[","]).all()
+            and (tidied := _tidied(name, text, numeric)) is not None
+        ):
+            text, fits = tidied, _fits(tidied)
         return cls(name, values.where(~is_text).astype(float), cells, text, fits)
 
     def evidence(self) -> set[str]:
@@ -112,6 +149,28 @@ def _dates(text: pd.Series, name: str, options: ReadOptions) -> pd.Index | None:
         return None
 
 
+def _as_text(column: _Column, options: ReadOptions) -> pd.Series:
+    """The cells as they were written. In text, NA may be a name."""
+    words = column.cells[(column.cells != "") & ~column.cells.isin(options.na)].astype(object)
+    written, index = column.native.dropna().map(lambda value: f"{value:.15g}"), column.native.index
+    return pd.Series(pd.concat([words, written.astype(object)]).reindex(index).tolist(), index)
+
+
+def _is_text(column: _Column, options: ReadOptions) -> bool:
+    """Tell a column that was asked for as text, or that labels series and would lose something as numbers or
+    dates.
+    """
+    name = column.name.casefold()
+    if name in map(str.casefold, options.text):
+        return True
+    numeric = column.fits["."] | column.fits[","]
+    return (
+        name in map(str.casefold, options.labels)
+        and numeric.any()
+        and not are_plain(column.cells[column.cells != ""])
+    )
+
+
 def _convert(column: _Column, in_file: set[str], grid: Grid, options: ReadOptions) -> pd.Series | pd.Index:
     index, natives = column.native.index, int(column.native.count())
     if not natives and (dates := _dates(column.text.reindex(index), column.name, options)) is not None:
@@ -129,12 +188,10 @@ def _convert(column: _Column, in_file: set[str], grid: Grid, options: ReadOption
             and (values == values.round()).all()
         )
         return values.astype(np.int64) if whole else values
-    words = column.cells[(column.cells != "") & ~column.cells.isin(options.na)].astype(object)
-    if identifiers or 2 * (natives + fits.sum()) < natives + len(fits):  # text, where NA may be a name
-        written = column.native.dropna().map(lambda value: f"{value:.15g}")
-        return pd.Series(pd.concat([words, written.astype(object)]).reindex(index).tolist(), index)
+    if identifiers or 2 * (natives + fits.sum()) < natives + len(fits):
+        return _as_text(column, options)
     values = column.numbers(mark).astype(object)  # numbers with a few words, which a fit will point to
-    values[fits.index[~fits]] = words[fits.index[~fits]]
+    values[fits.index[~fits]] = column.cells[fits.index[~fits]].astype(object)
     return values
 
 
@@ -146,9 +203,29 @@ def typed_frame(grid: Grid, options: ReadOptions) -> pd.DataFrame:
         _Column.sort(name, pd.Series(table[:, k], index, dtype=object), options, not grid.sep)
         for k, name in enumerate(grid.columns)
     ]
-    in_file = set().union(*(column.evidence() for column in columns))
-    converted = [_convert(column, in_file, grid, options) for column in columns]
-    return pd.DataFrame(dict(enumerate(converted)), index).set_axis(list(grid.columns), axis=1)
+    kept = [_is_text(column, options) for column in columns]
+    in_file = set().union(
+        *(column.evidence() for column, text in zip(columns, kept, strict=True) if not text)
+    )
+    converted, written = {}, {}
+    for k, column in enumerate(columns):
+        values = _as_text(column, options) if kept[k] else _convert(column, in_file, grid, options)
+        may_be_codes = (
+            not kept[k] and isinstance(values, pd.Series) and (column.fits["."] | column.fits[","]).any()
+        )
+        if (
+            may_be_codes
+            and not isinstance(values[column.fits["."].idxmax()], str)
+            and (found := spellings(column.text, values))
+        ):
+            if are_codes(column.name, column.text, found):
+                values = _as_text(column, options)
+            else:
+                written[column.name.casefold()] = found
+        converted[k] = values
+    frame = pd.DataFrame(converted, index).set_axis(list(grid.columns), axis=1)
+    frame.attrs = {SPELLINGS: json.dumps(written)} if written else {}
+    return frame
 
 
 def parse_date_columns(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
@@ -156,7 +233,11 @@ def parse_date_columns(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFram
     frame = frame.rename(columns=lambda name: str(name).strip() if isinstance(name, str) else name)
     for name in frame.columns if frame.columns.is_unique else ():
         column = frame[name]
-        if column.dtype.kind in "OU" and not isinstance(column.dtype, pd.PeriodDtype | pd.CategoricalDtype):
+        if str(name).casefold() in map(str.casefold, options.text):
+            frame[name] = column.map(
+                lambda cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell), na_action="ignore"
+            )
+        elif column.dtype.kind in "OU" and not isinstance(column.dtype, pd.PeriodDtype | pd.CategoricalDtype):
             dates = _dates(column.mask(column.astype(object).isin(["", *options.na])), name, options)
             if dates is not None:
                 frame[name] = dates

@@ -27,7 +27,7 @@ _SEPARATORS = "\t;,|"  # on a tie the earlier wins, since commas also turn up in
 _SNIFFED_CHARACTERS = 2**21
 
 
-def _decode(raw: bytes, name: str, encoding: str | None) -> str:
+def decode(raw: bytes, name: str, encoding: str | None) -> str:
     encoding = encoding or next((found for mark, found in _MARKS if raw.startswith(mark)), None)
     head = raw[:4000]
     if encoding is None and 4 * head.count(0) > len(head):
@@ -52,7 +52,10 @@ def _decode(raw: bytes, name: str, encoding: str | None) -> str:
                 "code page with encoding= or --encoding."
             )
     if "\0" in text:
-        raise InputError(f"{name} is not a text table. Save it as CSV, TSV, Excel, Parquet, Stata or R data.")
+        raise InputError(
+            f"{name} is not a text table. Save it as CSV, Excel, Parquet, Feather, JSON, Stata, R or MATLAB "
+            "data."
+        )
     return text.removeprefix("\ufeff")
 
 
@@ -93,7 +96,7 @@ def _separator(text: str) -> str:
 
 def read_grid(file: Path, options: ReadOptions) -> Grid:
     """Decode a text file and split it into cells."""
-    text = _decode(file.read_bytes(), file.name, options.encoding)
+    text = decode(file.read_bytes(), file.name, options.encoding)
     text = (
         re.sub(r"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z", "", text) if text.lstrip()[:3] == "```" else text
     )

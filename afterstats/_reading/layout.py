@@ -13,7 +13,8 @@ from .._calendar.dates import date_kind
 from .._messages import listing, quote, warn
 from .._names import TIME_NAME
 from ..errors import InputError
-from .missing import MARKS
+from .blocks import joined_blocks
+from .missing import ERROR, MARKS, MONEY
 from .options import Grid, ReadOptions
 
 _NUMBER = re.compile(r"[-+−]?[\d.,'\s]*\d[\d.,]*([eE][-+]?\d+)?")
@@ -28,7 +29,9 @@ _SEARCHED_ROWS = 100
 
 def is_value(cell: Any) -> bool:
     """Tell whether a cell is a number or a date."""
-    return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell) or date_kind(cell))
+    return not isinstance(cell, str) or bool(
+        _NUMBER.fullmatch(cell) or MONEY.fullmatch(cell) or date_kind(cell)
+    )
 
 
 def _filled(row: list[Any]) -> list[int]:
@@ -36,7 +39,7 @@ def _filled(row: list[Any]) -> list[int]:
 
 
 def _is_word(cell: Any) -> bool:
-    return not is_value(cell) and cell.lower() not in MARKS
+    return not is_value(cell) and cell.lower() not in MARKS and not ERROR.fullmatch(cell)
 
 
 def _is_date(cell: Any) -> bool:
@@ -206,7 +209,9 @@ def find_table(grid: Grid, options: ReadOptions) -> Grid:
     header, start = (rows[place], place + 1) if options.header else _joined_header(rows, lines, place, shape)
     if options.header is None:
         names = [_name(cell) for cell in header if cell != ""]
-        if all(map(is_value, names)) and not (header[0] == "" and all(map(str.isdigit, names))):
+        if all(map(is_value, names)) and not (
+            header[0] == "" and all(name.isdigit() or date_kind(name) for name in names)
+        ):
             raise InputError(
                 f"{grid.name} seems to have no header: line {lines[place]} starts with "
                 f"{quote(names[0])}. Add column "
@@ -215,6 +220,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Grid:
         if place:
             warn(f"The table in {grid.name} starts at line {lines[place]}; the text above it was left out.")
     body, lines = rows[start:], lines[start:]
+    header, body, lines = joined_blocks(grid.name, header, body, lines, rows[place - 1] if place else [])
     _without_margins(grid, body, lines, shape)
     if (
         len(body) > 3

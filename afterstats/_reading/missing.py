@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -29,6 +31,12 @@ MARKS = frozenset(
         "null",
         "none",
     ]
+)
+ERROR = re.compile(r"#[^\s#]{2,12}[!?]|#N/[AD]|#BUSY|Err:\d{3}")  # a spreadsheet's, in any language
+_SIGN = r"[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿]|kr\.?|zł|Kč|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|SEK|NOK|DKK|INR"
+MONEY = re.compile(  # with a currency, or negative as accountants write it
+    rf"(?=[^()]*$|[^()]*\([^()]*\)[^()\d]*$)[-+(]? ?(?P<before>{_SIGN})? ?[-+(]? ?(?P<number>\.?\d(?:[\d.,' "
+    rf"]*\d)?) ?[-)]? ?(?P<after>{_SIGN})? ?\)?"
 )
 _SUSPECTS = [
     sign * code

@@ -17,6 +17,10 @@ class ReadOptions:
     sep: str | None = None
     decimal: str | None = None
     dayfirst: bool | None = None
+    timezone: Any = None
+    text: tuple[str, ...] = ()
+    transpose: bool = False
+    labels: tuple[str, ...] = ()  # columns that are known to tell series or forecasters apart
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,14 @@ import pandas as pd
 
 from .._calendar.timeline import sort_key, warn_of_missing_periods
 from .._kernels.arrays import Panel
+from .._kernels.schedule import Schedule
 from .._messages import quote, suggest, warn
 from .._types import Ints
 from ..errors import InputError
+from .arranging import arrange
 from .merging import as_matrix, like_times
-from .sample import Rows, Sample, arrange, time_order
+from .numbering import time_order
+from .sample import Rows, Sample
 
 
 def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:
@@ -80,4 +83,9 @@ def extend(sample: Sample, new: Rows) -> tuple[Panel, pd.Index, Ints, tuple[Ints
         old.x[source],
         as_matrix(new, names)[:, 1:],
     )
-    return Panel(y, x, offsets, old.horizons[numbers], skip=kept), names, places, (target, source)
+    schedule = None
+    if sample.excluded is not None:
+        taught = y.copy()
+        taught[target[sample.excluded[source]]] = np.nan
+        schedule = Schedule.lagged(taught, offsets, old.horizons[numbers])
+    return Panel(y, x, offsets, old.horizons[numbers], kept, schedule), names, places, (target, source)

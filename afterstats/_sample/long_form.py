@@ -2,88 +2,301 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _limits as limits
+from .._calendar.frequency import as_dates, shown_frequency
+from .._calendar.horizons import Dates, on_calendar
+from .._calendar.timeline import find_times, is_dated, time_columns
 from .._formula.terms import Term
-from .._frames import Fault, adopt_case, lookup, numbers, row_name
-from .._messages import quote
+from .._frames import Fault, adopt_case, has, label_column, lookup, numbers, row_name
+from .._messages import listing, quote, warn
+from .._options import whole
+from .._types import Floats, Ints
 from ..errors import InputError
+from .actuals import outcome_table
+from .numbering import number_series
+from .outcomes import OutcomeTable
 from .recipe import Recipe
-from .sample import Rows, number_series
+from .sample import Rows
+
+_STACKED = "forecast of the step"
 
 
-def long_recipe(forecaster: Any, forecast: Any, actual: Any, options: dict[str, Any]) -> Recipe:
+def _numbered(frame: pd.DataFrame, stem: Any) -> dict[Hashable, int]:
+    """Find columns such as UNEMP1 and UNEMP2."""
+    found = {
+        name: re.fullmatch(re.escape(str(stem)) + r"[\W_]?(\d+)", str(name), re.IGNORECASE)
+        for name in frame.columns
+    }
+    return {name: int(match[1]) for name, match in found.items() if match}
+
+
+def _steps(frame: pd.DataFrame, forecast: Any, first_step: Any) -> tuple[tuple[Hashable, int], ...]:
+    first = whole("first_step", first_step, -1000, 100_000)
+    if isinstance(forecast, list | tuple):
+        return tuple((name, first + k) for k, name in enumerate(forecast))
+    if not (columns := _numbered(frame, forecast)):
+        raise InputError(
+            "With first_step, forecast must list a column for each step, or give the stem of numbered "
+            f"columns. No column is {quote(forecast)} and a number."
+        )
+    return tuple((name, first + number - min(columns.values())) for name, number in columns.items())
+
+
+def long_recipe(
+    frame: pd.DataFrame, forecaster: Any, forecast: Any, actual: Any, first_step: Any, options: dict[str, Any]
+) -> Recipe:
     """Check the roles of a long table's columns."""
+    steps: tuple[tuple[Hashable, int], ...] = ()
+    across = (
+        "If the forecasts' steps run across the columns, list those as forecast, and give the first one's "
+        "step with first_step= (--first-step) and the survey's date with origin= (--origin)."
+    )
+    if first_step is not None:
+        if options["origin"] is None:
+            raise InputError(
+                "first_step counts from each forecast's origin. Name its column with origin= (--origin)."
+            )
+        steps, forecast = _steps(frame, forecast, first_step), _STACKED
+        options = options | {"time": options["time"] or "time"}
+    elif isinstance(forecast, list | tuple):
+        raise InputError(f"forecast must be the name of a column. {across}")
     roles = {"time": options["time"], "forecaster": forecaster, "forecast": forecast, "actual": actual}
     for role, name in roles.items():
         if name is None or not isinstance(name, Hashable):
-            raise InputError(f"{role} must be the name of a column.")
+            raise InputError(
+                f"{role} must be the name of a column."
+                + f" {across}" * (role == "time" and options["origin"] is not None)
+            )
     if len({*roles.values(), *options["groups"]}) < 4 + len(options["groups"]):
         raise InputError("time, forecaster, forecast, actual and groups must name different columns.")
-    return Recipe(Term.plain(actual), long=(forecaster, forecast), **options)
+    return Recipe(Term.plain(actual), long=(forecaster, forecast), steps=steps, **options)
+
+
+def _stack_steps(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFrame]:
+    """Give each step its own row, dated so many of the origins' periods on."""
+    origins = find_times(frame, recipe.origin, role="origin")
+    assert origins is not None
+    dates = Dates.of(origins)
+    dates = Dates(dates.codes, on_calendar(dates.distinct, False))
+    frequency = shown_frequency(dates.distinct, dates.neighbours(None), loose=is_dated(dates.distinct))
+    frequency = frequency or (recipe.clock.time if recipe.clock else None)
+    if frequency is None and is_dated(dates.distinct):
+        raise InputError(
+            f"The origins in {quote(origins.name)} show no frequency, so a step has no length. Give them as "
+            "periods, such as 2020Q1."
+        )
+    if has(frame, recipe.response.label) and lookup(frame, recipe.response.label).notna().any():
+        raise InputError(
+            f"With steps across the columns, {quote(recipe.response.label)} has no one date. Move it to "
+            "actuals= (--actuals)."
+        )
+    parts = []
+    for name, step in recipe.steps:
+        if isinstance(dates.distinct, pd.PeriodIndex) or frequency is None or not is_dated(dates.distinct):
+            times = dates.distinct + step
+        else:
+            times = as_dates(frequency.shift(frequency.start(dates.wall), step)).tz_localize(
+                dates.distinct.tz
+            )
+        own = {
+            "_".join(map(str, time_columns(recipe.time))): times.take(dates.codes),
+            _STACKED: lookup(frame, name, "forecast").array,
+        }
+        parts.append(frame.drop(columns=[name for name, _ in recipe.steps]).assign(**own))
+    return replace(recipe, time="_".join(map(str, time_columns(recipe.time)))), pd.concat(parts)
+
+
+def _outcomes_as_rows(recipe: Recipe, frame: pd.DataFrame) -> pd.DataFrame:
+    """Where the actual is a name among the forecasters, make it a column."""
+    assert recipe.long is not None
+    (forecaster, forecast), actual = recipe.long, recipe.response.label
+    if has(frame, actual) and lookup(frame, actual).notna().any():
+        return frame
+    ids = lookup(frame, forecaster, "forecaster")
+    if not (own := (ids == actual).fillna(False).to_numpy(bool)).any():
+        if not has(frame, actual):
+            across = " The steps seem to run across the columns: see first_step= (--first-step)." * (
+                len(_numbered(frame, actual)) > 1
+            )
+            try:
+                lookup(frame, actual, "actual")
+            except InputError as error:
+                raise InputError(
+                    f"{error} If the outcomes are in another table, give it as actuals= (--actuals).{across}"
+                ) from None
+        return frame
+    frame, values = frame.copy(deep=False), lookup(frame, forecast, "forecast")
+    frame[actual], frame[forecast], frame[forecaster] = (
+        values.where(own),
+        values.mask(own),
+        ids.astype(object).mask(own),
+    )
+    return frame
+
+
+def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[OutcomeTable]]:
+    """Deal with rows that bring only an actual, and so have no origin or horizon."""
+    assert recipe.long is not None
+    lacking = [*time_columns(recipe.origin), *time_columns(recipe.horizon_column)]
+    if not lacking or not lookup(frame, recipe.long[0], "forecaster").hasnans:
+        return frame, []
+    bare = np.all([lookup(frame, name).isna() for name in recipe.long], axis=0)
+    bare &= np.any([lookup(frame, name).isna() for name in lacking], axis=0)
+    if not bare.any() or bare.all():
+        return frame, []
+    own, frame = frame[bare], frame[~bare]
+    if recipe.origin is None:  # such a row stands in each of its series' horizons
+        known = frame[[*recipe.series_columns, recipe.horizon]].drop_duplicates()
+        how = {"on": recipe.series_columns} if recipe.series_columns else {"how": "cross"}
+        copies = (
+            own.drop(columns=recipe.horizon).assign(**{_STACKED: np.arange(len(own))}).merge(known, **how)
+        )
+        frame = pd.concat([frame, copies.set_axis(own.index.take(copies.pop(_STACKED)))])
+        horizons = frame[recipe.horizon]
+        if horizons.dtype.kind == "f" and (horizons == np.floor(horizons)).all():  # made floats by the gaps
+            frame[recipe.horizon] = horizons.astype(np.int64)
+        return frame, []
+    faults: list[Fault] = []
+    y = numbers(lookup(own, recipe.response.label), faults)
+    placed = replace(recipe, origin=None, horizon=1).place(own, y, faults)
+    return frame, [
+        replace(
+            outcome_table(placed["groups"], placed["times"], y, placed["vintages"], own.index, faults),
+            must_match=False,
+        )
+    ]
+
+
+def _warn_if_apart(times: pd.Index, x: Floats, names: pd.Index) -> None:
+    """Warn where some forecasters date a month by its end and others by its start."""
+    if not isinstance(times, pd.DatetimeIndex) or len(times) < 6 or times.hasnans or not np.isnan(x).any():
+        return
+    present = ~np.isnan(x)
+    together = present[:, present[np.argmax(present.sum(axis=1))]].any(axis=1)
+    apart = ~together & (present.sum(axis=1) >= 3)
+    if apart.any():
+        quarters = times.year * 4 + times.quarter
+        own, others = (np.unique(quarters[present[rows].any(axis=0)]) for rows in (apart, together))
+        if (
+            2 * np.isin(own, others).sum() > len(own)
+            and not (present[apart].any(axis=0) & present[together].any(axis=0)).any()
+        ):
+            first, other = (times[np.argmax(present[rows].any(axis=0))] for rows in (apart, together))
+            warn(
+                f"{listing(names[apart])} never shares a date with {listing(names[together])}, so they are "
+                f"never combined: one has {quote(first)} where another has {quote(other)}. If they mean the "
+                "same periods, write the dates in one way, for example with .dt.to_period('M')."
+            )
+
+
+def forecaster_names(ids: pd.Index, index: pd.Index | None = None) -> tuple[Ints, pd.Index]:
+    """Number the forecasters in the order of their names."""
+    if not len(ids):
+        return np.zeros(0, np.int64), pd.Index([])
+    ids = ids.astype(object) if isinstance(ids, pd.CategoricalIndex) else ids  # always sorted by value
+    column, names = number_series([ids], ids if index is None else index)
+    names = pd.Index(names.tolist())
+    if names.dtype.kind == "f" and (names == np.floor(names)).all():  # whole numbers, made floats by a gap
+        names = names.astype(np.int64)
+    limits.check_columns(len(names), f"With one for each value of {quote(ids.name)}, the data")
+    return column, names
+
+
+def row_labels(rows: Rows) -> list[pd.Index]:
+    """What labels the rows of a long table's pivot."""
+    assert rows.times is not None
+    return [*rows.groups, *([] if rows.origins is None else [rows.origins]), rows.times]
 
 
 def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
-    """Pivot to a row for each series and date, in that order, and a column for each forecaster."""
+    """Pivot to a row for each series, origin and date, in that order, and a column for each forecaster."""
     assert recipe.long is not None
-    frame = adopt_case(frame, recipe.columns)
+    long, frame = recipe.long, adopt_case(frame, recipe.columns)
+    if recipe.steps:
+        recipe, frame = _stack_steps(recipe, frame)
+    frame, tables = _unplaced_outcomes(recipe, _outcomes_as_rows(recipe, frame))
     faults: list[Fault] = []
-    times, groups, horizon = recipe.place(frame, faults)
-    assert times is not None
-    values = numbers(lookup(frame, recipe.long[1], "forecast"), faults)
     actuals = numbers(lookup(frame, recipe.response.label, "actual"), faults)
-    ids = pd.Index(lookup(frame, recipe.long[0], "forecaster"))
-    ids = ids.astype(object) if isinstance(ids, pd.CategoricalIndex) else ids  # always sorted by value
-    row, index = number_series([*groups, times], frame.index)
+    flat = Rows(actuals, [], pd.Index([]), frame.index, **recipe.place(frame, actuals, faults))
+    times, origins = flat.times, flat.origins
+    assert times is not None
+    values = numbers(lookup(frame, long[1], "forecast"), faults)
+    ids = label_column(frame, long[0], "forecaster")
+    row, index = number_series(row_labels(flat), frame.index)
 
     given = np.flatnonzero(ids.notna() | ~np.isnan(values))  # a row with neither brings only an actual
-    column, names = np.zeros(0, np.int64), pd.Index([])
-    if len(given):
-        column, names = number_series([ids.take(given)], frame.index.take(given))
-        names = pd.Index(names.tolist())
-        if (
-            names.dtype.kind == "f" and (names == np.floor(names)).all()
-        ):  # whole numbers, made floats by a gap
-            names = names.astype(np.int64)
-    limits.check_columns(len(names), f"With one for each value of {quote(ids.name)}, the data")
-    repeated = pd.Index(row[given] * len(names) + column).duplicated()
-    if repeated.any():
-        hint = (
-            "Remove the duplicate, or use groups= (--groups) if the rows are of several series or horizons."
-        )
-        faults.append(
-            Fault(
-                given[repeated],
-                lambda i: (
-                    f"Forecaster {quote(ids[i])} is repeated for {quote(times[i])}, at "
-                    f"{row_name(frame.index, i)}. {hint}"
-                ),
+    column, names = forecaster_names(ids.take(given), frame.index.take(given))
+    if (repeated := pd.Index(row[given] * len(names) + column).duplicated()).any():
+        hint = "Remove the duplicate, or use groups= (--groups) if the rows are of several series."
+        if origins is None:
+            hint = (
+                "If it made several forecasts, name the column that says when with origin= (--origin). "
+                f"Otherwise: {hint}"
             )
-        )
+
+        def describe(i: int) -> str:
+            made = "" if origins is None else f" from the origin {quote(origins[i])}"
+            return (
+                f"Forecaster {quote(ids[i])} is repeated for {quote(times[i])}{made}, at "
+                f"{row_name(frame.index, i)}. {hint}"
+            )
+
+        faults.append(Fault(given[repeated], describe))
     x = np.full((len(names), len(index)), np.nan)
     x[column, row[given]] = values[given]
+    first = np.empty(len(index), np.int64)
+    first[row] = np.arange(len(row))
+    rows = replace(
+        flat.take(first),
+        columns=list(x),
+        names=names,
+        index=index,
+        y=np.full(len(index), np.nan),
+        vintages=None,
+    )
+
     known = np.flatnonzero(~np.isnan(actuals))[::-1]
-    y = np.full(len(index), np.nan)
-    y[row[known]] = actuals[known]
-    if len(clashes := known[y[row[known]] != actuals[known]][::-1]):
+    if flat.vintages is not None:
+        own = flat.take(known[::-1])
+        assert own.times is not None
+        groups = [values for values in own.groups if values.name in recipe.series_columns]
+        tables.append(OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False))
+    else:
+        y = rows.y
+        y[row[known]] = actuals[known]
+        if len(clashes := known[y[row[known]] != actuals[known]][::-1]):
+            faults.append(
+                Fault(
+                    clashes,
+                    lambda i: (
+                        f"Column {quote(recipe.response.label)} holds two different actuals for "
+                        f"{quote(times[i])}: {y[row[i]]} and, at {row_name(frame.index, i)}, {actuals[i]}. "
+                        "Keep one, or use groups=."
+                    ),
+                )
+            )
+    if not isinstance(flat.horizon, int) and len(
+        mixed := np.flatnonzero(flat.horizon != flat.horizon[first][row])
+    ):
+        cure = "Give all forecasts for one origin and time the same horizon."
         faults.append(
             Fault(
-                clashes,
+                mixed,
                 lambda i: (
-                    f"Column {quote(recipe.response.label)} holds two different actuals "
-                    f"for {quote(times[i])}: "
-                    f"{y[row[i]]} and, at {row_name(frame.index, i)}, {actuals[i]}. Keep one, or use groups=."
+                    f"The horizon at {row_name(frame.index, i)} differs from another forecaster's. {cure}"
                 ),
             )
         )
-
-    first = np.empty(len(index), np.int64)
-    first[row] = np.arange(len(row))
-    placed = (times.take(first), [values.take(first) for values in groups])
-    horizon = horizon if isinstance(horizon, int) else horizon[first]
-    return Rows(y, list(x), names, index, *placed, horizon, [fault.moved(row) for fault in faults])
+    assert rows.times is not None
+    _warn_if_apart(rows.times, x, names)
+    if rows.origins is not None:
+        _warn_if_apart(rows.origins, x, names)
+    return replace(rows, faults=[fault.moved(row) for fault in faults], tables=tables)

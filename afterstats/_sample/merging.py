@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._calendar.timeline import is_fiscal
 from .._frames import row_name
 from .._messages import quote, warn
 from .._types import Floats, Ints
 from ..errors import InputError
-from .sample import Rows, number_series
+from .long_form import row_labels
+from .numbering import number_series
+from .outcomes import OutcomeTable
+from .sample import Rows
 
 
 def as_matrix(rows: Rows, names: pd.Index) -> Floats:
@@ -35,6 +41,8 @@ def like_times(new: pd.Index | None, old: pd.Index) -> pd.Index | None:
         return new if old.tz is None else new.tz_convert(old.tz)
     if new is None:
         return None
+    if is_fiscal(old) and new.astype(str).isin(old.categories).all():  # a lone 2011-12 was read as a month
+        return pd.CategoricalIndex(new.astype(str), dtype=old.dtype)
     return new if new.dtype == old.dtype or {new.dtype.kind, old.dtype.kind} <= set("iuf") else None
 
 
@@ -119,8 +127,30 @@ def _new_labels(old: pd.Index, new: pd.Index, afresh: bool) -> pd.Index:
     return new
 
 
-def merge(old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool) -> Rows:
-    """Add new rows, and fill in the gaps of old ones that are sent again."""
+def _joined_dates(old: pd.Index, new: pd.Index | None, what: str) -> tuple[pd.Index, pd.Index]:
+    """Return the old and the new dates together, and the new ones in the old ones' type."""
+    if (own := like_times(new, old)) is None:
+        given = "none" if new is None else f"{new.dtype} ones"
+        raise InputError(f"The fit has {old.dtype} {what}, but the new data has {given}. Use one kind.")
+    return old.append(own).rename(old.name), own
+
+
+def merge(
+    old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool, overwrite: bool = False
+) -> tuple[Rows, Ints]:
+    """Add new rows, and fill in the gaps of old ones that are sent again, or ``overwrite`` their forecasts.
+
+    Also returns where each old and then each new row went.
+    """
+    tables, apart = list(new.tables), old.outcomes is not None or bool(new.tables) or new.vintages is not None
+    if apart and new.times is not None and (known := ~np.isnan(new.y)).any():
+        own = new.take(np.flatnonzero(known))
+        assert own.times is not None
+        source: Any = old.outcomes or (*tables, own)[0]
+        kept = [values.name for values in source.groups]
+        groups = [values for values in own.groups if values.name in kept]
+        tables.insert(0, OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False))
+        new = replace(new, y=np.full(len(new.y), np.nan))
     names = old.names.append(new.names.difference(old.names, sort=False)) if len(new.names) else old.names
     if long:
         names = names.factorize(sort=True)[1]
@@ -136,16 +166,11 @@ def merge(old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool)
                 f"The label {quote(b[0])} is text in one table and a number in the other. Use one type."
             )
     times, labels, afresh = None, new.index, False
+    origins = None if old.origins is None else _joined_dates(old.origins, new.origins, "origins")[0]
     if old.times is not None:
-        new_times = like_times(new.times, old.times)
-        if new_times is None:
-            given = "none" if new.times is None else f"{new.times.dtype} ones"
-            raise InputError(
-                f"The fit has {old.times.dtype} times, but the new data has {given}. Use one kind."
-            )
-        times = old.times.append(new_times).rename(old.times.name)
+        times, new_times = _joined_dates(old.times, new.times, "times")
         labels = new_times if new.times is new.index else labels
-        found = _match_dates(old, new, times, groups)
+        found = _match_dates(old, new, times, groups if origins is None else [*groups, origins])
     else:
         found, afresh = _match_labels(old, new, before, after, groups, revise)
 
@@ -160,7 +185,7 @@ def merge(old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool)
             f"{held[i, j]} to {sent[i, j]}. "
             "To accept revisions, pass revise=True. A new row needs a new date or index label."
         )
-    before[found[again]] = np.where(changed | np.isnan(held), sent, held)
+    before[found[again]] = sent if overwrite else np.where(changed | np.isnan(held), sent, held)
 
     keep = np.append(np.arange(len(old.y)), len(old.y) + fresh)
     place = found.copy()
@@ -171,21 +196,13 @@ def merge(old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool)
     times, groups = None if times is None else times.take(keep), [values.take(keep) for values in groups]
     index = old.index.append(_new_labels(old.index, labels.take(fresh), afresh)) if len(fresh) else old.index
     faults = [*old.faults, *(fault.moved(place) for fault in new.faults)]
-    rows = Rows(table[:, 0], list(table[:, 1:].T), names, index, times, groups, horizon, faults)
-    return _in_long_order(rows) if long else rows
-
-
-def _in_long_order(rows: Rows) -> Rows:
-    """Sort and label the rows as the pivot of one long table would be."""
-    assert rows.times is not None and not isinstance(rows.horizon, int)
-    place, index = number_series([*rows.groups, rows.times], rows.index)
-    order = np.argsort(place)
-
-    columns, groups = (
-        [column[order] for column in rows.columns],
-        [values.take(order) for values in rows.groups],
+    placed = (times, groups, horizon, faults, None if origins is None else origins.take(keep))
+    rows = Rows(
+        table[:, 0], list(table[:, 1:].T), names, index, *placed, outcomes=old.outcomes, tables=tables
     )
-    placed = (rows.times.take(order), groups, rows.horizon[order])
-    return Rows(
-        rows.y[order], columns, rows.names, index, *placed, [fault.moved(place) for fault in rows.faults]
-    )
+    places = np.append(np.arange(len(old.y)), place)
+    if not long:
+        return rows, places
+    moved, index = number_series(row_labels(rows), rows.index)  # as the pivot of one long table would be
+    rows = replace(rows.take(np.argsort(moved)), index=index, faults=[fault.moved(moved) for fault in faults])
+    return rows, moved[places]

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.timeline import time_columns
-from .._formula.selection import numeric_columns
 from .._formula.terms import Term
-from .._frames import adopt_case, as_frame, to_pandas
+from .._frames import adopt_case, as_frame, has, to_pandas
 from .._messages import count, listing, quote, suggest, warn
 from ..errors import InputError
 from .arrays import unmasked
+from .faults import gap_faults
 from .long_form import read_long
 from .recipe import Recipe
-from .sample import Rows, Sample, gap_faults
+from .sample import Rows, Sample
 
 _WHAT = "The new data"
 
@@ -52,40 +52,60 @@ def _new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
     return frame
 
 
-def _has(frame: pd.DataFrame, name: Any) -> bool:
-    return name in frame.columns or (name is not None and name in frame.index.names)
-
-
 def _with_gaps(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
-    lacking = [name for name in dict.fromkeys(names) if not _has(frame, name)]
+    lacking = [name for name in dict.fromkeys(names) if not has(frame, name)]
     return frame.reindex(columns=[*frame.columns, *lacking]) if lacking else frame
 
 
 def _widened(recipe: Recipe, names: pd.Index) -> Recipe:
     """A long-form model's recipe for a wide frame with a column for each forecaster."""
-    return replace(recipe, long=None, terms=tuple(map(Term.plain, names)))
+    return replace(recipe, long=None, steps=(), terms=tuple(map(Term.plain, names)))
+
+
+def _long_columns(recipe: Recipe) -> list[Any]:
+    assert recipe.long is not None
+    return [recipe.long[0], *(dict(recipe.steps) or recipe.long[1:])]
+
+
+def only_outcomes(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame | None:
+    """Return new data that brings actuals and no origins, as it is for `read_actuals`."""
+    if recipe.origin is None or isinstance(data, np.ndarray | list | tuple):
+        return None
+    frame = _new_frame(recipe, data, sample)
+    forecasts = _long_columns(recipe) if recipe.long else [term.columns[0] for term in recipe.terms]
+    bare = not any(has(frame, name) for name in (*time_columns(recipe.origin), *forecasts))
+    return frame if bare and has(frame, recipe.response.columns[0]) else None
 
 
 def rows_to_forecast(recipe: Recipe, data: Any, sample: Sample) -> Rows:
     """Read forecasts to combine. Any actuals are ignored, and dates are optional."""
     frame, names = _new_frame(recipe, data, sample), sample.names
-    if recipe.long is not None and all(_has(frame, name) for name in recipe.long):
+    if recipe.origin is not None and not all(has(frame, name) for name in time_columns(recipe.origin)):
+        raise InputError(
+            f"{_WHAT} has no column {listing(time_columns(recipe.origin))}. New rows carry their own origins."
+        )
+    recipe = replace(recipe, vintage=None)
+    if recipe.long is not None and all(has(frame, name) for name in _long_columns(recipe)):
         frame = frame.drop(columns=[recipe.response.label], errors="ignore")
         return read_long(recipe, _with_gaps(frame, [recipe.response.label]))
     if recipe.long is not None:
         recipe = _widened(recipe, names)
     for name in (name for term in recipe.terms for name in term.columns):
-        if not _has(frame, name):
+        if not has(frame, name):
             raise InputError(
                 f"{_WHAT} has no column {quote(name)}. {suggest(name, frame.columns)} "
                 "For a forecaster who is absent, give the column as NaN."
             )
-    if recipe.open and recipe.formula and (unknown := numeric_columns(frame, set(recipe.columns))):
+    if recipe.formula and (unknown := recipe.unknown_columns(frame)):
         warn(
             f"{_WHAT} has columns that the fit does not: {listing(unknown)}. They were ignored; "
             "append takes in newcomers."
         )
-    time = recipe.time if all(_has(frame, name) for name in time_columns(recipe.time)) else None
+    time = (
+        recipe.time
+        if recipe.origin is not None or all(has(frame, name) for name in time_columns(recipe.time))
+        else None
+    )
     rows = replace(recipe, response=recipe.terms[0], time=time).read(frame)
     gaps = gap_faults(replace(rows, y=np.zeros(len(frame))), None) if recipe.missing == "raise" else []
     return replace(rows, y=np.full(len(frame), np.nan), faults=[*rows.faults, *gaps])
@@ -98,8 +118,11 @@ def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, R
         wanted = listing([recipe.response.label, *names])
         raise InputError(f"append matches columns by name. Give a DataFrame or a dict with {wanted}.")
     frame = _new_frame(recipe, data, sample)
-    values = [*recipe.response.columns, *(recipe.long or [name for t in recipe.terms for name in t.columns])]
-    lacking = [name for name in dict.fromkeys(values) if not _has(frame, name)]
+    values = [
+        *recipe.response.columns,
+        *(_long_columns(recipe) if recipe.long else [name for t in recipe.terms for name in t.columns]),
+    ]
+    lacking = [name for name in dict.fromkeys(values) if not has(frame, name)]
     if len(lacking) == len(set(values)):
         raise InputError(f"{_WHAT} has none of the fitted columns: {listing(lacking)}.")
     if recipe.long is not None:

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from numbers import Number
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import find_times, time_columns, warn_if_backwards
-from .._formula.parsing import DOT, parse
-from .._formula.selection import choose_terms, counting_columns, numeric_columns, warn_of_labels
+from .._calendar.dates import date_kind
+from .._calendar.horizons import Clock
+from .._calendar.publication import Delay, Release
+from .._calendar.spans import Span
+from .._calendar.timeline import as_times, find_times, is_dated, time_columns
+from .._formula.conventions import no_forecasts
+from .._formula.selection import numeric_columns
 from .._formula.terms import Term
-from .._frames import Fault, adopt_case, lookup, numbers, row_name
+from .._frames import Fault, has, label_column, lookup, numbers, row_name
 from .._messages import listing, quote, warn
-from .._options import choice, whole
 from .._types import Floats, Ints
 from ..errors import InputError
-from .sample import Rows, Sample, arrange
+from .arranging import arrange
+from .faults import undated_values
+from .sample import Rows, Sample
+from .timing import Timing
 
 
 @dataclass(frozen=True)
@@ -39,28 +44,66 @@ class Recipe:
     missing: str = "skip"
     errors: str = "raise"
     series: tuple[tuple[Hashable, Any], ...] = ()  # for one series of a panel, its value in each group column
+    origin: Hashable | None = None
+    vintage: Hashable | None = None
+    delay: Delay | None = None
+    release: Release = "first"
+    steps: tuple[tuple[Hashable, int], ...] = ()  # in long form, columns of forecasts with their steps ahead
+    in_order: bool = False  # the user confirmed that the rows are in time order
+    exclude: tuple[Span, ...] = ()
+    bounds: tuple[float, float] | None = None
+    density: str | None = None  # None is the default of the family and the data
+    clock: Clock | None = None  # fixes the frequencies, where the rows are only a part of the data
+
+    @property
+    def horizon_column(self) -> Hashable | None:
+        return None if isinstance(self.horizon, int) else self.horizon
+
+    @property
+    def series_columns(self) -> list[Hashable]:
+        """The groups that an outcome belongs to."""
+        return [name for name in self.groups if name != self.horizon_column]
 
     @property
     def roles(self) -> list[Hashable]:
         """The columns that place a row."""
-        return [*self.groups, *time_columns(self.time)]
+        dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))
+        return [*self.series_columns, *time_columns(self.horizon_column), *dates]
 
     @property
     def columns(self) -> list[Hashable]:
         """Every column that the recipe names."""
         used = [name for term in (self.response, *self.terms) for name in term.columns]
-        return [*used, *self.roles, *self.left_out, *(self.long or ())]
+        return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps)]
 
-    def arrange(self, rows: Rows) -> Sample:
-        return arrange(rows, self.response.label, missing=self.missing, errors=self.errors)
+    def arrange(self, rows: Rows, *, revise: bool = False) -> Sample:
+        timing = Timing(
+            self.vintage, self.delay, self.release, self.exclude, self.horizon_column, self.clock, revise
+        )
+        return arrange(rows, self.response.label, missing=self.missing, errors=self.errors, timing=timing)
 
-    def place(self, frame: pd.DataFrame, faults: list[Fault]) -> tuple[pd.Index | None, list[pd.Index], Any]:
-        """Return the rows' times, groups and horizons."""
-        groups = [pd.Index(lookup(frame, name, "groups")) for name in self.groups]
+    def place(self, frame: pd.DataFrame, y: Floats, faults: list[Fault]) -> dict[str, Any]:
+        """Return the rows' dates, groups and horizons, as fields of `Rows`."""
+        groups = [label_column(frame, name, "groups") for name in self.groups]
         horizon = self.horizon
         if not isinstance(horizon, int):
-            horizon = _horizons(lookup(frame, horizon, "horizon"), faults)
-        return find_times(frame, self.time, self.groups), groups, horizon
+            horizon = _horizons(
+                lookup(frame, horizon, "horizon"), faults, 1 if self.origin is None else -(10**9)
+            )
+        others = [*self.groups, *time_columns(self.origin), *time_columns(self.vintage)]
+        times = None if self.in_order else find_times(frame, self.time, others)
+        origins = None if self.origin is None else find_times(frame, self.origin, role="origin")
+        vintages = None
+        if self.vintage is not None and (has(frame, self.vintage) or not np.isnan(y).all()):
+            vintages = as_times(lookup(frame, self.vintage, "vintage"), "vintage")
+            faults += undated_values(y, vintages, frame.index)
+        return {
+            "times": times,
+            "groups": groups,
+            "horizon": horizon,
+            "origins": origins,
+            "vintages": vintages,
+        }
 
     def read(self, frame: pd.DataFrame) -> Rows:
         """Evaluate a wide frame that has every column."""
@@ -68,26 +111,44 @@ class Recipe:
         y = self.response.evaluate(frame, faults)
         columns = [term.evaluate(frame, faults) for term in self.terms]
         names = pd.Index([term.label for term in self.terms], tupleize_cols=False)
-        return Rows(y, columns, names, frame.index, *self.place(frame, faults), faults)
+        return Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
+
+    def unknown_columns(self, frame: pd.DataFrame) -> list[Hashable]:
+        """List what ``.`` would take from new data, and the fit does not have."""
+        known = set(self.columns)
+        if not self.open or not (new := numeric_columns(frame, known)):
+            return []
+        others = no_forecasts(frame, numeric_columns(frame, self.roles))
+        if others := [name for name in new if name in others]:
+            warn(f"The new data has columns that are no forecasts: {listing(others)}. They were left out.")
+        return [name for name in new if name not in others]
 
     def with_newcomers(self, frame: pd.DataFrame) -> Recipe:
         """Add the forecasters that ``.`` finds in new data."""
-        if not self.open or not (new := numeric_columns(frame, set(self.columns))):
+        if not (new := self.unknown_columns(frame)):
             return self
         warn(
             f"The new data brings new forecasters: {listing(new)}. If that is not meant, drop those columns."
         )
-        return replace(self, terms=(*self.terms, *map(Term.plain, new)))
+        alike = any(term.expression == self.response.expression for term in self.terms)
+        return replace(
+            self, terms=(*self.terms, *map(self.response.applied_to if alike else Term.plain, new))
+        )
 
     def for_one_series(self, key: Any, horizon: int) -> Recipe:
         series = tuple(zip(self.groups, key if len(self.groups) > 1 else [key], strict=True))
-        left_out = (*self.left_out, *self.groups)
-        return replace(self, groups=(), left_out=left_out, horizon=horizon, errors="raise", series=series)
+        left_out, own = (*self.left_out, *self.groups), horizon if self.origin is None else self.horizon
+        return replace(self, groups=(), left_out=left_out, horizon=own, errors="raise", series=series)
 
 
-def _horizons(column: pd.Series, faults: list[Fault]) -> Ints:
+def _horizons(column: pd.Series, faults: list[Fault], least: int) -> Ints:
+    if is_dated(column) or date_kind(str(column.iloc[0])):
+        raise InputError(
+            f"The horizon column {quote(column.name)} holds dates. If they say when each forecast was made, "
+            "name it with origin= (--origin)."
+        )
     values: Floats = numbers(column, faults)
-    good = (values >= 1) & (values <= 10**9) & (values == np.floor(values))
+    good = (values >= least) & (values <= 10**9) & (values == np.floor(values))
     if not good.all():
         faults.append(
             Fault(
@@ -95,92 +156,12 @@ def _horizons(column: pd.Series, faults: list[Fault]) -> Ints:
                 lambda i: (
                     f"The horizon column {quote(column.name)} holds {values[i]:g} at "
                     f"{row_name(column.index, i)}. "
-                    "Horizons are whole numbers of rows, from 1."
+                    + (
+                        "Horizons are whole numbers of rows, from 1. Nowcasts need origin= (--origin)."
+                        if least == 1
+                        else "Horizons are whole numbers."
+                    )
                 ),
             )
         )
     return np.where(good, values, 1).astype(np.int64)
-
-
-def placement(
-    *, time: Any, groups: Any, horizon: Any, missing: Any, errors: Any, panel: bool
-) -> dict[str, Any]:
-    """Check the options that every constructor shares, and return them as a recipe's fields."""
-    names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
-    if isinstance(time, list | tuple):
-        if not 1 <= len(time) <= 3 or not all(isinstance(name, str) for name in time):
-            raise InputError(
-                "time must name one column; or the year's, then the quarter's or month's, then the day's."
-            )
-        time = tuple(time) if len(time) > 1 else time[0]
-    for role, name in [("time", time), ("horizon", horizon), *(("groups", name) for name in names)]:
-        if not isinstance(name, Hashable):
-            raise InputError(f"{role} must be the name of a column, not a {type(name).__name__}.")
-    if isinstance(horizon, Number) or horizon is None:
-        horizon = whole("horizon", horizon, 1)
-    elif not panel:
-        raise InputError(
-            f"horizon must be a whole number, not {quote(horizon)}. For a column of horizons, "
-            "use PanelCombination."
-        )
-    elif horizon not in names:
-        names = [*names, horizon]
-    if panel and not names:
-        raise InputError("groups must name the column that tells the series apart.")
-    if len({*names, *time_columns(time)}) < len(names) + len(time_columns(time)):
-        raise InputError("groups and time must name different columns, each once.")
-    return {
-        "time": time,
-        "groups": tuple(names),
-        "horizon": horizon,
-        "missing": choice("missing", missing, ("skip", "raise")),
-        "errors": choice("errors", errors, ("raise", "skip")),
-    }
-
-
-def formula_recipe(text: Any, frame: pd.DataFrame, options: dict[str, Any]) -> tuple[Recipe, pd.DataFrame]:
-    """Resolve a formula. Returns the frame too, with its columns as the formula spells them."""
-    formula = parse(text)
-    named = Recipe(formula.response, tuple(term for _, term in formula.steps), **options)
-    frame = adopt_case(frame, named.columns)
-    for name in named.roles:
-        if name not in frame.columns:
-            lookup(
-                frame,
-                name,
-                "time" if name not in named.groups else "horizon" if name == named.horizon else "groups",
-            )
-    recipe = replace(
-        named,
-        terms=choose_terms(formula, frame, named.roles),
-        formula=text,
-        open=(True, DOT) in formula.steps,
-        left_out=tuple(term.label for add, term in formula.steps if not add and term.expression is None),
-    )
-    return recipe, frame
-
-
-def read_wide(recipe: Recipe, frame: pd.DataFrame) -> tuple[Rows, Sample]:
-    """Read and arrange a wide frame, with a warning if it seems to run backwards."""
-    rows = recipe.read(frame)
-    sample = recipe.arrange(rows)
-    if sample.times is None:
-        used = {name for term in (recipe.response, *recipe.terms) for name in term.columns}
-        warn_if_backwards(frame, sample.first_series(), used)
-    return rows, sample
-
-
-def taken_by_dot(recipe: Recipe) -> dict[int, Hashable]:
-    """The forecasters that the formula does not name, by their numbers."""
-    named = {term.label for _, term in parse(recipe.formula).steps}
-    return {k: term.label for k, term in enumerate(recipe.terms) if term.label not in named}
-
-
-def from_formula(text: Any, frame: pd.DataFrame, options: dict[str, Any]) -> tuple[Recipe, Sample]:
-    """Read a wide frame by a formula."""
-    recipe, frame = formula_recipe(text, frame, options)
-    rows, sample = read_wide(recipe, frame)
-    if dotted := taken_by_dot(recipe):
-        counters = [] if sample.skipped else counting_columns(rows.columns, rows.y)
-        warn_of_labels(dotted.values(), [dotted[k] for k in counters if k in dotted])
-    return recipe, sample

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import sort_key, warn_of_missing_periods
-from .._frames import Fault, row_name
+from .._calendar.horizons import Clock
+from .._calendar.known import Knowledge
+from .._frames import Fault
 from .._kernels.arrays import Panel
-from .._messages import quote
-from .._types import Floats, Ints
-from ..errors import InputError
+from .._kernels.schedule import Schedule
+from .._types import Bools, Floats, Ints
+from .numbering import find_series_numbers, number_series, run_rows
+from .outcomes import Outcomes, OutcomeTable
 
 
 @dataclass(frozen=True)
@@ -29,19 +32,85 @@ class Rows:
     groups: Sequence[pd.Index] = ()
     horizon: int | Ints = 1
     faults: Sequence[Fault] = ()
+    origins: pd.Index | None = None
+    vintages: pd.Index | None = None  # of y
+    outcomes: Outcomes | None = None  # those that an earlier fit holds
+    tables: Sequence[OutcomeTable] = ()  # those that came apart from the forecasts
+
+    def take(self, rows: Ints) -> Rows:
+        """Keep some rows, or reorder them. Faults are left to the caller."""
+        dates: dict[str, Any] = {
+            name: None if (column := getattr(self, name)) is None else column.take(rows)
+            for name in ("times", "origins", "vintages")
+        }
+        return replace(
+            self,
+            y=self.y[rows],
+            columns=[column[rows] for column in self.columns],
+            index=self.index.take(rows),
+            groups=[values.take(rows) for values in self.groups],
+            horizon=self.horizon if isinstance(self.horizon, int) else self.horizon[rows],
+            **dates,
+        )
+
+
+@dataclass(frozen=True)
+class RealTime:
+    """What a sample knows if its forecasts have origins. Each series of its panel is then one horizon of one
+    series.
+    """
+
+    origins: pd.Index  # in the panel's order
+    knowledge: Knowledge
+    clock: Clock
+    due: bool  # the outcomes fall due by a rule, and have no vintages
+    by_horizon: bool = True  # the last level of the keys is the horizon; if not, only one horizon is held
 
 
 @dataclass(frozen=True)
 class Sample:
-    """A panel with its labels. It owns its arrays, so later edits to the user's data cannot reach it."""
+    """A panel with its labels. Later edits to the user's data cannot reach its arrays."""
 
     panel: Panel
     names: pd.Index
     index: pd.Index  # in the user's order
     order: Ints | None  # the user's position of each row of the panel, if they differ
     times: pd.Index | None  # in the panel's order
-    keys: pd.Index | None  # a label for each series; None for a single fit
+    keys: pd.Index | None  # a label for each series of the panel; None if it is all one
     skipped: Mapping[int, str] = field(default_factory=dict)  # series that were blanked, with the reasons
+    real_time: RealTime | None = None
+    outcomes: Outcomes | None = None  # all that were given, if they did not simply come with their rows
+    excluded: Bools | None = None  # rows whose outcomes teach nothing
+    notices: tuple[str, ...] = ()  # the warnings that were given about the data
+
+    def scheduled(self) -> Sample:
+        """Work out what each row may learn from, where its horizon alone does not say."""
+        panel, real, teaching = self.panel, self.real_time, None if self.excluded is None else ~self.excluded
+        schedule = None
+        if real is not None:
+            schedule = real.knowledge.schedule(panel.offsets, teaching, real.due)
+        elif teaching is not None:
+            schedule = Schedule.lagged(np.where(teaching, panel.y, np.nan), panel.offsets, panel.horizons)
+        return replace(self, panel=replace(panel, schedule=schedule))
+
+    @property
+    def by_horizon(self) -> bool:
+        return self.real_time is not None and self.real_time.by_horizon
+
+    @property
+    def grouped(self) -> bool:
+        """Whether the user sees several series."""
+        return self.keys is not None and self.keys.nlevels > self.by_horizon
+
+    @cached_property
+    def members(self) -> tuple[Ints, pd.Index]:
+        """The user's series to which each series of the panel belongs, and their labels."""
+        keys = self.keys
+        if keys is None or not self.grouped:
+            return np.zeros(self.panel.n_series, np.int64), pd.RangeIndex(1)
+        if not self.by_horizon:
+            return np.arange(len(keys)), keys
+        return number_series([keys.get_level_values(k) for k in range(keys.nlevels - 1)], keys)
 
     def restore(self, values: np.ndarray) -> np.ndarray:
         """Return a copy of values by row, in the user's order."""
@@ -51,6 +120,10 @@ class Sample:
         out[self.order] = values
         return out
 
+    def places(self) -> Ints:
+        """Return the panel's row for each of the user's."""
+        return self.restore(np.arange(len(self.index)))
+
     def labels(self) -> pd.Index:
         """Return the user's index, in the panel's order."""
         return self.index if self.order is None else self.index.take(self.order)
@@ -59,13 +132,13 @@ class Sample:
         """Return the times or, without any, the index, in the panel's order."""
         return self.labels() if self.times is None else self.times
 
-    def first_series(self) -> Ints:
-        """Return the user's positions of the first series' rows."""
-        return np.arange(self.panel.offsets[1]) if self.order is None else self.order[: self.panel.offsets[1]]
-
     def used(self) -> Ints:
         """Return the numbers of the series that were not skipped."""
         return np.delete(np.arange(self.panel.n_series), list(self.skipped))
+
+    def reasons(self) -> dict[int, str]:
+        """Return why each of the user's series that was skipped was."""
+        return {int(self.members[0][number]): reason for number, reason in self.skipped.items()}
 
     def last_actuals(self) -> Ints:
         """Return each series' last row that has an actual, or -1."""
@@ -77,160 +150,68 @@ class Sample:
         later = np.arange(len(fitted)) > np.repeat(self.last_actuals(), self.panel.lengths)
         return np.flatnonzero(later & ~np.isnan(fitted))
 
-    def series(self, number: int, *, by_date: bool = False) -> Sample:
-        """Return one series on its own. ``by_date`` indexes it by its times."""
-        rows = slice(*self.panel.offsets[number : number + 2])
-        index, order = self.index[rows], None
-        if self.order is not None:
-            places = np.sort(self.order[rows])
-            index, order = self.index.take(places), np.searchsorted(places, self.order[rows])
-        part = self.panel.part(number, number + 1)
-        panel = replace(part, y=part.y.copy(), x=part.x.copy())
-        times = None if self.times is None else self.times[rows]
-        return Sample(panel, self.names, times if by_date else index, None if by_date else order, times, None)
+    def overlap(self, rows: Ints) -> int:
+        """Tell how many errors can overlap among some rows of one series: 1 if none was still awaited."""
+        if self.real_time is not None:
+            return 1 + self.real_time.knowledge.awaited(rows)
+        return int(self.panel.horizons[np.searchsorted(self.panel.offsets, rows[:1].sum(), "right") - 1])
+
+    def take(self, numbers: Ints, keys: pd.Index | None, *, by_horizon: bool = False) -> Sample:
+        """Return some series of the panel, under new labels."""
+        panel, rows = self.panel, run_rows(self.panel.offsets, numbers)
+        positions = rows if self.order is None else self.order[rows]
+        places = np.sort(positions)
+        whole = places[-1] - places[0] == len(places) - 1
+        real = self.real_time and replace(
+            self.real_time,
+            origins=self.real_time.origins.take(rows),
+            knowledge=self.real_time.knowledge.take(rows),
+            by_horizon=by_horizon,
+        )
+        offsets = np.append(0, np.cumsum(panel.lengths[numbers]))
+        return replace(
+            self,
+            panel=Panel(panel.y[rows], panel.x[rows], offsets, panel.horizons[numbers]),
+            index=self.index[places[0] : places[-1] + 1] if whole else self.index.take(places),
+            order=None if (places == positions).all() else np.searchsorted(places, positions),
+            times=None if self.times is None else self.times.take(rows),
+            keys=keys,
+            skipped={k: self.skipped[n] for k, n in enumerate(numbers.tolist()) if n in self.skipped},
+            real_time=real,
+            excluded=None if self.excluded is None else self.excluded[rows],
+        ).scheduled()
+
+    def series(self, number: int, *, long: bool = False) -> Sample:
+        """Return one of the user's series on its own. In ``long`` form, its label leaves the index."""
+        owners, labels = self.members
+        numbers = np.flatnonzero(owners == number)
+        keys = self.keys.get_level_values(-1)[numbers] if self.keys is not None and self.by_horizon else None
+        one = self.take(numbers, keys, by_horizon=self.by_horizon)
+        if (outcomes := self.outcomes) is not None and outcomes.groups:
+            own = labels[[number]]
+            own = own.droplevel(
+                [n for n in own.names if n not in [values.name for values in outcomes.groups]]
+            )  # a column of horizons
+            kept = outcomes.take(np.flatnonzero(find_series_numbers(own, outcomes.groups) == 0))
+            one = replace(one, outcomes=replace(kept, groups=()))
+        return replace(one, index=one.index.droplevel(list(range(labels.nlevels)))) if long else one
+
+    def horizon(self, numbers: Ints) -> Sample:
+        """Return the series of the panel that have one horizon, without it in their labels."""
+        return self.take(numbers, self.members[1].take(self.members[0][numbers]) if self.grouped else None)
 
     def rows(self) -> Rows:
-        """Undo `arrange`."""
-        panel = self.panel
-        series = self.restore(np.repeat(np.arange(panel.n_series), panel.lengths))
-        keys, times = self.keys, self.times
-        groups = [] if keys is None else [keys.get_level_values(k).take(series) for k in range(keys.nlevels)]
-        if times is not None and self.order is not None:
-            times = times.take(self.restore(np.arange(len(times))))
+        """Undo the arranging."""
+        panel, places = self.panel, self.places()
+        series = panel.owners()[places]
+        labels, own = self.members[1], self.members[0][series]
+        groups = [labels.get_level_values(k).take(own) for k in range(labels.nlevels * self.grouped)]
+        times = self.times if self.times is None or self.order is None else self.times.take(places)
         faults = [
             Fault(np.flatnonzero(series == number)[:1], lambda row, reason=reason: reason)  # type: ignore[misc]
             for number, reason in self.skipped.items()
         ]
-        columns = list(self.restore(panel.x).T)
-        y = self.restore(panel.y)
-        return Rows(y, columns, self.names, self.index, times, groups, panel.horizons[series], faults)
-
-
-def _factorize(values: pd.Index) -> tuple[Ints, pd.Index]:
-    """Number labels in sorted order. Text is slow to hash, so only the start of each run of it is."""
-    if not isinstance(values.dtype, pd.StringDtype) or values.hasnans:
-        codes, labels = values.factorize(sort=True)
-        return codes, labels
-    starts = np.flatnonzero(np.append(True, np.asarray(values.array[1:] != values.array[:-1], bool)))
-    codes, labels = values.take(starts).factorize(sort=True)
-    return np.repeat(codes, np.diff(starts, append=len(values))), labels
-
-
-def number_series(groups: Sequence[pd.Index], index: pd.Index) -> tuple[Ints, pd.Index]:
-    """Number each row's series, in the sorted order of their labels."""
-    codes = np.zeros(0, np.int64)
-    levels: list[pd.Index] = []
-    for values in groups:
-        try:
-            part, level = _factorize(values)
-        except TypeError:
-            raise InputError(
-                f"Column {quote(values.name)} mixes labels that cannot be sorted. Give it one type."
-            ) from None
-        if part.min() < 0:
-            where = row_name(index, int(np.argmin(part)))
-            raise InputError(f"Column {quote(values.name)} is empty at {where}. Fill it in, or drop the row.")
-        codes = pd.factorize(codes * len(level) + part, sort=True)[0] if levels else part
-        levels.append(level.rename(values.name))
-    if len(levels) == 1:
-        return codes, levels[0]
-    first = np.empty(codes.max() + 1, np.int64)
-    first[codes] = np.arange(len(codes))
-    return codes, pd.MultiIndex.from_arrays([values.take(first) for values in groups])
-
-
-def time_order(codes: Ints | None, times: pd.Index | None) -> Ints | None:
-    """Sort the rows by series and time, or return None if they are sorted already."""
-    keys = [key for key in (None if times is None else sort_key(times), codes) if key is not None]
-    ordered: Any = True
-    for key in keys:
-        ordered = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & ordered)
-    return None if np.all(ordered) else np.lexsort(keys)
-
-
-def _time_faults(rows: Rows, times: pd.Index, order: Ints | None, offsets: Ints) -> list[Fault]:
-    faults = []
-    if times.hasnans:
-        absent = np.flatnonzero(np.asarray(pd.isna(rows.times)))
-        faults.append(
-            Fault(
-                absent,
-                lambda i: f"The time is missing at {row_name(rows.index, i)}. Fill it in, or drop the row.",
-            )
-        )
-    key = sort_key(times)
-    same = key[1:] == key[:-1]
-    same[offsets[1:-1] - 1] = False
-    if len(repeats := np.flatnonzero(same)):
-        given: Any = rows.times
-        hint = "add the column that tells them apart to groups or time" if rows.groups else (
-            "use PanelCombination with groups= (--groups) for several series, or from_long (--forecaster) "
-            "for one row per forecaster; time also takes two columns, the year and the quarter or month"
-        )  # fmt: skip
-        faults.append(
-            Fault(
-                repeats + 1 if order is None else order[repeats + 1],
-                lambda i: f"The date {quote(given[i])} is repeated. Remove the duplicate, or {hint}.",
-            )
-        )
-    return faults
-
-
-def gap_faults(rows: Rows, response: Hashable) -> list[Fault]:
-    def fault(name: Hashable, gaps: Ints) -> Fault:
-        cure = "and missing='raise' refuses gaps. Fill it in, or use missing='skip'."
-        return Fault(gaps, lambda i: f"{quote(name)} is missing at {row_name(rows.index, i)}, {cure}")
-
-    named = zip([response, *rows.names], [rows.y, *rows.columns], strict=True)
-    return [fault(name, gaps) for name, values in named if len(gaps := np.flatnonzero(np.isnan(values)))]
-
-
-def _reasons(
-    faults: Sequence[Fault], codes: Ints | None, keys: pd.Index | None, skip: bool
-) -> dict[int, str]:
-    """Raise the first fault, or give each faulty series its first."""
-    reasons: dict[int, str] = {}
-    for fault in faults:
-        if codes is None or keys is None:
-            raise InputError(fault.describe(fault.rows[0]))
-        if not skip:
-            row = fault.rows[0]
-            hint = "errors='skip' (--errors skip) fits the other series."
-            raise InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)} {hint}")
-        numbers, firsts = np.unique(codes[fault.rows], return_index=True)
-        for number, first in zip(numbers.tolist(), firsts, strict=True):
-            if number not in reasons:
-                reasons[number] = fault.describe(fault.rows[first])
-    return dict(sorted(reasons.items()))
-
-
-def arrange(rows: Rows, response: Hashable = "y", *, missing: str = "skip", errors: str = "raise") -> Sample:
-    """Put the rows into series in time order, and refuse or blank the series that cannot be used."""
-    codes, keys = number_series(rows.groups, rows.index) if rows.groups else (None, None)
-    order = time_order(codes, rows.times)
-    lengths = np.array([len(rows.y)]) if codes is None else np.bincount(codes)
-    offsets = np.append(0, np.cumsum(lengths))
-    times = rows.times
-    faults = list(rows.faults)
-    if times is not None:
-        times = times.copy(deep=True) if order is None else times.take(order)
-        faults += _time_faults(rows, times, order, offsets)
-    if missing == "raise":
-        faults += gap_faults(rows, response)
-    skipped = _reasons(faults, codes, keys, errors == "skip")
-
-    y = rows.y.copy() if order is None else rows.y[order]
-    x = np.empty((len(rows.columns), len(y)))
-    for target, column in zip(x, rows.columns, strict=True):
-        target[:] = column if order is None else column[order]
-    firsts = offsets[:-1] if order is None else order[offsets[:-1]]
-    horizons = np.full(len(lengths), rows.horizon) if isinstance(rows.horizon, int) else rows.horizon[firsts]
-    for number in skipped:
-        y[offsets[number] : offsets[number + 1]] = x[:, offsets[number] : offsets[number + 1]] = np.nan
-    if times is not None and horizons.max() > 1:
-        usable = np.ones(len(lengths), bool)
-        usable[list(skipped)] = False
-        if usable.any():
-            kept = times[np.repeat(usable, lengths)] if skipped else times
-            warn_of_missing_periods(kept, np.append(0, np.cumsum(lengths[usable])), horizons[usable])
-    return Sample(Panel(y, x.T, offsets, horizons), rows.names, rows.index, order, times, keys, skipped)
+        y = panel.y[places] if self.outcomes is None else np.full(len(places), np.nan)
+        placed = (self.index, times, groups, panel.horizons[series], faults)
+        origins = None if self.real_time is None else self.real_time.origins.take(places)
+        return Rows(y, list(panel.x[places].T), self.names, *placed, origins, outcomes=self.outcomes)

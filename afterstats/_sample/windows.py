@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.dates import date_kind, parse_dates
+from .._calendar.spans import within
 from .._calendar.timeline import is_dated
 from .._messages import quote
 from .._types import Bools
@@ -17,6 +19,8 @@ from .sample import Sample
 
 
 def _as_time(times: pd.Index, value: Any) -> Any:
+    if isinstance(times, pd.CategoricalIndex) and value in times.categories:
+        return value
     if isinstance(value, str) and date_kind(value):
         value = parse_dates(pd.Series([value]), "The date")[0]
     if isinstance(value, pd.Period):
@@ -48,12 +52,10 @@ def locate(times: pd.Index, row: Any) -> int:
     return int(found[0])
 
 
-def window(sample: Sample, start: Any) -> Bools:
+def _from(sample: Sample, start: Any, name: str) -> Bools:
     """Mark each series' rows from ``start``: a count of rows to leave out, a fraction of them, or a date."""
     panel = sample.panel
     lengths = np.repeat(panel.lengths, panel.lengths)
-    if start is None:
-        return np.ones(len(panel.y), bool)
     if isinstance(start, Integral) and not isinstance(start, bool):
         rows = panel.positions() >= (int(start) if int(start) >= 0 else lengths + int(start))
     elif isinstance(start, Real) and 0 <= float(start) < 1:
@@ -66,16 +68,41 @@ def window(sample: Sample, start: Any) -> Bools:
                 or (isinstance(start, Real) and is_dated(sample.times))
             ):
                 raise TypeError
-            rows = np.asarray(sample.times >= _as_time(sample.times, start))
+            if name == "end" and (is_dated(sample.times) or sample.times.dtype.kind in "iuf"):
+                rows = ~within(sample.times, ((None, start),), name)
+            else:
+                rows = np.asarray(
+                    (operator.gt if name == "end" else operator.ge)(
+                        sample.times, _as_time(sample.times, start)
+                    )
+                )
         except (TypeError, ValueError):
             raise InputError(
-                f"start cannot be {quote(start)}. Give the number of rows to leave out, a "
+                f"{name} cannot be {quote(start)}. Give a row's number, counted from 0, a "
                 "fraction below 1, or, "
                 "if the data has dates, a date."
             ) from None
+    return rows
+
+
+def window(sample: Sample, start: Any, end: Any = None) -> Bools:
+    """Mark each series' rows from ``start`` to ``end``. A date is the last to count, and a position the first
+    not to.
+    """
+    rows = np.ones(len(sample.panel.y), bool) if start is None else _from(sample, start, "start")
+    if end is not None:
+        rows = rows & ~_from(sample, end, "end")
     if not rows.any():
+        given = " with ".join(
+            f"{name}={quote(value)}" for name, value in (("start", start), ("end", end)) if value is not None
+        )
         raise InputError(
-            f"start={quote(start)} leaves no rows. A whole number counts rows from 0; give a year "
-            "as text, like '1990'."
+            f"{given} leaves no rows. A whole number counts rows from 0; give a year as text, like '1990'."
         )
     return rows
+
+
+def judged_rows(sample: Sample, start: Any, end: Any = None) -> Bools:
+    """Mark the rows of a window that were not excluded."""
+    rows = window(sample, start, end)
+    return rows if sample.excluded is None else rows & ~sample.excluded

@@ -3,14 +3,16 @@
 A family is a frozen object that holds its options. Wherever one is expected, its name will do too.
 """
 
-from ._adaptive import Adaptive
+from ._adaptive import Adaptive, Auto
 from ._after import GAfter, L1After, L2After, TAfter
-from ._averages import BatesGranger, Mean, Median, TrimmedMean
+from ._averages import BatesGranger, Fixed, Mean, Median, TrimmedMean, WinsorizedMean
 from ._base import Family
 from ._online import BOA, MLPol
-from ._regression import CLR, OLS
+from ._records import Best, Eigenvector, InverseRank, MinimumVariance
+from ._regression import CLR, LAD, OLS, CompleteSubset, EgalitarianLasso
 
-# Listing a family here gives it its name, and a place in compare() and in the property tests.
+# Listing a family here gives it its name, and a place in compare(families="all"), in the help and in the
+# property tests.
 __all__ = [
     "Family",
     "GAfter",
@@ -26,4 +28,14 @@ __all__ = [
     "MLPol",
     "BOA",
     "Adaptive",
+    "Auto",
+    "Fixed",
+    "Best",
+    "InverseRank",
+    "WinsorizedMean",
+    "MinimumVariance",
+    "Eigenvector",
+    "LAD",
+    "CompleteSubset",
+    "EgalitarianLasso",
 ]

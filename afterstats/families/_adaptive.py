@@ -1,4 +1,4 @@
-"""The family that pools other families."""
+"""The families that pool other families."""
 
 from __future__ import annotations
 
@@ -6,15 +6,33 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._kernels import pooling
 from .._kernels.arrays import Fit, Panel, convex_fit, exact_hits
+from .._types import Floats
 from ._after import GAfter
-from ._averages import Median
+from ._averages import BatesGranger, Median
 from ._base import Family
 from ._online import BOA, MLPol
 from ._regression import CLR
 
 _RULES = (GAfter(), CLR(solver="nnls", discount=0.95), MLPol(), Median())
 _JUDGES = (BOA(), GAfter())
+_PLAIN = BatesGranger(0.9)
+
+
+def _pooled(panel: Panel) -> tuple[Fit, Floats]:
+    """Weight the rules by the judges' mean verdict. Also returns the median forecasts."""
+    rules, y = [rule._fit(panel) for rule in _RULES], panel.first_taught()
+    forecasts = np.column_stack([np.where(exact_hits(y, r.fitted), y, r.fitted) for r in rules])
+    verdicts = [judge._fit(panel.with_forecasts(forecasts)) for judge in _JUDGES]
+
+    def pooled(field: str) -> Floats:
+        first, second = (getattr(verdict, field) for verdict in verdicts)
+        first += second
+        first /= 2
+        return pooling.blended([getattr(rule, field) for rule in rules], first)
+
+    return convex_fit(panel, pooled("weights"), pooled("next_weights")), rules[-1].fitted
 
 
 @dataclass(frozen=True)
@@ -27,28 +45,39 @@ class Adaptive(Family):
     """
 
     name, _title, _remedy = "adaptive", "Adaptive", ""
+    _passes = 5
     _next_caveat = (
         "Part of the weight goes to the median of the next forecasts. That part is shown spread equally, "
         "so use predict() for the next forecast."
     )
 
     def _fit(self, panel: Panel) -> Fit:
-        rules = [rule._fit(panel) for rule in _RULES]
-        forecasts = np.column_stack(
-            [np.where(exact_hits(panel.y, r.fitted), panel.y, r.fitted) for r in rules]
-        )
-        verdicts = [judge._fit(panel.with_forecasts(forecasts)) for judge in _JUDGES]
+        return _pooled(panel)[0]
 
-        def pooled(field: str) -> np.ndarray:
-            shares = np.mean([getattr(verdict, field) for verdict in verdicts], axis=0)
-            weights = np.zeros((len(shares), panel.x.shape[1]))
-            for k, rule in enumerate(rules):
-                part = getattr(rule, field)
-                part *= shares[:, k, None]
-                weights += part
-            return weights
+    def _rows_to_learn(self, width: int) -> int:
+        return 1
 
-        return convex_fit(panel, pooled("weights"), pooled("next_weights"))
+
+@dataclass(frozen=True)
+class Auto(Family):
+    """`Adaptive` with three safeguards, and the tracking density. It has no options.
+
+    Its weights move towards Bates-Granger's as far as the forecasters present have short records or outcomes
+    are still awaited. A forecast that is unusually far from the others counts for little. An intercept
+    corrects a bias once the combination's own errors have proved to persist. The forecast is ``weights``
+    times the forecasts, plus ``intercept``.
+    """
+
+    name, _title, _remedy, _density_kind = "auto", "Auto", "", "tracking"
+    _passes = 8
+    _next_caveat = (
+        "The next weights depend in part on how the next forecasts lie among each other, so they are shown "
+        "as if all agreed. Use predict() for the next forecast."
+    )
+
+    def _fit(self, panel: Panel) -> Fit:
+        learnt, middle = _pooled(panel)
+        return pooling.with_intercept(panel, pooling.guarded(panel, learnt, _PLAIN._fit(panel), middle))
 
     def _rows_to_learn(self, width: int) -> int:
         return 1

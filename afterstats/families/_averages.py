@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
 
 from .._kernels import averages
 from .._kernels.arrays import Fit, Panel
+from .._messages import count, quote, suggest
 from .._options import number
 from ..errors import InputError
-from ._base import Family
+from ._base import Family, Windowed
 
 _BY_RANK = (
     "The next weights depend on how the next forecasts rank, so they are shown as equal. Use predict()."
 )
+
+
+def _checked_trim(given: Any) -> float:
+    trim = number("trim", given, 0, 1e9)
+    if trim >= 0.5 and not trim.is_integer():
+        raise InputError(f"trim must be a whole number of forecasts or a fraction below 0.5, not {trim}.")
+    return int(trim) if trim.is_integer() else trim
 
 
 @dataclass(frozen=True)
@@ -52,23 +65,105 @@ class TrimmedMean(Family):
     name, _title, _aliases, _next_caveat = "trimmed", "Trimmed mean", ("TM",), _BY_RANK
 
     def __post_init__(self) -> None:
-        trim = number("trim", self.trim, 0, 1e9)
-        if trim >= 0.5 and not trim.is_integer():
-            raise InputError(f"trim must be a whole number of forecasts or a fraction below 0.5, not {trim}.")
-        self._set(trim=int(trim) if trim.is_integer() else trim)
+        self._set(trim=_checked_trim(self.trim))
 
     def _fit(self, panel: Panel) -> Fit:
         return averages.trimmed_mean(panel, self.trim)
 
 
 @dataclass(frozen=True)
-class BatesGranger(Family):
+class WinsorizedMean(Family):
+    """The average after the largest and smallest forecasts are pulled in to the nearest that is kept.
+
+    Parameters
+    ----------
+    trim : int or float
+        As in `TrimmedMean`.
+    """
+
+    trim: float = 1
+
+    name, _title, _next_caveat = "winsorized", "Winsorized mean", _BY_RANK
+
+    def __post_init__(self) -> None:
+        self._set(trim=_checked_trim(self.trim))
+
+    def _fit(self, panel: Panel) -> Fit:
+        return averages.trimmed_mean(panel, self.trim, pulled_in=True)
+
+
+@dataclass(frozen=True)
+class Fixed(Family):
+    """Your own weights, rescaled over the forecasters present.
+
+    Parameters
+    ----------
+    weights : mapping
+        A weight of at least 0 for each forecaster that is to have one, by name. The others get 0.
+
+    Examples
+    --------
+    >>> from afterstats import Combination
+    >>> Combination([1.0], [[1.5, 0.0]], Fixed({"f1": 3, "f2": 1})).fit().params.tolist()
+    [0.75, 0.25]
+    """
+
+    weights: Mapping[Any, float] | Sequence[tuple[Any, float]] | None = None
+
+    name, _title, _self_sufficient = "fixed", "Fixed weights", False
+
+    def __post_init__(self) -> None:
+        if self.weights is None:
+            return
+        try:
+            given = dict(self.weights)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"weights must name its forecasters, as {{'a': 0.7, 'b': 0.3}} does, not "
+                f"{quote(self.weights)}."
+            ) from None
+        self._set(
+            weights=tuple((name, number("Each of weights", value, 0, 1e100)) for name, value in given.items())
+        )
+        if not any(given.values()):
+            raise InputError("weights must give some forecaster a weight above 0.")
+
+    def _bind(self, names: Sequence[Hashable]) -> Self:
+        if self.weights is None:
+            raise InputError(
+                "The fixed family needs your weights: Fixed({'a': 0.7, 'b': 0.3}), or --option "
+                "weights=a:0.7,b:0.3."
+            )
+        by_text = {str(name): name for name in names}
+        given = {
+            name if name in names else by_text.get(str(name), name): value
+            for name, value in dict(self.weights).items()
+        }
+        for name in given.keys() - set(names):
+            raise InputError(f"weights names {quote(name)}, which is no forecaster. {suggest(name, names)}")
+        return replace(self, weights=tuple((name, given.get(name, 0.0)) for name in names))
+
+    def _fit(self, panel: Panel) -> Fit:
+        return averages.fixed(panel, np.array(list(dict(self.weights or ()).values())))
+
+    def _cautions(self, statuses: Counter[int]) -> list[str]:
+        rows = statuses[averages.UNWEIGHTED]
+        return [
+            f"On {count(rows, 'row')}, none of the forecasters present has a fixed weight, so they share "
+            "equally."
+        ] * bool(rows)
+
+
+@dataclass(frozen=True, repr=False)
+class BatesGranger(Windowed):
     r"""Weights in proportion to :math:`1 / \sum_i \rho^{t-1-i} e_i^2`.
 
     Parameters
     ----------
     discount : float
         :math:`\rho`, above 0 and at most 1.
+    window : int, optional
+        Learn from only so many of the latest known outcomes.
     """
 
     discount: float = 1.0
@@ -76,10 +171,8 @@ class BatesGranger(Family):
     name, _title, _aliases = "bg", "Bates-Granger", ("Bates-Granger",)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._set(discount=number("discount", self.discount, 0, 1, ends="(]"))
 
-    def _fit(self, panel: Panel) -> Fit:
+    def _kernel(self, panel: Panel) -> Fit:
         return averages.bates_granger(panel, self.discount)
-
-    def _rows_to_learn(self, width: int) -> int:
-        return 1

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from .._kernels.after import LAPLACE, NORMAL, Settings
-from .._kernels.arrays import Fit, Panel, exact_hits
-from .._options import refuse_unknown
-from .._types import Floats
-
-DEFAULT_DENSITY = Settings(shapes=(NORMAL, LAPLACE, 1.0, 3.0), masses=(1.0, 1.0, 1.0, 1.0))
+from .._kernels.after import Settings
+from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
+from .._messages import count
+from .._options import refuse_unknown, whole
 
 
 @dataclass(frozen=True)
@@ -31,10 +27,15 @@ class Family:
     _title: ClassVar[str]
     _aliases: ClassVar[tuple[str, ...]] = ()
     _next_caveat: ClassVar[str] = ""  # why the next weights depend on the next forecasts, if they do
-    _remedy: ClassVar[str] = ' On long series, try family="adaptive".'  # for losing to the simple average
+    _remedy: ClassVar[str] = ' Try family="auto".'  # for losing to the simple average
+
+    _needs: ClassVar[str] = "more earlier rows than forecasters"  # before it leaves equal weights
+    _density_kind: ClassVar[str] = "family"  # the default where the forecasts have no origins
+    _self_sufficient: ClassVar[bool] = True  # its default options are enough to fit it
+    _passes: ClassVar[int] = 1  # how often its kernels go over the rows, for the progress bar
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
-        refuse_unknown(cls.__name__, kwargs, [field.name for field in fields(cls)])
+        refuse_unknown(cls.__name__, kwargs, [one.name for one in fields(cls)])
         return super().__new__(cls)
 
     def _set(self, **checked: Any) -> None:
@@ -42,7 +43,10 @@ class Family:
             object.__setattr__(self, name, value)
 
     def _options(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            one.name: getattr(self, one.name)
+            for one in sorted(fields(self), key=lambda one: one.kw_only is True)
+        }
 
     def _label(self) -> str:
         """The name, with the options that differ from their defaults."""
@@ -61,21 +65,59 @@ class Family:
         """The mixture behind the weights, if there is one."""
         return None
 
-    def _density(self, panel: Panel, fitted: Floats) -> tuple[Panel, Settings]:
-        """The AFTER problem whose mixture is the predictive density."""
-        if (own := self._own_density()) is not None:
-            return panel, own
-        y = np.where(exact_hits(panel.y, fitted), fitted, panel.y)
-        return Panel(y, fitted[:, None], panel.offsets, panel.horizons), DEFAULT_DENSITY
-
     def _rows_to_learn(self, width: int) -> int:
         """How many rows with an actual it takes to move the weights."""
         return 0
 
     def _notes(self, statuses: Counter[int]) -> list[str]:
         """What the summary must say, given how many rows have each of the fit's status codes."""
-        return []
+        if not (early := statuses[TOO_FEW_ROWS]):
+            return self._cautions(statuses)
+        return [
+            f"{self._title} used equal weights on {count(early, 'row')}, where it was not yet identified: it "
+            f"needs {self._needs}.",
+            *self._cautions(statuses),
+        ]
 
     def _cautions(self, statuses: Counter[int]) -> list[str]:
         """What is also worth a warning."""
         return []
+
+
+@dataclass(frozen=True)
+class Windowed(Family):
+    """A family that can learn from only the latest outcomes. Its kernel need not know."""
+
+    window: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self._set(window=None if self.window is None else whole("window", self.window, 1))
+
+    def __repr__(self) -> str:
+        options = self._options()
+        shown = [name for name in options if name != "window"] + ["window"] * (self.window is not None)
+        return f"{type(self).__name__}({', '.join(f'{name}={options[name]!r}' for name in shown)})"
+
+    def _fit(self, panel: Panel) -> Fit:
+        return self._kernel(
+            panel if self.window is None else replace(panel, schedule=panel.timetable().latest(self.window))
+        )
+
+    def _kernel(self, panel: Panel) -> Fit:
+        raise NotImplementedError
+
+    def _rows_to_learn(self, width: int) -> int:
+        return 1
+
+    def _cautions(self, statuses: Counter[int]) -> list[str]:
+        if (
+            self.window is None
+            or statuses[ESTIMATED]
+            or statuses[COLLINEAR]
+            or statuses[TOO_FEW_ROWS] <= self.window
+        ):
+            return []
+        return [
+            f"window={self.window} is too short for {self._title}, which needs {self._needs}. All its "
+            "weights are equal."
+        ]

@@ -13,6 +13,15 @@ from ._base import Family
 _CLASSES: list[type[Family]] = [getattr(families, name) for name in families.__all__ if name != "Family"]
 BY_NAME: dict[str, type[Family]] = {cls.name: cls for cls in _CLASSES}
 _BY_ANY_NAME = {name.lower(): cls for cls in _CLASSES for name in (cls.name, cls.__name__, *cls._aliases)}
+# What compare() runs unasked. The confidence set's p-values depend on this list, so it does not grow.
+QUICK = ("g", "t", "l1", "l2", "mean", "median", "trimmed", "bg", "ols", "clr", "mlpol", "boa", "adaptive")
+_DISCOUNTED = re.compile(r"bg_(\d*\.?\d+)")  # the paper's BG_0.9
+
+
+def is_name(text: str) -> bool:
+    """Tell whether a text names a family."""
+    key = text.strip().lower()
+    return key in _BY_ANY_NAME or _DISCOUNTED.fullmatch(key) is not None
 
 
 def resolve(family: Any) -> Family:
@@ -26,7 +35,7 @@ def resolve(family: Any) -> Family:
             f"family must be a name such as 'g' or an object of afterstats.families, not {quote(family)}."
         )
     key = family.strip().lower()
-    if discounted := re.fullmatch(r"bg_(\d*\.?\d+)", key):  # the paper's BG_0.9
+    if discounted := _DISCOUNTED.fullmatch(key):
         return families.BatesGranger(discount=float(discounted[1]))
     if key not in _BY_ANY_NAME:
         raise InputError(f"There is no family {quote(family)}. {suggest(family, BY_NAME)}")

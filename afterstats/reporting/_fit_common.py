@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.mixture import Mixture, build_mixture
+from .._evaluation.mixture import Mixture
 from .._messages import count
 from .._models.comparison import Comparison
 from .._models.diagnostics import Diagnostics
 from .._presentation.fit_summary import LOST, option_text
+from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed, percent, plain, significant, when
 from .._version import __version__
 from ..families import CLR
-from ._markdown import Markdown, grid, prose
+from ._markdown import prose
 from ._parts import Report, no_figure
 
 LISTED = 12
@@ -51,7 +52,11 @@ class FitReport(Report):
 
     def __init__(self, results: Any) -> None:
         self.results = results
-        self._sample, self._family, self._card = results._sample, results.family, results._scorecard()
+        self._sample, self._family, self._card = (
+            results._sample,
+            results.family,
+            (results._panel_scorecard() if results._sample.keys is not None else results._scorecard()),
+        )
 
     @cached_property
     def _comparison(self) -> Comparison | None:
@@ -69,8 +74,7 @@ class FitReport(Report):
         rows = self._sample.pending(self.results._fit.fitted)[:LISTED]
         table = pd.DataFrame({"point": self.results._fit.fitted[rows]}, rows)
         if len(rows):
-            panel, settings = self.results._density()
-            mixture = build_mixture(panel, settings, -1).take(rows)
+            mixture = self.results._density.mixture(rows)
             for q in (0.025, 0.1, 0.9, 0.975):
                 table[q] = mixture.apply(Mixture.ppf, np.full(len(rows), q), np.arange(len(rows)))
         return table

@@ -13,12 +13,13 @@ from .._models.panel import PanelCombination
 from .._models.screening import screen
 from .._presentation import canvas, overview_plots
 from .._presentation.cards import STATISTICS, describe_ratios
+from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed, percent
 from ..datasets import load_m3
 from ..families import CLR
 from ..studies._m3 import TRAINING_ROWS, m3_ratios
 from ..studies._published import HEAVY_TAILED_SERIES, printed_table, published_table
-from ._markdown import Markdown, grid, prose
+from ._markdown import prose
 from ._parts import Report
 
 _BEYOND = {"CLR": CLR("nnls"), "ML-Poly": "mlpol", "BOA": "boa", "Adaptive": "adaptive"}

@@ -12,9 +12,10 @@ from .._models.screen_results import ScreenTable
 from .._models.screening import ScreenOptions, screen_sample
 from .._presentation import overview_plots
 from .._presentation.fit_summary import LOST, leading
+from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed
 from ._fit_common import LISTED, FitReport, named, outcome, versus
-from ._markdown import Markdown, grid, prose
+from ._markdown import prose
 from ._parts import no_figure
 
 _SCREENED = 5000  # the screen of a larger panel takes every k-th series

@@ -11,9 +11,10 @@ from .._messages import count, join
 from .._models.screen_results import ScreenTable
 from .._presentation import canvas
 from .._presentation.fit_summary import leading
+from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed, probability, significant
 from ._fit_common import LISTED, FitReport, named, outcome, versus
-from ._markdown import Markdown, grid, prose
+from ._markdown import prose
 from ._parts import no_figure
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._presentation import overview_plots
+from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed
 from ..studies._generators import LENGTH, TRAINING
 from ..studies._simulation import (
@@ -19,7 +20,7 @@ from ..studies._simulation import (
     simulation_conclusions,
     simulation_study,
 )
-from ._markdown import Markdown, grid, prose
+from ._markdown import prose
 from ._parts import Report
 
 _METHODS = {"A2": "L2-AFTER", "At": "t-AFTER", "Ag": "g-AFTER"}

@@ -78,14 +78,14 @@ def test_a_worker_is_ended_mid_run(client, data, tmp_path):
 
         original = fitting.run
 
-        def run(*args):
+        def run(*args, **options):
             with open(tmp_path / "fits", "a") as log:
                 log.write(".")
             if len((tmp_path / "fits").read_text()) > 2 and not (tmp_path / "ended").exists():
                 (tmp_path / "ended").write_text(str(os.getpid()))
                 os._exit(1)
             time.sleep(0.05)
-            return original(*args)
+            return original(*args, **options)
 
         fitting.run = run
 

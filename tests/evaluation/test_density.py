@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 from scipy.special import logsumexp
 
-from afterstats._evaluation import components, mixture
+from afterstats._evaluation import components, density
 from afterstats.errors import EstimationWarning, InputError
 from afterstats.families import GAfter, L1After, L2After, TAfter
 
@@ -121,11 +121,11 @@ def test_regret_is_the_best_pairs_lead():
 
 
 def test_a_fit_does_not_compute_a_density(monkeypatch, macro):
-    monkeypatch.setattr(mixture, "after_pairs", None)
+    monkeypatch.setattr(density, "after_pairs", None)
     res = fit(macro)
     assert "g-AFTER" in str(res.summary())
     with pytest.raises(TypeError):
-        res.get_prediction()
+        res.get_prediction().cdf(0)
 
 
 def test_bad_arguments():

@@ -212,7 +212,7 @@ def test_the_limit_on_size(tmp_path):
         read_table(tmp_path / "big.csv")
 
 
-@pytest.mark.parametrize("cell", ["about 5", "#DIV/0!", "5%", "1.2.3"])
+@pytest.mark.parametrize("cell", ["about 5", "#1", "5%", "1.2.3"])
 def test_a_dirty_cell_does_not_drop_its_column(read, cell):
     rows = grid()
     rows[3][3] = cell

@@ -90,8 +90,8 @@ def test_results_do_not_share_memory_with_the_data():
 def test_warnings_about_likely_mistakes(macro):
     with pytest.warns(DataWarning, match="runs from 2009Q3 back to"):
         fit(macro.reset_index().iloc[::-1])
-    with pytest.warns(DataWarning, match="'.' takes 'year', 'stamp'"):
-        fit(make().assign(year=2000, stamp=1999 + np.arange(40) / 4))
+    with pytest.warns(DataWarning, match="'.' takes 'stamp'"):
+        fit(make().assign(stamp=1999 + np.arange(40) / 4), "median")
     with pytest.warns(DataWarning, match="already seen"):
         fit(macro).predict(macro.iloc[[3]])
 

@@ -1,0 +1,97 @@
+"""Tables whose dates run across the top."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._frames import as_frame, holds_numbers
+from .._messages import listing, quote, warn
+from ..errors import InputError
+from .dates import date_kind, parse_dates
+from .timeline import is_dated
+
+
+def _is_year(name: Hashable) -> bool:
+    return str(name).isdecimal() and 1500 <= int(str(name)) <= 2200
+
+
+def date_columns(frame: pd.DataFrame) -> list[Hashable]:
+    """List the columns that are named by dates, if those are most of them and text labels the rows."""
+    if frame.shape[1] < 4 or not (_is_year(frame.columns[-1]) or date_kind(str(frame.columns[-1]))):
+        return []
+    names = [name for name in frame.columns if _is_year(name) or date_kind(str(name))]
+    others = [name for name in frame.columns if name not in set(names)][:20]
+    labelled = any(not holds_numbers(frame[name]) for name in others) and not any(
+        is_dated(frame[name]) for name in others
+    )
+    return names if labelled and 2 * len(names) > frame.shape[1] else []
+
+
+def transposed(
+    frame: pd.DataFrame, name: str, key: Hashable | None = None, dayfirst: bool | None = None
+) -> pd.DataFrame:
+    """Turn each row into a column, and put the dates in the first.
+
+    Of several columns of labels, the one that holds ``key`` names the new columns, and the others tell series
+    apart.
+    """
+    dates = date_columns(frame)
+    labels = [one for one in frame.columns if one not in set(dates)] if dates else [frame.columns[0]]
+    values = frame.drop(columns=labels)
+    holding = [one for one in labels if frame[one].astype(str).str.casefold().eq(str(key).casefold()).any()]
+    naming = holding[0] if holding else next((one for one in labels if frame[one].is_unique), labels[-1])
+    keys = [one for one in labels if one != naming] if frame[naming].duplicated().any() else []
+    if frame[[*keys, naming]].duplicated().any() or frame[naming].hasnans:
+        raise InputError(
+            f"{name} cannot be transposed: column {quote(naming)} does not give each row its own name. Fill "
+            "it in."
+        )
+    if unused := [one for one in labels if one not in (naming, *keys)]:
+        warn(f"{name} was transposed without its columns {listing(unused)}.")
+    times: pd.Index | None = None
+    if dates and all(map(_is_year, dates)):
+        times = pd.Index([int(str(one)) for one in dates], name="year")
+    elif dates:
+        try:
+            times = parse_dates(pd.Series(list(map(str, dates))), f"The header of {name}", dayfirst).rename(
+                "date"
+            )
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(
+                f"The header of {name} holds {quote(str(error))}, which is no date like the others. Write "
+                "all in one way."
+            ) from None
+    parts = []
+    for own, rows in (
+        frame.reset_index(drop=True).groupby(keys, dropna=False, sort=False).indices.items()
+        if keys
+        else [((), np.arange(len(frame)))]
+    ):
+        part = (
+            values.iloc[rows]
+            .T.infer_objects()
+            .set_axis(list(frame[naming].iloc[rows].astype(str)), axis=1)
+            .reset_index(drop=True)
+        )
+        front = dict(zip(keys, own if isinstance(own, tuple) else (own,), strict=True)) | (
+            {} if times is None else {times.name: times}
+        )
+        parts.append(pd.concat([pd.DataFrame(front, part.index), part], axis=1))
+    result = as_frame(pd.concat(parts, ignore_index=True), name)
+    result.attrs = dict(frame.attrs)
+    return result
+
+
+def holds_in_rows(frame: pd.DataFrame, name: Hashable) -> bool:
+    """Tell whether a name that is no column labels a row, in a table whose dates run across the top."""
+    wanted = str(name).casefold()
+    if any(str(one).casefold() == wanted for one in frame.columns) or not (dates := set(date_columns(frame))):
+        return False
+    return any(
+        frame[one].astype(str).str.casefold().eq(wanted).any() for one in frame.columns if one not in dates
+    )

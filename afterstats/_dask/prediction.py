@@ -1,0 +1,76 @@
+"""The predictive distribution of rows that stay on Dask."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._models.prediction import Prediction
+from .._options import checked_keywords, number
+
+Collect = Callable[[Callable[[Prediction], Any], Any], Any]
+
+
+class DaskPrediction:
+    """Intervals and quantiles from `DaskPanelResults`.
+
+    After ``get_prediction`` they are Dask collections, like ``fittedvalues``. After ``get_forecast`` they are
+    in memory.
+    """
+
+    def __init__(self, collect: Collect) -> None:
+        self._collect = collect
+
+    @property
+    def predicted_mean(self) -> Any:
+        """The combined forecasts."""
+        return self._collect(lambda prediction: prediction.predicted_mean, "combined")
+
+    @checked_keywords
+    def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> Any:
+        """Tabulate the combined forecasts with their central intervals.
+
+        Parameters
+        ----------
+        alpha, levels
+            As in `Prediction.summary_frame`.
+
+        Returns
+        -------
+        DataFrame
+        """
+        number("alpha", alpha, 0, 1, ends="()")
+        columns = ["mean", "obs_ci_lower", "obs_ci_upper"]
+        return self._collect(lambda prediction: prediction.summary_frame(alpha, levels=levels), columns)
+
+    @checked_keywords
+    def conf_int(self, alpha: float = 0.05, *, levels: bool = False) -> Any:
+        """Return the central intervals.
+
+        Parameters
+        ----------
+        alpha, levels
+            As in `Prediction.summary_frame`.
+
+        Returns
+        -------
+        DataFrame
+        """
+        number("alpha", alpha, 0, 1, ends="()")
+        return self._collect(lambda prediction: prediction.conf_int(alpha, levels=levels), ["lower", "upper"])
+
+    @checked_keywords
+    def ppf(self, q: float, *, levels: bool = False) -> Any:
+        """Return one quantile of every row.
+
+        Parameters
+        ----------
+        q, levels
+            As in `Prediction.ppf`.
+
+        Returns
+        -------
+        Series
+        """
+        number("q", q, 0, 1)
+        return self._collect(lambda prediction: prediction.ppf(q, levels=levels), "ppf")

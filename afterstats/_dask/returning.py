@@ -1,0 +1,124 @@
+"""Sending results by row back to the partitions that their rows came from.
+
+Dask lines two collections up by position only if one is computed from the other. Otherwise it goes by the
+index, which repeats when files are written without one. So the results are computed first and put on a shelf,
+and the collection that the user gets maps each of the data's own partitions to its entry there.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import shutil
+import tempfile
+import uuid
+import weakref
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import Floats
+from ..errors import InputError
+from . import cluster
+from .series import PARTITION, ROW, fingerprint
+
+
+def _values(frame: pd.DataFrame) -> Floats:
+    return frame.to_numpy(float)
+
+
+def _save(frame: pd.DataFrame, file: Path) -> None:
+    np.save(file, _values(frame))
+
+
+def _forget(variables: Sequence[Any]) -> None:
+    for variable in variables:
+        with contextlib.suppress(Exception):  # the client may have closed
+            variable.delete()
+
+
+class _Shelf:
+    """An array for each partition: in a temporary folder, or on a cluster's workers."""
+
+    def __init__(self, parts: Sequence[Any], client: Any, threads: int) -> None:
+        from dask import delayed
+
+        self.name, self.folder = f"afterstats-{uuid.uuid4().hex}", None
+        if client is None:
+            self.folder = Path(tempfile.mkdtemp(prefix="afterstats-"))
+            weakref.finalize(self, shutil.rmtree, self.folder, True)
+            tasks = [delayed(_save)(part, self.folder / f"{k}.npy") for k, part in enumerate(parts)]
+            cluster.gather(tasks, None, threads, None, "partitions")
+            return
+        from distributed import Variable
+
+        futures = cluster.wait_for([delayed(_values)(part) for part in parts], client, None, "partitions")
+        variables = [Variable(f"{self.name}-{k}", client) for k in range(len(parts))]
+        for variable, future in zip(variables, futures, strict=True):
+            variable.set(future)
+        weakref.finalize(self, _forget, variables)
+
+    def __dask_tokenize__(self) -> str:
+        return self.name
+
+    def fetch(self, number: int) -> Floats:
+        if self.folder is not None:
+            return np.asarray(np.load(self.folder / f"{number}.npy"))
+        from distributed import Variable, get_client, rejoin, secede
+
+        future = Variable(f"{self.name}-{number}", get_client()).get(timeout=60)
+        with contextlib.suppress(TimeoutError):
+            return np.asarray(future.result(timeout=2))
+        secede()  # its worker was lost: free this thread to compute it again
+        try:
+            return np.asarray(future.result())
+        finally:
+            rejoin()
+
+
+def _place(
+    part: pd.DataFrame,
+    shelf: _Shelf,
+    marks: Mapping[int, int],
+    columns: Sequence[Hashable],
+    like: Any,
+    partition_info: Any = None,
+) -> Any:
+    values = np.empty((0, 1 if like[0].ndim == 1 else like[0].shape[1]))
+    if len(part):
+        mark, number = fingerprint(part, columns), partition_info["number"] if partition_info else 0
+        found = [number] if marks.get(number) == mark else [k for k, other in marks.items() if other == mark]
+        if len(found) != 1:
+            raise InputError(
+                "The data's partitions are not those that were fitted, so the results cannot be put on their "
+                "rows. If the files have not changed, fix the partitions before fitting: data = "
+                "data.optimize()."
+            )
+        values = shelf.fetch(found[0])
+    if like[0].ndim == 1:
+        return pd.Series(values[:, 0], part.index, name=like[0].name)
+    return pd.DataFrame(values, part.index, like[0].columns)
+
+
+def beside(
+    data: Any,
+    flat: Sequence[Any],
+    meta: Any,
+    marks: Mapping[int, int],
+    columns: Sequence[Hashable],
+    client: Any,
+    threads: int,
+) -> Any:
+    """Make a collection in the data's own partitions, from delayed frames that hold `ROW` and the values."""
+    width = 1 if meta.ndim == 1 else meta.shape[1]
+    empty = pd.DataFrame(np.empty((0, width))).rename(columns=str).assign(**{ROW: np.zeros(0, np.int64)})
+    borders = [number * PARTITION for number in range(max(marks) + 2)]
+    rows = cluster.import_dask().from_delayed(flat, empty, verify_meta=False)
+    shelf = _Shelf(
+        rows.set_index(ROW, divisions=borders, shuffle_method="tasks").to_delayed(), client, threads
+    )
+    return data.map_partitions(
+        _place, shelf, dict(marks), list(columns), (meta,), meta=meta, enforce_metadata=False
+    )

@@ -1,0 +1,88 @@
+"""Gathering each series' rows into one partition."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._frames import as_frame, lookup
+from .._types import Ints
+
+ROW = "_afterstats_row"  # a row's partition and its place there, which a shuffle does not keep
+PARTITION = 2**40
+_MARK = "_afterstats_mark"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where some rows came from."""
+
+    rows: Ints
+    marks: dict[int, int]  # the fingerprint of each partition concerned
+
+
+def first_rows(data: Any) -> pd.DataFrame:
+    """Some rows from the first partition that has any, to settle what the columns are."""
+    for number in range(data.npartitions):
+        if len(head := data.partitions[number].map_partitions(pd.DataFrame.head, 1000).compute()):
+            return as_frame(head)
+    return as_frame(data._meta)
+
+
+def fingerprint(part: pd.DataFrame, columns: Sequence[Hashable]) -> int:
+    """Tell a partition from any other, by its length and a spread of its rows."""
+    picked = part[list(columns)].iloc[:: max(1, len(part) // 64)]
+    hashes = pd.util.hash_pandas_object(picked, index=False).to_numpy()
+    return int((hashes * np.arange(1, len(hashes) + 1, dtype=np.uint64)).sum() >> np.uint64(2)) + len(part)
+
+
+def _tag(
+    part: pd.DataFrame, columns: list[Hashable], groups: Sequence[Hashable], partition_info: Any = None
+) -> pd.DataFrame:
+    number = partition_info["number"] if partition_info else 0
+    keys = [lookup(part, name, "groups") for name in groups]
+    # 1 and 1.0 hash differently, and partitions may differ in type.
+    extra = {
+        f"_afterstats_key{k}": (key.astype(float) if key.dtype.kind in "iuf" else key).array
+        for k, key in enumerate(keys)
+    }
+    extra[_MARK] = np.full(len(part), fingerprint(part, columns), np.int64)
+    return part[columns].assign(**extra, **{ROW: max(number, 0) * PARTITION + np.arange(len(part))})
+
+
+def _untag(part: pd.DataFrame, *more: Any, work: Callable[..., Any], columns: list[Hashable]) -> Any:
+    if not len(part):
+        return None
+    part = part if part[ROW].is_monotonic_increasing else part.sort_values(ROW)
+    rows = part[ROW].to_numpy(copy=True)
+    numbers, firsts = np.unique(rows // PARTITION, return_index=True)
+    marks = dict(zip(numbers.tolist(), part[_MARK].to_numpy()[firsts].tolist(), strict=True))
+    return work(part[columns], Source(rows, marks), *more)
+
+
+class WholeSeries:
+    """A Dask DataFrame's rows, shuffled so that each series lies in one partition, in its original order."""
+
+    def __init__(
+        self, data: Any, columns: Sequence[Hashable], groups: Sequence[Hashable], client: Any
+    ) -> None:
+        wanted = set(columns)
+        self.columns = kept = [name for name in data.columns if name in wanted]
+        # The columns are chosen inside _tag. Choosing them first would let Dask merge partitions as it reads.
+        tagged = data.map_partitions(_tag, kept, groups, meta=_tag(data._meta, kept, groups))
+        keys = [f"_afterstats_key{k}" for k in range(len(groups))]
+        # On a cluster, shuffling by plain tasks lets the scheduler redo just what a lost worker held.
+        self.parts = tagged.shuffle(keys, shuffle_method="tasks" if client else "disk").to_delayed()
+
+    def map(self, work: Callable[..., Any], *more: Any) -> list[Any]:
+        """Delay ``work(frame, source, *more)`` on every partition. An empty partition gives None."""
+        from dask import delayed
+
+        task = delayed(functools.partial(_untag, work=work, columns=self.columns), pure=False)
+        shared = [delayed(one, pure=False, traverse=False) for one in more]
+        return [task(part, *shared) for part in self.parts]

@@ -1,0 +1,74 @@
+"""Finding a forecast that is far from all the others, and that the combination followed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .arrays import Panel
+from .jit import lean_kernel
+
+APART, FOLLOWED = 20.0, 3.0  # in multiples of the series' usual error
+
+
+@lean_kernel
+def _suspects(
+    y: Floats, x: Floats, fitted: Floats, offsets: Ints, usual: Floats, last: Floats, rows: Ints
+) -> int:
+    """List the rows on which the combination is far from the latest actual, and some forecast far from it.
+
+    A series' usual error is the mean change in its actuals.
+    """
+    found = 0
+    for s in range(len(offsets) - 1):
+        change, n, before = 0.0, 0, np.nan
+        for t in range(offsets[s], offsets[s + 1]):
+            if y[t] == y[t]:
+                change, n, before = change + (abs(y[t] - before) if n else 0.0), n + 1, y[t]
+            last[t] = before
+        usual[s] = change / (n - 1) if n > 3 and change > 0.0 else np.inf
+        for t in range(offsets[s], offsets[s + 1]):
+            if abs(fitted[t] - last[t]) > FOLLOWED * usual[s]:
+                worst, near, present = 0.0, 0, 0
+                for j in range(x.shape[1]):
+                    worst = max(worst, abs(x[t, j] - last[t])) if x[t, j] == x[t, j] else worst
+                for j in range(x.shape[1] if worst > APART * usual[s] else 0):
+                    near += APART * abs(x[t, j] - last[t]) < worst
+                    present += x[t, j] == x[t, j]
+                rows[found] = t
+                found += near > 0 and 2 * near >= present
+    return found
+
+
+def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
+    """Return each series' count of wild forecasts, and the position and forecaster of the one that did most
+    harm.
+
+    A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, and its
+    weight moved the combination by `FOLLOWED` usual errors. It must also be far worse than that forecaster is
+    as a rule, or far outside the range of the actuals. A row that awaits its actual takes the latest one.
+    """
+    usual, last, rows = np.empty(panel.n_series), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
+    rows = rows[: _suspects(panel.y, panel.x, fitted, panel.offsets, usual, last, rows)]
+    out = np.zeros((panel.n_series, 3), np.int64)
+    if not len(rows):
+        return out
+    series, x = np.searchsorted(panel.offsets, rows, "right") - 1, panel.x[rows]
+    misses = np.abs(x - last[rows, None])
+    present = np.count_nonzero(x == x, axis=1)
+    typical = np.sort(misses, axis=1)[np.arange(len(rows)), (present - 1) // 2]
+    harm = np.abs(weights[rows]) * misses / usual[series, None]
+    harm[~(misses > APART * np.maximum(usual[series], typical)[:, None]) | (harm <= FOLLOWED)] = 0.0
+    for s in set(series[harm.any(axis=1)].tolist()):
+        own, span = slice(*np.searchsorted(series, [s, s + 1])), slice(*panel.offsets[s : s + 2])
+        errors = np.sort(np.abs(panel.x[span] - last[span, None]), axis=0)
+        habit = errors[(np.count_nonzero(errors == errors, axis=0) - 1) // 2, np.arange(x.shape[1])]
+        harm[own] *= misses[own] > np.minimum(
+            APART / 2 * habit, 3 * (np.fmax.reduce(last[span]) - np.fmin.reduce(last[span]))
+        )
+    order = np.argsort(harm.max(axis=1), kind="stable")
+    order = order[harm.max(axis=1)[order] > 0]
+    np.add.at(out[:, 0], series, np.count_nonzero(harm, axis=1))
+    out[series[order], 1] = (rows - panel.offsets[series])[order]
+    out[series[order], 2] = harm.argmax(axis=1)[order]
+    return out

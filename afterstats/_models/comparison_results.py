@@ -1,0 +1,201 @@
+"""What a comparison returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import count, listing, quote
+from .._options import checked_keywords
+from .._presentation import canvas, path_plots
+from .._presentation.tables import Printed, Table, make_summary
+from .._presentation.text import fixed, probability, significant
+from .._sample.sample import Sample
+from .._types import Floats
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+Cells = tuple[list[list[str]], list[str]]
+_PLOTTED = 12
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Printed):
+    """What `compare` returns. It prints as its summary.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each family; with origins, for each horizon and family. For one series: ``msfe``, ``mae``,
+        their ratios to the benchmark's (``msfe_ratio``, ``mae_ratio``), with another loss ``loss`` and
+        ``loss_ratio``, Diebold-Mariano against the benchmark (``dm_stat``, ``dm_pvalue``), the model
+        confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the two last rows, ``nobs``,
+        and the density's mean ``crps`` and ``log_score``. For a panel: the ``mean``, ``se``, ``median``,
+        ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
+        ``log_score``.
+    ratios : pandas.DataFrame
+        The mean loss over the benchmark's, with a row for each series and horizon and a column for each
+        family.
+    benchmark : str
+        The benchmark's label.
+    nobs : int
+        The rows compared.
+    notes : tuple of str
+        What a reader of the table must know.
+    """
+
+    table: pd.DataFrame
+    ratios: pd.DataFrame
+    benchmark: str
+    nobs: int
+    notes: tuple[str, ...]
+    _sample: Sample
+    _losses: dict[str, Floats]  # by the panel's row; NaN where it is not judged
+    _loss: str
+
+    @property
+    def by_horizon(self) -> pd.DataFrame:
+        """The mean of `ratios` at each horizon."""
+        horizons = pd.Index(self._sample.panel.horizons[self._sample.used()], name="horizon")
+        return self.ratios.set_axis(horizons).groupby("horizon").mean()
+
+    def _cells(self, table: pd.DataFrame | None = None) -> Cells:
+        table = self.table if table is None else table
+        if "dm_stat" not in table:
+            return [[str(name), *map(fixed, row)] for name, row in table.iterrows()], ["Family", *table]
+        other, partly = "loss" in table, table["nobs"].nunique() > 1
+        rows = [
+            [
+                str(name),
+                significant(row.msfe),
+                fixed(row.msfe_ratio),
+                fixed(row["loss_ratio" if other else "mae_ratio"]),
+            ]
+            + [
+                fixed(row.dm_stat, 2),
+                probability(row.dm_pvalue),
+                probability(row.mcs_pvalue) + "*" * (row.in_mcs is True),
+            ]
+            + [f"{row.nobs:,}"] * partly
+            for name, row in table.astype({"in_mcs": object}).iterrows()
+        ]
+        third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
+        return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "MCS p"] + ["Rows"] * partly
+
+    def _horizon_cells(
+        self, values: pd.DataFrame, write: Any = fixed, marks: pd.DataFrame | None = None
+    ) -> list[Cells]:
+        """Lay out a frame of horizons x families, a few horizons to a table."""
+        texts = values.map(write)
+        if marks is not None:
+            texts += marks.reindex_like(values).map(lambda p: "*" if p < 0.05 else " ")
+        parts = np.array_split(np.arange(len(texts)), -(-len(texts) // 7))
+        return [
+            (
+                [[str(name), *texts[name].iloc[part]] for name in texts],
+                ["Family, at horizon", *map(str, texts.index[part])],
+            )
+            for part in parts
+        ]
+
+    def _by_horizon(self, title: str) -> list[Table]:
+        marks = self.table["dm_pvalue"].unstack() if "dm_pvalue" in self.table else None
+        sections = [(title, self._horizon_cells(self.by_horizon, marks=marks))]
+        for name, heading, write in [
+            ("crps", "CRPS", significant),
+            ("crps_ratio", "Relative CRPS", fixed),
+            ("log_score", "Log score", fixed),
+        ]:
+            if name in self.table and self.table[name].count():
+                values = (
+                    self.table[name].unstack().reindex(columns=self.ratios.columns).dropna(axis=1, how="all")
+                )
+                sections.append((heading, self._horizon_cells(values, write)))
+        return [
+            Table(*cells, title=heading * (k == 0))
+            for heading, parts in sections
+            for k, cells in enumerate(parts)
+        ]
+
+    def summary(self) -> Summary:
+        """Tabulate the comparison.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        sample, table = self._sample, self.table
+        scope = (
+            count(self.nobs, "row")
+            + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
+        )
+        what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
+        title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
+        if sample.by_horizon:
+            return make_summary(self._by_horizon(title), self.notes)
+        tables = [Table(*self._cells(), title=title)]
+        if "crps" in table and len(scored := table.dropna(subset="log_score")):
+            rows = [
+                [str(name), significant(row.crps), fixed(row.log_score)] for name, row in scored.iterrows()
+            ]
+            tables.append(Table(rows, ["Predictive density", "CRPS", "Log score"]))
+        if len(self.by_horizon) > 1:
+            tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
+        return make_summary(tables, self.notes)
+
+    @checked_keywords
+    def plot(
+        self, ax: Axes | None = None, *, fig: Figure | None = None, horizon: int | None = None
+    ) -> Figure:
+        """Plot the running total of each family's loss less the benchmark's.
+
+        Where there are several series or horizons, each one's differences are divided by the benchmark's mean
+        loss there, and averaged at each date.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+        horizon : int, optional
+            Show only this horizon.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        sample, base = self._sample, self._losses[self.benchmark]
+        owners, horizons = sample.panel.owners(), sample.panel.horizons
+        if horizon is not None and horizon not in horizons:
+            raise InputError(
+                f"There is no horizon {quote(horizon)}. Choose from {listing(np.unique(horizons), 14)}."
+            )
+        rows = np.flatnonzero(~np.isnan(base) & (horizon is None or horizons[owners] == horizon))
+        labels = [label for label in self._losses if label != self.benchmark][:_PLOTTED]
+        differences = pd.DataFrame({label: (self._losses[label] - base)[rows] for label in labels}, rows)
+        if several := len(np.unique(owners[rows])) > 1:
+            unit = pd.Series(np.abs(base[rows]), rows).groupby(owners[rows]).transform("mean")
+            differences = differences.div(unit.where(unit > 0), axis=0)
+        times = (
+            sample.times
+            if sample.times is not None
+            else pd.Index(sample.panel.positions())
+            if several
+            else sample.labels()
+        )
+        totals = (
+            differences.groupby(times.take(rows)).mean()
+            if several
+            else differences.set_axis(times.take(rows))
+        )
+        ax = canvas.axes(ax, fig)
+        path_plots.plot_differences(
+            ax, totals.fillna(0).cumsum(), self.benchmark, "relative " * several + self._loss
+        )
+        return canvas.root(ax)

@@ -1,0 +1,187 @@
+"""Forecasts from a fit: of new rows, and the path from an origin."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._calendar.spans import checked_spans, within
+from .._evaluation.density import Density
+from .._messages import quote, warn
+from .._options import checked_keywords
+from .._sample.extension import extend
+from .._sample.new_data import rows_to_forecast
+from .._sample.updating import with_new_origins
+from .._types import Ints
+from ..errors import EstimationWarning, InputError
+from . import fitting
+from .fitted import Fitted
+from .prediction import Prediction
+from .remarks import tally, warn_if_wild
+
+
+class Forecasting(Fitted):
+    """The methods that give forecasts."""
+
+    def _prediction(self, density: Density, rows: Ints | None, mean: pd.Series) -> Prediction:
+        return Prediction(density, rows, mean, self._recipe.bounds, self._recipe.response)
+
+    def _in_levels(self, forecasts: pd.Series, levels: bool) -> pd.Series:
+        if not levels:
+            return forecasts
+        return pd.Series(
+            self._recipe.response.undo(forecasts.to_numpy()), forecasts.index, name=forecasts.name
+        )
+
+    def _forecast_new(self, newdata: Any) -> tuple[Density, Ints, pd.Series]:
+        """Fit with new rows at the end. A slow family skips the old rows, whose forecasts are known."""
+        recipe, sample, old = self._recipe, self._sample, None
+        if recipe.origin is None:
+            rows = rows_to_forecast(recipe, newdata, sample)
+            panel, names, places, old = extend(sample, rows)
+        else:
+            grown, places, rows = with_new_origins(recipe, sample, newdata)
+            panel, names = grown.panel, grown.names
+        family = self._family._bind(list(names))
+        fit = fitting.run(
+            family,
+            panel,
+            self._n_jobs,
+            bounds=recipe.bounds,
+            keep=len(panel.y) * len(names) < fitting.KEPT_CELLS,
+        )
+        for caution in family._cautions(tally(None if fit.status is None else fit.status[places])):
+            warn(caution, EstimationWarning)
+        if fit.weights is not None:
+            warn_if_wild(panel, names, fit, places, rows.index)
+        if old is not None:
+            fit.centres[old[0]] = self._fit.centres[old[1]]
+        density = fitting.density(recipe, family, replace(panel, skip=None), fit, self._n_jobs)
+        return density, places, pd.Series(fit.fitted[places], rows.index, name="combined")
+
+    @checked_keywords
+    def predict(self, newdata: Any = None, *, levels: bool = False) -> pd.Series:
+        """Combine new forecasts.
+
+        Any actuals in them are ignored. With origins, the new rows carry their own, and each uses the
+        outcomes that were published by then. Otherwise they are taken to follow the fitted rows: at horizon 1
+        they all get the next weights, and at horizon h the k-th uses the rows up to ``T + k - h``. New rows
+        take the place of fitted rows of the same dates that still await their actuals.
+
+        Parameters
+        ----------
+        newdata : DataFrame, Series or dict, optional
+            The forecasts, matched by name; NaN marks an absent forecaster. A panel needs its ``groups``
+            too. Without it, the result is `fittedvalues`.
+        levels : bool
+            Undo a transform on the left of the formula, such as ``log(y)``. That gives a median, not a mean.
+
+        Returns
+        -------
+        pandas.Series
+        """
+        return self._in_levels(
+            self.fittedvalues.copy() if newdata is None else self._forecast_new(newdata)[2], levels
+        )
+
+    @checked_keywords
+    def get_prediction(self, newdata: Any = None) -> Prediction:
+        """Return the predictive distribution of the fitted rows, or of new ones.
+
+        Parameters
+        ----------
+        newdata : DataFrame, Series or dict, optional
+            As in `predict`.
+
+        Returns
+        -------
+        Prediction
+        """
+        if newdata is None:
+            rows = None if self._sample.order is None else self._sample.places()
+            return self._prediction(self._density, rows, self._series(self._fit.fitted, "combined"))
+        return self._checked(self._prediction(*self._forecast_new(newdata)))
+
+    def _checked(self, prediction: Prediction) -> Prediction:
+        if (prediction.predicted_mean.notna() & ~prediction._defined()).any():
+            warn(
+                "Some new rows have no density: none of their forecasters has enough earlier errors, or "
+                "every error so far is zero. Their intervals are NaN.",
+                EstimationWarning,
+            )
+        return prediction
+
+    def _path_rows(self, origin: Any = None) -> Ints:
+        """The panel's rows that were issued at each series' latest origin or a named one, by
+        series and time.
+        """
+        sample, real = self._sample, self._sample.real_time
+        if real is None:
+            if origin is not None:
+                raise InputError(
+                    f"The fit has no origins, so it has no path from {quote(origin)}. Leave the argument out "
+                    "for the rows that await their actuals, or give new forecasts to predict()."
+                )
+            return sample.pending(self._fit.fitted)
+        issued, owners = real.knowledge.issued, sample.members[0][sample.panel.owners()]
+        if origin is None:
+            issued = np.where(np.isnan(self._fit.fitted), -np.inf, issued)
+            latest = np.maximum.reduceat(issued, np.flatnonzero(np.append(True, np.diff(owners) > 0)))
+            chosen = (issued == latest[owners]) & (issued > -np.inf)
+        else:
+            chosen = within(real.origins, checked_spans([origin], "origin"), "origin") & (issued > -np.inf)
+            found = pd.DataFrame({"series": owners[chosen], "issued": issued[chosen]}).drop_duplicates()
+            if not len(found) or found["series"].duplicated().any():
+                raise InputError(
+                    f"origin {quote(origin)} is {'several' if len(found) else 'none'} of the origins, which "
+                    f"run from {quote(real.origins.min())} to {quote(real.origins.max())}. Name one."
+                )
+        rows = np.flatnonzero(chosen)
+        return rows[np.argsort(real.knowledge.events[rows], kind="stable")]
+
+    def _path(self, rows: Ints) -> pd.Series:
+        sample, index = self._sample, self._sample.timeline().take(rows)
+        if sample.grouped:
+            owners, labels = sample.members
+            own = labels.take(owners[np.searchsorted(sample.panel.offsets, rows, "right") - 1])
+            index = pd.MultiIndex.from_arrays(
+                [*map(own.get_level_values, range(own.nlevels)), index.to_flat_index()]
+            )
+        return pd.Series(self._fit.fitted[rows], index, name="combined")
+
+    @checked_keywords
+    def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
+        """Return the path that was issued at an origin. Without origins, the rows that await their actuals.
+
+        Parameters
+        ----------
+        origin : date, optional
+            By default each series' latest. A period, such as ``"2020Q1"``, stands for the origin in it.
+        levels : bool
+            As in `predict`.
+
+        Returns
+        -------
+        pandas.Series
+            By time; in a panel, by series and time.
+        """
+        return self._in_levels(self._path(self._path_rows(origin)), levels)
+
+    @checked_keywords
+    def get_forecast(self, origin: Any = None) -> Prediction:
+        """Return the predictive distribution of `forecast`'s rows. Each horizon has its own.
+
+        Parameters
+        ----------
+        origin : date, optional
+            As in `forecast`.
+
+        Returns
+        -------
+        Prediction
+        """
+        rows = self._path_rows(origin)
+        return self._checked(self._prediction(self._density, rows, self._path(rows)))

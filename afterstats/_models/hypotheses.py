@@ -1,0 +1,199 @@
+"""What the tests of a fit return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._evaluation.forecast_tests import Verdict
+from .._messages import listing
+from .._options import checked_keywords, checked_top
+from .._presentation import canvas, path_plots
+from .._presentation.tables import Printed, Table, make_summary
+from .._presentation.text import fixed, plain, probability, significant
+from ..errors import InputError
+from .labels import find_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+
+def _estimate(value: float) -> str:
+    return f"{value:,.0f}" if float(value).is_integer() and abs(value) > 1 else significant(value)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HypothesisTest(Printed):
+    """One test of a fit. It prints as its summary.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        NaN if there is a `reason`.
+    nobs : int
+        The rows tested.
+    lags : int
+        The autocovariances that its standard error allows for.
+    estimates : pandas.Series
+        What was estimated, such as the mean error.
+    reason : str
+        Why the test could not be run, or "".
+    path : pandas.Series or None
+        The fluctuation test's rolling statistic, by each window's last date.
+    """
+
+    statistic: float
+    pvalue: float
+    nobs: int
+    lags: int
+    estimates: pd.Series
+    reason: str
+    path: pd.Series | None
+    _title: str
+    _null: str
+
+    @classmethod
+    def _of(cls, found: Verdict, times: pd.Index, title: str, null: str) -> HypothesisTest:
+        path = (
+            None if found.path is None else pd.Series(found.path, times[-len(found.path) :], name="statistic")
+        )
+        estimates = pd.Series(found.estimates, dtype=float)
+        return cls(
+            found.statistic, found.pvalue, found.nobs, found.lags, estimates, found.reason, path, title, null
+        )
+
+    def _cells(self, names: Sequence[str]) -> list[str]:
+        values = map(_estimate, self.estimates.reindex(names))
+        return [f"{self.nobs:,}", *values, fixed(self.statistic, 2), probability(self.pvalue)]
+
+    def summary(self) -> Summary:
+        """Tabulate the test.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        names = list(self.estimates.index)
+        table = Table([self._cells(names)], ["Rows", *names, "Statistic", "p-value"], self._title)
+        return make_summary([table], [f"Not tested: {self.reason}."] * bool(self.reason) + [self._null])
+
+    @checked_keywords
+    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
+        """Plot the fluctuation test's rolling statistic between its critical values.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        if self.path is None:
+            raise InputError(f"There is nothing to plot: {self.reason or 'only test_stability has a plot'}.")
+        ax = canvas.axes(ax, fig)
+        path_plots.plot_fluctuation(ax, self.path, self.estimates["critical_value"], self._title)
+        return canvas.root(ax)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HypothesisTests(Printed):
+    """A test for each series, horizon or forecaster. ``result[label]`` is one `HypothesisTest`."""
+
+    _tests: Sequence[HypothesisTest]
+    _labels: pd.Index
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each test, with its attributes and estimates as columns."""
+        names = ("statistic", "pvalue", "nobs", "lags")
+        rows = [{name: getattr(one, name) for name in names} | dict(one.estimates) for one in self._tests]
+        return pd.DataFrame(rows, self._labels).assign(reason=[one.reason for one in self._tests])
+
+    @property
+    def statistic(self) -> pd.Series:
+        """Each test's statistic."""
+        return self.table["statistic"]
+
+    @property
+    def pvalue(self) -> pd.Series:
+        """Each test's p-value, not adjusted for their number."""
+        return self.table["pvalue"]
+
+    @property
+    def nobs(self) -> pd.Series:
+        """Each test's rows."""
+        return self.table["nobs"]
+
+    def __getitem__(self, key: Hashable) -> HypothesisTest:
+        return self._tests[find_series(self._labels, key)]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._tests)
+
+    @checked_keywords
+    def summary(self, top: int | None = 30) -> Summary:
+        """Tabulate the tests.
+
+        Parameters
+        ----------
+        top : int or None
+            List at most this many, those with the least p-values. None lists all.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        table, most, first = self.table, checked_top(top), self._tests[0]
+        names, shown = list(table.columns[4:-1]), range(len(table))
+        notes = [first._null, "The p-values are not adjusted for the number of tests."]
+        if most is not None and len(table) > most:
+            shown = table["pvalue"].reset_index(drop=True).sort_values(kind="stable").index[:most]
+            notes.append(f"The {most} of {len(table):,} with the least p-values are listed; .table has all.")
+        untested = table["reason"][table["reason"] != ""]
+        notes += [
+            f"Not tested ({reason}): {listing(own.index, 4)}."
+            for reason, own in list(untested.groupby(untested.to_numpy()))[:4]
+        ]
+        head = ", ".join(str(name) for name in self._labels.names)
+        rows = [[self._labels[k], *self._tests[k]._cells(names)] for k in shown]
+        return make_summary(
+            [Table(rows, [head, "Rows", *names, "Statistic", "p-value"], first._title)], notes
+        )
+
+    @checked_keywords
+    def plot(self, fig: Figure | None = None) -> Figure:
+        """Plot the first 12 fluctuation tests that could be run.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        shown = [
+            (label, one) for label, one in zip(self._labels, self._tests, strict=True) if one.path is not None
+        ][:12]
+        if not shown:
+            return self._tests[0].plot(fig=fig)
+        figure, axes = canvas.grid(fig, len(shown))
+        for ax, (label, one) in zip(axes, shown, strict=True):
+            title = plain(label) if self._labels.names != ["horizon"] else f"Horizon {label}"
+            path_plots.plot_fluctuation(ax, one.path, one.estimates["critical_value"], title)
+        figure.suptitle(
+            f"{shown[0][1]._title}: below 0 favours the combination", fontsize="medium", parse_math=False
+        )
+        return canvas.shared_legend(figure)

@@ -1,0 +1,43 @@
+"""Markdown in which users' text stays text."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .text import for_markdown, plain, shorten
+
+
+@dataclass(frozen=True)
+class Markdown:
+    """Text that Jupyter and Quarto take as Markdown."""
+
+    source: str
+
+    def _repr_markdown_(self) -> str:
+        return self.source
+
+    def __str__(self) -> str:
+        return self.source
+
+
+_WIDEST_WORD = 44  # a longer one would push a table off the page
+
+
+def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -> Markdown:
+    """Make a pipe table whose first ``left`` columns are aligned left."""
+    cells = [
+        [" ".join(shorten(word, _WIDEST_WORD) for word in plain(cell).split(" ")) for cell in row]
+        for row in (headers, *rows)
+    ]
+    widths = [min(max(map(len, column)), 60) + 3 for column in zip(*cells, strict=True)]
+    lines = [list(map(for_markdown, row)) for row in cells]
+    lines.insert(1, [":" + "-" * width if k < left else "-" * width + ":" for k, width in enumerate(widths)])
+    return Markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))
+
+
+def in_quarto() -> bool:
+    """Tell whether Quarto is running this code. It loses HTML in PDF and Word, and loads a script for it."""
+    return "QUARTO_DOCUMENT_PATH" in os.environ

@@ -1,0 +1,176 @@
+"""From a frame and a model's options to a sample."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._calendar.across import holds_in_rows, transposed
+from .._calendar.spans import describe_spans
+from .._calendar.timeline import find_times, time_columns
+from .._formula.parsing import DOT, parse
+from .._formula.selection import choose_terms
+from .._frames import NOTICES, adopt_case, has, lookup, row_name
+from .._messages import listing, quote, recorded_warnings, warn
+from ..errors import InputError
+from .actuals import read_actuals
+from .long_form import read_long
+from .look_ahead import look_ahead
+from .outcomes import OutcomeTable
+from .recipe import Recipe
+from .row_order import warn_of_order
+from .sample import Rows, Sample
+from .suspects import warn_of_suspects
+
+
+def file_notices(*frames: Any) -> list[str]:
+    """The warnings that reading some frames from their files gave."""
+    return [str(text) for frame in frames for text in getattr(frame, "attrs", {}).get(NOTICES, ())]
+
+
+def with_notices(sample: Sample, *texts: str) -> Sample:
+    return replace(sample, notices=tuple(dict.fromkeys(texts)))
+
+
+def without_actuals(recipe: Recipe, frame: pd.DataFrame) -> pd.DataFrame:
+    """Where the actuals come apart, let the forecasts' table do without them."""
+    name = recipe.response.columns[0]
+    if not has(frame, name):
+        lacking = [column for column in recipe.response.columns if not has(frame, column)]
+        return frame.reindex(columns=[*frame.columns, *lacking])
+    if recipe.vintage is not None and not has(frame, recipe.vintage) and frame[name].notna().any():
+        warn(
+            f"The forecasts' own column {quote(name)} has no vintages, so it was not used. The actuals' "
+            "table was."
+        )
+        return frame.assign(**{str(name): np.nan})
+    return frame
+
+
+def with_actuals(
+    recipe: Recipe, frame: pd.DataFrame, actuals: Any
+) -> tuple[Recipe, pd.DataFrame, list[OutcomeTable]]:
+    """Read the second table, if there is one, and check that the options make sense with it."""
+    tables = []
+    if actuals is not None:
+        recipe, table = read_actuals(recipe, actuals)
+        frame, tables = without_actuals(recipe, frame), [table]
+    elif recipe.vintage is not None:
+        lookup(frame, recipe.vintage, "vintage")
+    if recipe.origin is None and recipe.vintage is None and recipe.release != "first":
+        raise InputError(
+            "release chooses among an outcome's vintages. Name their column with vintage= (--vintage)."
+        )
+    if recipe.origin is None and recipe.vintage is not None:
+        warn(
+            "Without origins, the vintages only choose each outcome's value, and the horizon says when it "
+            "was known. To go by the dates of publication, name the column that says when each forecast was "
+            "made with origin=."
+        )
+    return recipe, frame, tables
+
+
+def formula_recipe(
+    text: Any, frame: pd.DataFrame, options: dict[str, Any], actuals: Any = None
+) -> tuple[Recipe, pd.DataFrame, list[OutcomeTable], list[Hashable]]:
+    """Resolve a formula.
+
+    Also returns the frame with its columns as the formula spells them, the outcomes that came apart, and the
+    columns that ``.`` left out.
+    """
+    formula = parse(text)
+    named = Recipe(formula.response, tuple(term for _, term in formula.steps), **options)
+    frame = adopt_case(frame, named.columns)
+    for role in ("time", "origin", "horizon_column", "groups"):
+        for name in time_columns(getattr(named, role)):
+            if name not in frame.columns:
+                lookup(frame, name, role.removesuffix("_column"))
+    named, frame, tables = with_actuals(named, frame, actuals)
+    terms, others = choose_terms(formula, frame, named.roles)
+    removed = (term.label for add, term in formula.steps if not add and term.expression is None)
+    recipe = replace(
+        named, terms=terms, formula=text, open=(True, DOT) in formula.steps, left_out=(*removed, *others)
+    )
+    return recipe, frame, tables, others
+
+
+def warn_of_columns(
+    recipe: Recipe, frame: pd.DataFrame, rows: Rows, y: np.ndarray, others: list[Hashable]
+) -> None:
+    """Say what ``.`` left out, what it may have been wrong to take, and whether the fit seems to
+    look ahead.
+    """
+    note = (
+        f"'.' left out {listing(others)}, which by name and values "
+        f"{'is no forecast' if len(others) == 1 else 'are no forecasts'}. To keep a column, add it to the "
+        "formula by name. "
+    )
+    if text := (note * bool(others) + look_ahead(recipe, frame, rows.times)).strip():
+        warn(text)
+    named = {term.label for _, term in parse(recipe.formula).steps}
+    warn_of_suspects(recipe, rows, y, {term.label: None for term in recipe.terms if term.label not in named})
+
+
+def read_wide(recipe: Recipe, frame: pd.DataFrame, tables: list[OutcomeTable]) -> tuple[Rows, Sample]:
+    """Read and arrange a wide frame, with a warning if its order is in doubt."""
+    rows = replace(recipe.read(frame), tables=tables)
+    sample = recipe.arrange(rows)
+    if sample.times is None and not recipe.in_order:
+        used = {name for term in (recipe.response, *recipe.terms) for name in term.columns}
+        warn_of_order(frame, sample, {*used, *recipe.groups})
+    return rows, sample
+
+
+def check_options(recipe: Recipe, sample: Sample) -> None:
+    """Warn of bounds that the actuals break, and of an exclusion that finds nothing."""
+    if sample.excluded is not None and not sample.excluded.any():
+        warn(f"exclude names {describe_spans(recipe.exclude)}, but no row is for such a date.")
+    y, (low, high) = sample.panel.y, recipe.bounds or (-np.inf, np.inf)
+    if recipe.bounds and (outside := (y < low) | (y > high)).any():
+        k = int(np.argmax(outside))
+        warn(
+            f"{quote(recipe.response.label)} is {y[k]:g} at {row_name(sample.labels(), k)}, outside the "
+            f"bounds ({low:g}, {high:g}) to which the forecasts are clipped. Widen them, or correct the "
+            "value."
+        )
+
+
+def from_formula(
+    text: Any, frame: pd.DataFrame, options: dict[str, Any], actuals: Any = None
+) -> tuple[Recipe, Sample]:
+    """Read a wide frame by a formula."""
+    earlier = file_notices(frame, actuals)
+    with recorded_warnings() as notices:
+        if holds_in_rows(frame, response := parse(text).response.columns[0]):
+            frame = transposed(frame, "The data", response)
+            options = options | {"time": options["time"] or ("date" if "date" in frame else "year")}
+        recipe, frame, tables, others = formula_recipe(text, frame, options, actuals)
+        rows, sample = read_wide(recipe, frame, tables)
+        warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)
+        check_options(recipe, sample)
+    return recipe, with_notices(sample, *earlier, *notices)
+
+
+def from_columns(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, Sample]:
+    """Read a frame whose columns the recipe lists."""
+    with recorded_warnings() as notices:
+        sample = read_wide(recipe, frame, [])[1]
+        check_options(recipe, sample)
+    return recipe, with_notices(sample, *notices)
+
+
+def from_long(recipe: Recipe, frame: pd.DataFrame, actuals: Any = None) -> tuple[Recipe, Sample]:
+    """Read a frame with a row for each forecaster."""
+    earlier = file_notices(frame, actuals)
+    with recorded_warnings() as notices:
+        recipe, frame, tables = with_actuals(recipe, adopt_case(frame, recipe.columns), actuals)
+        rows = read_long(recipe, frame)
+        sample = recipe.arrange(replace(rows, tables=[*rows.tables, *tables]))
+        if recipe.origin is None and (text := look_ahead(recipe, frame, find_times(frame, recipe.time))):
+            warn(text)
+        check_options(recipe, sample)
+    return recipe, with_notices(sample, *earlier, *notices)

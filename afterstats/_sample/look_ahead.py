@@ -1,0 +1,96 @@
+"""Signs that a call without an origin looks ahead."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._calendar.horizons import Spacing, aligned
+from .._frames import lookup
+from .._messages import count, quote
+from .._names import HORIZON_NAME, ORIGIN_NAME
+from ..errors import InputError
+from .numbering import number_series
+from .recipe import Recipe
+from .row_order import read_dates
+
+_CHECKED = 3000
+
+
+def _allowed(recipe: Recipe, head: pd.DataFrame) -> np.ndarray:
+    column = recipe.horizon_column
+    given = recipe.horizon if column is None else pd.to_numeric(lookup(head, column), errors="coerce")
+    return np.broadcast_to(np.asarray(given, float), len(head))
+
+
+def _horizon_columns(recipe: Recipe, head: pd.DataFrame, spare: list[Hashable]) -> str:
+    for name in [*recipe.series_columns, *spare]:
+        if not HORIZON_NAME.fullmatch(str(name)) or (column := lookup(head, name)).dtype.kind not in "iuf":
+            continue
+        values = column.to_numpy(float, na_value=np.nan)
+        if (values == np.floor(values)).all() and (values > _allowed(recipe, head)).any():
+            start = f"groups names {quote(name)}, which" if name in recipe.groups else f"Column {quote(name)}"
+            return (
+                f"{start} seems to hold horizons of up to {values.max():g}, but every row is fitted as if "
+                f"its horizon were {recipe.horizon}, so the weights probably look ahead. Name the column "
+                "that says when each forecast was made with origin= (--origin), or pass "
+                f"horizon={quote(name)} (--horizon)."
+            )
+    return ""
+
+
+def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, spare: list[Hashable]) -> str:
+    columns = {}
+    for name in spare:
+        like_origin, values = ORIGIN_NAME.fullmatch(str(name)), pd.Index(lookup(head, name))
+        dates = (values if like_origin else None) if values.dtype.kind in "iuf" else read_dates(values)
+        if dates is not None and not dates.hasnans:
+            columns[name] = dates
+    if times is None:
+        name = next((name for name in columns if not ORIGIN_NAME.fullmatch(str(name))), None)
+        times = None if name is None else columns.pop(name)
+    if times is None or times.hasnans:
+        return ""
+    for name, dates in columns.items():
+        try:
+            groups = [pd.Index(lookup(head, group)) for group in recipe.groups]
+            time, origin = aligned(times, dates)
+            frequency = (
+                Spacing.of(number_series(groups, head.index)[0] if groups else None, time, origin)
+                .clock()
+                .time
+            )
+        except InputError:
+            continue
+        if frequency is None:
+            continue
+        ahead = frequency.number(time.wall)[time.codes] - frequency.number(origin.wall)[origin.codes]
+        if (excess := ahead - _allowed(recipe, head)).max() > 0:
+            k = int(np.argmax(excess))
+            return (
+                f"Column {quote(name)} lies up to {count(int(ahead[k]), frequency.name)} before the time "
+                f"({quote(dates[k])} for {quote(times[k])}), which is more than the horizon. If it says when "
+                f"each forecast was made, the weights look ahead: pass origin={quote(name)} (--origin)."
+            )
+    return ""
+
+
+def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> str:
+    """Say why the fit probably looks ahead, if it does. ``times`` are the frame's own."""
+    if recipe.origin is not None:
+        return ""
+    used = {
+        *recipe.roles,
+        *(recipe.long or ()),
+        *(name for term in (recipe.response, *recipe.terms) for name in term.columns),
+    }
+    named = [name for name in (*frame.columns, *frame.index.names) if name not in used and name is not None]
+    spare = [name for name in named if times is None or name != times.name][:50]
+    if not spare and not any(HORIZON_NAME.fullmatch(str(name)) for name in recipe.groups):
+        return ""
+    head = frame.iloc[:_CHECKED] if len(frame) < 2 * _CHECKED else frame.iloc[np.r_[:_CHECKED, -_CHECKED:0]]
+    if times is not None and len(head) < len(frame):
+        times = times[np.r_[:_CHECKED, -_CHECKED:0]] if len(frame) >= 2 * _CHECKED else times[:_CHECKED]
+    return _horizon_columns(recipe, head, spare) or _earlier_dates(recipe, head, times, spare)

@@ -1,0 +1,121 @@
+"""The options that every model shares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from numbers import Number, Real
+from typing import Any
+
+from .._calendar.publication import checked_delay, checked_release
+from .._calendar.spans import checked_spans
+from .._calendar.timeline import time_columns
+from .._messages import quote
+from .._options import choice, whole
+from ..errors import InputError
+
+
+def _date_columns(role: str, given: Any) -> Any:
+    if not isinstance(given, list | tuple):
+        return given
+    if not 1 <= len(given) <= 4 or not all(isinstance(name, str) for name in given):
+        raise InputError(
+            f"{role} must name one column; or the year's, then the quarter's or month's, then the day's; or "
+            "a date's and an hour's."
+        )
+    return tuple(given) if len(given) > 1 else given[0]
+
+
+def _bounds(bounds: Any) -> tuple[float, float] | None:
+    if bounds is None:
+        return None
+    if (
+        isinstance(bounds, list | tuple)
+        and len(bounds) == 2
+        and all(end is None or isinstance(end, Real) for end in bounds)
+    ):
+        low, high = (
+            default if end is None else float(end)
+            for end, default in zip(bounds, (-math.inf, math.inf), strict=True)
+        )
+        if low < high:
+            return low, high
+    raise InputError(
+        "bounds must be a lower and a higher number, or None for either, such as (0, None), not "
+        f"{quote(bounds)}."
+    )
+
+
+def _timing(origin: Any, vintage: Any, delay: Any, release: Any) -> dict[str, Any]:
+    delay, release = checked_delay(delay), checked_release(release)
+    if vintage is not None and delay is not None:
+        raise InputError("vintage and delay both say when an outcome was published. Give one of them.")
+    if origin is None and (delay is not None or release == "latest"):
+        option = "delay" if delay is not None else "release='latest'"
+        raise InputError(
+            f"{option} needs to know when each forecast was made. Name that column with origin= (--origin)."
+        )
+    return {"origin": origin, "vintage": vintage, "delay": delay, "release": release}
+
+
+def placement(
+    *,
+    panel: bool,
+    time: Any = None,
+    groups: Any = None,
+    horizon: Any = 1,
+    missing: Any = "skip",
+    errors: Any = "raise",
+    origin: Any = None,
+    vintage: Any = None,
+    delay: Any = None,
+    release: Any = "first",
+    exclude: Any = None,
+    bounds: Any = None,
+    density: Any = None,
+) -> dict[str, Any]:
+    """Check the options that every constructor shares, and return them as a recipe's fields."""
+    names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
+    in_order = time is False
+    time, origin = None if in_order else _date_columns("time", time), _date_columns("origin", origin)
+    roles = [("time", time), ("horizon", horizon), ("origin", origin), ("vintage", vintage)]
+    for role, name in [*roles, *(("groups", name) for name in names)]:
+        if not isinstance(name, Hashable):
+            raise InputError(f"{role} must be the name of a column, not a {type(name).__name__}.")
+    if isinstance(horizon, Number) or horizon is None:
+        if origin is not None and horizon != 1:
+            raise InputError(
+                "With origin, the dates give each row's horizon. Leave horizon out, or name a column of "
+                "horizons."
+            )
+        horizon = whole("horizon", horizon, 1)
+    elif origin is not None:
+        names = [name for name in names if name != horizon]
+    elif not panel:
+        raise InputError(
+            f"horizon must be a whole number, not {quote(horizon)}. For a column of horizons, "
+            "give origin= too, or use PanelCombination."
+        )
+    elif horizon not in names:
+        names = [*names, horizon]
+    if panel and not names:
+        raise InputError(
+            "groups must name the column that tells the series apart."
+            + " For one series, use Combination." * (origin is not None)
+        )
+    taken = [*names, *time_columns(time), *time_columns(origin)]
+    if len(set(taken)) < len(taken) or (vintage is not None and vintage in (*names, *time_columns(time))):
+        raise InputError(
+            "groups and time must name different columns, each once; and so must origin and vintage."
+        )
+    return _timing(origin, vintage, delay, release) | {
+        "time": time,
+        "in_order": in_order,
+        "groups": tuple(names),
+        "horizon": horizon,
+        "missing": choice("missing", missing, ("skip", "raise")),
+        "errors": choice("errors", errors, ("raise", "skip")),
+        "exclude": checked_spans(exclude, "exclude"),
+        "bounds": _bounds(bounds),
+        "density": None if density is None else choice("density", density, ("family", "tracking")),
+    }

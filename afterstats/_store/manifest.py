@@ -1,0 +1,280 @@
+"""What a saved file holds, and how older versions are brought up to date.
+
+Every field is named here, so that renaming something in the code cannot change the format.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _limits as limits
+from .._calendar.frequency import Frequency
+from .._calendar.horizons import Clock
+from .._calendar.known import Knowledge
+from .._formula.terms import Term
+from .._kernels.arrays import Fit, Panel
+from .._sample.outcomes import Outcomes
+from .._sample.recipe import Recipe
+from .._sample.sample import RealTime, Sample
+from .._version import __version__
+from ..families import Family
+from ..families._registry import BY_NAME
+from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
+
+FORMAT, VERSION = "afterstats-results", 2
+_RECIPE_SINCE_2 = {
+    "origin": None,
+    "vintage": None,
+    "delay": None,
+    "release": "first",
+    "steps": (),
+    "in_order": False,
+    "exclude": (),
+    "bounds": None,
+    "density": None,
+}
+_RECIPE = (
+    "formula",
+    "open",
+    "left_out",
+    "long",
+    "positional",
+    "time",
+    "groups",
+    "horizon",
+    "missing",
+    "errors",
+    "series",
+    *_RECIPE_SINCE_2,
+)
+_FIT = (
+    "fitted",
+    "next_weights",
+    "weights",
+    "next_components",
+    "intercept",
+    "next_intercept",
+    "status",
+    "next_status",
+    "unclipped",
+    "next_wild",
+)
+_PANEL = ("y", "x", "offsets", "horizons")
+_INDEXES = ("names", "index", "times", "keys")
+_KNOWLEDGE = ("issued", "events", "bounds", "dates", "values")
+_OUTCOMES = ("walls", "moments", "begins", "ends", "vintages", "values")
+_JUDGING = ("start", "end", "loss", "forecasters")
+
+
+@dataclass(frozen=True)
+class Judging:
+    """How a report is to judge the results that it is handed."""
+
+    benchmark: Any = "mean"
+    start: Any = None
+    end: Any = None
+    loss: str = "squared"
+    forecasters: bool = False
+
+
+Contents = tuple[Recipe, Sample, Family, Fit, Judging | None]
+
+
+def _optional(value: Any, convert: Callable[[Any], Any]) -> Any:
+    return None if value is None else convert(value)
+
+
+def _family(family: Family) -> dict[str, Any]:
+    return {
+        "name": family.name,
+        "options": {name: encode_value(value) for name, value in family._options().items()},
+    }
+
+
+def _read_family(parts: dict[str, Any]) -> Family:
+    return BY_NAME[parts["name"]](**{name: decode_value(value) for name, value in parts["options"].items()})
+
+
+def describe(
+    recipe: Recipe, sample: Sample, family: Family, fit: Fit, judging: Judging | None, store: Store
+) -> dict[str, Any]:
+    """Return the manifest. ``store`` keeps an array and returns its name."""
+
+    def real_time(real: RealTime) -> dict[str, Any]:
+        return {
+            "origins": encode_index(real.origins, store),
+            "knowledge": {name: store(getattr(real.knowledge, name)) for name in _KNOWLEDGE},
+            "frequencies": [
+                _optional(one, lambda f: encode_value((f.unit, f.step, f.anchor, f.holidays)))
+                for one in (real.clock.time, real.clock.horizon)
+            ],
+            "due": real.due,
+            "by_horizon": real.by_horizon,
+        }
+
+    def outcomes(given: Outcomes) -> dict[str, Any]:
+        arrays = {name: store(getattr(given, name)) for name in _OUTCOMES}
+        return {"groups": [encode_index(values, store) for values in given.groups], **arrays}
+
+    def report(how: Judging) -> dict[str, Any]:
+        base = (
+            {"family": _family(how.benchmark)}
+            if isinstance(how.benchmark, Family)
+            else {"name": encode_value(how.benchmark)}
+        )
+        return {"benchmark": base} | {name: encode_value(getattr(how, name)) for name in _JUDGING}
+
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": __version__,
+        "family": _family(family),
+        "terms": [encode_value((t.label, t.columns, t.expression)) for t in (recipe.response, *recipe.terms)],
+        "recipe": {name: encode_value(getattr(recipe, name)) for name in _RECIPE},
+        "data": {name: store(getattr(sample.panel, name)) for name in _PANEL},
+        "order": _optional(sample.order, store),
+        "labels": {
+            name: _optional(getattr(sample, name), lambda index: encode_index(index, store))
+            for name in _INDEXES
+        },
+        "skipped": list(sample.skipped.items()),
+        "real_time": _optional(sample.real_time, real_time),
+        "outcomes": _optional(sample.outcomes, outcomes),
+        "excluded": _optional(sample.excluded, store),
+        "warnings": list(sample.notices),
+        "fit": {name: _optional(getattr(fit, name), store) for name in _FIT},
+        "report": _optional(judging, report),
+    }
+
+
+def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Bring a manifest up to the current version."""
+    if manifest["version"] == 1:
+        manifest = (
+            manifest
+            | dict.fromkeys(["real_time", "outcomes", "excluded", "report"])
+            | {"warnings": [], "version": 2}
+        )
+        manifest["recipe"] = manifest["recipe"] | {
+            name: encode_value(value) for name, value in _RECIPE_SINCE_2.items()
+        }
+        manifest["fit"] = manifest["fit"] | {"unclipped": None, "next_wild": None}
+    return manifest
+
+
+def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
+    """Undo `describe`."""
+
+    def real_time(parts: dict[str, Any]) -> RealTime:
+        knowledge = Knowledge(**{name: fetch(parts["knowledge"][name]) for name in _KNOWLEDGE})
+        clock = Clock(
+            *(_optional(one, lambda f: Frequency(*decode_value(f))) for one in parts["frequencies"])
+        )
+        return RealTime(
+            decode_index(parts["origins"], fetch), knowledge, clock, parts["due"], parts["by_horizon"]
+        )
+
+    def outcomes(parts: dict[str, Any]) -> Outcomes:
+        return Outcomes(
+            [decode_index(one, fetch) for one in parts["groups"]],
+            **{name: fetch(parts[name]) for name in _OUTCOMES},
+        )
+
+    def report(parts: dict[str, Any]) -> Judging:
+        base = parts["benchmark"]
+        benchmark = _read_family(base["family"]) if "family" in base else decode_value(base["name"])
+        return Judging(benchmark, **{name: decode_value(parts[name]) for name in _JUDGING})
+
+    response, *terms = (Term(*decode_value(term)) for term in manifest["terms"])
+    recipe = Recipe(
+        response, tuple(terms), **{name: decode_value(manifest["recipe"][name]) for name in _RECIPE}
+    )
+    y, x, offsets, horizons = (fetch(manifest["data"][name]) for name in _PANEL)
+    sample = Sample(
+        Panel(y, x, offsets, horizons),
+        order=_optional(manifest["order"], fetch),
+        skipped=dict(manifest["skipped"]),
+        real_time=_optional(manifest["real_time"], real_time),
+        outcomes=_optional(manifest["outcomes"], outcomes),
+        excluded=_optional(manifest["excluded"], fetch),
+        notices=tuple(map(str, manifest["warnings"])),
+        **{
+            name: _optional(manifest["labels"][name], lambda parts: decode_index(parts, fetch))
+            for name in _INDEXES
+        },
+    )
+    fit = Fit(**{name: _optional(manifest["fit"][name], fetch) for name in _FIT})
+    if not _consistent(sample, fit) or (
+        sample.real_time is not None and not _in_real_time(sample, sample.real_time)
+    ):
+        raise ValueError("its arrays do not fit together")
+    return (
+        recipe,
+        sample.scheduled(),
+        _read_family(manifest["family"]),
+        fit,
+        _optional(manifest["report"], report),
+    )
+
+
+def _shaped(*expected: tuple[Any, tuple[int, ...], str]) -> bool:
+    return all(
+        array is None or (array.shape == shape and array.dtype == kind) for array, shape, kind in expected
+    )
+
+
+def _consistent(sample: Sample, fit: Fit) -> bool:
+    """The kernels do not check bounds, so whatever they index with is checked here."""
+    panel = sample.panel
+    rows, series, width = len(sample.index), 1 if sample.keys is None else len(sample.keys), len(sample.names)
+    return bool(
+        fit.fitted is not None
+        and fit.next_weights is not None
+        and _shaped(
+            (panel.y, (rows,), "f8"),
+            (panel.x, (rows, width), "f8"),
+            (panel.offsets, (series + 1,), "i8"),
+            (panel.horizons, (series,), "i8"),
+            (fit.fitted, (rows,), "f8"),
+            (fit.next_weights, (series, width), "f8"),
+            (sample.order, (rows,), "i8"),
+            (sample.excluded, (rows,), "?"),
+            (fit.weights, (rows, width), "f8"),
+            (fit.intercept, (rows,), "f8"),
+            (fit.unclipped, (rows,), "f8"),
+            (fit.next_wild, (series, 3), "i8"),
+        )
+        and min(rows, series, width) > 0
+        and (panel.offsets[0], panel.offsets[-1]) == (0, rows)
+        and 0 <= panel.offsets.min() <= panel.offsets.max() <= rows
+        and panel.lengths.min() > 0
+        and (sample.real_time is not None or 1 <= panel.horizons.min() <= panel.horizons.max() <= 10**9)
+        and not any((np.abs(values) > limits.LARGEST).any() for values in (panel.y, *panel.x.T))
+        and (sample.times is None or len(sample.times) == rows)
+        and (sample.order is None or np.array_equal(np.sort(sample.order), np.arange(rows)))
+        and all(0 <= number < series for number in sample.skipped)
+    )
+
+
+def _in_real_time(sample: Sample, real: RealTime) -> bool:
+    """The schedule is built from these, and must only ever reach back."""
+    known, rows = real.knowledge, len(sample.index)
+    releases, inside = len(known.dates), np.diff(sample.panel.owners()) == 0
+    return bool(
+        _shaped(
+            (known.issued, (rows,), "f8"), (known.events, (rows,), "i8"), (known.values, (releases,), "f8")
+        )
+        and _shaped((known.dates, (releases,), "f8"), (known.bounds, (len(known.bounds),), "i8"))
+        and len(real.origins) == rows
+        and sample.times is not None
+        and 0 <= known.events.min() <= known.events.max() < len(known.bounds) - 1
+        and (known.bounds[0], known.bounds[-1]) == (0, releases)
+        and (np.diff(known.bounds) >= 0).all()
+        and np.isfinite(known.dates).all()
+        and (known.issued[1:] >= known.issued[:-1])[inside].all()
+        and (known.published() > known.issued).all()
+    )
