@@ -16,7 +16,7 @@ import pandas as pd
 from ._files import atomic, bundled
 from .errors import InputError
 
-__all__ = ["M3", "load_m3", "load_macro"]
+__all__ = ["M3", "load_m3", "load_macro", "load_macro_paths"]
 
 _M3_URL = "https://raw.githubusercontent.com/robjhyndman/Mcomp/34f3b412824375aa337736b1f1e64a6990b7d123/data/"
 _M3_FILES = {
@@ -44,6 +44,26 @@ def load_macro() -> pd.DataFrame:
     """
     frame = pd.read_csv(bundled("data", "macro.csv"), index_col="quarter")
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q"))
+
+
+def load_macro_paths() -> pd.DataFrame:
+    """Load US unemployment with seven models' forecasts of 1 to 4 quarters ahead, made by `backtest`.
+
+    The rate is in percent, from statsmodels' public-domain ``macrodata``. The last origin's forecasts await
+    their outcomes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``origin`` (1969Q1 to 2009Q3), ``time``, ``y`` and a column for each model.
+
+    Examples
+    --------
+    >>> load_macro_paths().shape
+    (652, 10)
+    """
+    frame = pd.read_csv(bundled("data", "macro_paths.csv"))
+    return frame.assign(**{name: pd.PeriodIndex(frame[name], freq="Q") for name in ("origin", "time")})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,11 @@ from typing import Any
 from afterstats import families
 from afterstats.families._registry import BY_NAME
 
-BULK_FAMILIES = {name: families.CLR("nnls") if name == "clr" else cls() for name, cls in BY_NAME.items()}
+BULK_FAMILIES = {
+    name: families.CLR("nnls") if name == "clr" else cls()
+    for name, cls in BY_NAME.items()
+    if cls._self_sufficient
+}
 
 
 def best_times(*jobs: Callable[[], Any], rounds: int = 15) -> list[float]:

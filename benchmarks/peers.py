@@ -10,10 +10,10 @@ from forecast_combo.combinations import static_combinations
 from river import base, ensemble
 from sktime.forecasting.online_learning import NNLSEnsemble
 
-Rule = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
+Rule = Callable[..., np.ndarray]  # of y, x, the horizon and the first row that is wanted
 
 
-def sktime_nnls(y: np.ndarray, x: np.ndarray, horizon: int) -> np.ndarray:
+def sktime_nnls(y: np.ndarray, x: np.ndarray, horizon: int, first: int = 0) -> np.ndarray:
     """sktime's non-negative least squares, whose weights need not sum to 1."""
     learner, out = NNLSEnsemble(n_estimators=x.shape[1]), np.empty(len(y))
     for t in range(len(y)):
@@ -23,9 +23,11 @@ def sktime_nnls(y: np.ndarray, x: np.ndarray, horizon: int) -> np.ndarray:
     return out
 
 
-def _refitted(weigh: Callable[..., np.ndarray], y: np.ndarray, x: np.ndarray, horizon: int) -> np.ndarray:
+def _refitted(
+    weigh: Callable[..., np.ndarray], y: np.ndarray, x: np.ndarray, horizon: int, first: int = 0
+) -> np.ndarray:
     out = x.mean(axis=1)
-    for t in range(horizon, len(y)):
+    for t in range(max(horizon, first), len(y)):
         try:
             weights = weigh(x[: t - horizon + 1], y[: t - horizon + 1], None)
         except (ValueError, RuntimeError):  # it refuses some windows, such as a constant y
@@ -45,7 +47,7 @@ class _Column(base.Regressor):
         return x[self.number]
 
 
-def river_ewa(y: np.ndarray, x: np.ndarray, horizon: int) -> np.ndarray:
+def river_ewa(y: np.ndarray, x: np.ndarray, horizon: int, first: int = 0) -> np.ndarray:
     """river's exponential weights. Its rate has units, so the data is scaled by the first errors."""
     unit = float(np.sqrt(np.mean((y[0] - x[0]) ** 2))) or 1.0
     learner = ensemble.EWARegressor([_Column(j) for j in range(x.shape[1])])

@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,12 +27,18 @@ class RealSet:
     model: Callable[..., PanelCombination]
     fewest: int  # the outcomes that a series needs at a horizon, to be scored
 
+    @cached_property
+    def panel(self) -> Any:
+        """The numbers, by series and horizon."""
+        return self.model("mean")._sample.panel
+
+    @cached_property
     def scored(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the second half of each series' and horizon's rows with an outcome, and their series.
 
         The rows are numbered as in the model's own panel.
         """
-        panel = self.model("mean")._sample.panel
+        panel = self.panel
         rows = np.flatnonzero(~np.isnan(panel.y) & ~np.isnan(panel.x).all(axis=1))
         owners = panel.owners()[rows]
         groups = pd.Series(rows).groupby(owners)

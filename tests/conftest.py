@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -43,6 +44,18 @@ def real_files():
     if not os.environ.get("AFTERSTATS_FORECASTS"):
         _lacking("the real-data tests need AFTERSTATS_FORECASTS to name the folder of docs/development.md")
     return os.path.abspath(os.environ["AFTERSTATS_FORECASTS"])
+
+
+@pytest.fixture(scope="session")
+def real_time():
+    if not os.environ.get("AFTERSTATS_REAL_TIME"):
+        _lacking("the real-time tests need AFTERSTATS_REAL_TIME to name the folder of docs/development.md")
+    return Path(os.environ["AFTERSTATS_REAL_TIME"]).resolve()
+
+
+@pytest.fixture
+def paths():
+    return datasets.load_macro_paths()
 
 
 @pytest.fixture

@@ -23,6 +23,8 @@ FAMILIES = [
     families.GAfter(scale_timing="past", normal_scale="sd", burn_in=2),
     families.GAfter(df=(2.5, 8), t_scale="mle", discount=0.9, share=0.05, burn_in=1),
 ]
+ADD_AN_INTERCEPT = ("ols", "lad", "subset", "auto")
+UNCONSTRAINED = ("ols", "lad", "subset", "covariance", "eigen")
 every_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family._label())
 HOSTILE = [
     "<b>x</b>",

@@ -156,3 +156,29 @@ def backward_search(y, month, lags=5):
         kept.remove(term)
         best = trials[term]
     return kept, best
+
+
+def usable(outcomes, origin, release):
+    """The outcome of each time that may be used at an origin, from rows of (time, vintage, value)."""
+    known = {}
+    for time in {row[0] for row in outcomes}:
+        own = sorted(row[1:] for row in outcomes if row[0] == time)
+        until = origin if release == "latest" else own[0][0] + (0 if release == "first" else release)
+        if max(own[0][0], until) <= origin:
+            known[time] = [value for vintage, value in own if vintage <= until][-1]
+    return known
+
+
+def real_time_bates_granger(x, origins, y, vintages):
+    """One series at one horizon. Each row learns from the rows whose outcomes were out by its origin."""
+    squares = (y[:, None] - x) ** 2
+    scored = ~np.isnan(squares).all(axis=1)
+    squares[scored] = np.where(np.isnan(squares), np.nansum(squares, 1, keepdims=True), squares)[scored]
+    squares[scored] /= np.where(np.isnan(x), (~np.isnan(x)).sum(1, keepdims=True), 1)[scored]
+    combined = np.empty(len(y))
+    for t, origin in enumerate(origins):
+        loss, present = squares[scored & (vintages <= origin)].sum(axis=0), ~np.isnan(x[t])
+        perfect = present & (loss == 0)
+        inverse = perfect * 1.0 if perfect.any() else present / np.where(present, loss, 1)
+        combined[t] = np.nansum(inverse * x[t]) / inverse.sum()
+    return combined

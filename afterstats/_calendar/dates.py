@@ -17,6 +17,7 @@ _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "augu
 _MONTHS += ["october", "november", "december"]
 _NAME = "(?P<m>" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _MONTHS) + r"|sept)\.?"
 _YEAR, _ANY_YEAR = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d{2})"
+_MARK = r"(?:[-/]|\. ?)"
 _CLOCK = r"(?:[ t,]+(?P<clock>\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?(?: ?[ap]m)?))?"
 
 _FORMS = {
@@ -38,17 +39,18 @@ _FORMS = {
     "month": [
         _YEAR + r"(?:[-:_ ]?m|[-/])(?P<m>\d{1,2})",
         r"(?P<m>\d{1,2})[-/]" + _YEAR,
+        _YEAR + r"\. (?P<m>\d{1,2})\.",
         _NAME + r"[-/, ]*" + _YEAR,
         _NAME + r"[- ](?P<y>\d{2})",
         r"(?P<m>0[1-9]|1[0-2])\.(?P<y>(?:19|20)\d\d)",
         _YEAR + r"[-/ ]?" + _NAME,
     ],
     "day": [
-        _YEAR + r"[-/.](?P<m>\d{1,2})[-/.](?P<d>\d{1,2})" + _CLOCK,
+        _YEAR + _MARK + r"(?P<m>\d{1,2})" + _MARK + r"(?P<d>\d{1,2})\.?" + _CLOCK,
         r"(?P<d>\d{1,2})[-/. ]*" + _NAME + r"[-/, ]*" + _ANY_YEAR + _CLOCK,
         _NAME + r" (?P<d>\d{1,2}),? " + _YEAR + _CLOCK,
     ],
-    "either": [r"(?P<d>\d{1,2})[-/.](?P<m>\d{1,2})[-/.]" + _ANY_YEAR + _CLOCK],
+    "either": [r"(?P<d>\d{1,2})" + _MARK + r"(?P<m>\d{1,2})" + _MARK + _ANY_YEAR + r"\.?" + _CLOCK],
     "week": [_YEAR + r"-?w(?P<m>\d{1,2})"],
 }
 _COMPILED = {kind: [re.compile(form, re.IGNORECASE) for form in forms] for kind, forms in _FORMS.items()}

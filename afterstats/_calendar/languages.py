@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -51,6 +52,16 @@ class _Language:
         return None
 
 
+def _own_data(code: str) -> dict[str, Any]:
+    """Read what a locale does not inherit. Babel's ``load`` would cache that as the whole locale,
+    for everyone.
+    """
+    from babel.localedata import resolve_locale_filename
+
+    with open(resolve_locale_filename(code), "rb") as file:
+        return dict(pickle.load(file))
+
+
 def _language(data: dict[str, Any]) -> _Language:
     names: dict[Words, tuple[int, int]] = {}
     for field, per_year in (("months", 12), ("quarters", 4)):
@@ -87,12 +98,9 @@ def _languages() -> list[_Language]:
     }
     found = []
     for code in sorted({code for code, _ in official if localedata.exists(code)}):
-        found.append(base := _language(localedata.load(code, merge_inherited=False)))
+        found.append(base := _language(_own_data(code)))
         for variant in (f"{code}_{territory}" for other, territory in sorted(official) if other == code):
-            if (
-                localedata.exists(variant)
-                and (own := _language(localedata.load(variant, merge_inherited=False))).names
-            ):
+            if localedata.exists(variant) and (own := _language(_own_data(variant))).names:
                 found.append(_Language(base.names | own.names, base.fillers | own.fillers))
     return found
 
@@ -103,7 +111,7 @@ def _split(text: str) -> tuple[str, Words] | None:
         return None
     year = re.search(r"(?<!\d)\d{4}(?!\d)", text) or re.search(r"\d\d$", text)
     assert year is not None
-    words = _words(f"{text[: year.start()]} {text[year.end() :]}")
+    words = _words(f"{text[: year.start()]} {text[year.end() :].removeprefix('年')}")
     return (year[0], words) if 0 < len(words) <= 6 else None
 
 

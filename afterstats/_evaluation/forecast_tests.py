@@ -46,11 +46,15 @@ def hac_lags(n: int, overlap: int) -> int:
     return 0 if overlap == 1 else min(max(math.ceil(1.3 * math.sqrt(n)), 2 * overlap), n // 2)
 
 
-def _wald_pvalue(statistic: float, restrictions: int, n: int, lags: int) -> float:
-    """Refer a Wald F to a scaled F that allows for the noise of the HAC estimate (fixed-b)."""
+def _wald_pvalue(statistic: float, restrictions: int, n: int, lags: int, overlap: int) -> float:
+    """Refer a Wald F to a scaled F that allows for the noise of the HAC estimate (fixed-b).
+
+    Each estimated coefficient also takes Harvey, Leybourne and Newbold's share of the variance with it.
+    """
     if not lags:
         return float(scipy.special.fdtrc(restrictions, n - restrictions, statistic))
     share = (lags + 1) / n
+    statistic *= ((n + 1 - 2 * overlap + overlap * (overlap - 1) / n) / n) ** restrictions
     bias = share * (1 + (restrictions - 1) * 2 / 3)
     return float(
         scipy.special.fdtrc(restrictions, math.ceil(1.5 / share), 2 * statistic / (math.exp(bias) + 1 + bias))
@@ -75,7 +79,12 @@ def bias(errors: Floats, overlap: int, lags: int | None = None) -> Verdict:
         return Verdict(n, reason="the errors are constant")
     mean, se = float(found[0][0]), math.sqrt(found[1][0, 0])
     return Verdict(
-        n, mean / se, _wald_pvalue((mean / se) ** 2, 1, n, lags), lags, "", {"mean_error": mean, "se": se}
+        n,
+        mean / se,
+        _wald_pvalue((mean / se) ** 2, 1, n, lags, overlap),
+        lags,
+        "",
+        {"mean_error": mean, "se": se},
     )
 
 
@@ -93,7 +102,7 @@ def efficiency(actuals: Floats, forecasts: Floats, overlap: int, lags: int | Non
         return Verdict(n, reason="the forecast explains the actual exactly")
     statistic, slope = float(found[0] @ np.linalg.solve(found[1], found[0]) / 2), float(found[0][1] / unit)
     estimates = {"intercept": float(found[0][0] - slope * centre), "slope": 1 + slope}
-    return Verdict(n, statistic, _wald_pvalue(statistic, 2, n, lags), lags, "", estimates)
+    return Verdict(n, statistic, _wald_pvalue(statistic, 2, n, lags, overlap), lags, "", estimates)
 
 
 def encompassing(own: Floats, rival: Floats, overlap: int) -> Verdict:

@@ -14,10 +14,10 @@ from .lanes import LANES, least, load, log, store
 from .schedule import STOP, Plan, lessons
 
 SHAPES = (2.0, 4.0, 12.0)  # degrees of freedom
-DECAYS = (0.5, 0.8, 0.93, 1.0)  # of the running means of the absolute error; one vector of them
+DECAYS = (0.5, 0.8, 0.93, 0.995)  # of the running means of the absolute error; one vector of them
 MULTIPLIERS = (0.8, 1.0, 1.3)
 WIDTH = len(DECAYS) * len(MULTIPLIERS)
-SHRINK = 0.35  # each running mean's share of the last, which forgets nothing
+SHRINK = 0.35  # each running mean's share of the last, which forgets slowly
 CAP = 4.0  # an error counts for at most so many times the running mean
 RATE, DISCOUNT, BURN_IN = 0.5, 0.99, 5
 
@@ -57,7 +57,9 @@ def _path(
                     )
                     masses[d] = DECAYS[d] * masses[d] + 1.0
                 n += 1
-                means = (1.0 - SHRINK) * load(sums, 0) / load(masses, 0) + SHRINK * sums[LANES - 1] / n
+                means = (1.0 - SHRINK) * load(sums, 0) / load(masses, 0) + SHRINK * sums[LANES - 1] / masses[
+                    LANES - 1
+                ]
                 for i in range(0, cells, LANES):
                     store(current, i, means * (MULTIPLIERS[i % WIDTH // LANES] / components[i // WIDTH, 2]))
             defined = n >= BURN_IN and current[0] > 0.0 and centres[t] == centres[t]

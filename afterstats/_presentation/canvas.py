@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from .text import plain, shorten
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 BLUE, ORANGE, RED, GREY, INK = COLOURS[0], COLOURS[1], COLOURS[5], "#BBBBBB", "#222222"
 NAVY = "#004B75"
+_COLLECTED: ContextVar[list[Any] | None] = ContextVar("figures", default=None)
 
 
 def _show_once(figure: Any) -> None:
@@ -29,9 +32,24 @@ def _show_once(figure: Any) -> None:
     plt.close(figure)
 
 
+@contextlib.contextmanager
+def collected() -> Iterator[list[Any]]:
+    """List the new figures, and keep them out of pyplot."""
+    token = _COLLECTED.set(figures := list[Any]())
+    try:
+        yield figures
+    finally:
+        _COLLECTED.reset(token)
+
+
 def new_figure(fig: Any, size: tuple[float, float]) -> Any:
     if fig is not None:
         return fig
+    if (figures := _COLLECTED.get()) is not None:
+        from matplotlib.figure import Figure
+
+        figures.append(Figure(figsize=size, layout="constrained"))
+        return figures[-1]
     import matplotlib.pyplot as plt
 
     figure: Any = plt.figure(figsize=size, layout="constrained")

@@ -36,6 +36,10 @@ def _dates(column: pd.Series) -> tuple[pd.Index, str] | None:
             if known.min() > 1e9
             else None
         )
+    months, years = np.divmod(np.round(known.to_numpy() * 1e4, 6), 1e4)
+    if np.isin(months, range(1, 13)).all() and np.isin(years, range(1900, 2100)).all():
+        periods = pd.PeriodIndex.from_ordinals(((years - 1970) * 12 + months - 1).astype(np.int64), freq="M")
+        return periods.take(known.get_indexer(values), allow_fill=True, fill_value=pd.NaT), "month.year"
     for kind, (epoch, unit, (low, high)) in _COUNTS.items():
         steps = np.diff(known.sort_values()) * unit
         regular = np.ptp(np.quantile(steps, [0.3, 0.7])) <= max(0.11 * np.median(steps), 1.0)

@@ -31,10 +31,12 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         spread, size = own[-1 - len(own) // 10] - own[len(own) // 10], np.abs(own).mean()
         usual = np.sort(miss)[max(int(np.count_nonzero(seen)) - 1, 0) // 2]
         whole = (head == np.round(head)).all(axis=1) & (len(y) >= 8)
-        steps = np.diff(head)
+        steps = np.diff(np.where(np.isfinite(head), head, np.nan))
         even = (np.abs(steps - steps[:, :1]) < 0.02 * np.abs(steps[:, :1])).all(axis=1) & (len(y) >= 8)
         flat = (steps == 0).all(axis=1) & (len(y) >= 8) & (spread > 0)
         apart = (miss > 2 * spread) & (seen >= 4) & (spread > 0)
+        tracking = set(rows.names[~(whole | even | apart)]) if len(y) >= 8 else set()
+        labels = [name for name in labels if name not in tracking or str(name).isalpha()]  # not year_mean
         for k in np.flatnonzero(whole | even | flat | apart).tolist():
             name, far = rows.names[k], miss[k] > 10 * usual
             ratio = np.abs(head[k][known & np.isfinite(head[k])]).sum() / max(seen[k], 1) / (size or 1.0)

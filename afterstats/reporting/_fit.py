@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from .._models.base_results import Results
-from .._models.loading import load
+from .._models.loading import results_of
 from .._models.model import Combination
 from .._models.panel_results import PanelResults
+from .._store.archive import read_archive
+from .._store.manifest import Judging
 from ..datasets import load_macro
 from ._panel import PanelReport
 from ._parts import Report
@@ -32,8 +34,10 @@ def fit_report(results: Any = None) -> Report:
     >>> "simple average" in str(fit_report()["finding"])
     True
     """
+    judging = None
     if results is None:
         results = Combination.from_formula("y ~ .", load_macro()).fit()
     elif not isinstance(results, Results):
-        results = load(results)
-    return PanelReport(results) if isinstance(results, PanelResults) else SeriesReport(results)
+        contents = read_archive(results)
+        results, judging = results_of(contents), contents[-1]
+    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging or Judging())

@@ -62,3 +62,7 @@ def table(frame: pd.DataFrame) -> Markdown:
     return grid(
         rows, [", ".join(str(name) for name in frame.index.names if name is not None), *frame.columns]
     )
+
+
+def named(label: Any) -> str:
+    return f"“{plain(label)}”"

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._messages import count, join
 from .._models.screen_results import ScreenTable
-from .._models.screening import ScreenOptions, screen_sample
+from .._models.screening import ScreenOptions, nearest_horizon, screen_sample
 from .._presentation import overview_plots
 from .._presentation.fit_summary import LOST, leading
 from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed
-from ._fit_common import LISTED, FitReport, named, outcome, versus
-from ._markdown import prose
+from ._fit_common import LISTED, FitReport
+from ._markdown import named, prose
 from ._parts import no_figure
 
 _SCREENED = 5000  # the screen of a larger panel takes every k-th series
@@ -27,47 +28,76 @@ class PanelReport(FitReport):
     @cached_property
     def _screen(self) -> ScreenTable:
 
-        step = -(-len(self._sample.keys) // _SCREENED)
-        return screen_sample(self._sample, None, ScreenOptions(None, 5, 3.0), False, step)
+        sample = nearest_horizon(self._sample)
+        step = -(-sample.panel.n_series // _SCREENED)
+        return screen_sample(sample, None, ScreenOptions(None, 5, 3.0), False, step)
 
     @cached_property
     def _leaders(self) -> pd.DataFrame:
-        return leading(self._card.forecasters, LISTED, [])
+        table = self._card.forecasters
+        return leading(table.assign(next_weight=table["mean_weight"]), LISTED, [])
 
     def _part_finding(self) -> Markdown:
-        ratios = self._card.ratios.dropna()
-        if ratios.empty:
-            return Markdown("**The combination cannot be judged.** No series has an error to compare yet.")
-        lead = f"On average, the combination {outcome(ratios.mean())} the simple average."
-        details = prose(
-            f"{self._family._title} combined {count(len(self._sample.names), 'forecast')} of "
-            f"{named(self.results._recipe.response.label)} in each of {count(len(self.results), 'series')}.",
-            f"Out of sample, its mean squared error was on average {versus(ratios.mean())} "
-            "the simple average’s.",
-            f"It did better in {int((ratios < 2 - LOST).sum()):,} and worse in "
-            f"{count(int((ratios > LOST).sum()), 'series')}.",
-            f"The ratio of the two errors runs from {fixed(ratios.min())}, for {named(ratios.idxmin())}, to "
-            f"{fixed(ratios.max())}, for {named(ratios.idxmax())}.",
-            self._family._remedy.strip() * bool(ratios.mean() > LOST),
+        ratios, labels = self._record.ranking, self._sample.members[1]
+        what = prose(
+            f"{self._family._title} combines {count(len(self._sample.names), 'forecast')} of "
+            f"{named(self.results._recipe.response.label)} in each of {count(len(self.results), 'series')}."
         )
-        return Markdown(f"**{lead}** {details}")
+        if ratios.empty:
+            return Markdown(f"{what} {self._finding()}")
+        spread = (
+            f"Its error was the lower in {int((ratios < 2 - LOST).sum()):,} and the higher in "
+            f"{count(int((ratios > LOST).sum()), 'series')}. The ratio of the two runs from "
+            f"{fixed(ratios.min())}, for {named(labels[ratios.idxmin()])}, to {fixed(ratios.max())}, for "
+            f"{named(labels[ratios.idxmax()])}."
+        )
+        return Markdown(f"{what} {self._finding(spread)}")
+
+    @cached_property
+    def _extremes(self) -> list[Any]:
+        """The three best series and the three worst, or the first six if none can be ranked."""
+        order = list(self._record.ranking.index)
+        numbers = list(dict.fromkeys(order[:3] + order[-3:]))
+        return list(self._sample.members[1].take(numbers) if numbers else self.results._kept[:6])
+
+    def _titled(self, figure: Any) -> None:
+        if len(self._record.ranking) > len(self._extremes):
+            figure.suptitle("The three best series, then the three worst", fontsize="medium")
+
+    def _part_forecast_figure(self) -> None:
+        self._titled(self.results.plot_forecast(self._extremes, last=None if self._sample.by_horizon else 40))
+
+    def _part_multiples_figure(self) -> None:
+        self._titled(self.results.plot_weights(self._extremes))
+
+    def _part_history_figure(self) -> None:
+        if len(self._record.ranking) > LISTED:
+            self._part_record_figure()
+
+    def _part_ranking_table(self) -> Markdown:
+        return Markdown("") if self._record.rows.empty else grid(*self._record.ranking_cells(LISTED // 2))
 
     def _part_data(self) -> Markdown:
-        lengths, skipped = self._sample.panel.lengths[self.results._used], self.results.skipped
+        used, skipped = self.results._used, self.results.skipped
+        lengths = (
+            pd.Series(self._sample.panel.lengths[used])
+            .groupby(self._sample.members[0][used])
+            .sum()
+            .to_numpy()
+        )
         each = f"{lengths[0]:,}" if np.ptp(lengths) == 0 else f"{lengths.min():,} to {lengths.max():,}"
         return prose(
             f"There are {count(len(lengths), 'series')} of {each} rows each, told apart by "
             f"{join(list(map(named, self.results._recipe.groups)))}. Each has its own weights.",
             self._gaps(),
+            self._rule(),
             *(f"Series {named(key)} was left out: {reason}" for key, reason in skipped.iloc[:3].items()),
             f"So were {len(skipped) - 3:,} more." * (len(skipped) > 3),
         )
 
     def _part_record_figure(self) -> None:
-        if self._card.ratios.count():
-            overview_plots.plot_histogram(
-                self._card.ratios.dropna(), 1, "MSFE over the simple average's", log=True
-            )
+        if len(ratios := self._record.ranking):
+            overview_plots.plot_histogram(ratios, 1, f"Error ratio to {self._record.benchmark}", log=True)
         else:
             no_figure("No series has an error to compare yet.")
 
@@ -78,7 +108,7 @@ class PanelReport(FitReport):
             return prose(f"No series could be screened (the first: {table['reason'].iloc[0]}).")
         return prose(
             f"An evenly spaced sample of {len(table):,} series was taken."
-            * (len(table) < len(self._sample.keys)),
+            * (len(self._sample.members[1]) > _SCREENED),
             f"Of the {count(screened, 'series')} that could be screened, {heavy:,} "
             f"{'is' if heavy == 1 else 'are'} heavy-tailed.",
             "The table lists those with the highest kurtosis." * (len(table) > LISTED),
@@ -102,13 +132,10 @@ class PanelReport(FitReport):
             f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
             "The figure shows how each forecaster’s mean weight varies over the series: the "
             "median, the quartiles, the",
-            "middle 90% and the extremes. The table’s errors are medians over the series.",
+            "middle 90% and the extremes. The table’s errors, root mean squared (RMSE) and mean absolute "
+            "(MAE), are over the simple average’s, and are medians over the series.",
             f"Both show the {LISTED} forecasters with the most weight." * (len(self._sample.names) > LISTED),
-            *(
-                note
-                for note in self.results._notes()
-                if note != self._family._next_caveat and ".skipped" not in note
-            ),
+            *self._remarks(),
         )
 
     def _part_weights_figure(self) -> None:
@@ -118,22 +145,27 @@ class PanelReport(FitReport):
         )
 
     def _part_weights_table(self) -> Markdown:
-        rows = [[name, *map(fixed, row)] for name, row in self._leaders.iterrows()]
-        return grid(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE / average", "MAE / average"])
+        rows = [
+            [name, *map(fixed, row)] for name, row in self._leaders.drop(columns="next_weight").iterrows()
+        ]
+        return grid(rows, ["Forecaster", "Mean weight", "RMSE / average", "MAE / average"])
 
     def _part_comparison(self) -> Markdown:
-        if self._comparison is None or not self._comparison.table["mean"].count():
+        if self._comparison is None:
             return prose("There is nothing to compare yet.")
+        if self._sample.by_horizon:
+            return self._comparison_by_horizon()
         means = self._comparison.table["mean"]
         return prose(
-            "The table describes, over the series, each family’s mean squared error divided by "
-            "the simple average’s.",
-            f"On average, {named(means.idxmin())} did best, at {fixed(means.min())}.",
+            f"The table describes, over the series, each family’s {self._record.loss} divided by that of "
+            f"{self._record.benchmark}: its mean, that mean’s standard error (se), and its quartiles and "
+            "range.",
+            f"On average, {named(means.idxmin())} had the lowest, at {fixed(means.min())}.",
             *self._comparison.notes,
         )
 
     def _part_next(self) -> Markdown:
-        waiting = len(self._sample.pending(self.results._fit.fitted))
+        waiting = self._outlook.total
         if not waiting:
             return prose(
                 "Every forecast in the data already has its actual. To get the next forecasts, add "
@@ -141,27 +173,12 @@ class PanelReport(FitReport):
                 "with the forecasters’ new values and an empty actual.",
             )
         return prose(
-            f"Forecasts that await their actuals: {waiting:,}.",
-            f"These are the first {LISTED}." * (waiting > LISTED),
+            f"Live forecasts: {waiting:,}.",
+            "The table has the nearest ones of up to eight series." * (waiting > len(self._outlook.rows)),
         )
 
     def _part_next_table(self) -> Markdown:
-        series = np.searchsorted(self._sample.panel.offsets, self._pending.index, "right") - 1
-        rows = [
-            [
-                self._sample.keys[number],
-                self._when(row),
-                self._value(row, point),
-                self._interval(row, 0.1, 0.9),
-                self._interval(row, 0.025, 0.975),
-            ]
-            for number, (row, point) in zip(series, self._pending["point"].items(), strict=True)
-        ]
-        return (
-            grid(rows, ["Series", "For", "Forecast", "80% interval", "95% interval"], left=2)
-            if rows
-            else Markdown("")
-        )
+        return grid(*self._outlook.cells(), left=2) if len(self._outlook.rows) else Markdown("")
 
     def _part_next_figure(self) -> None:
         """A panel has no one density to show."""

@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .._messages import count, join
+from .._models.remarks import departed
 from .._models.screen_results import ScreenTable
 from .._presentation import canvas
 from .._presentation.fit_summary import leading
 from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed, probability, significant
-from ._fit_common import LISTED, FitReport, named, outcome, versus
-from ._markdown import prose
+from .._presentation.text import fixed, significant
+from ._fit_common import LISTED, FitReport
+from ._markdown import named, prose
 from ._parts import no_figure
+
+_RECENT = 24  # the rows of the first page's chart
 
 
 class SeriesReport(FitReport):
@@ -23,68 +26,54 @@ class SeriesReport(FitReport):
 
     @cached_property
     def _screen(self) -> ScreenTable:
-        screen: ScreenTable = self.results.screen()
+        screen: ScreenTable = self.results.at_horizon(self._horizon).screen()
         return screen
 
     @cached_property
     def _latest(self) -> tuple[int, pd.Series]:
-        """The first row that awaits its actual or else the last with a forecast, and its largest weights."""
+        """The nearest live forecast's row or else the last with a forecast, and its largest weights."""
         forecast = np.flatnonzero(~np.isnan(self.results._fit.fitted))
-        row = int(self._pending.index[0] if len(self._pending) else forecast[-1])
+        row = int(self._outlook.rows[0] if len(self._outlook.rows) else forecast[-1])
         weights = pd.Series(self.results._weight_paths()[row], self._sample.names)
         weights = weights[~np.isnan(self._sample.panel.x[row])]
         return row, weights.iloc[np.argsort(-weights.abs().to_numpy(), kind="stable")]
 
-    def _significance(self) -> str:
-        pvalue = np.nan if self._comparison is None else self._comparison.table["dm_pvalue"].iloc[0]
-        if np.isnan(pvalue):
-            return ""
-        test = f"(Diebold-Mariano p {'' if pvalue < 0.001 else '= '}{probability(pvalue)})"
-        return (
-            f"The difference is statistically significant {test}."
-            if pvalue < 0.05
-            else f"A difference of this size could be chance {test}."
-        )
+    @property
+    def _horizon(self) -> int:
+        panel = self._sample.panel
+        return int(panel.horizons[panel.owners()[self._latest[0]]])
 
     def _part_finding(self) -> Markdown:
-        ratio, target = self._card.msfe_ratio, named(self.results._recipe.response.label)
-        if np.isnan(ratio):
-            why = "the simple average made no error" if self.results.nobs else "no row has an actual yet"
-            lead, record = "The combination cannot be judged.", f"There is nothing to compare: {why}."
-        else:
-            lead = f"The combination {outcome(ratio)} the simple average."
-            record = (
-                f"{self._family._title} combined "
-                f"{count(len(self._sample.names), 'forecast')} of {target}. Over "
-                f"{count(self.results.nobs, 'row')}, all out of sample, its mean squared error was "
-                f"{versus(ratio)} the "
-                "simple average’s."
-            )
-        coming = ""
-        if len(self._pending):
-            row = self._pending.index[0]
-            band = (
-                ""
-                if np.isnan(self._pending.loc[row, 0.025])
-                else f", with a 95% interval of {self._interval(row, 0.025, 0.975)}"
-            )
-            coming = (
-                f"The forecast for {self._when(row)} is "
-                f"{self._value(row, self._pending.loc[row, 'point'])}{band}."
-            )
-        remedy = self._family._remedy.strip() if lead.count("lost") else ""
-        return Markdown(f"**{lead}** {prose(record, self._significance(), remedy, coming)}")
+        what = (
+            f"{self._family._title} combines {count(len(self._sample.names), 'forecast')} of "
+            f"{named(self.results._recipe.response.label)}."
+        )
+        return Markdown(f"{prose(what, self._outlook.sentence())} {self._finding()}")
 
     def _part_data(self) -> Markdown:
-        rows, horizon = len(self._sample.index), int(self._sample.panel.horizons[0])
+        times = self._sample.times if self._sample.by_horizon else np.arange(len(self._sample.index))
+        first, last = self._when(int(times.argmin())), self._when(int(times.argmax()))
         return prose(
-            f"There are {count(rows, 'row')}, from {self._when(0)} to {self._when(rows - 1)}.",
-            self._gaps(),
-            f"Each row’s weights use only the actuals from at least {count(horizon, 'row')} earlier.",
+            f"There are {count(len(times), 'row')}, from {first} to {last}.", self._gaps(), self._rule()
+        )
+
+    def _part_forecast_figure(self) -> None:
+        self.results.plot_forecast(
+            canvas.axes(None, None, (8, 2.9)), last=None if self._sample.by_horizon else _RECENT
         )
 
     def _part_record_figure(self) -> None:
-        self.results.plot_forecast()
+        (self.results.plot_origins if self._sample.by_horizon else self.results.plot_forecast)()
+
+    def _part_history_figure(self) -> None:
+        if len(self._sample.index) > _RECENT:
+            self._part_record_figure()
+
+    def _part_ranking_table(self) -> Markdown:
+        return Markdown("")
+
+    def _part_multiples_figure(self) -> None:
+        """One series has no small multiples."""
 
     def _part_screen(self) -> Markdown:
         table, own = self._screen.table.iloc[1:], self._screen._results[0]
@@ -100,7 +89,7 @@ class SeriesReport(FitReport):
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
         second = (
             f"The errors are heavy-tailed for {heavy:,} of the {count(screened, 'forecaster')} "
-            "that could be screened."
+            f"that could be screened{f', at horizon {self._horizon}' * self._sample.by_horizon}."
         )
         return prose(first, second if screened else "No forecaster’s errors could be screened.")
 
@@ -135,10 +124,15 @@ class SeriesReport(FitReport):
         return prose(
             f"For {self._when(row)}, the most weight is on "
             f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
-            f"Among the error distributions, {mass.idxmax()} holds the most, {mass.max():.0%}.",
+            f"Among the error distributions, {mass.idxmax()} holds the most, {mass.max():.0%}."
+            if mass.count() > 1
+            else "",
             f"The table lists the {LISTED} forecasters with the most weight."
             * (len(self._sample.names) > LISTED),
-            *(note for note in self.results._notes() if note != self._family._next_caveat),
+            "The table’s errors, root mean squared (RMSE) and mean absolute (MAE), are over all rows"
+            + f" at horizon {self._horizon}" * self._sample.by_horizon
+            + ".",
+            *self._remarks(),
         )
 
     def _part_weights_figure(self) -> None:
@@ -146,7 +140,8 @@ class SeriesReport(FitReport):
 
     def _part_weights_table(self) -> Markdown:
         row, latest = self._latest
-        table = leading(self._card.forecasters.assign(next_weight=latest), LISTED, [])
+        card = self.results.at_horizon(self._horizon)._scorecard() if self._sample.by_horizon else self._card
+        table = leading(card.forecasters.assign(next_weight=latest), LISTED, [])
         rows = [
             [name, "absent" if np.isnan(one.next_weight) else fixed(one.next_weight), fixed(one.mean_weight)]
             + [significant(one.rmse), significant(one.mae), f"{one.rows:,.0f}"]
@@ -156,20 +151,33 @@ class SeriesReport(FitReport):
 
     def _part_comparison(self) -> Markdown:
         if self._comparison is None:
-            return prose("There is nothing to compare until an actual is known.")
+            return prose("There is nothing to compare yet.")
+        if self._sample.by_horizon:
+            return self._comparison_by_horizon()
         table = self._comparison.table
         usable = table[~table["hindsight"]]
         best, kept = usable["msfe"].idxmin(), usable["in_mcs"].dropna()
         return prose(
             f"Of these families, {named(best)} had the lowest mean squared error (MSFE).",
             f"The model confidence set keeps {int(kept.sum())} of the {len(kept)}." * bool(len(kept)),
-            "“Rel.” is relative to the simple average, “mean”.",
+            f"“Rel.” is relative to {self._record.benchmark}, and MAE is the mean absolute error.",
             *self._comparison.notes,
         )
 
+    @cached_property
+    def _departed(self) -> bool:
+        return departed(self._sample, self.results._fit).number > 0
+
+    @property
+    def _has_next_weights(self) -> bool:
+        return not (self._family._next_caveat or self._departed)
+
     def _part_next(self) -> Markdown:
-        if len(self._pending):
-            return prose("These rows have forecasts and await their actuals.")
+        if shown := len(self._outlook.rows):
+            return prose(
+                f"These are the first {shown} of {self._outlook.total:,} live forecasts."
+                * (self._outlook.total > shown)
+            )
         return prose(
             "Every forecast in the data already has its actual. To get the next forecast, add a row "
             "with the forecasters’",
@@ -177,22 +185,14 @@ class SeriesReport(FitReport):
             self._family._next_caveat.partition(", so")[0].rstrip(".") + "."
             if self._family._next_caveat
             else "",
-            "These weights will apply if all forecasters report." * (not self._family._next_caveat),
+            "These weights will apply if all forecasters report." * self._has_next_weights,
+            "The next weights are not shown, since they rest on forecasters who have left." * self._departed,
         )
 
     def _part_next_table(self) -> Markdown:
-        if len(self._pending):
-            rows = [
-                [
-                    self._when(row),
-                    self._value(row, point),
-                    self._interval(row, 0.1, 0.9),
-                    self._interval(row, 0.025, 0.975),
-                ]
-                for row, point in self._pending["point"].items()
-            ]
-            return grid(rows, ["For", "Forecast", "80% interval", "95% interval"])
-        if self._family._next_caveat:
+        if len(self._outlook.rows):
+            return grid(*self._outlook.cells())
+        if not self._has_next_weights:
             return Markdown("")
         params = self.results.params
         order = np.argsort(-params.abs().to_numpy(), kind="stable")
@@ -207,5 +207,6 @@ class SeriesReport(FitReport):
         return grid(rows, ["Forecaster", "Next weight"])
 
     def _part_next_figure(self) -> None:
-        if len(self._pending) and not np.isnan(self._pending[0.025].iloc[0]):
-            self.results.plot_density(int(self._pending.index[0]))
+        if len(self._outlook.rows) and self._outlook.has_density(0):
+            row, offsets = self._latest[0], self._sample.panel.offsets
+            self.results.at_horizon(self._horizon).plot_density(int(row - offsets[offsets <= row][-1]))

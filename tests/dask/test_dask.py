@@ -118,3 +118,32 @@ def test_a_folder_of_parquet_files(cluster, data, tmp_path, capsys):
         assert capsys.readouterr().out == f"{local.summary()}\n"
         expected = local.fittedvalues[data.sort_values(["series", "when"]).index]
         np.testing.assert_array_equal(read_table(tmp_path / "out.parquet")["combined"], expected)
+
+
+@pytest.mark.parametrize("files", [2, 7])
+def test_results_land_on_their_own_rows_from_parquet_without_an_index(client, data, tmp_path, files):
+    data = data.assign(note="unused", row=np.arange(len(data)))
+    for k, rows in enumerate(np.array_split(data.index, files)):
+        data.loc[rows].to_parquet(tmp_path / f"in-{k}.parquet", index=False)
+    frame, options = dd.read_parquet(str(tmp_path / "in-*.parquet")), {"groups": "series", "time": "when"}
+    spread, local = (PanelCombination.from_formula("y ~ f1 + f2", d, **options).fit() for d in (frame, data))
+    ends = spread.get_prediction().summary_frame()
+    frame.assign(combined=spread.fittedvalues, low=ends["obs_ci_lower"]).to_parquet(tmp_path / "out")
+    written = pd.read_parquet(tmp_path / "out").sort_values("row")
+    np.testing.assert_array_equal(written["combined"], local.fittedvalues)
+    np.testing.assert_array_equal(written["low"], local.get_prediction().summary_frame()["obs_ci_lower"])
+
+
+def test_origins_and_a_table_of_outcomes(paths):
+    table = pd.concat(
+        [paths.tail(120).assign(id=k, ar1=paths["ar1"] + k) for k in range(5)], ignore_index=True
+    )
+    outcomes = table[["id", "time", "y"]].dropna().drop_duplicates()
+    options = {"groups": "id", "time": "time", "origin": "origin", "actuals": outcomes, "delay": 1}
+    bare = table.drop(columns="y")
+    spread, local = (
+        PanelCombination.from_formula("y ~ .", one, "auto", **options).fit()
+        for one in (dd.from_pandas(bare, 3), bare)
+    )
+    assert_equal(spread, local)
+    np.testing.assert_array_equal(spread.forecast().sort_index(), local.forecast().sort_index())

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from afterstats import Combination, families
-from afterstats._cli import parser
+from afterstats._cli import main
 from afterstats._kernels.constrained import conic_weights
 from afterstats.errors import EstimationWarning, InputError, SolverError
 from afterstats.families._registry import BY_NAME, resolve
@@ -184,8 +184,10 @@ def test_bad_options(make_it, message):
         make_it()
 
 
-def test_the_help_lists_real_families():
-    assert set(parser._FAMILIES.split(", ")) <= set(BY_NAME)
+def test_the_help_lists_real_families(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", "--help"])
+    assert ",".join(BY_NAME) in "".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.parametrize("family", ["clr", families.CLR("nnls"), "adaptive"])

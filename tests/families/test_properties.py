@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_same, every_family, fit, frames
+from helpers import UNCONSTRAINED, assert_same, every_family, fit, frames
 from hypothesis import given
 from hypothesis import strategies as st
 
-from afterstats import families, load
+from afterstats import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
 horizons = st.integers(1, 4)
@@ -49,7 +49,7 @@ def test_weights_are_convex_and_give_the_forecast(family, data, horizon):
     assert (res.weights[forecast].to_numpy()[x[forecast].isna()] == 0).all()
     assert res.nobs == (forecast & data["y"].notna()).sum()
     np.testing.assert_allclose(res.fittedvalues, res.intercept + (res.weights * x).sum(axis=1), atol=1e-9)
-    if family != families.OLS():
+    if family.name not in UNCONSTRAINED:
         weights = np.vstack([res.weights[forecast], res.params])
         assert weights.min() >= 0
         np.testing.assert_allclose(weights.sum(axis=1), 1, atol=1e-12)

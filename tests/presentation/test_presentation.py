@@ -36,7 +36,7 @@ def test_the_summary_shows_the_right_figures(macro):
     assert row in words(summary)
     ratio = np.mean(res.resid**2) / np.mean((macro["y"] - macro.drop(columns="y").mean(axis=1)) ** 2)
     assert f"lost to the simple average: its MSFE is {ratio - 1:.1%} higher" in words(summary)
-    assert 'family="adaptive"' in words(summary)
+    assert 'family="auto"' in words(summary)
     assert "Best in hindsight: arma" in words(summary)
     assert "lost" not in str(fit(macro, "mean").summary())
 

@@ -7,17 +7,20 @@ import sys
 import tempfile
 from pathlib import Path
 
+import docx
 import numpy as np
+import pandas as pd
 import pypdf
 import pytest
 from helpers import HOSTILE, fit, make, make_panel
 
-from afterstats import PanelCombination, reporting
+from afterstats import PanelCombination, datasets, reporting
 from afterstats._cli import main
 from afterstats._files import bundled
 from afterstats.errors import InputError, RenderError
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
+RELEASED = Path(__file__).parents[1] / "saved" / "combination-v1.qmd"
 CELL = "```{python}\n#| tags: [parameters]\nresults = None\n```\n\n"
 
 
@@ -44,26 +47,27 @@ def scratch(tmp_path, monkeypatch):
 
 def test_the_report_of_a_fit(macro, tmp_path, scratch):
     res = fit(macro.assign(y=macro["y"].iloc[:-1]))
-    text = page_text(res.report(tmp_path / "fit.html", engine="builtin"), figures=5)
+    text = page_text(res.report(tmp_path / "fit.html", engine="builtin"), figures=7)
     assert_finished(text)
     band = res.get_prediction().summary_frame().iloc[-1]
-    assert "Finding The combination lost to the simple average." in text
+    assert text.index("The forecast for") < text.index("There is no clear difference between") < 400
+    assert "on 156 rows from 1970Q3 to 2009Q2" in text
     assert "for 2009Q3 is {:.3f}, with a 95% interval of {:.3f} to {:.3f}".format(*band) in text
-    assert "Table 4: Accuracy against the simple average" in text
+    assert "Table 3: Accuracy against the benchmark" in text
     assert not list(scratch.iterdir())
 
 
-@pytest.mark.parametrize("suffix", ["html", "pdf"])
+@pytest.mark.parametrize("suffix", ["html", "pdf", "docx"])
 def test_names_and_titles_come_out_as_the_same_text(tmp_path, suffix):
     data = make(width=len(HOSTILE)).set_axis(["y", *HOSTILE], axis=1)
     title, path = " ".join(HOSTILE), tmp_path / f"names.{suffix}"
     fit(data).report(path, title=title, engine="builtin")
-    text = (
-        page_text(path, 4)
-        if suffix == "html"
-        else " ".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
-    )
-    text = "".join(text.split())
+    read = {
+        "html": lambda: page_text(path, 6),
+        "pdf": lambda: " ".join(page.extract_text() for page in pypdf.PdfReader(path).pages),
+        "docx": lambda: " ".join(docx.Document(path).element.xpath("//w:t/text()")),
+    }
+    text = "".join(read[suffix]().split())
     assert "".join(title.split()) in text
     for name in HOSTILE:
         assert "Errorsof" + "".join(name.split()) in text
@@ -84,7 +88,7 @@ def test_the_us_survey_goes_from_file_to_report(real_files, tmp_path):
         main(["report", f"{real_files}/us_spf_unemployment.csv", *flags, "-o", str(tmp_path / "us.html")])
         == 0
     )
-    text = page_text(tmp_path / "us.html", 5)
+    text = page_text(tmp_path / "us.html", 7)
     assert "318 forecasts" in text
     assert "The forecast for 2012Q2 is 8." in text
 
@@ -130,6 +134,14 @@ def odd_fits():
             ).fit(),
             id=name,
         )
+    paths = datasets.load_macro_paths()
+    dated = {"time": "time", "origin": "origin"}
+    for name, rows in {"paths": 80, "one origin": 4}.items():
+        yield pytest.param(lambda rows=rows: fit(paths.tail(rows), "auto", **dated), id=name)
+    both = pd.concat([paths.tail(60).assign(id="a"), paths.tail(12).assign(id="b")], ignore_index=True)
+    yield pytest.param(
+        lambda: PanelCombination.from_formula("y ~ .", both, groups="id", **dated).fit(), id="panel of paths"
+    )
     cases = {
         "one row": make(rows=1),
         "no actuals": make().assign(y=np.nan),
@@ -145,9 +157,8 @@ def odd_fits():
 @pytest.mark.parametrize("results", list(odd_fits()))
 def test_every_part_copes_with_odd_fits(results):
     report = reporting.fit_report(results())
-    assert set(report) == set(
-        re.findall(r'report\["(\w+)"\]', bundled("reports", "combination.qmd").read_text())
-    )
+    templates = bundled("reports", "combination.qmd").read_text() + RELEASED.read_text()
+    assert set(report) == set(re.findall(r'report\["(\w+)"\]', templates))
     assert_finished(
         html.unescape(" ".join(str(part) for part in report.values() if part is not None)).replace("**", "")
     )
@@ -162,10 +173,10 @@ def test_an_edited_template_and_one_without_parameters(tmp_path):
         mine.read_text() + '\nWe scored `{python} report.results.nobs` rows of `{python} "*a*"`, as $x^2$.\n'
     )
     assert "We scored 40 rows of *a*" in page_text(
-        fit(make()).report(tmp_path / "a.html", template=mine, engine="builtin"), 4
+        fit(make()).report(tmp_path / "a.html", template=mine, engine="builtin"), 6
     )
     assert "We scored 162 rows" in page_text(
-        render("", tmp_path / "b.html", files={}, template=mine, engine="builtin"), 4
+        render("", tmp_path / "b.html", files={}, template=mine, engine="builtin"), 6
     )
 
 
@@ -207,7 +218,7 @@ def test_a_missing_extra_names_the_command(monkeypatch, tmp_path):
         importlib.util, "find_spec", lambda name, *rest: None if name == "nbclient" else real(name, *rest)
     )
     with pytest.raises(RenderError, match=r'pip install "\.\[report\]"'):
-        fit(make()).report(tmp_path / "out.html")
+        fit(make()).report(tmp_path / "out.html", template=RELEASED)
 
 
 STAND_IN = """#!{python}
@@ -237,7 +248,7 @@ def quarto(tmp_path, monkeypatch):
     return lambda mode: monkeypatch.setenv("STAND_IN", mode)
 
 
-@pytest.mark.parametrize(("suffix", "target"), [("html", "html"), ("pdf", "typst")])
+@pytest.mark.parametrize(("suffix", "target"), [("html", "html"), ("pdf", "typst"), ("docx", "docx")])
 def test_the_call_to_quarto(quarto, tmp_path, scratch, suffix, target):
     quarto("ok")
     seen = json.loads(
@@ -247,7 +258,8 @@ def test_the_call_to_quarto(quarto, tmp_path, scratch, suffix, target):
     assert "--no-execute-daemon" in seen["args"]
     assert (seen["python"], seen["given"]) == (sys.executable, True)
     assert "embed-resources: true" in seen["source"]
-    assert "{{<" not in seen["source"]
+    assert "format-links:false" in seen["args"]
+    assert "{{<" not in html.unescape(seen["source"])
     assert not list(scratch.iterdir())
 
 
@@ -283,3 +295,8 @@ def test_a_narrow_interval_gets_enough_digits():
     finding = html.unescape(str(reporting.fit_report(fit(data.assign(y=data["y"].iloc[:-1])))["finding"]))
     low, high = map(float, re.search(r"interval of ([\d.]+) to ([\d.]+\d)", finding).groups())
     assert 0 < high - low < 0.01
+
+
+def test_the_released_template_still_renders(paths, tmp_path):
+    res = fit(paths, "auto", time="time", origin="origin")
+    assert_finished(page_text(res.report(tmp_path / "a.html", template=RELEASED, engine="builtin"), 5))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from afterstats import Combination, PanelCombination, families
+from afterstats import Combination, PanelCombination, datasets, families
 from afterstats._store.archive import VERSION
 
 HERE = Path(__file__).parent
@@ -37,6 +37,18 @@ fits = {
         {"when": ["2021M3"] * 2, "who": [1, 3], "value": [9.0, 12.0]},
     ),
 }
+paths = datasets.load_macro_paths().tail(56).rename(columns={"ar1": "f1", "ar4": "f2"})
+first = paths.groupby("time", as_index=False)["y"].first().dropna()
+outcomes = pd.concat(
+    [first.assign(out=first["time"] + 1), first.assign(out=first["time"] + 3, y=first["y"] + 0.2)]
+)
+timing = {"time": "time", "origin": "origin", "actuals": outcomes, "vintage": "out", "release": "latest"}
+fits["paths"] = (
+    Combination.from_formula(
+        "y ~ f1 + f2", paths.drop(columns="y"), "auto", **timing, exclude="2007Q3", bounds=(0, None)
+    ),
+    {"origin": ["2009Q4"], "time": ["2010Q1"], "f1": [9.0], "f2": [10.0]},
+)
 expected = {}
 with open(HERE / f"expected-v{VERSION}.json", "x") as file:
     for name, (model, new) in fits.items():

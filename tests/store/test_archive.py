@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import json
 import zipfile
 from pathlib import Path
@@ -43,9 +44,12 @@ def test_every_kind_of_label_is_saved(index, tmp_path):
     assert_same(load(tmp_path / "fit"), res)
 
 
-@pytest.mark.parametrize("name", ["single", "panel", "long"])
-def test_version_1_files_open_whole(name):
-    res, expected = load(SAVED / f"{name}-v1.afs"), json.loads((SAVED / "expected-v1.json").read_text())[name]
+@pytest.mark.parametrize(
+    ("name", "version"), [*itertools.product(["single", "panel", "long"], [1, 2]), ("paths", 2)]
+)
+def test_the_files_of_every_version_open_whole(name, version):
+    res = load(SAVED / f"{name}-v{version}.afs")
+    expected = json.loads((SAVED / f"expected-v{version}.json").read_text())[name]
     np.testing.assert_array_equal(res.fittedvalues, np.array(expected["fittedvalues"], float))
     np.testing.assert_array_equal(res.params, expected["params"])
     assert list(map(str, res.fittedvalues.index)) == expected["index"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import datetime
+import importlib
 import re
 import subprocess
 from collections import Counter
@@ -13,8 +14,7 @@ from typing import Any
 
 from ...errors import RenderError
 from ..text import for_markdown
-from . import source
-from .execution import execute
+from . import source, word
 from .source import Block
 
 _INLINE = re.compile(r"(?<!`)`\{python\} ([^`]+)`")
@@ -103,10 +103,15 @@ def _cell(
 
 
 def _weave(
-    header: Mapping[str, Any], blocks: Sequence[Block], parameters: Mapping[str, str], folder: Path
+    header: Mapping[str, Any],
+    blocks: Sequence[Block],
+    parameters: Mapping[str, str],
+    folder: Path,
+    own_code: bool,
 ) -> str:
     numbers = _numbers(blocks)
-    outputs = iter(execute(list(_codes(blocks, parameters)), folder))
+    runner = importlib.import_module(".in_process" if own_code else ".execution", __package__)
+    outputs = iter(runner.execute(list(_codes(blocks, parameters)), folder))
 
     def fill(match: re.Match[str]) -> str:
         return (
@@ -155,12 +160,15 @@ def _pandoc(folder: Path, arguments: Sequence[str]) -> None:
         raise RenderError(f"Pandoc could not convert the report: {' '.join(run.stderr.split())[:400]}")
 
 
-def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str) -> Path:
-    """Render a document inside ``folder``, and return the file that was made."""
+def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, *, own_code: bool) -> Path:
+    """Render a document inside ``folder``, and return the file that was made.
+
+    The package's ``own_code`` runs in this process. A user's runs in a Jupyter kernel, as it would in Quarto.
+    """
     header, blocks = source.parse(text)
-    body = _weave(header, blocks, parameters, folder)
+    body = _weave(header, blocks, parameters, folder, own_code)
     formats = header.get("format") if isinstance(header.get("format"), dict) else {}
-    own = formats.get("html" if suffix == ".html" else "typst")  # type: ignore[union-attr]
+    own = formats.get(source.FORMATS[suffix])  # type: ignore[union-attr]
     options = header | (own if isinstance(own, dict) else {})
     metadata: dict[str, Any] = {"title": "Report", "lang": "en", "margin": {"x": "2.3cm", "y": "2.4cm"}}
     metadata |= {
@@ -173,7 +181,8 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str) 
     if metadata.get("date") in ("today", "now", "last-modified"):
         metadata["date"] = datetime.date.today().isoformat()
     (folder / "woven.md").write_text(source.join_header(metadata, "\n" + body), encoding="utf-8")
-    arguments = ["--toc", f"--toc-depth={options.get('toc-depth', 2)}"] if options.get("toc") else []
+    contents = options.get("toc") and suffix != ".docx"  # Word's is empty until a reader updates it
+    arguments = ["--toc", f"--toc-depth={options.get('toc-depth', 2)}"] if contents else []
     arguments += ["--number-sections"] * bool(options.get("number-sections"))
     here, made = Path(__file__).parent, folder / f"report{suffix}"
     if suffix == ".html":
@@ -181,6 +190,10 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str) 
             folder,
             [*arguments, "--embed-resources", "--mathml", f"--css={here / 'report.css'}", "-o", made.name],
         )
+        return made
+    if suffix == ".docx":
+        _pandoc(folder, [*arguments, f"--lua-filter={here / 'word.lua'}", "-o", "plain.docx"])
+        word.restyle(folder / "plain.docx", made)
         return made
     import typst
 

@@ -1,4 +1,4 @@
-"""Rendering a .qmd document to one HTML or PDF file, by Quarto or by the built-in renderer."""
+"""Rendering a .qmd document to one HTML, PDF or Word file, by Quarto or by the built-in renderer."""
 
 from __future__ import annotations
 
@@ -16,14 +16,14 @@ from ..._options import choice
 from ...errors import InputError, MissingFileError, RenderError
 from ..text import for_markdown, plain
 
-_KERNEL = ["ipykernel", "nbclient", "nbformat", "yaml"]
+_KERNEL = ["ipykernel", "nbclient", "nbformat"]
 
 
 def prepare(path: PathLike, engine: str, template: PathLike | None = None) -> str | None:
     """Check all that can be checked before the work starts. Returns Quarto's path, if it is to be used."""
     suffix = Path(path).suffix.lower()
-    if suffix not in (".html", ".pdf"):
-        raise InputError(f"Cannot write the report {path}: its name must end in .html or .pdf.")
+    if suffix not in (".html", ".pdf", ".docx"):
+        raise InputError(f"Cannot write the report {path}: its name must end in .html, .pdf or .docx.")
     writable(path)
     if template is not None and not Path(template).is_file():
         raise MissingFileError(
@@ -31,14 +31,22 @@ def prepare(path: PathLike, engine: str, template: PathLike | None = None) -> st
         )
     engine = choice("engine", engine, ("auto", "quarto", "builtin"))
     quarto = None if engine == "builtin" else shutil.which("quarto")
+    if (
+        engine == "auto"
+        and importlib.util.find_spec("pypandoc")
+        and not importlib.util.find_spec("papermill")
+    ):
+        quarto = None  # the extra 'html' has what the built-in renderer needs, but not what Quarto does
     if engine == "quarto" and quarto is None:
         raise InputError(
             "quarto is not on the PATH. Install it from quarto.org, or use the engine 'builtin'."
         )
-    needed = [*_KERNEL, *(["papermill"] if quarto else ["pypandoc", "typst"][: 1 + (suffix == ".pdf")])]
+    needed = ["yaml", *(["papermill"] if quarto else ["pypandoc", "typst"][: 1 + (suffix == ".pdf")])]
+    needed += _KERNEL * bool(quarto or template)
+    extra = "report" if quarto or template or suffix == ".pdf" else "html"
     if lacking := [name for name in needed if importlib.util.find_spec(name) is None]:
         raise RenderError(
-            f"Reports need the extra 'report' ({listing(lacking)} not found). {install_hint('report')}"
+            f"This report needs the extra '{extra}' ({listing(lacking)} not found). {install_hint(extra)}"
         )
     return quarto and str(Path(quarto).absolute())
 
@@ -71,7 +79,8 @@ def render(
 
     text = source.read(Path(template or bundled("reports", f"{name}.qmd")))
     if title is not None:
-        text = source.with_title(text, for_markdown(plain(title)))
+        # Quarto decodes a title before it looks for shortcodes, so an empty span parts the braces.
+        text = source.with_title(text, for_markdown(plain(title)).replace("&#123;", "&#123;[]{}"))
     suffix = Path(path).suffix.lower()
     with tempfile.TemporaryDirectory(prefix="afterstats-") as scratch:
         folder = Path(scratch)
@@ -86,7 +95,7 @@ def render(
                 "the data. Restore it."
             )
         if quarto is None:
-            made = builtin.render(text, parameters, folder, suffix)
+            made = builtin.render(text, parameters, folder, suffix, own_code=template is None)
         else:
             made = external.render(quarto, text, parameters, folder, suffix)
         with atomic(path) as target:

@@ -14,14 +14,16 @@ from pathlib import Path
 import yaml
 
 from ...errors import RenderError
+from . import source
 
 
 def render(quarto: str, text: str, parameters: Mapping[str, str], folder: Path, suffix: str) -> Path:
     """Render a document inside ``folder``, since Quarto writes beside its source. Returns the file made."""
     (folder / "report.qmd").write_text(text, encoding="utf-8")
     made = folder / "out" / f"report{suffix}"
-    command = [quarto, "render", "report.qmd", "--to", "html" if suffix == ".html" else "typst"]
+    command = [quarto, "render", "report.qmd", "--to", source.FORMATS[suffix]]
     command += ["--output", made.name, "--output-dir", made.parent.name, "--no-execute-daemon"]
+    command += ["-M", "format-links:false"]  # or the page links to formats that were never made
     if parameters:  # in a file, because -P would turn 007 into 7
         (folder / "params.yml").write_text(yaml.safe_dump(dict(parameters)), encoding="utf-8")
         command += ["--execute-params", "params.yml"]

@@ -17,6 +17,7 @@ _HEADER = re.compile(r"\A---[ \t]*\n(.*?)\n---[ \t]*(?:\n|\Z)", re.DOTALL)
 _FENCE = re.compile(
     r"^(?P<fence>`{3,})(?P<info>[^\n`]*)\n(?P<body>.*?)^(?P=fence)[ \t]*$", re.DOTALL | re.MULTILINE
 )
+FORMATS = {".html": "html", ".pdf": "typst", ".docx": "docx"}
 _SHARED = {"toc": None, "toc-depth": None, "number-sections": None}
 _SUPPORTED: dict[str, Any] = {
     **dict.fromkeys(["title", "subtitle", "author", "date", "abstract", "lang", "jupyter"]),
@@ -24,6 +25,7 @@ _SUPPORTED: dict[str, Any] = {
     "execute": {"echo": None, "warning": None},
     "format": {
         "html": {**_SHARED, "embed-resources": None, "html-math-method": None},
+        "docx": _SHARED,
         "typst": {**_SHARED, "papersize": None, "include-in-header": {"text": None}},
     },
 }

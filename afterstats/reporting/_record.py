@@ -1,0 +1,180 @@
+"""What a report may claim of the combination's record against its benchmark."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._evaluation.forecast_tests import rows_needed
+from .._evaluation.hypothesis_tests import diebold_mariano
+from .._messages import count, join
+from .._models.comparison import benchmark_forecasts
+from .._models.contest import Loss
+from .._presentation.text import fixed, plain, probability, when
+from .._sample.windows import judged_rows
+from .._store.manifest import Judging
+from ._markdown import named
+
+LEVEL, BURN_IN = 0.05, 5
+BETTER, WORSE, UNCLEAR, UNTESTED = "better", "worse", "no clear difference", "too few rows"
+
+
+def versus(ratio: float) -> str:
+    """Put a ratio of mean losses into words."""
+    if abs(ratio - 1) < 0.0005:
+        return "about the same as"
+    return f"{ratio:.1f} times" if ratio >= 2 else f"{abs(ratio - 1):.1%} {'below' if ratio < 1 else 'above'}"
+
+
+def _mean_ratio(rows: pd.DataFrame) -> float:
+    sums = rows.groupby("cell")[["own", "base"]].sum()
+    return float((sums["own"] / sums["base"].where(sums["base"] > 0)).mean())
+
+
+def _runs(horizons: pd.Index) -> str:
+    """Write 0, 1, 2, 5 as "horizons 0 to 2 and 5"."""
+    runs = np.split(horizons.to_numpy(), np.flatnonzero(np.diff(horizons) != 1) + 1)
+    parts = [one for run in runs for one in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
+    return f"horizon{'s' * (len(horizons) > 1)} {join(parts)}"
+
+
+class Record:
+    """The losses of the combination and the benchmark on the judged rows, and their tests.
+
+    A cell is one series at one horizon. Cells are pooled by dividing their losses by the benchmark's mean and
+    averaging at each date, so that series which err together do not count as separate evidence.
+    """
+
+    def __init__(self, results: Any, judging: Judging) -> None:
+        sample = self._sample = results._sample
+        panel, self._judging, loss = sample.panel, judging, Loss.checked(judging.loss)
+        self.loss = f"mean {loss.name}"
+        self._burn_in = results.family._options().get("burn_in", BURN_IN) if judging.start is None else 0
+        schedule, cells = panel.timetable(), panel.owners()
+        known, steps = schedule.counts(), np.arange(len(cells)) + cells
+        self.judged = judged_rows(sample, judging.start, judging.end) & (
+            known[schedule.stop[steps]] - known[schedule.first[steps]] >= self._burn_in
+        )
+        label, rival = benchmark_forecasts(results._recipe, sample, judging.benchmark, results._n_jobs)
+        self.benchmark = "the simple average" if label == "mean" else named(label)
+        fitted = results._fit.fitted
+        rival = np.where(np.abs(rival - fitted) <= 1e-13 * np.abs(rival), fitted, rival)
+        dates = panel.positions() if sample.times is None else pd.factorize(sample.times, sort=True)[0]
+        rows = pd.DataFrame(
+            {"own": loss(panel.y, panel.y - fitted), "base": loss(panel.y, panel.y - rival), "date": dates}
+        ).assign(cell=cells, horizon=panel.horizons[cells], series=sample.members[0][cells])
+        rows = rows[self.judged].dropna()
+        rows = rows.assign(total=rows.groupby("cell")["base"].transform("sum")).query("total > 0")
+        unit = rows["total"] / rows.groupby("cell")["base"].transform("size")
+        self.rows = rows.assign(gap=(rows["own"] - rows["base"]) / unit)
+        self.ratio = _mean_ratio(self.rows)
+
+    def _test(self, rows: pd.DataFrame) -> dict[str, Any]:
+        gaps = rows.groupby("date")["gap"].mean().to_numpy()
+        cells = rows.index.to_numpy(), np.flatnonzero(np.diff(rows["cell"])) + 1
+        overlap = max(map(self._sample.overlap, np.split(*cells)))
+        enough, same = len(gaps) >= rows_needed(overlap), np.abs(gaps).max() < 1e-10
+        statistic, pvalue = diebold_mariano(gaps, overlap) if enough and not same else (np.nan, np.nan)
+        found = {"rows": len(rows), "ratio": _mean_ratio(rows), "statistic": statistic, "pvalue": pvalue}
+        return found | {"enough": enough, "first": rows["date"].idxmin(), "last": rows["date"].idxmax()}
+
+    @cached_property
+    def by_horizon(self) -> pd.DataFrame:
+        """Each horizon's rows, ratio, Holm-adjusted p-value and verdict."""
+        from statsmodels.stats.multitest import multipletests
+
+        table = pd.DataFrame.from_dict(
+            {h: self._test(own) for h, own in self.rows.groupby("horizon")}, "index"
+        )
+        if (tested := table["pvalue"].notna()).sum() > 1:
+            table.loc[tested, "pvalue"] = multipletests(table["pvalue"][tested], method="holm")[1]
+        clear = (table["pvalue"] < LEVEL) & ((table["statistic"] < 0) == (table["ratio"] < 1))
+        choices = [clear & (table["ratio"] < 1), clear, table["enough"]]
+        return table.assign(verdict=np.select(choices, [BETTER, WORSE, UNCLEAR], UNTESTED))
+
+    @cached_property
+    def ranking(self) -> pd.Series:
+        """Each series' mean ratio, the best first, by the series' number."""
+        sums = self.rows.groupby(["series", "cell"])[["own", "base"]].sum()
+        return (sums["own"] / sums["base"]).groupby("series").mean().sort_values(kind="stable")
+
+    def headline(self) -> str:
+        if self.rows.empty:
+            return "The combination cannot be judged yet."
+        verdicts = self.by_horizon["verdict"]
+        where = {kind: verdicts.index[verdicts == kind] for kind in (BETTER, WORSE, UNCLEAR)}
+        clear = [
+            f"{kind} than {self.benchmark}" + f" at {_runs(where[kind])}" * (len(verdicts) > 1)
+            for kind in (BETTER, WORSE)
+            if len(where[kind])
+        ]
+        if clear:
+            rest = f", with no clear difference at {_runs(where[UNCLEAR])}" if len(where[UNCLEAR]) else ""
+            return f"The combination did {join(clear)}{rest}."
+        if len(where[UNCLEAR]):
+            scope = " at any horizon" * (len(verdicts) > 1)
+            return f"There is no clear difference between the combination and {self.benchmark}{scope}."
+        return f"There are too few rows to tell the combination from {self.benchmark}."
+
+    def _when(self, row: int) -> str:
+        if self._sample.times is None and self._sample.grouped:
+            return f"row {self.rows['date'][row] + 1} of a series"
+        return when(self._sample.timeline(), row)
+
+    def evidence(self) -> str:
+        """Give the ratio, and say which rows it rests on."""
+        if self.rows.empty:
+            return f"No row after the burn-in has an actual that {self.benchmark} missed."
+        table, sample, dates = self.by_horizon, self._sample, self.rows["date"]
+        over, p = ["series"] * sample.grouped + ["horizons"] * (len(table) > 1), table["pvalue"].iloc[0]
+        average = f", on average over the {join(over)}," if over else ""
+        test = f" (Diebold-Mariano p {'= ' * bool(p >= 0.001)}{probability(p)})" * bool(
+            len(table) == 1 and p >= 0
+        )
+        skipped = f", each forecast with at least {count(self._burn_in, 'outcome')} known" * bool(
+            self._burn_in
+        )
+        return (
+            f"Its {self.loss} was{average} {versus(self.ratio)} that of {self.benchmark}{test}. That is out "
+            f"of sample, on {count(len(self.rows), 'row')} from {self._when(dates.idxmin())} to "
+            f"{self._when(dates.idxmax())}{skipped}."
+        )
+
+    def few_rows(self) -> str:
+        """Say so if at most four dates, and a quarter of them, make most of the difference."""
+        rows = self.rows
+        if not abs(self.ratio - 1) >= 0.01:
+            return ""
+        shares = ((rows["own"] - rows["base"]) / rows["total"]).groupby(rows["date"]).sum()
+        largest = (shares / shares.sum()).nlargest(min(4, len(shares) // 4)).cumsum()
+        if not (largest > 0.5).any():
+            return ""
+        dates = sorted(largest.index[: int(np.argmax(largest > 0.5)) + 1])
+        rest = _mean_ratio(rows[~rows["date"].isin(dates)])
+        return (
+            "Most of the difference comes from "
+            f"{join([self._when((rows['date'] == d).idxmax()) for d in dates])}: on the other rows, the "
+            f"error was {versus(rest)} the benchmark’s."
+        ) * bool(np.isfinite(rest))
+
+    def horizon_cells(self) -> tuple[list[list[str]], list[str]]:
+        rows = [
+            [str(h), f"{self._when(row['first'])} to {self._when(row['last'])}", f"{row['rows']:,}"]
+            + [fixed(row["ratio"]), probability(row["pvalue"]), row["verdict"]]
+            for h, row in self.by_horizon.iterrows()
+        ]
+        return rows, ["Horizon", "Judged", "Rows", "Error ratio", "p-value", "Verdict"]
+
+    def ranking_cells(self, each: int) -> tuple[list[list[str]], list[str]]:
+        """The best and the worst series."""
+        order, labels = self.ranking, self._sample.members[1]
+        places = [k for k in range(len(order)) if k < each or k >= len(order) - each]
+        sizes = self.rows.groupby("series").size()
+        rows = [
+            [plain(labels[order.index[k]]), f"{k + 1:,}", f"{sizes[order.index[k]]:,}", fixed(order.iloc[k])]
+            for k in places
+        ]
+        return rows, ["Series", f"Rank of {len(order):,}", "Rows", "Error ratio"]
