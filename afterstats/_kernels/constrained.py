@@ -15,6 +15,7 @@ from .jit import lean_kernel
 from .schedule import STOP, Plan, lessons
 from .simplex import (
     ERRORS,
+    INCOMPLETE,
     RIDGE,
     SOLVED,
     STUCK,
@@ -22,6 +23,7 @@ from .simplex import (
     Workspace,
     add_products,
     fill_errors,
+    is_singular,
     solve_simplex,
     workspace,
 )
@@ -45,7 +47,8 @@ def _path(
     """Solve the rows from the cursor's on, each starting from the weights of the row before.
 
     The cursor holds the series, the row and the pending discount. If ``handing_over``, it stops at a row
-    whose optimum needs a forecaster that the row before did not use, and goes on from that row's guess.
+    whose optimum needs a forecaster that the row before did not use, and goes on from that row's guess. It
+    also stops where only the ridge settles the weights, since their last digits then depend on the guess.
     """
     offsets, rows, outcomes, first, stop, pulse = plan
     width, weights, errors = x.shape[1], work[1][WEIGHTS], work[1][ERRORS]
@@ -72,6 +75,8 @@ def _path(
                 continue
             forecasts, target = (next_x[s], out[1][s]) if t == offsets[s + 1] else (x[t], out[0][t])
             outcome = solve_simplex(gram, forecasts, weights, work, resumed or not handing_over)
+            if outcome == SOLVED and handing_over and not resumed and is_singular(gram, weights, work):
+                outcome = INCOMPLETE
             if outcome != SOLVED:
                 cursor[0], cursor[1], cursor[2] = s, t, decay
                 return outcome

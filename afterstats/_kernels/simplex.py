@@ -168,3 +168,22 @@ def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Worksp
     for j in range(width):
         weights[j] = shared[j] / total
     return SOLVED
+
+
+@inner
+def is_singular(gram: Floats, weights: Floats, work: Workspace) -> bool:
+    """Tell whether the errors of the forecasters just solved for are collinear, exact duplicates apart."""
+    factor, _, support = work
+    size = 0
+    for j in range(len(weights)):
+        if weights[j] > 0.0:
+            if gram[j, j] < 1e-250:  # a perfect forecaster needed no solve
+                return False
+            size += 1
+    for a in range(size):
+        i, twin = support[a], False
+        for j in support[:a]:
+            twin |= gram[i, j] == gram[i, i] == gram[j, j]
+        if factor[a, a] > 1e3 and not twin:  # the diagonal is stored inverted
+            return True
+    return False
