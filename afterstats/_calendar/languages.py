@@ -25,6 +25,7 @@ _SHAPE = re.compile(
 
 def _words(text: str) -> Words:
     """Drop case, accents, punctuation and leading zeros."""
+    text = text.replace("年第", "第")  # the year's mark runs into the quarter's
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not 0x300 <= ord(c) <= 0x36F)
     return tuple(
         str(int(word)) if word.isdecimal() else word for word in re.findall(r"\d+|[^\d\s.,/'’()_-]+", plain)
@@ -78,6 +79,10 @@ def _language(data: dict[str, Any]) -> _Language:
     ]
     literals = " ".join(re.sub(r"%\(\w+\)s", " ", getattr(pattern, "format", "")) for pattern in patterns)
     names = {name: period for name, period in names.items() if not all(word.isdecimal() for word in name)}
+    for key in ("yQQQ", "yQQQQ"):  # a quarter's number between words, as in 2020年第1季度
+        if "%(Q)s" in (pattern := getattr(data.get("datetime_skeletons", {}).get(key), "format", "")):
+            texts = {k: pattern.replace("%(Q)s", str(k)).replace("%(y)s", " ") for k in range(1, 5)}
+            names |= {own: (4, k) for k, text in texts.items() if len(own := _words(text)) > 1}
     return _Language(
         names,
         frozenset(_words(literals))
@@ -111,7 +116,7 @@ def _split(text: str) -> tuple[str, Words] | None:
         return None
     year = re.search(r"(?<!\d)\d{4}(?!\d)", text) or re.search(r"\d\d$", text)
     assert year is not None
-    words = _words(f"{text[: year.start()]} {text[year.end() :].removeprefix('年')}")
+    words = _words(f"{text[: year.start()]} {text[year.end() :]}")
     return (year[0], words) if 0 < len(words) <= 6 else None
 
 

@@ -160,9 +160,9 @@ def _intercepts(
                 )
                 if error != error:
                     continue
-                n += 1
+                n, limit = n + 1, CAP * usual if usual > 0.0 else np.inf
                 usual += (abs(error) - usual) * max(1.0 / n, MEMORY)
-                error = min(max(error, -CAP * usual), CAP * usual)
+                error = min(max(error, -limit), limit)
                 recent, mass = DECAY * recent + error, DECAY * mass + 1.0
                 if abs(offer) > 1e-6 * usual:  # every row has the same say, whatever its size
                     unit = 1.0 / (error * error + offer * offer)

@@ -17,10 +17,17 @@ _LABEL_NAME = re.compile(TIME_NAME.pattern + r"|hour|step|id|index|horizon|unnam
 _CHECKED = 200
 
 
+def _could_label(name: str, values: np.ndarray) -> bool:
+    """A longer name, such as year_mean, may be a model's. It needs whole numbers, or years, to count."""
+    values = values[np.isfinite(values)]
+    return name.isalpha() or bool(((values == np.round(values)) | (np.abs(values - 1950) < 250)).all())
+
+
 def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collection[Hashable]) -> None:
     """Judge the first rows. ``dotted`` are the forecasters that the formula does not name."""
     head, y = np.array([column[:_CHECKED] for column in rows.columns]), y[:_CHECKED]
     labels = [name for name in dotted if _LABEL_NAME.fullmatch(str(name))]
+    labels = [name for name in labels if _could_label(str(name), head[rows.names.get_loc(name)])]
     constants, strangers = [], []
     known = np.isfinite(y)
     if known.sum() >= 4:
@@ -35,8 +42,6 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         even = (np.abs(steps - steps[:, :1]) < 0.02 * np.abs(steps[:, :1])).all(axis=1) & (len(y) >= 8)
         flat = (steps == 0).all(axis=1) & (len(y) >= 8) & (spread > 0)
         apart = (miss > 2 * spread) & (seen >= 4) & (spread > 0)
-        tracking = set(rows.names[~(whole | even | apart)]) if len(y) >= 8 else set()
-        labels = [name for name in labels if name not in tracking or str(name).isalpha()]  # not year_mean
         for k in np.flatnonzero(whole | even | flat | apart).tolist():
             name, far = rows.names[k], miss[k] > 10 * usual
             ratio = np.abs(head[k][known & np.isfinite(head[k])]).sum() / max(seen[k], 1) / (size or 1.0)
