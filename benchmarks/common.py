@@ -44,3 +44,8 @@ def print_machine(*packages: str) -> None:
         f"{name} {version(name)}" for name in ("numpy", "numba", "pandas", "statsmodels", *packages)
     )
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}\n")
+
+
+def seconds(length: float) -> str:
+    """Write a time."""
+    return f"{length:.3g} s" if length >= 1 else f"{1e3 * length:.3g} ms"
