@@ -1,3 +1,4 @@
+import importlib.util
 import os
 from pathlib import Path
 
@@ -25,6 +26,15 @@ def _lacking(reason):
     if os.environ.get("AFTERSTATS_REQUIRE_DATA"):
         pytest.fail(f"AFTERSTATS_REQUIRE_DATA is set, but {reason}")
     pytest.skip(reason)
+
+
+@pytest.fixture
+def needs():
+    def check(*packages):
+        if lacking := [name for name in packages if importlib.util.find_spec(name) is None]:
+            _lacking(f"this needs {lacking[0]} installed")
+
+    return check
 
 
 @pytest.fixture(scope="session")

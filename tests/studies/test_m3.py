@@ -52,7 +52,7 @@ def test_families_beyond_the_paper(m3):
     assert round(ratios(m3, families.CLR("nnls")).mean(), 3) == 0.668
     assert round(ratios(m3, "mlpol").mean(), 3) == 0.677
     adaptive = ratios(m3, "adaptive")
-    assert adaptive.mean() < 0.625  # docs/which-family.md: the aim was 0.620
+    assert adaptive.mean() < 0.625
     assert adaptive.max() < 7.7
 
 
