@@ -18,7 +18,7 @@ from .._sample.sample import Sample
 from ..families import Family
 from .cards import PanelScorecard, Scorecard, Timing
 from .tables import Table, facts, make_summary
-from .text import fixed, plain, significant
+from .text import fixed, percent, plain, significant
 
 LOST = 1 + 1e-9  # an MSFE ratio above this is more than rounding
 
@@ -91,7 +91,7 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
 def intercept_note(size: float) -> str:
     """``size`` is the intercept's mean size over the RMSE."""
     return (
-        f"The forecast is the weighted sum plus an intercept, whose mean size was {size:.0%} of the "
+        f"The forecast is the weighted sum plus an intercept, whose mean size was {percent(size)} of the "
         "combination's RMSE."
     )
 

@@ -17,7 +17,8 @@ class Markdown:
     source: str
 
     def _repr_markdown_(self) -> str:
-        return self.source
+        # Where an inline value is empty, Quarto prints its code instead. An empty span shows nothing.
+        return self.source or ("[]{}" if in_quarto() else "")
 
     def __str__(self) -> str:
         return self.source

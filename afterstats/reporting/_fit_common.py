@@ -93,7 +93,7 @@ class FitReport(Report):
             share = pd.Series(ratio(sizes, errors)).mean()
             notes.append(
                 f"An intercept is added to the weighted sum. Its mean size is {significant(size)}"
-                + f", or {share:.0%} of the mean absolute error" * bool(np.isfinite(share))
+                + f", or {percent(share)} of the mean absolute error" * bool(np.isfinite(share))
                 + "."
             )
         return notes

@@ -41,7 +41,8 @@ def panel(data, family="g", **options):
 
 def assert_equal(spread, local):
     loose = {"check_index_type": False, "check_exact": True}
-    pd.testing.assert_frame_equal(spread.params, local.params, **loose)
+    params = [res.params.set_axis(list(res.params.index)) for res in (spread, local)]  # Dask retypes text
+    pd.testing.assert_frame_equal(*params, **loose)
     pd.testing.assert_frame_equal(spread.weights.compute(), local.weights, **loose)
     pd.testing.assert_series_equal(spread.fittedvalues.compute(), local.fittedvalues, **loose)
     assert str(spread.summary()) == str(local.summary())

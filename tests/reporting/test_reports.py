@@ -3,8 +3,10 @@ import importlib.util
 import json
 import os
 import re
+import shutil
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 import docx
@@ -21,6 +23,7 @@ from afterstats.errors import InputError, RenderError
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
 RELEASED = Path(__file__).parents[1] / "saved" / "combination-v1.qmd"
+WITH_QUARTO = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
 CELL = "```{python}\n#| tags: [parameters]\nresults = None\n```\n\n"
 
 
@@ -57,17 +60,23 @@ def test_the_report_of_a_fit(macro, tmp_path, scratch):
     assert not list(scratch.iterdir())
 
 
+def visible_text(path):
+    if path.suffix == ".pdf":
+        return " ".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
+    if path.suffix == ".docx":
+        return " ".join(docx.Document(path).element.xpath("//w:t/text()"))
+    body = re.sub(r"<(script|style).*?</\1>", "", path.read_text("utf-8"), flags=re.DOTALL)
+    return html.unescape(re.sub(r"<[^>]+>", " ", body))
+
+
+@pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=WITH_QUARTO)])
 @pytest.mark.parametrize("suffix", ["html", "pdf", "docx"])
-def test_names_and_titles_come_out_as_the_same_text(tmp_path, suffix):
+def test_names_and_titles_come_out_as_the_same_text(tmp_path, suffix, engine):
     data = make(width=len(HOSTILE)).set_axis(["y", *HOSTILE], axis=1)
     title, path = " ".join(HOSTILE), tmp_path / f"names.{suffix}"
-    fit(data).report(path, title=title, engine="builtin")
-    read = {
-        "html": lambda: page_text(path, 6),
-        "pdf": lambda: " ".join(page.extract_text() for page in pypdf.PdfReader(path).pages),
-        "docx": lambda: " ".join(docx.Document(path).element.xpath("//w:t/text()")),
-    }
-    text = "".join(read[suffix]().split())
+    fit(data).report(path, title=title, engine=engine)
+    text = "".join(visible_text(path).split())
+    assert "report[" not in text
     assert "".join(title.split()) in text
     for name in HOSTILE:
         assert "Errorsof" + "".join(name.split()) in text
@@ -222,7 +231,7 @@ def test_a_missing_extra_names_the_command(monkeypatch, tmp_path):
 
 
 STAND_IN = """#!{python}
-import json, os, pathlib, sys, yaml
+import json, os, sys, yaml, zipfile
 args = sys.argv[1:]
 value = lambda flag: args[args.index(flag) + 1]
 params = yaml.safe_load(open(value("--execute-params")))
@@ -231,7 +240,8 @@ seen["given"] = os.path.exists(params["results"])
 mode = os.environ["STAND_IN"]
 if mode != "silent":
     os.makedirs(value("--output-dir"))
-    pathlib.Path(value("--output-dir"), value("--output")).write_text(json.dumps(seen))
+    with zipfile.ZipFile(os.path.join(value("--output-dir"), value("--output")), "w") as made:
+        made.writestr("seen", json.dumps(seen))
 logs = dict(fail="ERROR: boom", crossref="WARNING: Unable to resolve crossref @fig-x")
 print(logs.get(mode, ""), file=sys.stderr)
 sys.exit(mode == "fail")
@@ -251,9 +261,8 @@ def quarto(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("suffix", "target"), [("html", "html"), ("pdf", "typst"), ("docx", "docx")])
 def test_the_call_to_quarto(quarto, tmp_path, scratch, suffix, target):
     quarto("ok")
-    seen = json.loads(
-        fit(make()).report(tmp_path / f"a b; c.{suffix}", title="{{< include x >}}").read_text()
-    )
+    made = fit(make()).report(tmp_path / f"a b; c.{suffix}", title="{{< include x >}}")
+    seen = json.loads(zipfile.Path(made, "seen").read_text())
     assert seen["args"][:6] == ["render", "report.qmd", "--to", target, "--output", f"report.{suffix}"]
     assert "--no-execute-daemon" in seen["args"]
     assert (seen["python"], seen["given"]) == (sys.executable, True)
@@ -273,6 +282,11 @@ def test_quartos_failures(quarto, tmp_path, scratch, mode, message):
         fit(make()).report(tmp_path / "out.html")
     assert (tmp_path / "out.html").read_text() == "old"
     assert not list(scratch.iterdir())
+
+
+def test_an_empty_part_gives_quarto_something_to_put_in_place_of_its_code(monkeypatch):
+    monkeypatch.setenv("QUARTO_DOCUMENT_PATH", ".")
+    assert reporting.text("")._repr_markdown_() == "[]{}"
 
 
 def test_forcing_quarto_without_it(monkeypatch, tmp_path):

@@ -185,21 +185,21 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, 
     arguments = ["--toc", f"--toc-depth={options.get('toc-depth', 2)}"] if contents else []
     arguments += ["--number-sections"] * bool(options.get("number-sections"))
     here, made = Path(__file__).parent, folder / f"report{suffix}"
+    included = options.get("include-in-header", {}).get("text", "")
     if suffix == ".html":
+        (folder / "head.html").write_text(included, encoding="utf-8")
+        arguments += ["--include-in-header=head.html"]
         _pandoc(
             folder,
             [*arguments, "--embed-resources", "--mathml", f"--css={here / 'report.css'}", "-o", made.name],
         )
         return made
     if suffix == ".docx":
-        _pandoc(folder, [*arguments, f"--lua-filter={here / 'word.lua'}", "-o", "plain.docx"])
-        word.restyle(folder / "plain.docx", made)
-        return made
+        _pandoc(folder, [*arguments, f"--lua-filter={word.FILTER}", "-o", made.name])
+        return word.restyle(made)
     import typst
 
-    style = (here / "report.typ").read_text(encoding="utf-8") + options.get("include-in-header", {}).get(
-        "text", ""
-    )
+    style = (here / "report.typ").read_text(encoding="utf-8") + included
     (folder / "style.typ").write_text(style, encoding="utf-8")
     _pandoc(
         folder,

@@ -79,8 +79,8 @@ def render(
 
     text = source.read(Path(template or bundled("reports", f"{name}.qmd")))
     if title is not None:
-        # Quarto decodes a title before it looks for shortcodes, so an empty span parts the braces.
-        text = source.with_title(text, for_markdown(plain(title)).replace("&#123;", "&#123;[]{}"))
+        # Quarto decodes a title before it looks for shortcodes, so empty spans set each brace apart.
+        text = source.with_title(text, re.sub(r"&#12[35];", r"[]{}\g<0>[]{}", for_markdown(plain(title))))
     suffix = Path(path).suffix.lower()
     with tempfile.TemporaryDirectory(prefix="afterstats-") as scratch:
         folder = Path(scratch)

@@ -14,7 +14,7 @@ from pathlib import Path
 import yaml
 
 from ...errors import RenderError
-from . import source
+from . import source, word
 
 
 def render(quarto: str, text: str, parameters: Mapping[str, str], folder: Path, suffix: str) -> Path:
@@ -24,6 +24,9 @@ def render(quarto: str, text: str, parameters: Mapping[str, str], folder: Path, 
     command = [quarto, "render", "report.qmd", "--to", source.FORMATS[suffix]]
     command += ["--output", made.name, "--output-dir", made.parent.name, "--no-execute-daemon"]
     command += ["-M", "format-links:false"]  # or the page links to formats that were never made
+    restyle = suffix == ".docx" and "reference-doc" not in text  # a house style is left as it is
+    command += [f"--lua-filter={word.FILTER}"] * restyle
+    command += [f"--lua-filter={Path(__file__).with_name('hyphens.lua')}"] * (suffix == ".pdf")
     if parameters:  # in a file, because -P would turn 007 into 7
         (folder / "params.yml").write_text(yaml.safe_dump(dict(parameters)), encoding="utf-8")
         command += ["--execute-params", "params.yml"]
@@ -54,4 +57,4 @@ def render(quarto: str, text: str, parameters: Mapping[str, str], folder: Path, 
     if status or not made.is_file():
         outcome = f"exit code {status}" if status else "it wrote no file"
         raise RenderError(f"Quarto failed ({outcome}): {' '.join(log.split())[-500:]}")
-    return made
+    return word.restyle(made) if restyle else made

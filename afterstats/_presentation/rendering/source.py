@@ -19,14 +19,15 @@ _FENCE = re.compile(
 )
 FORMATS = {".html": "html", ".pdf": "typst", ".docx": "docx"}
 _SHARED = {"toc": None, "toc-depth": None, "number-sections": None}
+_INCLUDED = {"include-in-header": {"text": None}}
 _SUPPORTED: dict[str, Any] = {
     **dict.fromkeys(["title", "subtitle", "author", "date", "abstract", "lang", "jupyter"]),
     **_SHARED,
     "execute": {"echo": None, "warning": None},
     "format": {
-        "html": {**_SHARED, "embed-resources": None, "html-math-method": None},
+        "html": {**_SHARED, **_INCLUDED, "embed-resources": None, "html-math-method": None},
         "docx": _SHARED,
-        "typst": {**_SHARED, "papersize": None, "include-in-header": {"text": None}},
+        "typst": {**_SHARED, **_INCLUDED, "papersize": None},
     },
 }
 _CELL_OPTIONS = ("label", "echo", "include", "warning", "tags", "fig-cap", "fig-alt", "tbl-cap")

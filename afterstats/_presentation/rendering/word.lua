@@ -1,21 +1,28 @@
--- Word needs column widths. Share the page out by each column's longest cell, or its header's longest word.
+-- Word needs column widths. Each column gets room for its longest word, then a share of what is left.
+local LINE, PADDING = 86, 3  -- in characters, of a wide font
+
 function Table(tbl)
-  local widths, total = {}, 0
-  local function fit(row, measure)
+  local least, wanted = {}, {}
+  local function fit(row, whole)
     for k, cell in ipairs(row.cells) do
-      widths[k] = math.max(widths[k] or 4, math.min(measure(pandoc.utils.stringify(cell.contents)), 40))
+      local text = pandoc.utils.stringify(cell.contents)
+      least[k] = least[k] or 4
+      for word in text:gmatch("[^ ]+") do least[k] = math.max(least[k], math.min(pandoc.text.len(word), 24)) end
+      wanted[k] = math.max(wanted[k] or 0, least[k], whole and math.min(pandoc.text.len(text), 40) or 0)
     end
   end
-  local function longest_word(text)
-    local most = 0
-    for word in text:gmatch("[^ ]+") do most = math.max(most, pandoc.text.len(word)) end
-    return most
-  end
-  for _, row in ipairs(tbl.head.rows) do fit(row, longest_word) end
+  for _, row in ipairs(tbl.head.rows) do fit(row, false) end
   for _, body in ipairs(tbl.bodies) do
-    for _, row in ipairs(body.body) do fit(row, pandoc.text.len) end
+    for _, row in ipairs(body.body) do fit(row, true) end
   end
-  for _, width in ipairs(widths) do total = total + width + 3 end
-  for k, spec in ipairs(tbl.colspecs) do tbl.colspecs[k] = {spec[1], (widths[k] + 3) / total} end
-  return tbl
+  local needed, extra = 0, 0
+  for k in ipairs(least) do needed, extra = needed + least[k] + PADDING, extra + wanted[k] - least[k] end
+  local share = math.min(1, math.max(0, LINE - needed) / math.max(extra, 1))
+  for k, spec in ipairs(tbl.colspecs) do
+    local width = least[k] + PADDING + share * (wanted[k] - least[k])
+    tbl.colspecs[k] = {spec[1], width / (needed + share * extra)}
+  end
+  -- Word joins tables that touch, and leaves no room below one.
+  local gap = '<w:p><w:pPr><w:spacing w:before="0" w:after="0" w:line="160" w:lineRule="exact"/></w:pPr></w:p>'
+  return {tbl, pandoc.RawBlock("openxml", gap)}
 end

@@ -6,6 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
+FILTER = Path(__file__).with_name("word.lua")
 _SMALL = '<w:rPr><w:sz w:val="17" /></w:rPr>'
 _PAGE = (
     '<w:pgSz w:w="11906" w:h="16838" /><w:pgMar w:top="1250" w:right="1300" w:bottom="1250" w:left="1300" '
@@ -15,17 +16,20 @@ _PAGE = (
 
 def _styles(xml: str) -> str:
     xml = re.sub(r'(<w:rPrDefault>.*?<w:sz w:val=")\d+', r"\g<1>21", xml, count=1, flags=re.DOTALL)
-    return re.sub(r'(w:styleId="Compact".*?)(</w:style>)', rf"\1{_SMALL}\2", xml, count=1, flags=re.DOTALL)
+    cells = r'(w:styleId="Compact".*?<w:pPr>)(.*?)(</w:style>)'  # keepNext holds a table on one page
+    return re.sub(cells, rf"\1<w:keepNext />\2{_SMALL}\3", xml, count=1, flags=re.DOTALL)
 
 
 def _document(xml: str) -> str:
     return xml if "<w:pgSz" in xml else xml.replace("</w:sectPr>", f"{_PAGE}</w:sectPr>")
 
 
-def restyle(source: Path, target: Path) -> None:
-    """Copy a Word file onto A4 pages, with smaller type."""
+def restyle(source: Path) -> Path:
+    """Copy a Word file onto A4 pages, with smaller type. Returns the copy."""
+    target = source.with_stem("restyled")
     changes = {"word/styles.xml": _styles, "word/document.xml": _document}
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
             content = old.read(name)
             new.writestr(name, changes[name](content.decode()) if name in changes else content)
+    return target
