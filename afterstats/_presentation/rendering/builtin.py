@@ -173,7 +173,7 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, 
     metadata: dict[str, Any] = {"title": "Report", "lang": "en", "margin": {"x": "2.3cm", "y": "2.4cm"}}
     metadata |= {
         name: options[name]
-        for name in ("title", "subtitle", "author", "date", "abstract", "lang", "papersize")
+        for name in ("title", "subtitle", "author", "date", "abstract", "lang", "papersize", "margin")
         if name in options
     }
     if authors := metadata.get("author"):
