@@ -13,6 +13,10 @@ ORIGIN_NAME = re.compile(
     r"|(forecast|run|init|survey|reference|creation)[\W_]?(date|time|day)|train[\W_]?end",
     re.IGNORECASE,
 )
+VINTAGE_NAME = re.compile(
+    r"(vintage|released?|published|publication|available)([\W_]?(date|time|day|at|on))?|realtime_start",
+    re.IGNORECASE,
+)
 HORIZON_NAME = re.compile(
     r"\.?h|fh|((forecast|fc)[\W_]?)?(horizons?|steps?|lead([\W_]?time)?)|(.*[\W_])?ahead|horizont?e?",
     re.IGNORECASE,

@@ -20,7 +20,7 @@ def _is_year(name: Hashable) -> bool:
 
 def date_columns(frame: pd.DataFrame) -> list[Hashable]:
     """List the columns that are named by dates, if those are most of them and text labels the rows."""
-    if frame.shape[1] < 4 or not (_is_year(frame.columns[-1]) or date_kind(str(frame.columns[-1]))):
+    if frame.shape[1] < 4 or not any(_is_year(name) or date_kind(str(name)) for name in frame.columns[-4:]):
         return []
     names = [name for name in frame.columns if _is_year(name) or date_kind(str(name))]
     others = [name for name in frame.columns if name not in set(names)][:20]
@@ -42,8 +42,10 @@ def transposed(
     labels = [one for one in frame.columns if one not in set(dates)] if dates else [frame.columns[0]]
     values = frame.drop(columns=labels)
     holding = [one for one in labels if frame[one].astype(str).str.casefold().eq(str(key).casefold()).any()]
-    naming = holding[0] if holding else next((one for one in labels if frame[one].is_unique), labels[-1])
-    keys = [one for one in labels if one != naming] if frame[naming].duplicated().any() else []
+    texts = [one for one in labels if not holds_numbers(frame[one])] or labels
+    naming = holding[0] if holding else next((one for one in texts if frame[one].is_unique), texts[-1])
+    leading = list(frame.columns[: frame.columns.get_loc(dates[0])]) if dates else labels  # totals come after
+    keys = [one for one in leading if one != naming] if frame[naming].duplicated().any() else []
     if frame[[*keys, naming]].duplicated().any() or frame[naming].hasnans:
         raise InputError(
             f"{name} cannot be transposed: column {quote(naming)} does not give each row its own name. Fill "

@@ -68,6 +68,17 @@ def _fit(model: Any, args: Namespace) -> Any:
     return results
 
 
+def _in_levels(results: Any, frame: pd.DataFrame) -> np.ndarray | None:
+    """Undo the left side's transform on forecasts and their intervals, if it has one that can be undone."""
+    if results._recipe.response.expression is None:
+        return None
+    try:
+        values = results._recipe.response.undo(frame.to_numpy())
+    except InputError:
+        return None
+    return np.column_stack([values[:, 0], np.sort(values[:, 1:])])
+
+
 def _forecast_table(results: Any, alpha: float) -> pd.DataFrame:
     """A row for each series, origin and date, in that order."""
     sample, fit, recipe = results._sample, results._fit, results._recipe
@@ -91,11 +102,11 @@ def _forecast_table(results: Any, alpha: float) -> pd.DataFrame:
     columns += [
         (f"weight_{name}", path) for name, path in zip(sample.names, results._weight_paths().T, strict=True)
     ]
-    interval = results.get_prediction().summary_frame(alpha).iloc[:, 1:]
-    columns += [
-        (name, ends.to_numpy() if sample.order is None else ends.to_numpy()[sample.order])
-        for name, ends in interval.items()
-    ]
+    frame = results.get_prediction().summary_frame(alpha)
+    frame = frame if sample.order is None else frame.take(sample.order)
+    columns += [(name, frame[name].to_numpy()) for name in frame.columns[1:]]
+    if (levels := _in_levels(results, frame)) is not None:
+        columns += zip(("level", "level_lower", "level_upper"), levels.T, strict=True)
     table: dict[str, Any] = {}
     for name, values in columns:
         name = str(name)
@@ -115,7 +126,9 @@ def _print_forecasts(results: Any, level: float) -> None:
     if not len(rows):
         return
     path = results._path(shown)
-    frame = results._prediction(results._density, shown, path).summary_frame(1 - level / 100)
+    prediction, response = results._prediction(results._density, shown, path), results._recipe.response
+    frame = prediction.summary_frame(1 - level / 100)
+    levels = _in_levels(results, frame)
     spread = results.resid.abs().median()
     for k, (row, (point, low, high)) in enumerate(zip(shown, frame.to_numpy(), strict=True)):
         unit = high - low if sample.grouped else spread
@@ -125,7 +138,13 @@ def _print_forecasts(results: Any, level: float) -> None:
             else f"{level:g}% interval {significant(low, unit)} to {significant(high, unit)}"
         )
         made = "" if sample.real_time is None else f", made at {plain(sample.real_time.origins[row])}"
-        print(f"Forecast for {when(path.index, k)}: {significant(point, unit)} ({band}{made})")
+        own = ""
+        if levels is not None:
+            centre, *ends = map(significant, levels[k])
+            own = f"; {plain(response.columns[0])} is {centre}" + " ({} to {})".format(*ends) * bool(
+                low == low
+            )
+        print(f"Forecast for {when(path.index, k)}: {significant(point, unit)} ({band}{made}){own}")
     if len(rows) > len(shown):
         print(f"And {len(rows) - len(shown):,} more; -o writes them all.")
 
@@ -169,8 +188,7 @@ def _window(args: Namespace, sample: Sample) -> dict[str, Any]:
 def compare(args: Namespace) -> None:
     """Print the comparison."""
     _check_outputs(args, args.output)
-    families = None if args.families is None else args.families.replace(",", " ").split()
-    model = inputs.model(args, Mean())
+    families, model = inputs.families(args), inputs.model(args, Mean())
     rows = judged_rows(model._sample, **_window(args, model._sample))
     terms = Terms(args.benchmark, args.loss, args.forecasters, args.scores, seed=args.seed)
     result = compare_sample(model._recipe, model._sample, families, rows, terms, args.n_jobs)

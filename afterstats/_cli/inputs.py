@@ -26,10 +26,12 @@ from .._reading.cells import parse_date_columns
 from .._reading.options import ReadOptions
 from .._reading.stamps import in_zone
 from .._reading.table import read_file, read_options
+from .._sample.building import with_notices
+from .._sample.row_order import first_moved, is_shuffled
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
-from ..families._registry import resolve
+from ..families._registry import is_name, resolve
 from .guessing import guess_time
 
 
@@ -150,15 +152,37 @@ def _option_value(text: str) -> Any:
     return values if len(values) > 1 else values[0]
 
 
-def family(args: Namespace) -> Family:
-    """The family with its options."""
-    chosen, options = resolve(args.family), {}
+def _family_options(args: Namespace) -> dict[str, Any]:
+    options = {}
     for option in args.option or ():
         name, equals, value = option.partition("=")
         if not equals:
             raise InputError(f"--option takes NAME=VALUE, such as share=0.05, not {quote(option)}.")
         options[name.strip()] = _option_value(value)
-    return type(chosen)(**chosen._options() | options)
+    return options
+
+
+def family(args: Namespace) -> Family:
+    """The family with its options."""
+    chosen = resolve(args.family)
+    return type(chosen)(**chosen._options() | _family_options(args))
+
+
+def families(args: Namespace) -> Any:
+    """The families to compare. An option goes to each that has it, the benchmark included."""
+    names = None if args.families is None else args.families.replace(",", " ").split()
+    if not (options := _family_options(args)):
+        return names
+    if names is None or names == ["all"]:
+        raise InputError("--option needs the families by name, as in --families bg,fixed.")
+    chosen = {name: resolve(name) for name in [*names, *filter(is_name, [args.benchmark])]}
+    for name in options:
+        if not any(name in one._options() for one in chosen.values()):
+            raise InputError(f"None of {listing(chosen)} has the option {quote(name)}. Leave it out.")
+    return {
+        label: type(one)(**one._options() | {k: v for k, v in options.items() if k in one._options()})
+        for label, one in chosen.items()
+    }
 
 
 def _span(text: str) -> tuple[Any, Any]:
@@ -201,6 +225,18 @@ def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
     return options
 
 
+def _noting_sort(sample: Sample, time: Any) -> Sample:
+    """Dates that nobody named may be misread, or fiscal. Say so if they reorder an orderly file."""
+    if not (moved := first_moved(sample)) or is_shuffled(sample):
+        return sample
+    text = (
+        f"The rows were sorted by {listing(time if isinstance(time, list) else [time])}, which moved some, "
+        f"such as {moved}. Confirm that with --time, or keep the file's order with --in-order."
+    )
+    warn(text)
+    return with_notices(sample, *sample.notices, text)
+
+
 def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     """Read the file, and make the kind of model that the flags describe."""
     long = {name: getattr(args, name) for name in ("forecaster", "forecast", "actual")}
@@ -212,8 +248,8 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
         raise InputError(
             'Give a FORMULA such as "y ~ .", or for long form all of --forecaster, --forecast and --actual.'
         )
-    data = read(args, lazily=lazily and args.formula is not None)
     with recorded_warnings() as notices:
+        data = read(args, lazily=lazily and args.formula is not None)
         options = _model_options(args, data)
     if isinstance(data, pd.DataFrame):
         data.attrs[NOTICES] = (*data.attrs.get(NOTICES, ()), *notices)
@@ -223,7 +259,10 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     elif args.errors != "raise":
         raise InputError("--errors is for panels. Name the column that tells the series apart with --groups.")
     if args.formula is not None:
-        return kind.from_formula(args.formula, data, chosen, **options)
+        made = kind.from_formula(args.formula, data, chosen, **options)
+        if args.time is None and options["time"] and isinstance(data, pd.DataFrame):
+            made._sample = _noting_sort(made._sample, options["time"])
+        return made
     if not options["time"] and args.first_step is None and args.origin is None:
         raise InputError("Long form needs the date of each forecast. Name its column with --time.")
     long["forecast"] = args.forecast[0] if len(args.forecast) == 1 else args.forecast

@@ -172,6 +172,10 @@ def _judging_flags(parser: argparse.ArgumentParser) -> None:
 
 def _family_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--family", default="g", help=f"{_FAMILIES} (default: g)")
+    _option_flag(parser)
+
+
+def _option_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--option",
         action="append",
@@ -222,6 +226,7 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--families", metavar="A,B", help=f"all, or some of: {_FAMILIES} (default: those up to adaptive)"
     )
+    _option_flag(compare)
     _judging_flags(compare)
     compare.add_argument(
         "--scores",

@@ -21,7 +21,7 @@ from .._sample.arranging import spacing
 from .._sample.long_form import forecaster_names, long_recipe, read_long
 from .._sample.outcomes import OutcomeTable
 from .._sample.recipe import Recipe
-from .._sample.row_order import warn_of_order
+from .._sample.row_order import possible_labels, warn_of_order
 from .._sample.sample import Rows
 from ..errors import InputError
 from ..families import Family
@@ -62,8 +62,8 @@ def _fit_partition(
         sample = recipe.arrange(
             replace(rows, tables=[*rows.tables, *(table.of_series(rows.groups) for table in tables)])
         )
-        if sample.times is None and not recipe.in_order:
-            warn_of_order(frame, sample, recipe.columns)
+        if not recipe.in_order:
+            warn_of_order(frame, sample, recipe.fitted_columns)
     fit = fitting.run(
         family._bind(list(sample.names)), sample.panel, 1, False, keep=False, bounds=recipe.bounds, watch=True
     )
@@ -107,6 +107,9 @@ class DaskPanel:
             )[1]
         family._bind(list(names))
         self.reader = _Reader(recipe, names, bool(self.tables))
+        self.columns = [*replace(recipe, left_out=()).columns]
+        if recipe.time is None and not recipe.in_order:  # these show whether the rows' order is right
+            self.columns += possible_labels(head.rename(columns=renames), recipe.fitted_columns)
 
     def fit(self, n_jobs: int, progress: bool | None) -> DaskPanelResults:
         from dask import delayed
@@ -114,7 +117,7 @@ class DaskPanel:
         client, reader, threads = cluster.current_client(), self.reader, thread_count(n_jobs)
         whole = WholeSeries(
             self.data,
-            replace(reader.recipe, left_out=()).columns,
+            self.columns,
             reader.recipe.series_columns or reader.recipe.groups,
             client,
         )

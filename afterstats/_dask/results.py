@@ -20,13 +20,13 @@ from .._options import checked_keywords, checked_top
 from .._presentation.fit_summary import summarise_panel
 from .._presentation.tables import Summarised
 from .._sample.recipe import Recipe
-from ..errors import EstimationWarning
+from ..errors import EstimationWarning, InputError
 from ..families import Family
 from . import cluster
 from .parts import Digest, Part, join
 from .prediction import DaskPrediction
 from .returning import beside
-from .series import ROW
+from .series import MOVED, ROW
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -39,7 +39,9 @@ def _quietly(part: Part, work: Work) -> Any:
         return work(part.results)
 
 
-def _flatten(part: Part, work: Work) -> pd.DataFrame:
+def _flatten(part: Part, work: Work, marks: dict[int, int]) -> pd.DataFrame:
+    if part.source.marks != marks:  # the part was computed again, from rows in another order
+        raise InputError(MOVED)
     return pd.DataFrame(_quietly(part, work).to_numpy()).rename(columns=str).assign(**{ROW: part.source.rows})
 
 
@@ -135,7 +137,10 @@ class DaskPanelResults(Summarised):
             if isinstance(names, str)
             else pd.DataFrame(index=index, columns=names, dtype=float)
         )
-        flat = [delayed(functools.partial(_flatten, work=work))(part) for part in self._parts]
+        flat = [
+            delayed(functools.partial(_flatten, work=work, marks=digest.marks))(part)
+            for part, digest in zip(self._parts, self._digests, strict=True)
+        ]
         marks = {number: mark for digest in self._digests for number, mark in digest.marks.items()}
         return beside(self._data, flat, meta, marks, self._columns, self._client, self._threads)
 

@@ -22,7 +22,7 @@ import pandas as pd
 from .._types import Floats
 from ..errors import InputError
 from . import cluster
-from .series import PARTITION, ROW, fingerprint
+from .series import MOVED, PARTITION, ROW, fingerprint
 
 
 def _values(frame: pd.DataFrame) -> Floats:
@@ -91,11 +91,7 @@ def _place(
         mark, number = fingerprint(part, columns), partition_info["number"] if partition_info else 0
         found = [number] if marks.get(number) == mark else [k for k, other in marks.items() if other == mark]
         if len(found) != 1:
-            raise InputError(
-                "The data's partitions are not those that were fitted, so the results cannot be put on their "
-                "rows. If the files have not changed, fix the partitions before fitting: data = "
-                "data.optimize()."
-            )
+            raise InputError(MOVED)
         values = shelf.fetch(found[0])
     if like[0].ndim == 1:
         return pd.Series(values[:, 0], part.index, name=like[0].name)

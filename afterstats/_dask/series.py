@@ -16,6 +16,12 @@ from .._types import Ints
 ROW = "_afterstats_row"  # a row's partition and its place there, which a shuffle does not keep
 PARTITION = 2**40
 _MARK = "_afterstats_mark"
+MOVED = (
+    "The data's partitions are not those that were fitted, so the results cannot be put on their rows. If "
+    "the files have not changed, fix the partitions before fitting. After a sort, shuffle or merge, which "
+    "order the rows anew each time, use data = data.persist() or write them to Parquet. Otherwise data = "
+    "data.optimize() is enough."
+)
 
 
 @dataclass(frozen=True)
@@ -35,9 +41,8 @@ def first_rows(data: Any) -> pd.DataFrame:
 
 
 def fingerprint(part: pd.DataFrame, columns: Sequence[Hashable]) -> int:
-    """Tell a partition from any other, by its length and a spread of its rows."""
-    picked = part[list(columns)].iloc[:: max(1, len(part) // 64)]
-    hashes = pd.util.hash_pandas_object(picked, index=False).to_numpy()
+    """Tell a partition from any other, by its rows and their order."""
+    hashes = pd.util.hash_pandas_object(part[list(columns)], index=False).to_numpy()
     return int((hashes * np.arange(1, len(hashes) + 1, dtype=np.uint64)).sum() >> np.uint64(2)) + len(part)
 
 

@@ -26,7 +26,7 @@ Words = tuple[str, ...]
 
 
 def _words(name: Hashable) -> Words:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"^([\d.]+) ?%$", r"pct \1", str(name)))
     return tuple(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", spaced.lower()))
 
 

@@ -9,6 +9,7 @@ from .arrays import Panel
 from .jit import lean_kernel
 
 APART, FOLLOWED = 20.0, 3.0  # in multiples of the series' usual error
+ALONE = 100.0  # likewise; so far off, a forecast is wild whatever the others say
 
 
 @lean_kernel
@@ -36,7 +37,7 @@ def _suspects(
                     near += APART * abs(x[t, j] - last[t]) < worst
                     present += x[t, j] == x[t, j]
                 rows[found] = t
-                found += near > 0 and 2 * near >= present
+                found += (near > 0 and 2 * near >= present) or worst > ALONE * usual[s]
     return found
 
 
@@ -44,9 +45,10 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     """Return each series' count of wild forecasts, and the position and forecaster of the one that did most
     harm.
 
-    A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, and its
-    weight moved the combination by `FOLLOWED` usual errors. It must also be far worse than that forecaster is
-    as a rule, or far outside the range of the actuals. A row that awaits its actual takes the latest one.
+    A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, or by
+    `ALONE` usual errors, and its weight moved the combination by `FOLLOWED` of them. It must also be far
+    worse than that forecaster is as a rule, or far outside the range of the actuals. A row that awaits its
+    actual takes the latest one.
     """
     usual, last, rows = np.empty(panel.n_series), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
     rows = rows[: _suspects(panel.y, panel.x, fitted, panel.offsets, usual, last, rows)]
@@ -58,7 +60,8 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     present = np.count_nonzero(x == x, axis=1)
     typical = np.sort(misses, axis=1)[np.arange(len(rows)), (present - 1) // 2]
     harm = np.abs(weights[rows]) * misses / usual[series, None]
-    harm[~(misses > APART * np.maximum(usual[series], typical)[:, None]) | (harm <= FOLLOWED)] = 0.0
+    limit = np.clip(APART * typical, APART * usual[series], ALONE * usual[series])
+    harm[~(misses > limit[:, None]) | (harm <= FOLLOWED)] = 0.0
     for s in set(series[harm.any(axis=1)].tolist()):
         own, span = slice(*np.searchsorted(series, [s, s + 1])), slice(*panel.offsets[s : s + 2])
         errors = np.sort(np.abs(panel.x[span] - last[span, None]), axis=0)

@@ -93,6 +93,18 @@ def _first_origin(index: pd.Index, start: Any, window: int | None) -> int:
     return first
 
 
+def _path(made: Any, known: pd.Index, steps: int) -> Any:
+    """Ask a model for the steps after the origin. One that was fitted on fewer rows starts before it."""
+    if not callable(getattr(made, "forecast", None)):
+        return made
+    path = made.forecast(steps)
+    dates = path.index if isinstance(path, pd.Series | pd.DataFrame) else None
+    if dates is None or not len(dates) or not is_dated(dates) or dates.dtype != known.dtype:
+        return path
+    behind = int((known >= dates[0]).sum())
+    return made.forecast(steps + behind).iloc[behind:] if behind else path
+
+
 def _forecasts(
     models: Models, history: pd.Series, steps: int
 ) -> tuple[Floats, dict[Hashable, str], list[tuple[Hashable, str]]]:
@@ -105,9 +117,7 @@ def _forecasts(
             warnings.simplefilter("always")
             try:
                 made = model(history.copy())
-                values = np.asarray(
-                    made.forecast(steps) if callable(getattr(made, "forecast", None)) else made, float
-                )
+                values = np.asarray(_path(made, history.index, steps), float)
                 values = values.ravel() if values.ndim else np.full(steps, values)
                 if len(values) != steps or not np.isfinite(values).all():
                     raise ValueError(
@@ -139,8 +149,9 @@ def backtest(
         The series, indexed by dates, periods or whole numbers with none missing.
     models : dict
         For each name, a function of the history alone. It returns something with ``.forecast(steps)``, such
-        as statsmodels' results, or the forecasts themselves; one number stands for every step. A model that
-        fails at an origin leaves a gap.
+        as statsmodels' results, or the forecasts themselves; one number stands for every step. Results that
+        were fitted on a shorter history are lined up by their dates. A model that fails at an origin leaves a
+        gap.
     steps : int
         How many periods ahead to forecast.
     start : date, int or float, optional

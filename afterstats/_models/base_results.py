@@ -35,7 +35,7 @@ class Results(Forecasting, Judged, Summarised):
     """A fit with its data. Everything by row is on the data's own index, in the data's own order."""
 
     def _panel_scorecard(self) -> PanelScorecard:
-        return score_panel(self._sample, self._fit, self._bound(), self._n_jobs)
+        return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)
 
     def _summary(self, most: int | None) -> Summary:
         kind = fitting.density_kind(self._recipe, self._family)

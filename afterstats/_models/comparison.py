@@ -79,7 +79,8 @@ def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
                 "family. For the forecaster, rename its column."
             )
         return resolve(benchmark)
-    if not own:
+    own = own or [k for k, name in enumerate(sample.names) if str(name).endswith(f"({benchmark})")]  # log(a)
+    if len(own) != 1:
         raise InputError(
             f"There is no family or forecaster {quote(benchmark)} for benchmark. "
             f"{suggest(benchmark, [*BY_NAME, *sample.names])}"

@@ -20,7 +20,7 @@ from ..errors import EstimationWarning, InputError
 from . import fitting
 from .fitted import Fitted
 from .prediction import Prediction
-from .remarks import tally, warn_if_wild
+from .remarks import name_series, tally, warn_if_wild
 
 
 class Forecasting(Fitted):
@@ -45,6 +45,13 @@ class Forecasting(Fitted):
         else:
             grown, places, rows = with_new_origins(recipe, sample, newdata)
             panel, names = grown.panel, grown.names
+            owners = np.unique(panel.owners()[places])
+            if len(new := owners[~np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])[owners]]):
+                warn(
+                    f"No outcome is known for {name_series(grown, int(new[0]))}, so its new rows get the "
+                    "starting weights.",
+                    EstimationWarning,
+                )
         family = self._family._bind(list(names))
         fit = fitting.run(
             family,

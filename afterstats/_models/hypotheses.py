@@ -186,7 +186,8 @@ class HypothesisTests(Printed):
         """
         shown = [
             (label, one) for label, one in zip(self._labels, self._tests, strict=True) if one.path is not None
-        ][:12]
+        ]
+        shown, more = shown[:12], f" (the first 12 of {len(shown):,})" * (len(shown) > 12)
         if not shown:
             return self._tests[0].plot(fig=fig)
         figure, axes = canvas.grid(fig, len(shown))
@@ -194,6 +195,8 @@ class HypothesisTests(Printed):
             title = plain(label) if self._labels.names != ["horizon"] else f"Horizon {label}"
             path_plots.plot_fluctuation(ax, one.path, one.estimates["critical_value"], title)
         figure.suptitle(
-            f"{shown[0][1]._title}: below 0 favours the combination", fontsize="medium", parse_math=False
+            f"{shown[0][1]._title}: below 0 favours the combination{more}",
+            fontsize="medium",
+            parse_math=False,
         )
         return canvas.shared_legend(figure)

@@ -91,11 +91,10 @@ def _wild(sample: Sample, fit: Fit) -> Finding:
 
 
 def _describe_wild(name: Hashable, forecasts: Floats, j: int, where: str, combined: float) -> str:
-    others = significant(
-        statistics.median(value for k, value in enumerate(forecasts.tolist()) if k != j and value == value)
-    )
+    rest = [value for k, value in enumerate(forecasts.tolist()) if k != j and value == value]
+    others = f"the others' median is {significant(statistics.median(rest))}" if rest else "it stood alone"
     return (
-        f"{quote(name)} forecast {forecasts[j]:g} for {where}, where the others' median is {others}, and the "
+        f"{quote(name)} forecast {forecasts[j]:g} for {where}, where {others}, and the "
         f"combination followed it to {significant(combined)}."
     )
 

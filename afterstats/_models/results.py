@@ -53,7 +53,7 @@ class CombinationResults(Results):
 
     def _scorecard(self) -> Scorecard:
 
-        return score_series(self._sample, self._fit, self._weight_paths())
+        return score_series(self._sample, self._fit, self._weight_paths(), self._recipe.bounds)
 
     def _summary(self, most: int | None) -> Summary:
         if self._sample.by_horizon:

@@ -38,7 +38,13 @@ def timing(sample: Sample) -> Timing | None:
     )
 
 
-def score_series(sample: Sample, fit: Fit, weights: Floats) -> Scorecard:
+def _average(panel: Panel, bounds: tuple[float, float] | None) -> Floats:
+    """The simple average, held to the same bounds as the combination."""
+    fitted = mean(panel).fitted
+    return fitted if bounds is None else np.clip(fitted, *bounds)
+
+
+def score_series(sample: Sample, fit: Fit, weights: Floats, bounds: tuple[float, float] | None) -> Scorecard:
     panel = sample.panel
     errors = panel.y[:, None] - panel.x
     forecasters = pd.DataFrame(
@@ -51,7 +57,7 @@ def score_series(sample: Sample, fit: Fit, weights: Floats) -> Scorecard:
         },
         index=sample.names,
     )
-    rivals = panel.y[:, None] - np.column_stack([fit.fitted, mean(panel.part(0, 1)).fitted, fit.fitted])
+    rivals = panel.y[:, None] - np.column_stack([fit.fitted, _average(panel.part(0, 1), bounds), fit.fitted])
     scored, best = ~np.isnan(rivals[:, 0]), None
     if scored.any():
         filled, appearing = filled_errors(panel, scored)
@@ -72,12 +78,14 @@ def score_series(sample: Sample, fit: Fit, weights: Floats) -> Scorecard:
     )
 
 
-def score_panel(sample: Sample, fit: Fit, family: Family, n_jobs: int) -> PanelScorecard:
+def score_panel(
+    sample: Sample, fit: Fit, family: Family, n_jobs: int, bounds: tuple[float, float] | None
+) -> PanelScorecard:
     """Score each series and horizon. Weight paths that were not kept are fitted again, a piece at a time."""
     panel, kept = sample.panel, fit.weights
 
     def relative_errors(piece: Panel) -> dict[str, Floats]:
-        errors, plain = piece.y[:, None] - piece.x, piece.y - mean(piece).fitted
+        errors, plain = piece.y[:, None] - piece.x, piece.y - _average(piece, bounds)
         average = np.where(np.isnan(errors), np.nan, plain[:, None])
         found = {
             "next_rmse": np.sqrt(ratio(series_means(piece, errors**2), series_means(piece, average**2))),

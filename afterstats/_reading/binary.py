@@ -12,6 +12,7 @@ import pandas as pd
 from .. import _limits as limits
 from .._messages import listing, quote, suggest, warn
 from ..errors import InputError
+from .options import ReadOptions
 
 
 @contextmanager
@@ -43,7 +44,7 @@ def choose_table(tables: list[str], names: list[str], file: Path, wanted: str | 
     return (tables or names)[0]
 
 
-def read_stata(file: Path) -> pd.DataFrame:
+def read_stata(file: Path, options: ReadOptions) -> pd.DataFrame:
     """A column whose values all have labels of their own becomes text. Otherwise the labels only
     mark codes.
     """
@@ -59,6 +60,14 @@ def read_stata(file: Path) -> pd.DataFrame:
         for name in frame.select_dtypes("category"):
             if all(isinstance(label, str) for label in frame[name].cat.categories):
                 codes[name] = frame[name].astype(object)
+                continue
+            marked = frame[name].astype(object).map(lambda cell: isinstance(cell, str))
+            if (marked := marked & ~codes[name].map("{:g}".format).isin(options.na)).any():
+                k = marked.idxmax()
+                warn(
+                    f"Column {quote(name)} holds {codes[name][k]:g}, labelled {quote(frame[name][k])}, "
+                    "which was read as a number. If it marks a gap, declare it with na= (--na)."
+                )
     return codes
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from .._calendar.dates import date_kind, parse_dates
 from .._frames import SPELLINGS
 from .._messages import quote, warn
+from .._names import TIME_NAME
 from ..errors import InputError
 from .codes import are_codes, are_plain, spellings
 from .missing import ERROR, MARKS, MONEY
@@ -127,14 +128,28 @@ def _decimal_mark(column: _Column, in_file: set[str], grid: Grid) -> str:
     cure = "decimal='.' or ',' (--decimal)"
     if in_file or grid.sep == ";" or ("," in cell and grid.sep != ","):
         raise InputError(f"{problem}. Name the decimal mark with {cure}.")
-    if "," in cell or grid.sep != ",":
+    thousands = (  # 1.041 beside 990
+        doubtful.str.fullmatch(r"[1-9]\.\d{3}").all() and column.text.str.fullmatch(r"[1-9]\d\d").any()
+    )
+    if "," in cell or grid.sep != "," or thousands:
         warn(f"{problem}. It was read with '.' as the decimal mark; to be sure, set {cure}.")
     return "."
+
+
+def _dotted_months(known: pd.Series) -> bool:
+    """Tell 2020.1 to 2020.12, which as numbers would merge January with October."""
+    if not len(known) or not re.fullmatch(r"\d{4}\.\d\d?", str(known.iloc[0])):
+        return False
+    texts = pd.Series(known.unique()).astype(str)
+    months = texts.str.fullmatch(r"(19|20)\d\d\.([1-9]|1[0-2])").all()
+    return bool(months and texts.str.endswith(".10").any())
 
 
 def _dates(text: pd.Series, name: str, options: ReadOptions) -> pd.Index | None:
     """Parse a column of dates; warn of one that a few cells spoil."""
     known = text.dropna()
+    if TIME_NAME.fullmatch(str(name)) and _dotted_months(known):
+        text, known = (one.astype(object).str.replace(".", "M") for one in (text, known))
     probes = known.iloc[:: max(1, len(known) // 20)]
     if len(known) == 0 or 2 * sum(date_kind(str(cell)) is not None for cell in probes) <= len(probes):
         return None

@@ -51,7 +51,9 @@ def _with_labels(rows: list[dict[str, Any]], labels: list[Any]) -> list[dict[str
         str(label).isdecimal() and not 1700 <= int(label) <= 2200
         for label in labels[:: max(1, len(labels) - 1)]
     ):
-        return rows
+        texts = list(map(str, labels))  # keys that were sorted as text run 0, 1, 10, 11
+        as_text = texts == sorted(texts) and all(map(str.isdecimal, texts))
+        return [rows[k] for k in sorted(range(len(rows)), key=lambda k: int(texts[k]))] if as_text else rows
     name = next(
         name
         for name in ("year" if str(labels[0]).isdecimal() else "date", "index", "index_")

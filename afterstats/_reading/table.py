@@ -47,7 +47,7 @@ _BY_SUFFIX = {
 }
 _TYPED: dict[str, Callable[[Path, ReadOptions], pd.DataFrame]] = {
     "Parquet": lambda file, _: parquet.read_folder(file) if file.is_dir() else pd.read_parquet(file),
-    "Stata data": lambda file, _: binary.read_stata(file),
+    "Stata data": binary.read_stata,
     "Feather": lambda file, _: binary.read_feather(file),
     "MATLAB data": read_matlab,
     "R data": read_r,

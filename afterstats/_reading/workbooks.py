@@ -18,7 +18,7 @@ from .binary import choose_table, reading
 from .layout import is_value
 from .options import Grid, ReadOptions
 
-_FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
+_FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f([^>]*?)(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
 
 
 def _cell(value: Any) -> Any:
@@ -87,6 +87,10 @@ def _sheet_source(archive: zipfile.ZipFile, name: str) -> bytes:
     return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
 
 
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1])) - 1
+
+
 def _blank_uncalculated(file: Path, name: str, rows: list[list[Any]], corner: tuple[int, int]) -> None:
     """Some libraries store 0 as every formula's result, and ask Excel to work them out on opening."""
     if not zipfile.is_zipfile(file):
@@ -98,12 +102,16 @@ def _blank_uncalculated(file: Path, name: str, rows: list[list[Any]], corner: tu
             return
         formulas = _FORMULA.findall(_sheet_source(archive, name))
     columns: dict[int, list[tuple[int, bytes]]] = {}
-    for letters, line, value in formulas:
-        number = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
-        columns.setdefault(number - 1 - corner[1], []).append((int(line) - 1 - corner[0], value))
+    for letters, line, attributes, value in formulas:
+        filled = re.search(rb'ref="\w+:([A-Z]+)(\d+)"', attributes) if b't="array"' in attributes else None
+        last_letters, last_line = filled.groups() if filled else (letters, line)
+        lines = range(int(line) - 1 - corner[0], min(int(last_line) - corner[0], len(rows)))
+        for k in range(_column(letters) - corner[1], _column(last_letters) - corner[1] + 1):
+            if rows and 0 <= k < len(rows[0]):
+                columns.setdefault(k, []).extend((row, value) for row in lines)
     names = []
     for k, cells in columns.items():
-        if all(value == b"0" for _, value in cells):
+        if cells and all(value == b"0" for _, value in cells):
             for row, _ in cells:
                 rows[row][k] = ""
             names.append(

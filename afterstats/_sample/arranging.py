@@ -21,7 +21,7 @@ from .faults import gap_faults, missing_dates, repeated_dates, skip_reasons
 from .matching import match
 from .numbering import number_series, time_order
 from .sample import RealTime, Rows, Sample
-from .timing import Timing, known_when, own_outcomes
+from .timing import Timing, known_when, own_outcomes, warn_if_unfinished
 
 _NO_TIMING = Timing()
 
@@ -170,6 +170,8 @@ def _by_origins(rows: Rows, response: Hashable, missing: str, errors: str, timin
     if missing == "raise":
         faults += gap_faults(rows, response)
     reasons = skip_reasons(faults, series, labels, errors == "skip")
+    if timing.vintage is None and timing.delay is None:
+        warn_if_unfinished(events, origin, clock)
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 
     order = _order(codes, origin, time)

@@ -14,17 +14,17 @@ from .._calendar.spans import describe_spans
 from .._calendar.timeline import find_times, time_columns
 from .._formula.parsing import DOT, parse
 from .._formula.selection import choose_terms
-from .._frames import NOTICES, adopt_case, has, lookup, row_name
+from .._frames import NOTICES, adopt_case, has, lookup, row_name, to_pandas
 from .._messages import listing, quote, recorded_warnings, warn
 from ..errors import InputError
 from .actuals import read_actuals
 from .long_form import read_long
-from .look_ahead import look_ahead
+from .look_ahead import look_ahead, warn_of_unused_vintages
 from .outcomes import OutcomeTable
 from .recipe import Recipe
 from .row_order import warn_of_order
 from .sample import Rows, Sample
-from .suspects import warn_of_suspects
+from .suspects import warn_of_suspects, warn_of_text
 
 
 def file_notices(*frames: Any) -> list[str]:
@@ -61,6 +61,7 @@ def with_actuals(
         frame, tables = without_actuals(recipe, frame), [table]
     elif recipe.vintage is not None:
         lookup(frame, recipe.vintage, "vintage")
+    warn_of_unused_vintages(recipe, frame if actuals is None else to_pandas(actuals))
     if recipe.origin is None and recipe.vintage is None and recipe.release != "first":
         raise InputError(
             "release chooses among an outcome's vintages. Name their column with vintage= (--vintage)."
@@ -112,6 +113,8 @@ def warn_of_columns(
     if text := (note * bool(others) + look_ahead(recipe, frame, rows.times)).strip():
         warn(text)
     named = {term.label for _, term in parse(recipe.formula).steps}
+    if recipe.open:
+        warn_of_text(frame, recipe.columns)
     warn_of_suspects(recipe, rows, y, {term.label: None for term in recipe.terms if term.label not in named})
 
 
@@ -119,9 +122,8 @@ def read_wide(recipe: Recipe, frame: pd.DataFrame, tables: list[OutcomeTable]) -
     """Read and arrange a wide frame, with a warning if its order is in doubt."""
     rows = replace(recipe.read(frame), tables=tables)
     sample = recipe.arrange(rows)
-    if sample.times is None and not recipe.in_order:
-        used = {name for term in (recipe.response, *recipe.terms) for name in term.columns}
-        warn_of_order(frame, sample, {*used, *recipe.groups})
+    if not recipe.in_order:
+        warn_of_order(frame, sample, recipe.fitted_columns)
     return rows, sample
 
 
@@ -129,6 +131,11 @@ def check_options(recipe: Recipe, sample: Sample) -> None:
     """Warn of bounds that the actuals break, and of an exclusion that finds nothing."""
     if sample.excluded is not None and not sample.excluded.any():
         warn(f"exclude names {describe_spans(recipe.exclude)}, but no row is for such a date.")
+    if recipe.bounds and recipe.response.expression:
+        warn(
+            f"The bounds apply to {quote(recipe.response.label)}, and not to its levels. Give them on that "
+            "scale, or leave them out."
+        )
     y, (low, high) = sample.panel.y, recipe.bounds or (-np.inf, np.inf)
     if recipe.bounds and (outside := (y < low) | (y > high)).any():
         k = int(np.argmax(outside))

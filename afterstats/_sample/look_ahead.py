@@ -1,4 +1,4 @@
-"""Signs that a call without an origin looks ahead."""
+"""Signs that a call without an origin, or without vintages, looks ahead."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import pandas as pd
 
 from .._calendar.horizons import Spacing, aligned
 from .._frames import lookup
-from .._messages import count, quote
-from .._names import HORIZON_NAME, ORIGIN_NAME
+from .._messages import count, quote, warn
+from .._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
 from ..errors import InputError
 from .numbering import number_series
 from .recipe import Recipe
@@ -75,6 +75,20 @@ def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, s
                 f"each forecast was made, the weights look ahead: pass origin={quote(name)} (--origin)."
             )
     return ""
+
+
+def warn_of_unused_vintages(recipe: Recipe, outcomes: pd.DataFrame | pd.Series) -> None:
+    """Name a column beside the outcomes that seems to say when they were published."""
+    if recipe.origin is None or recipe.vintage is not None or recipe.delay is not None:
+        return
+    used = {str(name).casefold() for name in recipe.columns}
+    for name in (*getattr(outcomes, "columns", ()), *getattr(getattr(outcomes, "index", None), "names", ())):
+        if VINTAGE_NAME.fullmatch(str(name)) and str(name).casefold() not in used:
+            warn(
+                f"Column {quote(name)} was not used, so each outcome counts as published at its own time. If "
+                f"it says when they came out, the weights look ahead: pass vintage={quote(name)} "
+                "(--vintage). If not, confirm with delay=0 (--delay)."
+            )
 
 
 def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> str:

@@ -129,6 +129,12 @@ def _on_calendar(table: OutcomeTable, time: Dates, origin: Dates | None, shown: 
                 f"forecast was matched to the {own.name} of its own date. If it is for more than that, "
                 "aggregate the actuals."
             )
+        elif shown is not None and own.span > 1.25 * shown.span and len(dates.wall) > 3:
+            warn(
+                f"The actuals come by the {own.name}, but the forecasts' times by the {shown.name}. Each "
+                f"actual was matched to the {shown.name} of its own date. If it is for a whole {own.name}, "
+                "convert the forecasts."
+            )
     vintages = (
         np.full(len(table.values), np.nan)
         if table.vintages is None

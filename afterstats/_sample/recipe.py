@@ -82,6 +82,11 @@ class Recipe:
         )
         return arrange(rows, self.response.label, missing=self.missing, errors=self.errors, timing=timing)
 
+    @property
+    def fitted_columns(self) -> set[Hashable]:
+        """The columns that hold the actual, the forecasts and the groups."""
+        return {*self.groups, *(name for term in (self.response, *self.terms) for name in term.columns)}
+
     def place(self, frame: pd.DataFrame, y: Floats, faults: list[Fault]) -> dict[str, Any]:
         """Return the rows' dates, groups and horizons, as fields of `Rows`."""
         groups = [label_column(frame, name, "groups") for name in self.groups]

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.dates import date_kind
-from .._calendar.timeline import as_times, is_dated, is_fiscal, numbers_time, sort_key
+from .._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
+from .._frames import row_name
 from .._messages import collected_warnings, quote, warn
-from .._names import TIME_NAME
+from .._names import HORIZON_NAME, TIME_NAME
 from ..errors import InputError
 from .sample import Sample
 
@@ -37,37 +38,98 @@ def read_dates(values: pd.Index) -> pd.Index | None:
     return dates if is_dated(dates) or is_fiscal(dates) else None
 
 
+def _counts_down(values: pd.Index | pd.Series) -> bool:
+    """Tell numbers that mostly fall by one and the same step, as times of any name do, newest first."""
+    steps = np.diff(values.to_numpy(float, na_value=np.nan)[:60])
+    if len(steps) < 7 or HORIZON_NAME.fullmatch(str(values.name)) or not (usual := np.median(steps)) < 0:
+        return False
+    return bool(np.mean(np.abs(steps - usual) < -0.11 * usual) >= 0.6)
+
+
+def possible_labels(frame: pd.DataFrame, used: Collection[Hashable]) -> list[Hashable]:
+    """List the spare columns that may show the rows' order."""
+    spare = [(name, dtype.kind) for name, dtype in frame.dtypes.items() if name not in used]
+    return [
+        name
+        for k, (name, kind) in enumerate(spare)
+        if kind in "MOU"
+        or numbers_time(frame[name])
+        or (kind in "iuf" and k < 50 and _counts_down(frame[name]))
+    ][:10]
+
+
 def _sources(
     frame: pd.DataFrame, rows: np.ndarray, used: Collection[Hashable]
 ) -> Iterator[tuple[str, pd.Index]]:
-    names = [
-        name
-        for name, dtype in frame.dtypes.items()
-        if name not in used and (dtype.kind in "MOU" or numbers_time(frame[name]))
-    ]
-    for name in names[:10]:
+    for name in possible_labels(frame, used):
         yield f"Column {quote(name)}", pd.Index(frame[name].take(rows), name=name)
     labels = frame.index.take(rows)
     for k, name in enumerate(labels.names):
-        if name not in used:
-            yield "The index", labels.get_level_values(k)
+        values = labels.get_level_values(k)
+        numbered = name in (None, "line") and values.dtype.kind in "iuf"
+        years = numbered and name is None and 1900 <= values.min() <= values.max() <= 2100
+        if (
+            name not in used
+            and (years or not numbered)
+            and (values.dtype.kind not in "iuf" or numbers_time(values))
+        ):
+            yield "The index", values
 
 
 def _seems_to_label(values: pd.Index, series: np.ndarray) -> bool:
-    """Tell text that is different on each row of a series, and has digits or a name such as date."""
+    """Tell text that is different on each row of a series, and has digits or a name such as date; or text
+    that goes round, as the names of months do.
+    """
     own = values[series == series[0]].dropna()
     if len(own) < 3 or not isinstance(own[0], str):
         return False
+    if 4 <= (cycle := own.nunique()) < len(own) and (own[cycle:] == own[:-cycle]).all():
+        return True
     named = TIME_NAME.fullmatch(str(values.name)) is not None
     return own.nunique() > (1 if named else 0.9 * len(own)) and (
         named or own.astype(str).str.contains(r"\d").mean() > 0.9
     )
 
 
+def first_moved(sample: Sample) -> str:
+    """Name the first row that sorting by time put before an earlier row of its series, if any."""
+    if sample.order is None or sample.real_time is not None:
+        return ""
+    back = (np.diff(sample.order) < 0) & (np.diff(sample.panel.owners()) == 0)
+    return row_name(sample.index, int(sample.order[np.argmax(back)])) if back.any() else ""
+
+
+def is_shuffled(sample: Sample) -> bool:
+    """Tell rows in no order, or newest first, from rows whose times only now and then step back."""
+    assert sample.order is not None
+    owners = sample.panel.owners()
+    steps = np.diff(np.lexsort([sample.order, owners]))[np.diff(owners) == 0]
+    return bool(3 * (steps < 0).sum() > len(steps))
+
+
+def _warn_of_digits(sample: Sample, times: pd.Index) -> None:
+    """Dates in digits, such as 31122019, sort wrongly as numbers. Their steps are then very uneven."""
+    if times.dtype.kind not in "iu" or sample.order is None or times.hasnans or times.min() < 10_000:
+        return
+    steps = np.diff(distinct := np.unique(times))
+    uneven = (
+        len(steps) > 1 and steps.max() > 100 * steps.min() and not is_dated(from_digits(pd.Index(distinct)))
+    )
+    if uneven and (moved := first_moved(sample)):
+        warn(
+            f"The time {quote(times.name)} holds plain numbers with very uneven steps, and sorting by them "
+            f"moved rows, such as {moved}. If they stand for dates, write them as 2020-01-31 or 2020-01, or "
+            "keep the rows' order with time=False (--in-order)."
+        )
+
+
 def warn_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable]) -> None:
     """Warn if dates in the table do not rise within each series, or if what labels the rows
     cannot be read.
     """
+    if sample.times is not None:
+        _warn_of_digits(sample, sample.times)
+        return
     picked = np.arange(0, len(frame), max(1, min(sample.panel.lengths.min() // 4, len(frame) // _CHECKED)))[
         : 20 * _CHECKED
     ]
@@ -75,21 +137,12 @@ def warn_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable
     unread, confirmed = None, False
     for where, values in _sources(frame, picked if sample.order is None else sample.order[picked], used):
         numeric = values.dtype.kind in "iuf"
-        dates = (
-            (
-                values
-                if numbers_time(values) and (where != "The index" or values.name not in (None, "line"))
-                else None
-            )
-            if numeric
-            else read_dates(values)
-        )
+        dates = values if numeric else read_dates(values)
         if dates is None:
-            if unread is None and not numeric and _seems_to_label(values, series):
-                unread = (
-                    f"{where} seems to label the rows, but {quote(values.dropna()[0])} cannot be read as a "
-                    "date"
-                )
+            if unread is None and _seems_to_label(values, series):
+                texts = values.dropna()[:_CHECKED]
+                odd = next((one for one in texts if not date_kind(str(one))), texts[0])
+                unread = f"{where} seems to label the rows, but {quote(odd)} cannot be read as a date"
             continue
         known = np.flatnonzero(dates.notna())
         key, own = sort_key(dates)[known], series[known]
@@ -97,7 +150,7 @@ def warn_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable
         falls, rises = inside & (key[1:] < key[:-1]), inside & (key[1:] > key[:-1])
         cycles = (
             numeric
-            and rises.any()
+            and 3 * rises.sum() > falls.sum()
             and (key.max() < 1000 or pd.MultiIndex.from_arrays([own, key]).has_duplicates)
         )
         if falls.any() and not cycles and not (confirmed and rises.any()):

@@ -6,14 +6,17 @@ import re
 from collections.abc import Collection, Hashable
 
 import numpy as np
+import pandas as pd
 
+from .._calendar.dates import date_kind
 from .._formula.conventions import counts
 from .._messages import listing, quote, warn
-from .._names import TIME_NAME
+from .._names import LABEL_NAME, TIME_NAME
 from .recipe import Recipe
 from .sample import Rows
 
 _LABEL_NAME = re.compile(TIME_NAME.pattern + r"|hour|step|id|index|horizon|unnamed: 0", re.IGNORECASE)
+_WRAPPED = r"(?i)^(?:np\.float\d+)?\D{0,12}?(\d[\d.,]*)(?:[de][-+]\d+)?\D{0,12}$"  # such as 108.06 MW
 _CHECKED = 200
 
 
@@ -23,12 +26,41 @@ def _could_label(name: str, values: np.ndarray) -> bool:
     return name.isalpha() or bool(((values == np.round(values)) | (np.abs(values - 1950) < 250)).all())
 
 
+def _hides_numbers(column: pd.Series) -> bool:
+    cells = column.iloc[:_CHECKED].dropna().astype(str)
+    if len(cells) < 4 or 2 * cells.nunique() < len(cells) or date_kind(cells.iloc[0]):
+        return False
+    found = cells.str.extract(_WRAPPED)[0].dropna().str.replace(",", ".")
+    values = pd.to_numeric(found, errors="coerce").dropna().to_numpy(float)
+    return 2 * len(values) > len(cells) and not counts(values)
+
+
+def warn_of_text(frame: pd.DataFrame, used: Collection[Hashable]) -> None:
+    """Name the columns that ``.`` passed over as text, though each cell holds a number."""
+    taken = set(used)
+    spare = [
+        name
+        for name, dtype in frame.dtypes.items()
+        if dtype.kind in "OU" and name not in taken and not isinstance(dtype, pd.PeriodDtype)
+    ]
+    spare = [
+        name
+        for name in spare[:50]
+        if not (_LABEL_NAME.fullmatch(str(name)) or LABEL_NAME.fullmatch(str(name)))
+    ]
+    if names := [name for name in spare if _hides_numbers(frame[name])]:
+        warn(
+            f"'.' left out {listing(names)} as text, such as {quote(frame[names[0]].dropna().iloc[0])}. If "
+            f'that is a forecast, write it as a plain number. If not, remove it: "y ~ . - `{names[0]}`".'
+        )
+
+
 def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collection[Hashable]) -> None:
     """Judge the first rows. ``dotted`` are the forecasters that the formula does not name."""
     head, y = np.array([column[:_CHECKED] for column in rows.columns]), y[:_CHECKED]
     labels = [name for name in dotted if _LABEL_NAME.fullmatch(str(name))]
     labels = [name for name in labels if _could_label(str(name), head[rows.names.get_loc(name)])]
-    constants, strangers = [], []
+    constants, strangers, copies = [], [], []
     known = np.isfinite(y)
     if known.sum() >= 4:
         misses = np.abs(head - y)[:, known]
@@ -41,6 +73,8 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         steps = np.diff(np.where(np.isfinite(head), head, np.nan))
         even = (np.abs(steps - steps[:, :1]) < 0.02 * np.abs(steps[:, :1])).all(axis=1) & (len(y) >= 8)
         flat = (steps == 0).all(axis=1) & (len(y) >= 8) & (spread > 0)
+        exact = (misses == 0).all(axis=1) & (known.sum() >= 8) & (spread > 0)
+        copies = [name for name in rows.names[exact] if name in dotted]
         apart = (miss > 2 * spread) & (seen >= 4) & (spread > 0)
         for k in np.flatnonzero(whole | even | flat | apart).tolist():
             name, far = rows.names[k], miss[k] > 10 * usual
@@ -60,6 +94,11 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         warn(
             f"'.' takes {listing(labels)} as forecasts, but that looks like a date or a row number. Name it "
             f"as the time, or {cure(labels)}"
+        )
+    if copies:
+        warn(
+            f"'.' takes {listing(copies)} as forecasts, but that equals {quote(recipe.response.label)}. If "
+            f"it is a copy, {cure(copies)}"
         )
     if constants:
         warn(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import as_dates
+from .._calendar.frequency import DAY, as_dates
 from .._calendar.horizons import Clock, Dates
 from .._calendar.known import Knowledge
 from .._calendar.publication import Delay, Release, due_dates, later
@@ -64,6 +64,24 @@ def _warn_if_early(events: Events, due: Floats) -> None:
             f"With this delay, the outcome for {quote(time.distinct[events.codes[k]])} counts as published "
             f"on {quote(as_dates(due[[k]])[0])}, before its {frequency.name} is over. A span is added to the "
             f"date itself: lengthen it by a {frequency.name}, or give the times as periods."
+        )
+
+
+def warn_if_unfinished(events: Events, origin: Dates, clock: Clock) -> None:
+    """With no delay, an origin inside a month, quarter or year sees that period's outcome."""
+    frequency, time = events.frequency, events.time
+    stated = isinstance(time.distinct, pd.PeriodIndex) or clock.horizon.span < frequency.span
+    if frequency.unit != "M" or not stated:
+        return
+    after = np.minimum(np.searchsorted(origin.wall, time.wall, "right"), len(origin.wall) - 1)
+    ends = frequency.start(time.wall, 1) - 4 * DAY  # a period's last working day stands for its end
+    if (early := (time.wall < origin.wall[after]) & (origin.wall[after] < ends)).any():
+        k = int(np.argmax(early))
+        warn(
+            f"The outcome for {quote(time.distinct[k])} counts as known at the origin "
+            f"{quote(origin.distinct[after[k]])}, before its {frequency.name} is over, so the weights "
+            "probably look ahead. Say when outcomes are published, with vintage= (--vintage) or delay= "
+            "(--delay), such as delay=1. If they are known by then, confirm it with delay=0."
         )
 
 

@@ -148,3 +148,20 @@ def test_origins_and_a_table_of_outcomes(paths):
     )
     assert_equal(spread, local)
     np.testing.assert_array_equal(spread.forecast().sort_index(), local.forecast().sort_index())
+
+
+def test_rows_that_move_between_computations_are_refused(data):
+    turned = []
+    frame = dd.from_pandas(data, 1).map_partitions(lambda part: part[::-1] if turned else part, meta=data[:0])
+    spread = panel(frame, time="when")
+    turned.append(True)
+    with pytest.raises(InputError, match="persist"):
+        _ = spread.fittedvalues
+
+
+def test_a_column_that_shows_the_rows_to_be_backwards(data):
+    dated = data.assign(day=pd.to_datetime(data["when"], unit="D"))[::-1].reset_index(drop=True)
+    with pytest.warns(DataWarning, match="'day' runs from"):
+        PanelCombination.from_formula(
+            "y ~ f1 + f2", dd.from_pandas(dated.drop(columns="when"), 3), groups="series"
+        ).fit()
