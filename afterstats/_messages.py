@@ -104,10 +104,11 @@ def relay_warnings(held: Iterable[str]) -> None:
 def progress_bar(total: int, unit: str, show: bool | None, *, patient: bool = False) -> Any:
     """Make a bar on standard error. With ``show=None`` it appears only once the work proves long.
 
-    A ``patient`` bar is for work that may only be compiling, and stays out of logs.
+    A ``patient`` bar is for work that may only be compiling, and stays out of logs. A worker shows none.
     """
     from tqdm import tqdm
 
+    show = False if _collected.get() is not None else show
     return tqdm(
         total=total,
         unit=f" {unit}",

@@ -55,6 +55,15 @@ def run(source: Path, target: Path, stop_after: float | None = None) -> float:
         return time.perf_counter() - start
 
 
+def check(given: pd.DataFrame, output: Path) -> None:
+    """Compare one input file's rows of the output with a fit in memory."""
+    first, last = given["series"].iloc[[0, -1]]
+    found = pd.read_parquet(output, filters=[("series", ">=", first), ("series", "<=", last)])
+    res = PanelCombination.from_formula("y ~ .", given, groups="series", time="time").fit()
+    local = given[["series", "time"]].join(res.get_prediction().summary_frame())
+    np.testing.assert_array_equal(found.sort_values(["series", "time"]), local)
+
+
 def main(series: int) -> None:
     """Time a tenth of the size, the whole, and the whole with a worker lost; and compare the outputs."""
     with tempfile.TemporaryDirectory() as name:
@@ -67,14 +76,8 @@ def main(series: int) -> None:
             pd.testing.assert_frame_equal(
                 pd.read_parquet(file), pd.read_parquet(folder / "c" / file.name), check_exact=True
             )
-        given = pd.read_parquet(min((folder / "whole").iterdir()))
-        local = (
-            PanelCombination.from_formula("y ~ .", given, groups="series", time="time")
-            .fit()
-            .get_prediction()
-            .summary_frame()
-        )
-        np.testing.assert_array_equal(pd.read_parquet(folder / "c" / "part.0.parquet")[local.columns], local)
+        for file in sorted((folder / "whole").iterdir())[::7]:
+            check(pd.read_parquet(file), folder / "c")
     times = {
         f"{series // 10:,}": tenth,
         f"{series:,}": whole,
