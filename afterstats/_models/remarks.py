@@ -100,7 +100,7 @@ def _describe_wild(name: Hashable, forecasts: Floats, j: int, where: str, combin
 
 
 def _wild_warning(found: Finding) -> str:
-    more = f" There are {found.number - 1:,} more." * (found.number > 1)
+    more = f" There {'is' if found.number == 2 else 'are'} {found.number - 1:,} more." * (found.number > 1)
     return (
         f"A wild forecast: {found.example}{more} If it is a mistake, blank it. A robust family, such as "
         "'median' or 'trimmed', does not follow it."
