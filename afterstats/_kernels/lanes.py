@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.polynomial import chebyshev
 
 LANES = 4
 _FLOATS, _INTEGERS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(64), LANES)
@@ -267,6 +268,44 @@ def log(x: Any) -> Any:
     even = 2 / 3 + s4 * (2 / 7 + s4 * (2 / 11 + s4 * (2 / 15 + s4 * (2 / 19))))
     odd = 2 / 5 + s4 * (2 / 9 + s4 * (2 / 13 + s4 * (2 / 17)))
     return k * _LN2 + s * (2.0 + s2 * (even + s2 * odd))
+
+
+def _polynomial(x: Any, coefficients: Sequence[float]) -> Any:
+    """The constant comes first. Even and odd powers are summed side by side."""
+    square, halves = x * x, []
+    for own in (coefficients[::2], coefficients[1::2]):
+        value: Any = own[-1]
+        for coefficient in own[-2::-1]:
+            value = square * value + coefficient
+        halves.append(value)
+    return halves[0] + x * halves[1]
+
+
+@_operation
+def atan(x: Any) -> Any:
+    """The arctangent of x >= 0, by Taylor's series about the nearest of 0, 1 and infinity."""
+
+    def by_range(low: Any, middle: Any, high: Any) -> Any:
+        return x.pick(">", math.sqrt(2.0) + 1.0, high, x.pick(">", math.sqrt(2.0) - 1.0, middle, low))
+
+    t = by_range(x, x - 1.0, -1.0) / by_range(1.0, x + 1.0, x)
+    series = _polynomial(t * t, [(-1) ** k / (2 * k + 1) for k in range(20)])
+    return by_range(0.0, math.pi / 4, math.pi / 2) + t * series
+
+
+@_operation
+def mills(x: Any) -> Any:
+    """The normal's upper tail over exp(-x * x / 2), for x from 0 to 9, to 14 digits.
+
+    It is a Chebyshev interpolant in u = (9 - 5x) / (9 + 3x), in which it is nearly straight.
+    """
+
+    def exact(u: float) -> float:
+        z = 9.0 * (1.0 - u) / (5.0 + 3.0 * u)
+        return 0.5 * math.erfc(z * math.sqrt(0.5)) * math.exp(0.5 * z * z)
+
+    coefficients = chebyshev.cheb2poly(chebyshev.chebinterpolate(np.vectorize(exact), 19))
+    return _polynomial((x * -5.0 + 9.0) / (x * 3.0 + 9.0), coefficients.tolist())
 
 
 @_reduction

@@ -8,12 +8,14 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .after import log_height
-from .after_steps import LAPLACE, NORMAL
-from .jit import inlined, inner, lean_kernel
+from .after_steps import LAPLACE, NEVER, NORMAL
+from .jit import inner, lean_kernel
+from .lanes import LANES, atan, exp, least, less, load, mills, padded, root, size, spread, store, total, where
 
 LEAST_TAIL = 1e-5  # further out, the closed forms lose digits to cancellation
 _NEGLIGIBLE = 1e-13  # a pair with this share of the tail's probability is dropped
-_SHAPE, _HEIGHT, _CENTRE, _INVERSE, _WEIGHT = range(5)
+_SHAPE, _HEIGHT, _COUNT = range(3)  # of a component; the count is of its pairs on the row in hand
+_CENTRE, _SCALE, _INVERSE, _WEIGHT, _FIELDS = range(5)  # of a pair
 
 Arrays = tuple[Floats, Floats, Floats]  # centres, log weights and scales
 
@@ -23,77 +25,80 @@ def is_closed(shapes: tuple[float, ...]) -> bool:
     return all(shape < 0 or (float(shape).is_integer() and shape <= 60) for shape in shapes)
 
 
-@inlined
-def _standard(shape: float, height: float, z: float) -> tuple[float, float, float]:
-    """A component's cdf, its density, and the slope of its log density."""
-    if shape == NORMAL:
-        if abs(z) > 9.0:
-            return (1.0 if z > 0.0 else 0.0), 0.0, 0.0
-        return 0.5 * math.erfc(-z * math.sqrt(0.5)), height * math.exp(-0.5 * z * z), -z
-    if shape == LAPLACE:
-        tail = 0.5 * math.exp(-abs(z))
-        return (tail, tail, 1.0) if z < 0.0 else (1.0 - tail, tail, -1.0)
-    z = min(max(z, -1e150), 1e150)
-    df, inverse = int(shape), 1.0 / (shape + z * z)
-    u, series, term, power = shape * inverse, 0.0, 1.0, 1.0
-    for k in range(df & 1, df - 1, 2):  # the finite series of Abramowitz and Stegun, 26.7.3 and 26.7.4
-        series, term, power = series + term, term * u * (k + 1.0) / (k + 2.0), power * u
-    slope = -(shape + 1.0) * z * inverse
-    if df & 1:
-        root = math.sqrt(shape)
-        return 0.5 + (math.atan(z / root) + z * root * inverse * series) / math.pi, height * power * u, slope
-    return 0.5 + 0.5 * z * math.sqrt(inverse) * series, height * power * math.sqrt(u), slope
-
-
 @inner
 def _gather(components: Floats, arrays: Arrays, row: int, floor: float, pairs: Floats) -> int:
-    """List a row's pairs whose log weight is above a floor, and count them."""
+    """List by component a row's pairs whose log weight is above a floor, and count them.
+
+    Each list is padded to whole vectors with pairs of no weight.
+    """
     centres, log_weights, scales = arrays
-    n = 0
+    room, found = pairs.shape[2], 0
     for c in range(len(components)):
+        n = 0
         for j in range(centres.shape[1]):
-            if log_weights[row, c, j] > floor:
-                pairs[n, _SHAPE], pairs[n, _HEIGHT], pairs[n, _CENTRE] = (
-                    components[c, 0],
-                    components[c, 1],
-                    centres[row, j],
-                )
-                pairs[n, _INVERSE], pairs[n, _WEIGHT] = (
-                    1.0 / scales[row, c, j],
-                    math.exp(log_weights[row, c, j]),
-                )
-                n += 1
-    return n
+            pairs[c, _CENTRE, n], pairs[c, _SCALE, n] = centres[row, j], scales[row, c, j]
+            pairs[c, _WEIGHT, n] = log_weights[row, c, j]
+            n += log_weights[row, c, j] > floor
+        for j in range(n, n + -n % LANES):
+            pairs[c, _CENTRE, j], pairs[c, _SCALE, j], pairs[c, _WEIGHT, j] = 0.0, np.inf, NEVER
+        for i in range(c * _FIELDS * room, c * _FIELDS * room + n, LANES):
+            store(pairs, _INVERSE * room + i, 1.0 / load(pairs, _SCALE * room + i))
+            store(pairs, _WEIGHT * room + i, exp(load(pairs, _WEIGHT * room + i)))
+        components[c, _COUNT], found = n, found + n
+    return found
 
 
 @inner
-def _evaluate(pairs: Floats, n: int, side: float, x: float) -> tuple[float, float, float]:
+def _evaluate(components: Floats, pairs: Floats, side: float, x: float) -> tuple[float, float, float]:
     """The cdf and its two derivatives, of the mixture or, with ``side`` -1, of its mirror image."""
-    mass, density, slope = 0.0, 0.0, 0.0
-    for i in range(n):
-        inverse, weight = pairs[i, _INVERSE], pairs[i, _WEIGHT]
-        own = _standard(pairs[i, _SHAPE], pairs[i, _HEIGHT], (x - side * pairs[i, _CENTRE]) * inverse)
-        part = weight * own[1] * inverse
-        mass, density, slope = mass + weight * own[0], density + part, slope + part * own[2] * inverse
-    return mass, density, slope
+    room, mass, density, slope = pairs.shape[2], spread(0.0), spread(0.0), spread(0.0)
+    for c in range(len(components)):
+        shape, first = components[c, _SHAPE], c * _FIELDS * room
+        for i in range(first, first + int(components[c, _COUNT]), LANES):
+            inverse, weight = load(pairs, _INVERSE * room + i), load(pairs, _WEIGHT * room + i)
+            signed = (x - side * load(pairs, _CENTRE * room + i)) * inverse
+            z = least(size(signed), 1e150)
+            # The mass beyond z, the density over its height, and the rate at which the log density falls.
+            if shape == NORMAL:
+                height, rate = where(less(z, 9.0), exp(-0.5 * z * z), 0.0), z
+                tail = height * mills(least(z, 9.0))
+            elif shape == LAPLACE:
+                height, rate = exp(0.0 - z), spread(1.0)
+                tail = 0.5 * height
+            else:  # the finite series of Abramowitz and Stegun, 26.7.3 and 26.7.4
+                df, u = int(shape), shape / (shape + z * z)
+                series, height, term, v = spread(0.0), spread(1.0), 1.0, z * (1.0 / math.sqrt(shape))
+                for k in range(df & 1, df - 1, 2):
+                    series, height, term = series + term * height, height * u, term * (k + 1.0) / (k + 2.0)
+                rate = (1.0 + 1.0 / shape) * z * u
+                if df & 1:
+                    tail, height = 0.5 - (atan(v) + v * u * series) * (1.0 / math.pi), height * u
+                else:
+                    tail, height = 0.5 - 0.5 * v * root(u) * series, height * root(u)
+            below, part = less(signed, 0.0), components[c, _HEIGHT] * weight * height * inverse
+            mass, density = mass + weight * where(below, tail, 1.0 - tail), density + part
+            slope = slope + part * inverse * where(below, rate, 0.0 - rate)
+    return total(mass), total(density), total(slope)
 
 
 @inner
-def _lower_quantile(pairs: Floats, n: int, side: float, tail: float) -> float:
+def _lower_quantile(components: Floats, pairs: Floats, side: float, tail: float) -> float:
     """Halley's method on the log of the cdf, kept within the bracket that it has found. NaN if it fails."""
-    root = math.sqrt(-2.0 * math.log(tail))
-    normal = (2.30753 + 0.27061 * root) / (1.0 + root * (0.99229 + 0.04481 * root)) - root
+    rough = math.sqrt(-2.0 * math.log(tail))
+    normal = (2.30753 + 0.27061 * rough) / (1.0 + rough * (0.99229 + 0.04481 * rough)) - rough
     laplace, cauchy = math.log(2.0 * tail), -1.0 / math.tan(math.pi * tail)
     x, reach, sharpest = 0.0, 0.0, 0.0
-    for i in range(n):  # the first guess is the mean of the pairs' own quantiles
-        shape, scale = pairs[i, _SHAPE], 1.0 / pairs[i, _INVERSE]
+    for c in range(len(components)):  # the first guess is the mean of the pairs' own quantiles
+        shape = components[c, _SHAPE]
         z = normal * (1.0 + (normal * normal + 1.0) / (4.0 * shape - 3.0)) if shape > 1.0 else normal
         z = laplace if shape == LAPLACE else cauchy if shape == 1.0 else z
-        x += pairs[i, _WEIGHT] * (side * pairs[i, _CENTRE] + scale * z)
-        reach, sharpest = reach + pairs[i, _WEIGHT] * scale * (1.0 - z), max(sharpest, pairs[i, _INVERSE])
+        for j in range(int(components[c, _COUNT])):
+            weight, scale = pairs[c, _WEIGHT, j], pairs[c, _SCALE, j]
+            x += weight * (side * pairs[c, _CENTRE, j] + scale * z)
+            reach, sharpest = reach + weight * scale * (1.0 - z), max(sharpest, pairs[c, _INVERSE, j])
     low, high = -np.inf, np.inf
     for _ in range(200):
-        mass, density, slope = _evaluate(pairs, n, side, x)
+        mass, density, slope = _evaluate(components, pairs, side, x)
         low, high = (x, high) if mass < tail else (low, x)
         rate = density / mass
         step = -math.log(mass / tail) / rate
@@ -121,28 +126,35 @@ def _quantiles(
             else 0
         )
         middle = 0.0
-        for i in range(n):
-            middle += pairs[i, _WEIGHT] * pairs[i, _CENTRE]
-        for i in range(n):
-            pairs[i, _CENTRE] -= middle
+        for c in range(len(components) if n else 0):
+            for j in range(int(components[c, _COUNT])):
+                middle += pairs[c, _WEIGHT, j] * pairs[c, _CENTRE, j]
+        for c in range(len(components) if n else 0):
+            for j in range(int(components[c, _COUNT])):
+                pairs[c, _CENTRE, j] -= middle
         for k in range(sides.shape[1]):
             side = sides[row, k]
-            out[row, k] = middle + side * _lower_quantile(pairs, n, side, tails[row]) if n else np.nan
+            out[row, k] = (
+                middle + side * _lower_quantile(components, pairs, side, tails[row]) if n else np.nan
+            )
 
 
 @lean_kernel
 def _masses(components: Floats, arrays: Arrays, x: Floats, rows: Ints, pairs: Floats, out: Floats) -> None:
-    n = 0
     for i in range(len(x)):
         if i == 0 or rows[i] != rows[i - 1]:
-            n = _gather(components, arrays, rows[i], math.log(_NEGLIGIBLE), pairs)
-        out[i] = _evaluate(pairs, n, 1.0, x[i])[0]
+            _gather(components, arrays, rows[i], math.log(_NEGLIGIBLE), pairs)
+        out[i] = _evaluate(components, pairs, 1.0, x[i])[0] if x[i] == x[i] else np.nan
 
 
 def _prepared(shapes: tuple[float, ...], arrays: Arrays) -> tuple[Floats, Arrays, Floats]:
     centres, log_weights, scales = (np.require(array, float, ("C", "W")) for array in arrays)
-    components = np.array([(shape, math.exp(log_height(shape))) for shape in shapes])
-    return components, (centres, log_weights, scales), np.empty((len(shapes) * centres.shape[1], 5))
+    components = np.array([(shape, math.exp(log_height(shape)), 0.0) for shape in shapes])
+    return (
+        components,
+        (centres, log_weights, scales),
+        np.empty((len(shapes), _FIELDS, padded(centres.shape[1]))),
+    )
 
 
 def quantiles(shapes: tuple[float, ...], arrays: Arrays, tails: Floats, sides: Floats) -> Floats:
