@@ -24,7 +24,7 @@ from .schedule import DONE, STOP
 Arrays = dict[str, NDArray[Any]]
 Job = tuple[int, Callable[[Ints], None]]  # its size, and the work, which is given its pulse
 
-_PIECE_CELLS = 160_000  # smaller pieces spend their time handing the GIL back and forth
+_PIECE_CELLS = 320_000  # smaller pieces spend their time handing the GIL back and forth
 _QUIET_SECONDS = 2.0
 _POLL_SECONDS = 0.1
 
@@ -103,9 +103,10 @@ def run_jobs(jobs: Sequence[Job], threads: int, progress: bool | None, passes: i
 
 def cut(panel: Panel, threads: int, width: int | None = None) -> list[tuple[int, int]]:
     """Divide a panel into runs of series that fit in the processor's cache, and keep the threads busy."""
-    number = -(-len(panel.y) * (width or panel.x.shape[1]) // _PIECE_CELLS)
-    if panel.n_series == 1 or number <= 1:
+    cells = len(panel.y) * (width or panel.x.shape[1])
+    if panel.n_series == 1 or 2 * cells <= _PIECE_CELLS:
         return [(0, panel.n_series)]
+    number = -(-cells // _PIECE_CELLS)
     number = min(number + -number % threads, panel.n_series)
     starts = np.searchsorted(panel.offsets, np.arange(number) * len(panel.y) // number)
     cuts = np.unique(np.append(starts, panel.n_series)).tolist()
