@@ -85,7 +85,8 @@ def active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace
     """Minimise u'Gu / 2 - gains'u over u >= 0, from the non-negative start in ``weights``."""
     _, vectors, support = work
     scale, z, slope, gains = vectors[0], vectors[2], vectors[3], vectors[GAINS]
-    width, size, valid = len(weights), 0, 0
+    width = len(weights)
+    size = valid = width - width  # a literal 0 would have `_solve_support` compiled three times
     for j in range(width):
         if forecasts[j] == forecasts[j]:
             scale[j] = 1.0 / math.sqrt(gram[j, j])
