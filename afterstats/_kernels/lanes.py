@@ -240,6 +240,17 @@ def log_power(x: Any) -> Any:
     ) * _LN2
 
 
+def _polynomial(x: Any, coefficients: Sequence[float]) -> Any:
+    """The constant comes first. Even and odd powers are summed side by side."""
+    square, halves = x * x, []
+    for own in (coefficients[::2], coefficients[1::2]):
+        value: Any = own[-1]
+        for coefficient in own[-2::-1]:
+            value = square * value + coefficient
+        halves.append(value)
+    return halves[0] + x * halves[1]
+
+
 @_operation
 def exp(x: Any) -> Any:
     """exp(x) for x below 709, to a few units in the last place; 0 where the result would be subnormal."""
@@ -247,13 +258,9 @@ def exp(x: Any) -> Any:
     shifted = own * (1 / _LN2) + _ROUNDER
     k = shifted - _ROUNDER
     r = own - k * _LN2_HIGH - k * _LN2_LOW
-    r2 = r * r
-    even = 1 / 720 + r2 * (1 / 40320 + r2 * (1 / 3628800 + r2 * (1 / 479001600)))
-    odd = 1 / 5040 + r2 * (1 / 362880 + r2 * (1 / 39916800))
-    even = 1 / 2 + r2 * (1 / 24 + r2 * even)
-    odd = 1 / 6 + r2 * (1 / 120 + r2 * odd)
+    series = _polynomial(r, [1 / math.factorial(n) for n in range(2, 13)])
     power = shifted.cast(_INTEGERS).apply("shl", 52).apply("add", _ONE).cast(_FLOATS)
-    return x.pick(">", -700.0, (1.0 + (r + r2 * (even + r * odd))) * power, 0.0)
+    return x.pick(">", -700.0, (1.0 + (r + r * r * series)) * power, 0.0)
 
 
 @_operation
@@ -264,21 +271,7 @@ def log(x: Any) -> Any:
     m = shifted.apply("and_", 2**52 - 1).apply("add", _SQRT_HALF).cast(_FLOATS)
     s = (m - 1.0) / (m + 1.0)
     s2 = s * s
-    s4 = s2 * s2
-    even = 2 / 3 + s4 * (2 / 7 + s4 * (2 / 11 + s4 * (2 / 15 + s4 * (2 / 19))))
-    odd = 2 / 5 + s4 * (2 / 9 + s4 * (2 / 13 + s4 * (2 / 17)))
-    return k * _LN2 + s * (2.0 + s2 * (even + s2 * odd))
-
-
-def _polynomial(x: Any, coefficients: Sequence[float]) -> Any:
-    """The constant comes first. Even and odd powers are summed side by side."""
-    square, halves = x * x, []
-    for own in (coefficients[::2], coefficients[1::2]):
-        value: Any = own[-1]
-        for coefficient in own[-2::-1]:
-            value = square * value + coefficient
-        halves.append(value)
-    return halves[0] + x * halves[1]
+    return k * _LN2 + s * (2.0 + s2 * _polynomial(s2, [2 / n for n in range(3, 20, 2)]))
 
 
 @_operation
