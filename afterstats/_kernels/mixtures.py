@@ -120,23 +120,21 @@ def _quantiles(
     components: Floats, arrays: Arrays, tails: Floats, sides: Floats, pairs: Floats, out: Floats
 ) -> None:
     for row in range(len(tails)):
-        n = (
-            _gather(components, arrays, row, math.log(_NEGLIGIBLE * tails[row]), pairs)
-            if tails[row] >= LEAST_TAIL
-            else 0
-        )
+        tail = tails[row]
+        if not (tail >= LEAST_TAIL and _gather(components, arrays, row, math.log(_NEGLIGIBLE * tail), pairs)):
+            for k in range(sides.shape[1]):
+                out[row, k] = np.nan
+            continue
         middle = 0.0
-        for c in range(len(components) if n else 0):
+        for c in range(len(components)):
             for j in range(int(components[c, _COUNT])):
                 middle += pairs[c, _WEIGHT, j] * pairs[c, _CENTRE, j]
-        for c in range(len(components) if n else 0):
+        for c in range(len(components)):
             for j in range(int(components[c, _COUNT])):
                 pairs[c, _CENTRE, j] -= middle
         for k in range(sides.shape[1]):
             side = sides[row, k]
-            out[row, k] = (
-                middle + side * _lower_quantile(components, pairs, side, tails[row]) if n else np.nan
-            )
+            out[row, k] = middle + side * _lower_quantile(components, pairs, side, tail)
 
 
 @lean_kernel
