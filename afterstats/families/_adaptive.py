@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels import pooling
+from .._kernels import auto
 from .._kernels.arrays import Fit, Panel, convex_fit, exact_hits
 from .._types import Floats
 from ._after import GAfter
@@ -30,7 +30,7 @@ def _pooled(panel: Panel) -> tuple[Fit, Floats]:
         first, second = (getattr(verdict, field) for verdict in verdicts)
         first += second
         first /= 2
-        return pooling.blended([getattr(rule, field) for rule in rules], first)
+        return auto.blended([getattr(rule, field) for rule in rules], first)
 
     return convex_fit(panel, pooled("weights"), pooled("next_weights")), rules[-1].fitted
 
@@ -77,7 +77,7 @@ class Auto(Family):
 
     def _fit(self, panel: Panel) -> Fit:
         learnt, middle = _pooled(panel)
-        return pooling.with_intercept(panel, pooling.guarded(panel, learnt, _PLAIN._fit(panel), middle))
+        return auto.with_intercept(panel, auto.guarded(panel, learnt, _PLAIN._fit(panel), middle))
 
     def _rows_to_learn(self, width: int) -> int:
         return 1
