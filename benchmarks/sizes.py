@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from afterstats._evaluation import forecast_tests as tests
-from afterstats._evaluation.hypothesis_tests import diebold_mariano
+from afterstats._evaluation.loss_tests import diebold_mariano
 
 ROWS = 100
 

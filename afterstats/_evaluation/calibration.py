@@ -11,7 +11,7 @@ import scipy
 
 from .._kernels.after import Settings
 from .._types import Bools, Floats, Ints
-from . import hypothesis_tests as tests
+from . import density_tests as tests
 from .mixture import Mixture, log_sum
 
 LEVELS = (0.5, 0.8, 0.95)

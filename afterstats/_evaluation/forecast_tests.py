@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from .._types import Floats
-from .hypothesis_tests import diebold_mariano
+from .loss_tests import diebold_mariano
 
 _DRAWS, _LONGEST = 20_000, 1000
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._evaluation.accuracy import filled_errors, ratio, series_means
 from .._evaluation.forecast_tests import rows_needed
-from .._evaluation.hypothesis_tests import confidence_set, diebold_mariano
+from .._evaluation.loss_tests import confidence_set, diebold_mariano
 from .._kernels.constrained import best_fixed_weights
 from .._messages import count, quote
 from .._options import choice

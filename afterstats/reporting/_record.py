@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._evaluation.forecast_tests import rows_needed
-from .._evaluation.hypothesis_tests import diebold_mariano
+from .._evaluation.loss_tests import diebold_mariano
 from .._messages import count, join
 from .._models.comparison import benchmark_forecasts
 from .._models.contest import Loss

@@ -9,7 +9,7 @@ from helpers import fit, make, make_panel
 from scipy import signal, stats
 
 from afterstats import compare, families, screen
-from afterstats._evaluation import calibration, hypothesis_tests
+from afterstats._evaluation import calibration, density_tests, loss_tests
 from afterstats.errors import InputError
 
 
@@ -40,19 +40,19 @@ def test_density_tests_have_power():
 def test_berkowitz_agrees_with_statsmodels():
     z = signal.lfilter([1], [1, -0.3], np.random.default_rng(1).normal(0.2, 1.1, 150))
     expected = 2 * (sm.tsa.ARIMA(z, order=(1, 0, 0)).fit().llf - stats.norm.logpdf(z).sum())
-    assert hypothesis_tests.berkowitz(z)[0] == pytest.approx(expected, abs=1e-4)
+    assert density_tests.berkowitz(z)[0] == pytest.approx(expected, abs=1e-4)
 
 
 def test_coverage_tests_agree_with_scipys_g_tests():
     misses = np.random.default_rng(2).random(300) < 0.25
-    assert hypothesis_tests.kupiec(misses, 0.2) == pytest.approx(
+    assert density_tests.kupiec(misses, 0.2) == pytest.approx(
         tuple(stats.power_divergence(np.bincount(misses), [240, 60], lambda_=0))
     )
     counts = pd.crosstab(misses[:-1], misses[1:]).to_numpy()
     expected = stats.power_divergence(
         counts.ravel(), np.outer(counts.sum(axis=1), [0.8, 0.2]).ravel(), ddof=1, lambda_=0
     )
-    assert hypothesis_tests.christoffersen(misses, 0.2) == pytest.approx(tuple(expected))
+    assert density_tests.christoffersen(misses, 0.2) == pytest.approx(tuple(expected))
 
 
 def test_coverage_and_interval_score(macro):
@@ -82,7 +82,7 @@ def test_diebold_mariano_size_and_power(horizon):
     def rate(worse, runs):
         errors = signal.lfilter(np.ones(horizon), [1], rng.normal(size=(runs, 2, 150)))
         return np.mean(
-            [hypothesis_tests.diebold_mariano(a**2 - (worse * b) ** 2, horizon)[1] < 0.05 for a, b in errors]
+            [loss_tests.diebold_mariano(a**2 - (worse * b) ** 2, horizon)[1] < 0.05 for a, b in errors]
         )
 
     assert 0.03 < rate(1, 2000) < 0.07
@@ -91,18 +91,17 @@ def test_diebold_mariano_size_and_power(horizon):
 
 def test_diebold_mariano_at_horizon_one_is_the_t_test():
     d = np.random.default_rng(4).normal(0.3, 1, 30)
-    assert hypothesis_tests.diebold_mariano(d, 1) == pytest.approx(tuple(stats.ttest_1samp(d, 0)))
+    assert loss_tests.diebold_mariano(d, 1) == pytest.approx(tuple(stats.ttest_1samp(d, 0)))
 
 
 def test_the_confidence_set_has_size_and_power():
     rng = np.random.default_rng(5)
     equal = [
-        hypothesis_tests.confidence_set(rng.normal(size=(100, 3)) ** 2, 1, seed).min() <= 0.1
-        for seed in range(120)
+        loss_tests.confidence_set(rng.normal(size=(100, 3)) ** 2, 1, seed).min() <= 0.1 for seed in range(120)
     ]
     assert 0.04 < np.mean(equal) < 0.2
     losses = (rng.normal(size=(200, 3)) * [1, 2, 1]) ** 2
-    pvalues = hypothesis_tests.confidence_set(losses[:, [0, 1, 2, 0]], 1, 0)
+    pvalues = loss_tests.confidence_set(losses[:, [0, 1, 2, 0]], 1, 0)
     assert pvalues[1] < 0.01
     assert pvalues[0] == pvalues[3]
     assert pvalues.max() == 1
@@ -224,7 +223,7 @@ def test_a_fit_screens_its_errors(macro):
 
 def test_one_wild_family_does_not_blunt_the_confidence_set():
     losses = (np.random.default_rng(6).normal(size=(200, 3)) * [1, 3, 1e9]) ** 2
-    assert hypothesis_tests.confidence_set(losses, 1, 0)[1] < 0.01
+    assert loss_tests.confidence_set(losses, 1, 0)[1] < 0.01
 
 
 def test_a_float_is_no_date(macro):
