@@ -11,10 +11,10 @@ import pandas as pd
 
 from .._calendar.horizons import Spacing
 from .._engine import is_dask
+from .._fitting import runner
 from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
-from .._models import fitting
 from .._models.panel import PanelCombination
 from .._sample import building
 from .._sample.arranging import spacing
@@ -64,7 +64,7 @@ def _fit_partition(
         )
         if not recipe.in_order:
             warn_of_order(frame, sample, recipe.fitted_columns)
-    fit = fitting.run(
+    fit = runner.run(
         family._bind(list(sample.names)), sample.panel, 1, False, keep=False, bounds=recipe.bounds, watch=True
     )
     return Part(PanelCombination._make(recipe, sample, family), fit, source, warnings)
@@ -141,7 +141,7 @@ class DaskPanel:
             reader.recipe, self.family, (self.data, whole.columns), found, said, client, threads
         )
         if results._params.isna().all(axis=None):
-            fitting.refuse_empty(list(results.skipped))
+            runner.refuse_empty(list(results.skipped))
         if self.tables and not results.nobs:
             raise InputError(
                 "No actual matches any forecast. Check that both tables write their series and times in the "

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._fitting.fit_warnings import Finding, Remarks, departed
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
 from .._models.panel import PanelCombination
 from .._models.panel_results import PanelResults
-from .._models.remarks import Finding, Remarks, departed
 from .._sample.long_form import row_labels
 from .._sample.numbering import number_series
 from .._sample.outcomes import Outcomes

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._fitting import runner
+from .._fitting.fit_warnings import departure_note
 from .._messages import collected_warnings, relay_warnings, warn
-from .._models import fitting
 from .._models.labels import find_series
 from .._models.panel_results import PanelResults
-from .._models.remarks import departure_note
 from .._models.results import CombinationResults
 from .._options import checked_keywords, checked_top
 from .._presentation.fit_summary import summarise_panel
@@ -223,7 +223,7 @@ class DaskPanelResults(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        most, kind = checked_top(top), fitting.density_kind(self._recipe, self.family)
+        most, kind = checked_top(top), runner.density_kind(self._recipe, self.family)
         card = _total(self._on_parts(lambda part: part.results._panel_scorecard(), self._parts))
         notes = [*self._notices, *self._remarks.notes(self.family, len(card.names)), *self._departures]
         return summarise_panel(self._recipe, self.family, kind, card, notes, most)

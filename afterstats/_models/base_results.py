@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._files import PathLike
+from .._fitting import runner
 from .._messages import listing, quote, warn
 from .._options import checked_keywords, checked_top, choice
 from .._presentation.cards import PanelScorecard
@@ -21,7 +22,6 @@ from .._sample.windows import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
 from ..errors import InputError
-from . import fitting
 from .comparison import find_benchmark
 from .forecasting import Forecasting
 from .judging import Judged
@@ -38,7 +38,7 @@ class Results(Forecasting, Judged, Summarised):
         return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)
 
     def _summary(self, most: int | None) -> Summary:
-        kind = fitting.density_kind(self._recipe, self._family)
+        kind = runner.density_kind(self._recipe, self._family)
         return summarise_panel(self._recipe, self._family, kind, self._panel_scorecard(), self._notes(), most)
 
     @checked_keywords

@@ -13,6 +13,8 @@ from .._calendar.spans import checked_spans, describe_spans, within
 from .._evaluation.accuracy import ratio, series_means
 from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
+from .._fitting import runner
+from .._fitting.fit_warnings import Remarks
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, quote, suggest, warn
@@ -26,9 +28,8 @@ from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
 from ..families._registry import BY_NAME, QUICK, is_name, resolve
-from . import contest, fitting
+from . import contest
 from .comparison_results import Comparison
-from .remarks import Remarks
 
 Families = Sequence[str | Family] | dict[str, str | Family] | str | None
 
@@ -93,7 +94,7 @@ def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: 
     base = find_benchmark(sample, benchmark)
     if isinstance(base, int):
         return str(sample.names[base]), sample.panel.x[:, base]
-    fit = fitting.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
+    fit = runner.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
     return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted
 
 
@@ -106,7 +107,7 @@ def _density_scores(
     def both(mixture: Mixture, y: Floats) -> Floats:
         return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
 
-    out[own] = fitting.density(recipe, family, sample.panel, fit, n_jobs).at_actuals(both, own, (2,))
+    out[own] = runner.density(recipe, family, sample.panel, fit, n_jobs).at_actuals(both, own, (2,))
     return out
 
 
@@ -213,7 +214,7 @@ def compare_sample(
             fit = (
                 own[1]
                 if own and family == own[0]
-                else fitting.run(bound, panel, n_jobs, keep=False, bounds=recipe.bounds)
+                else runner.run(bound, panel, n_jobs, keep=False, bounds=recipe.bounds)
             )
             errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
             notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))

@@ -13,15 +13,15 @@ from .._evaluation.accuracy import series_means
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
+from .._fitting import runner
+from .._fitting.fit_warnings import Remarks, departed, departure_note
+from .._fitting.model import Model
 from .._kernels.arrays import Fit
 from .._messages import warn
 from .._sample.numbering import run_rows
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
 from ..families import Family
-from . import fitting
-from .base_model import Model
-from .remarks import Remarks, departed, departure_note
 
 
 class Fitted:
@@ -34,11 +34,9 @@ class Fitted:
     @classmethod
     def _estimate(cls, model: Model, n_jobs: int, progress: bool | None) -> Self:
         sample = model._sample
-        results = cls(
-            model, fitting.fit_sample(model._recipe, model.family, sample, n_jobs, progress), n_jobs
-        )
+        results = cls(model, runner.fit_sample(model._recipe, model.family, sample, n_jobs, progress), n_jobs)
         if np.isnan(results._fit.next_weights[:, 0]).all():
-            fitting.refuse_empty(list(sample.skipped.values()))
+            runner.refuse_empty(list(sample.skipped.values()))
         results._remarks.warn(model.family, len(sample.names))
         return results
 
@@ -71,7 +69,7 @@ class Fitted:
     def _weight_paths(self) -> Floats:
         weights = self._fit.weights
         if weights is None:
-            weights = fitting.run(self._bound(), self._sample.panel, self._n_jobs).weights
+            weights = runner.run(self._bound(), self._sample.panel, self._n_jobs).weights
         assert weights is not None
         return weights
 
@@ -80,7 +78,7 @@ class Fitted:
 
     @cached_property
     def _density(self) -> Density:
-        return fitting.density(self._recipe, self._bound(), self._sample.panel, self._fit, self._n_jobs)
+        return runner.density(self._recipe, self._bound(), self._sample.panel, self._fit, self._n_jobs)
 
     @cached_property
     def _remarks(self) -> Remarks:

@@ -10,6 +10,8 @@ import pandas as pd
 
 from .._calendar.spans import checked_spans, within
 from .._evaluation.density import Density
+from .._fitting import runner
+from .._fitting.fit_warnings import name_series, tally, warn_if_wild
 from .._messages import quote, warn
 from .._options import checked_keywords
 from .._sample.extension import extend
@@ -17,10 +19,8 @@ from .._sample.new_data import rows_to_forecast
 from .._sample.updating import with_new_origins
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
-from . import fitting
 from .fitted import Fitted
 from .prediction import Prediction
-from .remarks import name_series, tally, warn_if_wild
 
 
 class Forecasting(Fitted):
@@ -53,12 +53,12 @@ class Forecasting(Fitted):
                     EstimationWarning,
                 )
         family = self._family._bind(list(names))
-        fit = fitting.run(
+        fit = runner.run(
             family,
             panel,
             self._n_jobs,
             bounds=recipe.bounds,
-            keep=len(panel.y) * len(names) < fitting.KEPT_CELLS,
+            keep=len(panel.y) * len(names) < runner.KEPT_CELLS,
         )
         for caution in family._cautions(tally(None if fit.status is None else fit.status[places])):
             warn(caution, EstimationWarning)
@@ -66,7 +66,7 @@ class Forecasting(Fitted):
             warn_if_wild(panel, names, fit, places, rows.index)
         if old is not None:
             fit.centres[old[0]] = self._fit.centres[old[1]]
-        density = fitting.density(recipe, family, replace(panel, skip=None), fit, self._n_jobs)
+        density = runner.density(recipe, family, replace(panel, skip=None), fit, self._n_jobs)
         return density, places, pd.Series(fit.fitted[places], rows.index, name="combined")
 
     @checked_keywords

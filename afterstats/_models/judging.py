@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._evaluation import forecast_tests as tests
+from .._fitting import runner
 from .._messages import progress_bar
 from .._options import checked_keywords, number, whole
 from .._sample.windows import judged_rows
 from .._types import Ints
 from ..families import Family
-from . import fitting
 from .comparison import Families, Terms, benchmark_forecasts, compare_sample, excluding
 from .comparison_results import Comparison
 from .contest import Loss
@@ -72,7 +72,7 @@ class Judged(Fitted):
         recipe, sample, fit = self._recipe, self._sample, self._fit
         if exclude is not None:
             recipe, sample = excluding(recipe, sample, exclude)
-            fit = fitting.fit_sample(recipe, self._family, sample, self._n_jobs, None)
+            fit = runner.fit_sample(recipe, self._family, sample, self._n_jobs, None)
         terms, rows = (
             Terms(benchmark, loss, forecasters, scores, alpha, seed),
             judged_rows(sample, start, end),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from .._fitting.model import Model
 from .._formula.terms import Term
 from .._frames import as_frame, select
 from .._options import checked_keywords
@@ -15,7 +16,6 @@ from .._sample.placement import placement
 from .._sample.recipe import Recipe
 from ..families import Family
 from ..families._registry import resolve
-from .base_model import Model
 from .results import CombinationResults
 
 

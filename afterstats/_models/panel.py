@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from .._engine import engine, is_dask
+from .._fitting.model import Model
 from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._sample import building
@@ -16,7 +17,6 @@ from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import resolve
-from .base_model import Model
 from .model import Combination
 from .panel_results import PanelResults
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._fitting import runner
 from .._messages import quote
 from .._options import checked_keywords
 from .._presentation import canvas, density_plots, text, weight_plots
@@ -14,7 +15,7 @@ from .._presentation.cards import Scorecard
 from .._presentation.fit_summary import summarise_series
 from .._sample.windows import locate
 from ..errors import InputError
-from . import drawing, fitting
+from . import drawing
 from .base_results import Results
 from .scoring import score_series
 from .screen_results import ScreenTable
@@ -58,7 +59,7 @@ class CombinationResults(Results):
     def _summary(self, most: int | None) -> Summary:
         if self._sample.by_horizon:
             return super()._summary(most)
-        kind = fitting.density_kind(self._recipe, self._family)
+        kind = runner.density_kind(self._recipe, self._family)
         return summarise_series(
             self._recipe, self._family, kind, self._sample, self._scorecard(), self._notes(), most
         )

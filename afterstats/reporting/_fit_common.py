@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._evaluation.accuracy import ratio, series_means
+from .._fitting.runner import density_kind
 from .._messages import count
 from .._models.comparison import Terms, compare_sample
 from .._models.comparison_results import Comparison
 from .._models.diagnostics import Diagnostics
-from .._models.fitting import density_kind
 from .._presentation import canvas
 from .._presentation.fit_summary import option_text, rule_notes
 from .._presentation.markdown import Markdown, grid

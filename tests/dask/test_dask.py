@@ -75,7 +75,7 @@ def test_on_a_cluster_with_bad_series(client, data):
 
 def test_a_worker_is_ended_mid_run(client, data, tmp_path):
     def sabotage():
-        from afterstats._models import fitting
+        from afterstats._fitting import runner as fitting
 
         original = fitting.run
 

@@ -9,8 +9,8 @@ import pytest
 from helpers import assert_same, every_family, fit, make, make_panel
 
 from afterstats import Combination, PanelCombination, families
+from afterstats._fitting import runner as fitting
 from afterstats._kernels import threads
-from afterstats._models import fitting
 from afterstats.errors import DataWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.EstimationWarning")
