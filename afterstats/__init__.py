@@ -13,21 +13,21 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from . import datasets, errors, families, reporting, studies
+    from ._analysis.backtest import backtest
+    from ._analysis.compare import compare
+    from ._analysis.compare_results import Comparison
+    from ._analysis.diagnostics import Diagnostics
+    from ._analysis.hypothesis_results import HypothesisTest, HypothesisTests
+    from ._analysis.screen import screen
+    from ._analysis.screen_results import ScreenResult, ScreenTable
     from ._dask.prediction import DaskPrediction
     from ._dask.results import DaskPanelResults
-    from ._models.backtesting import backtest
-    from ._models.comparison import compare
-    from ._models.comparison_results import Comparison
-    from ._models.diagnostics import Diagnostics
-    from ._models.hypotheses import HypothesisTest, HypothesisTests
     from ._models.loading import load
     from ._models.model import Combination
     from ._models.panel import PanelCombination
     from ._models.panel_results import PanelResults
     from ._models.prediction import Prediction
     from ._models.results import CombinationResults
-    from ._models.screen_results import ScreenResult, ScreenTable
-    from ._models.screening import screen
     from ._reading.table import read_table
 
 __all__ = [
@@ -60,22 +60,22 @@ __all__ = [
 _HOMES = {
     "Combination": "_models.model",
     "CombinationResults": "_models.results",
-    "Comparison": "_models.comparison_results",
+    "Comparison": "_analysis.compare_results",
     "DaskPanelResults": "_dask.results",
     "DaskPrediction": "_dask.prediction",
-    "Diagnostics": "_models.diagnostics",
-    "HypothesisTest": "_models.hypotheses",
-    "HypothesisTests": "_models.hypotheses",
+    "Diagnostics": "_analysis.diagnostics",
+    "HypothesisTest": "_analysis.hypothesis_results",
+    "HypothesisTests": "_analysis.hypothesis_results",
     "PanelCombination": "_models.panel",
     "PanelResults": "_models.panel_results",
     "Prediction": "_models.prediction",
-    "ScreenResult": "_models.screen_results",
-    "ScreenTable": "_models.screen_results",
-    "backtest": "_models.backtesting",
-    "compare": "_models.comparison",
+    "ScreenResult": "_analysis.screen_results",
+    "ScreenTable": "_analysis.screen_results",
+    "backtest": "_analysis.backtest",
+    "compare": "_analysis.compare",
     "load": "_models.loading",
     "read_table": "_reading.table",
-    "screen": "_models.screening",
+    "screen": "_analysis.screen",
 }
 
 _engine.register(lambda: importlib.import_module("._dask.engine", __name__))

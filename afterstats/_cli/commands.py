@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets, studies
+from .._analysis.compare import Terms, compare_sample
+from .._analysis.screen import ScreenOptions, screen_errors
+from .._analysis.screen import screen as run
 from .._dask import cluster
 from .._dask.results import DaskPanelResults
 from .._files import atomic, bundled, writable
 from .._messages import quote
-from .._models.comparison import Terms, compare_sample
 from .._models.panel import PanelCombination
-from .._models.screening import ScreenOptions, screen_errors
-from .._models.screening import screen as run
 from .._options import number
 from .._presentation.export import check_table_path, checked_encoding, write_table
 from .._presentation.rendering import documents as rendering

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import ScreenOptions, ScreenPlan, plan_screen, run_screen
+from .._analysis.screen_results import ScreenTable
 from .._engine import is_dask
 from .._frames import as_frame, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, relay_warnings
-from .._models.screen_results import ScreenTable
-from .._models.screening import ScreenOptions, ScreenPlan, plan_screen, run_screen
 from .._sample.sample import number_series
 from . import cluster
 from .series import WholeSeries, first_rows

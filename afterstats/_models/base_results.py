@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from .._analysis.benchmark import find_benchmark
 from .._files import PathLike
 from .._fitting import runner
 from .._messages import listing, quote, warn
@@ -22,7 +23,6 @@ from .._sample.windows import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
 from ..errors import InputError
-from .comparison import find_benchmark
 from .forecasting import Forecasting
 from .judging import Judged
 from .scoring import score_panel

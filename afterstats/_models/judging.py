@@ -8,6 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.benchmark import Loss, benchmark_forecasts
+from .._analysis.compare import Families, Terms, compare_sample, excluding
+from .._analysis.compare_results import Comparison
+from .._analysis.diagnostics import Diagnostics
+from .._analysis.hypothesis_results import HypothesisTest, HypothesisTests
 from .._evaluation import forecast_tests as tests
 from .._fitting import runner
 from .._messages import progress_bar
@@ -15,12 +20,7 @@ from .._options import checked_keywords, number, whole
 from .._sample.windows import judged_rows
 from .._types import Ints
 from ..families import Family
-from .comparison import Families, Terms, benchmark_forecasts, compare_sample, excluding
-from .comparison_results import Comparison
-from .contest import Loss
-from .diagnostics import Diagnostics
 from .fitted import Fitted
-from .hypotheses import HypothesisTest, HypothesisTests
 
 
 class Judged(Fitted):

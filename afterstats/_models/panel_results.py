@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import ScreenOptions, nearest_horizon, screen_sample
+from .._analysis.screen_results import ScreenTable
 from .._messages import quote
 from .._options import checked_keywords
 from .._presentation import canvas
 from .._presentation.text import plain
+from .._sample.numbering import find_series
 from .._types import Floats
 from ..errors import InputError
 from . import drawing
 from .base_results import Results
-from .labels import find_series
 from .results import CombinationResults
-from .screen_results import ScreenTable
-from .screening import ScreenOptions, nearest_horizon, screen_sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

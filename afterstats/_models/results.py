@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import ScreenOptions, screen_errors
+from .._analysis.screen_results import ScreenTable
 from .._fitting import runner
 from .._messages import quote
 from .._options import checked_keywords
@@ -18,8 +20,6 @@ from ..errors import InputError
 from . import drawing
 from .base_results import Results
 from .scoring import score_series
-from .screen_results import ScreenTable
-from .screening import ScreenOptions, screen_errors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

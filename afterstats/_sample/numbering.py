@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._calendar.timeline import sort_key
 from .._frames import row_name
-from .._messages import quote
+from .._messages import quote, suggest
 from .._types import Ints
 from ..errors import InputError
 
@@ -55,6 +55,19 @@ def time_order(codes: Ints | None, times: pd.Index | None) -> Ints | None:
     for key in keys:
         ordered = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & ordered)
     return None if np.all(ordered) else np.lexsort(keys)
+
+
+def find_series(keys: pd.Index, key: Any) -> int:
+    """Number a series by its label, or by the start of it if only one series starts so."""
+    try:
+        found = np.arange(len(keys))[keys.get_loc(key)] if keys.nlevels > 1 else keys.get_loc(key)
+    except (KeyError, TypeError, pd.errors.InvalidIndexError):
+        raise KeyError(f"There is no series {quote(key)}. {suggest(key, keys[:5000])}") from None
+    if isinstance(found, slice) or np.size(found) != 1:
+        raise KeyError(
+            f"{quote(key)} matches several series. Give the whole label, such as {quote(keys[found][0])}."
+        )
+    return int(np.ravel(found)[0])
 
 
 def find_series_numbers(keys: pd.Index, groups: Sequence[pd.Index]) -> Ints:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.compare import Terms, compare_sample
+from .._analysis.compare_results import Comparison
+from .._analysis.diagnostics import Diagnostics
 from .._evaluation.accuracy import ratio, series_means
 from .._fitting.runner import density_kind
 from .._messages import count
-from .._models.comparison import Terms, compare_sample
-from .._models.comparison_results import Comparison
-from .._models.diagnostics import Diagnostics
 from .._presentation import canvas
 from .._presentation.fit_summary import option_text, rule_notes
 from .._presentation.markdown import Markdown, grid

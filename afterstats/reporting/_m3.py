@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import screen
 from .._messages import count, join
 from .._models.panel import PanelCombination
-from .._models.screening import screen
 from .._presentation import canvas, overview_plots
 from .._presentation.cards import STATISTICS, describe_ratios
 from .._presentation.markdown import Markdown, grid

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import ScreenOptions, nearest_horizon, screen_sample
+from .._analysis.screen_results import ScreenTable
 from .._messages import count, join
-from .._models.screen_results import ScreenTable
-from .._models.screening import ScreenOptions, nearest_horizon, screen_sample
 from .._presentation import overview_plots
 from .._presentation.fit_summary import LOST, leading
 from .._presentation.markdown import Markdown, grid

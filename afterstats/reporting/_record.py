@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.benchmark import Loss, benchmark_forecasts
 from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._messages import count, join
-from .._models.comparison import benchmark_forecasts
-from .._models.contest import Loss
 from .._presentation.text import fixed, plain, probability, when
 from .._sample.windows import judged_rows
 from .._store.manifest import Judging

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen_results import ScreenTable
 from .._fitting.fit_warnings import departed
 from .._messages import count, join
-from .._models.screen_results import ScreenTable
 from .._presentation import canvas
 from .._presentation.fit_summary import leading
 from .._presentation.markdown import Markdown, grid

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._models.comparison import compare
-from .._models.screening import screen
+from .._analysis.compare import compare
+from .._analysis.screen import screen
 from .._presentation.cards import describe_ratios
 from ..datasets import M3, load_m3
 from ._published import published_table

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,55 +13,13 @@ from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import confidence_set, diebold_mariano
 from .._kernels.constrained import best_fixed_weights
 from .._messages import count, quote
-from .._options import choice
 from .._presentation.cards import describe_ratios
 from .._sample.sample import Sample
 from .._types import Floats, Ints
-from ..errors import InputError
+from .benchmark import Loss
 
 BEST_SINGLE, BEST_CONVEX = "best single (hindsight)", "best convex (hindsight)"
 _FEWEST_MCS_ROWS = 20
-
-
-@dataclass(frozen=True)
-class Loss:
-    """What an error costs."""
-
-    name: str
-    function: Callable[..., Any]
-    both: bool = False  # it takes the actual and the forecast, not the error
-
-    @classmethod
-    def checked(cls, loss: Any) -> Loss:
-        if not callable(loss):
-            name = choice("loss", loss, ("squared", "absolute"))
-            return cls(f"{name} error", np.square if name == "squared" else np.abs)
-        try:
-            needed = sum(
-                p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD
-                for p in inspect.signature(loss).parameters.values()
-            )
-        except ValueError:
-            needed = 1
-        return cls("loss", loss, getattr(loss, "nin", needed) == 2)
-
-    @property
-    def squared(self) -> bool:
-        return self.name == "squared error"
-
-    def __call__(self, y: Floats, errors: Floats) -> Floats:
-        """The loss of each error, and NaN where that is."""
-        known, out = ~np.isnan(errors), np.full(len(errors), np.nan)
-        values = np.asarray(
-            self.function(y[known], y[known] - errors[known]) if self.both else self.function(errors[known])
-        )
-        if values.shape != (known.sum(),) or values.dtype.kind not in "fiub" or not np.isfinite(values).all():
-            raise InputError(
-                "loss must take an array of errors, or arrays of actuals and forecasts, and return a finite "
-                "number for each."
-            )
-        out[known] = values
-        return out
 
 
 def _tests(

@@ -15,8 +15,8 @@ from .._options import checked_keywords, checked_top
 from .._presentation import canvas, density_plots
 from .._presentation.tables import Printed, Table, facts, make_summary
 from .._presentation.text import fixed, plain, probability
+from .._sample.numbering import find_series
 from ..errors import InputError
-from .labels import find_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -17,7 +17,7 @@ from .._fitting import runner
 from .._fitting.fit_warnings import Remarks
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
-from .._messages import count, listing, progress_bar, quote, suggest, warn
+from .._messages import count, listing, progress_bar, warn
 from .._options import checked_keywords, number, whole
 from .._sample import building
 from .._sample.placement import placement
@@ -27,9 +27,10 @@ from .._sample.windows import judged_rows
 from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
-from ..families._registry import BY_NAME, QUICK, is_name, resolve
-from . import contest
-from .comparison_results import Comparison
+from ..families._registry import BY_NAME, QUICK, resolve
+from . import compare_tables
+from .benchmark import Loss, find_benchmark
+from .compare_results import Comparison
 
 Families = Sequence[str | Family] | dict[str, str | Family] | str | None
 
@@ -68,36 +69,6 @@ def _entrants(families: Any, own: Family | None) -> dict[str, Family]:
     return entrants
 
 
-def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
-    """Return the family that is named, or else the forecaster's number."""
-    if isinstance(benchmark, Family | type) or not isinstance(benchmark, Hashable):
-        return resolve(benchmark)
-    own = [k for k, name in enumerate(sample.names) if name == benchmark or str(name) == str(benchmark)]
-    if isinstance(benchmark, str) and is_name(benchmark):
-        if own and benchmark != "mean":
-            warn(
-                f"The benchmark {quote(benchmark)} is both a family and a forecaster, and was taken as the "
-                "family. For the forecaster, rename its column."
-            )
-        return resolve(benchmark)
-    own = own or [k for k, name in enumerate(sample.names) if str(name).endswith(f"({benchmark})")]  # log(a)
-    if len(own) != 1:
-        raise InputError(
-            f"There is no family or forecaster {quote(benchmark)} for benchmark. "
-            f"{suggest(benchmark, [*BY_NAME, *sample.names])}"
-        )
-    return own[0]
-
-
-def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: int) -> tuple[str, Floats]:
-    """Return a benchmark's label and its forecasts."""
-    base = find_benchmark(sample, benchmark)
-    if isinstance(base, int):
-        return str(sample.names[base]), sample.panel.x[:, base]
-    fit = runner.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
-    return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted
-
-
 def _density_scores(
     recipe: Recipe, sample: Sample, family: Family, fit: Fit, rows: Bools, n_jobs: int
 ) -> Floats:
@@ -133,7 +104,7 @@ def _one_series(
     panel, scored, loss = (
         sample.panel,
         np.flatnonzero(~np.isnan(errors[base])),
-        contest.Loss.checked(terms.loss),
+        Loss.checked(terms.loss),
     )
     means, tables, notes, best = (
         _mean_scores(sample, scores) if scores else None,
@@ -145,7 +116,7 @@ def _one_series(
         for s, rows in enumerate(np.split(scored, np.searchsorted(scored, panel.offsets[1:-1]))):
             bar.update()
             if len(rows):
-                table, own, winner = contest.one_series(
+                table, own, winner = compare_tables.one_series(
                     sample, rows, errors, base, loss, terms.alpha, terms.seed
                 )
                 tables[int(panel.horizons[s])] = (
@@ -157,7 +128,7 @@ def _one_series(
     gaps = bool(np.isnan(panel.x[scored]).any())
     if not sample.by_horizon:
         (table,) = tables.values()
-        return table, notes + contest.explain(table, loss, terms.alpha, best, gaps)
+        return table, notes + compare_tables.explain(table, loss, terms.alpha, best, gaps)
     table = pd.concat(tables, names=["horizon"])
     untested = [h for h, own in tables.items() if not own["dm_pvalue"].count()]
     return table, [
@@ -183,7 +154,7 @@ def compare_sample(
     )
     entrants, loss, panel, benchmark = (
         _entrants(families, own and own[0]),
-        contest.Loss.checked(terms.loss),
+        Loss.checked(terms.loss),
         sample.panel,
         terms.benchmark,
     )
@@ -194,7 +165,7 @@ def compare_sample(
     )
     if isinstance(base, Family) and base not in entrants.values():
         entrants[benchmark if isinstance(benchmark, str) else base._label()] = base
-    taken = {*entrants, contest.BEST_SINGLE, contest.BEST_CONVEX}
+    taken = {*entrants, compare_tables.BEST_SINGLE, compare_tables.BEST_CONVEX}
     singles = {
         k: str(name) + " (forecaster)" * (str(name) in taken)
         for k, name in enumerate(sample.names)
@@ -231,10 +202,10 @@ def compare_sample(
         warn(notes[-1])
 
     losses = {name: loss(panel.y, values) for name, values in errors.items()}
-    ratios, more = contest.loss_ratios(sample, losses, label)
+    ratios, more = compare_tables.loss_ratios(sample, losses, label)
     if sample.grouped:
         horizons = panel.horizons[sample.used()] if sample.by_horizon else None
-        table = contest.many_series(ratios, horizons)
+        table = compare_tables.many_series(ratios, horizons)
         if scores:
             own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
             relative = own_crps.apply(ratio, args=(own_crps.get(label, own_crps.iloc[:, 0]),))

@@ -1,0 +1,1 @@
+"""Questions about a fit: comparisons, tests, diagnostics, screens and backtests."""

@@ -1,0 +1,91 @@
+"""What forecasts are judged by: a loss, and a benchmark."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._fitting import runner
+from .._messages import quote, suggest, warn
+from .._options import choice
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
+from .._types import Floats
+from ..errors import InputError
+from ..families import Family
+from ..families._registry import BY_NAME, is_name, resolve
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What an error costs."""
+
+    name: str
+    function: Callable[..., Any]
+    both: bool = False  # it takes the actual and the forecast, not the error
+
+    @classmethod
+    def checked(cls, loss: Any) -> Loss:
+        if not callable(loss):
+            name = choice("loss", loss, ("squared", "absolute"))
+            return cls(f"{name} error", np.square if name == "squared" else np.abs)
+        try:
+            needed = sum(
+                p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD
+                for p in inspect.signature(loss).parameters.values()
+            )
+        except ValueError:
+            needed = 1
+        return cls("loss", loss, getattr(loss, "nin", needed) == 2)
+
+    @property
+    def squared(self) -> bool:
+        return self.name == "squared error"
+
+    def __call__(self, y: Floats, errors: Floats) -> Floats:
+        """The loss of each error, and NaN where that is."""
+        known, out = ~np.isnan(errors), np.full(len(errors), np.nan)
+        values = np.asarray(
+            self.function(y[known], y[known] - errors[known]) if self.both else self.function(errors[known])
+        )
+        if values.shape != (known.sum(),) or values.dtype.kind not in "fiub" or not np.isfinite(values).all():
+            raise InputError(
+                "loss must take an array of errors, or arrays of actuals and forecasts, and return a finite "
+                "number for each."
+            )
+        out[known] = values
+        return out
+
+
+def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
+    """Return the family that is named, or else the forecaster's number."""
+    if isinstance(benchmark, Family | type) or not isinstance(benchmark, Hashable):
+        return resolve(benchmark)
+    own = [k for k, name in enumerate(sample.names) if name == benchmark or str(name) == str(benchmark)]
+    if isinstance(benchmark, str) and is_name(benchmark):
+        if own and benchmark != "mean":
+            warn(
+                f"The benchmark {quote(benchmark)} is both a family and a forecaster, and was taken as the "
+                "family. For the forecaster, rename its column."
+            )
+        return resolve(benchmark)
+    own = own or [k for k, name in enumerate(sample.names) if str(name).endswith(f"({benchmark})")]  # log(a)
+    if len(own) != 1:
+        raise InputError(
+            f"There is no family or forecaster {quote(benchmark)} for benchmark. "
+            f"{suggest(benchmark, [*BY_NAME, *sample.names])}"
+        )
+    return own[0]
+
+
+def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: int) -> tuple[str, Floats]:
+    """Return a benchmark's label and its forecasts."""
+    base = find_benchmark(sample, benchmark)
+    if isinstance(base, int):
+        return str(sample.names[base]), sample.panel.x[:, base]
+    fit = runner.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
+    return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted
