@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from ._analysis.screen_results import ScreenResult, ScreenTable
     from ._dask.prediction import DaskPrediction
     from ._dask.results import DaskPanelResults
+    from ._models.combination import Combination
     from ._models.loading import load
-    from ._models.model import Combination
     from ._models.panel import PanelCombination
-    from ._models.panel_results import PanelResults
-    from ._models.prediction import Prediction
-    from ._models.results import CombinationResults
     from ._reading.table import read_table
+    from ._results.panel import PanelResults
+    from ._results.prediction import Prediction
+    from ._results.series import CombinationResults
 
 __all__ = [
     "Combination",
@@ -58,8 +58,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Combination": "_models.model",
-    "CombinationResults": "_models.results",
+    "Combination": "_models.combination",
+    "CombinationResults": "_results.series",
     "Comparison": "_analysis.compare_results",
     "DaskPanelResults": "_dask.results",
     "DaskPrediction": "_dask.prediction",
@@ -67,8 +67,8 @@ _HOMES = {
     "HypothesisTest": "_analysis.hypothesis_results",
     "HypothesisTests": "_analysis.hypothesis_results",
     "PanelCombination": "_models.panel",
-    "PanelResults": "_models.panel_results",
-    "Prediction": "_models.prediction",
+    "PanelResults": "_results.panel",
+    "Prediction": "_results.prediction",
     "ScreenResult": "_analysis.screen_results",
     "ScreenTable": "_analysis.screen_results",
     "backtest": "_analysis.backtest",

@@ -19,7 +19,7 @@ from .._dask import cluster
 from .._formula.parsing import parse
 from .._frames import ANY_CASE, NOTICES, adopt_case, as_frame
 from .._messages import listing, quote, recorded_warnings, warn
-from .._models.model import Combination
+from .._models.combination import Combination
 from .._models.panel import PanelCombination
 from .._reading import binary, missing, parquet
 from .._reading.cells import parse_date_columns

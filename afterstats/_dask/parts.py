@@ -13,7 +13,7 @@ from .._fitting.fit_warnings import Finding, Remarks, departed
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
 from .._models.panel import PanelCombination
-from .._models.panel_results import PanelResults
+from .._results.panel import PanelResults
 from .._sample.long_form import row_labels
 from .._sample.numbering import number_series
 from .._sample.outcomes import Outcomes

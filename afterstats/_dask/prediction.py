@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._models.prediction import Prediction
 from .._options import checked_keywords, number
+from .._results.prediction import Prediction
 
 Collect = Callable[[Callable[[Prediction], Any], Any], Any]
 

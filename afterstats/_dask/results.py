@@ -13,11 +13,11 @@ import pandas as pd
 from .._fitting import runner
 from .._fitting.fit_warnings import departure_note
 from .._messages import collected_warnings, relay_warnings, warn
-from .._models.panel_results import PanelResults
-from .._models.results import CombinationResults
 from .._options import checked_keywords, checked_top
 from .._presentation.fit_summary import summarise_panel
 from .._presentation.tables import Summarised
+from .._results.panel import PanelResults
+from .._results.series import CombinationResults
 from .._sample.numbering import find_series
 from .._sample.recipe import Recipe
 from ..errors import EstimationWarning, InputError

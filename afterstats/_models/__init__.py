@@ -1,1 +1,1 @@
-"""What users hold: models, results, comparisons and screens."""
+"""What users construct or load."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from .._files import PathLike
+from .._results.panel import PanelResults
+from .._results.series import CombinationResults
 from .._store.archive import read_archive
 from .._store.manifest import Contents
-from .model import Combination
+from .combination import Combination
 from .panel import PanelCombination
-from .panel_results import PanelResults
-from .results import CombinationResults
 
 
 def load(path: PathLike) -> CombinationResults | PanelResults:

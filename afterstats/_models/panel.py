@@ -9,6 +9,7 @@ from .._engine import engine, is_dask
 from .._fitting.model import Model
 from .._frames import as_frame, select
 from .._options import checked_keywords
+from .._results.panel import PanelResults
 from .._sample import building
 from .._sample.long_form import long_recipe
 from .._sample.placement import placement
@@ -17,8 +18,7 @@ from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import resolve
-from .model import Combination
-from .panel_results import PanelResults
+from .combination import Combination
 
 
 class PanelCombination(Model):

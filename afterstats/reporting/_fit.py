@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._models.base_results import Results
+from .._models.combination import Combination
 from .._models.loading import results_of
-from .._models.model import Combination
-from .._models.panel_results import PanelResults
+from .._results.base import Results
+from .._results.panel import PanelResults
 from .._store.archive import read_archive
 from .._store.manifest import Judging
 from ..datasets import load_macro

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._messages import join
-from .._models.drawing import bands
 from .._presentation.text import plain, significant, when
+from .._results.plots import bands
 from .._types import Ints
 from ._markdown import named
 

@@ -20,7 +20,7 @@ from .._options import checked_keywords, number, whole
 from .._sample.windows import judged_rows
 from .._types import Ints
 from ..families import Family
-from .fitted import Fitted
+from .attributes import Fitted
 
 
 class Judged(Fitted):

@@ -17,9 +17,9 @@ from .._presentation.cards import Scorecard
 from .._presentation.fit_summary import summarise_series
 from .._sample.windows import locate
 from ..errors import InputError
-from . import drawing
-from .base_results import Results
-from .scoring import score_series
+from . import plots
+from .base import Results
+from .summary_figures import score_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,7 +110,7 @@ class CombinationResults(Results):
         """
 
         ax = canvas.axes(ax, fig)
-        drawing.weights(ax, self, kind)
+        plots.weights(ax, self, kind)
         return canvas.root(ax)
 
     @checked_keywords
@@ -164,7 +164,7 @@ class CombinationResults(Results):
         """
 
         ax = canvas.axes(ax, fig)
-        drawing.forecast(ax, self, last, origin)
+        plots.forecast(ax, self, last, origin)
         return canvas.root(ax)
 
     @checked_keywords
@@ -184,9 +184,9 @@ class CombinationResults(Results):
         -------
         matplotlib.figure.Figure
         """
-        drawing.need_origins(self)
+        plots.need_origins(self)
         ax = canvas.axes(ax, fig)
-        drawing.origins(ax, self, last)
+        plots.origins(ax, self, last)
         return canvas.root(ax)
 
     @checked_keywords

@@ -18,7 +18,7 @@ from .._presentation.text import plain
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import InputError
-from .forecasting import Forecasting
+from .forecasts import Forecasting
 
 
 def bands(res: Forecasting, rows: Ints) -> Floats:

@@ -19,7 +19,7 @@ from .._sample.new_data import rows_to_forecast
 from .._sample.updating import with_new_origins
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
-from .fitted import Fitted
+from .attributes import Fitted
 from .prediction import Prediction
 
 

@@ -9,6 +9,7 @@ from .._fitting.model import Model
 from .._formula.terms import Term
 from .._frames import as_frame, select
 from .._options import checked_keywords
+from .._results.series import CombinationResults
 from .._sample import building
 from .._sample.arrays import join_arrays
 from .._sample.long_form import long_recipe
@@ -16,7 +17,6 @@ from .._sample.placement import placement
 from .._sample.recipe import Recipe
 from ..families import Family
 from ..families._registry import resolve
-from .results import CombinationResults
 
 
 class Combination(Model):

@@ -23,9 +23,9 @@ from .._sample.windows import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
 from ..errors import InputError
-from .forecasting import Forecasting
-from .judging import Judged
-from .scoring import score_panel
+from .forecasts import Forecasting
+from .inference import Judged
+from .summary_figures import score_panel
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -18,9 +18,9 @@ from .._presentation.text import plain
 from .._sample.numbering import find_series
 from .._types import Floats
 from ..errors import InputError
-from . import drawing
-from .base_results import Results
-from .results import CombinationResults
+from . import plots
+from .base import Results
+from .series import CombinationResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -145,7 +145,7 @@ class PanelResults(Results):
         """
         figure, parts = self._multiples(series, fig)
         for ax, res, title in parts:
-            drawing.forecast(ax, res, last, title=title)
+            plots.forecast(ax, res, last, title=title)
         return canvas.shared_legend(figure)
 
     @checked_keywords
@@ -165,7 +165,7 @@ class PanelResults(Results):
         """
         figure, parts = self._multiples(series, fig)
         tables = [
-            drawing.present_weights(res) if self._sample.by_horizon else res.weights for _, res, _ in parts
+            plots.present_weights(res) if self._sample.by_horizon else res.weights for _, res, _ in parts
         ]
         shown = (
             pd.concat([table.abs().mean() for table in tables], axis=1)
@@ -174,7 +174,7 @@ class PanelResults(Results):
             .index
         )
         for ax, res, title in parts:
-            drawing.weights(ax, res, title=title, shown=shown)
+            plots.weights(ax, res, title=title, shown=shown)
         return canvas.shared_legend(figure)
 
     @checked_keywords
@@ -196,10 +196,10 @@ class PanelResults(Results):
         -------
         matplotlib.figure.Figure
         """
-        drawing.need_origins(self)
+        plots.need_origins(self)
         figure, parts = self._multiples(series, fig)
         for ax, res, title in parts:
-            drawing.origins(ax, res, last, title=title)
+            plots.origins(ax, res, last, title=title)
         return canvas.shared_legend(figure)
 
     @checked_keywords
