@@ -17,7 +17,7 @@ from .._frames import Fault, as_frame, numbers, to_pandas
 from .._kernels.threads import thread_count
 from .._messages import count, progress_bar, quote, warn
 from .._options import checked_keywords, whole
-from .._sample.arrays import as_table
+from .._sample.inputs.endog_exog import as_table
 from .._types import Floats
 from ..errors import EstimationWarning, InputError
 

@@ -20,10 +20,10 @@ from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, warn
 from .._options import checked_keywords, number, whole
 from .._sample import building
-from .._sample.placement import placement
+from .._sample.options import placement
 from .._sample.recipe import Recipe
+from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
-from .._sample.windows import judged_rows
 from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family

@@ -18,9 +18,9 @@ from .._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers
 from .._messages import listing, progress_bar, quote
 from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
-from .._sample.arrays import as_table
-from .._sample.placement import placement
-from .._sample.row_order import warn_of_order
+from .._sample.checks.row_order import warn_of_order
+from .._sample.inputs.endog_exog import as_table
+from .._sample.options import placement
 from .._sample.sample import Rows, Sample
 from .._types import Floats, Ints
 from ..errors import InputError

@@ -23,8 +23,8 @@ from .._options import number
 from .._presentation.export import check_table_path, checked_encoding, write_table
 from .._presentation.rendering import documents as rendering
 from .._presentation.text import plain, significant, when
+from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
-from .._sample.windows import judged_rows
 from ..errors import InputError
 from ..families import Mean
 from ..studies._simulation import FULL_REPLICATIONS

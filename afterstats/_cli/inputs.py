@@ -27,7 +27,7 @@ from .._reading.options import ReadOptions
 from .._reading.stamps import in_zone
 from .._reading.table import read_file, read_options
 from .._sample.building import with_notices
-from .._sample.row_order import first_moved, is_shuffled
+from .._sample.checks.row_order import first_moved, is_shuffled
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family

@@ -18,10 +18,10 @@ from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._models.panel import PanelCombination
 from .._sample import building
 from .._sample.arranging import spacing
-from .._sample.long_form import forecaster_names, long_recipe, read_long
+from .._sample.checks.row_order import possible_labels, warn_of_order
+from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
 from .._sample.outcomes import OutcomeTable
 from .._sample.recipe import Recipe
-from .._sample.row_order import possible_labels, warn_of_order
 from .._sample.sample import Rows
 from ..errors import InputError
 from ..families import Family

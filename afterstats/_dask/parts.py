@@ -14,7 +14,7 @@ from .._kernels.arrays import Fit
 from .._messages import collected_warnings
 from .._models.panel import PanelCombination
 from .._results.panel import PanelResults
-from .._sample.long_form import row_labels
+from .._sample.inputs.long_form import row_labels
 from .._sample.numbering import number_series
 from .._sample.outcomes import Outcomes
 from .._sample.sample import Rows

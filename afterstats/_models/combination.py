@@ -11,9 +11,9 @@ from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._results.series import CombinationResults
 from .._sample import building
-from .._sample.arrays import join_arrays
-from .._sample.long_form import long_recipe
-from .._sample.placement import placement
+from .._sample.inputs.endog_exog import join_arrays
+from .._sample.inputs.long_form import long_recipe
+from .._sample.options import placement
 from .._sample.recipe import Recipe
 from ..families import Family
 from ..families._registry import resolve

@@ -11,8 +11,8 @@ from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._results.panel import PanelResults
 from .._sample import building
-from .._sample.long_form import long_recipe
-from .._sample.placement import placement
+from .._sample.inputs.long_form import long_recipe
+from .._sample.options import placement
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError

@@ -18,8 +18,8 @@ from .._presentation.fit_summary import summarise_panel
 from .._presentation.rendering.documents import render
 from .._presentation.tables import Summarised
 from .._presentation.text import when
-from .._sample.updating import appended
-from .._sample.windows import judged_rows
+from .._sample.new_rows.append import appended
+from .._sample.row_ranges import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
 from ..errors import InputError

@@ -14,9 +14,9 @@ from .._fitting import runner
 from .._fitting.fit_warnings import name_series, tally, warn_if_wild
 from .._messages import quote, warn
 from .._options import checked_keywords
-from .._sample.extension import extend
-from .._sample.new_data import rows_to_forecast
-from .._sample.updating import with_new_origins
+from .._sample.new_rows.append import with_new_origins
+from .._sample.new_rows.predict import extend
+from .._sample.new_rows.read import rows_to_forecast
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
 from .attributes import Fitted

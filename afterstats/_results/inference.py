@@ -17,7 +17,7 @@ from .._evaluation import forecast_tests as tests
 from .._fitting import runner
 from .._messages import progress_bar
 from .._options import checked_keywords, number, whole
-from .._sample.windows import judged_rows
+from .._sample.row_ranges import judged_rows
 from .._types import Ints
 from ..families import Family
 from .attributes import Fitted

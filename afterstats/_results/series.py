@@ -15,7 +15,7 @@ from .._options import checked_keywords
 from .._presentation import canvas, density_plots, text, weight_plots
 from .._presentation.cards import Scorecard
 from .._presentation.fit_summary import summarise_series
-from .._sample.windows import locate
+from .._sample.row_ranges import locate
 from ..errors import InputError
 from . import plots
 from .base import Results

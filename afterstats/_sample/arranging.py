@@ -18,10 +18,10 @@ from .._messages import count, quote
 from .._types import Floats, Ints
 from ..errors import InputError
 from .faults import gap_faults, missing_dates, repeated_dates, skip_reasons
-from .matching import match
 from .numbering import number_series, time_order
+from .real_time.match_actuals import match
+from .real_time.releases import Timing, known_when, own_outcomes, warn_if_unfinished
 from .sample import RealTime, Rows, Sample
-from .timing import Timing, known_when, own_outcomes, warn_if_unfinished
 
 _NO_TIMING = Timing()
 

@@ -17,14 +17,14 @@ from .._formula.selection import choose_terms
 from .._frames import NOTICES, adopt_case, has, lookup, row_name, to_pandas
 from .._messages import listing, quote, recorded_warnings, warn
 from ..errors import InputError
-from .actuals import read_actuals
-from .long_form import read_long
-from .look_ahead import look_ahead, warn_of_unused_vintages
+from .checks.columns import warn_of_suspects, warn_of_text
+from .checks.look_ahead import look_ahead, warn_of_unused_vintages
+from .checks.row_order import warn_of_order
+from .inputs.actuals import read_actuals
+from .inputs.long_form import read_long
 from .outcomes import OutcomeTable
 from .recipe import Recipe
-from .row_order import warn_of_order
 from .sample import Rows, Sample
-from .suspects import warn_of_suspects, warn_of_text
 
 
 def file_notices(*frames: Any) -> list[str]:

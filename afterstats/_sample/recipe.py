@@ -23,8 +23,8 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .arranging import arrange
 from .faults import undated_values
+from .real_time.releases import Timing
 from .sample import Rows, Sample
-from .timing import Timing
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._messages import count, join
 from .._presentation.text import fixed, plain, probability, when
-from .._sample.windows import judged_rows
+from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
 from ._markdown import named
 

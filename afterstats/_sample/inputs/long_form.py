@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _limits as limits
-from .._calendar.frequency import as_dates, shown_frequency
-from .._calendar.horizons import Dates, on_calendar
-from .._calendar.timeline import find_times, is_dated, time_columns
-from .._formula.terms import Term
-from .._frames import Fault, adopt_case, has, label_column, lookup, numbers, row_name
-from .._messages import listing, quote, warn
-from .._options import whole
-from .._types import Floats, Ints
-from ..errors import InputError
+from ... import _limits as limits
+from ..._calendar.frequency import as_dates, shown_frequency
+from ..._calendar.horizons import Dates, on_calendar
+from ..._calendar.timeline import find_times, is_dated, time_columns
+from ..._formula.terms import Term
+from ..._frames import Fault, adopt_case, has, label_column, lookup, numbers, row_name
+from ..._messages import listing, quote, warn
+from ..._options import whole
+from ..._types import Floats, Ints
+from ...errors import InputError
+from ..numbering import number_series
+from ..outcomes import OutcomeTable
+from ..recipe import Recipe
+from ..sample import Rows
 from .actuals import outcome_table
-from .numbering import number_series
-from .outcomes import OutcomeTable
-from .recipe import Recipe
-from .sample import Rows
 
 _STACKED = "forecast of the step"
 

@@ -7,13 +7,13 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .._calendar.horizons import Spacing, aligned
-from .._frames import lookup
-from .._messages import count, quote, warn
-from .._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
-from ..errors import InputError
-from .numbering import number_series
-from .recipe import Recipe
+from ..._calendar.horizons import Spacing, aligned
+from ..._frames import lookup
+from ..._messages import count, quote, warn
+from ..._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
+from ...errors import InputError
+from ..numbering import number_series
+from ..recipe import Recipe
 from .row_order import read_dates
 
 _CHECKED = 3000

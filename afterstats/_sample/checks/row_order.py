@@ -8,13 +8,13 @@ from collections.abc import Collection, Hashable, Iterator
 import numpy as np
 import pandas as pd
 
-from .._calendar.dates import date_kind
-from .._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
-from .._frames import row_name
-from .._messages import collected_warnings, quote, warn
-from .._names import HORIZON_NAME, TIME_NAME
-from ..errors import InputError
-from .sample import Sample
+from ..._calendar.dates import date_kind
+from ..._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
+from ..._frames import row_name
+from ..._messages import collected_warnings, quote, warn
+from ..._names import HORIZON_NAME, TIME_NAME
+from ...errors import InputError
+from ..sample import Sample
 
 _CURE = (
     "Name the dates with time= (--time), or sort the rows. If the order is right, confirm it with time=False "

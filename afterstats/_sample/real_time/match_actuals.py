@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import DAY, Frequency, as_dates, frequency_of_span, shown_frequency
-from .._calendar.horizons import Dates, comparable
-from .._calendar.timeline import is_dated
-from .._frames import Fault, row_name
-from .._messages import quote, warn
-from .._types import Floats, Ints
-from ..errors import InputError
-from .numbering import find_series_numbers, number_series
-from .outcomes import Outcomes, OutcomeTable
-from .sample import Rows
+from ..._calendar.frequency import DAY, Frequency, as_dates, frequency_of_span, shown_frequency
+from ..._calendar.horizons import Dates, comparable
+from ..._calendar.timeline import is_dated
+from ..._frames import Fault, row_name
+from ..._messages import quote, warn
+from ..._types import Floats, Ints
+from ...errors import InputError
+from ..numbering import find_series_numbers, number_series
+from ..outcomes import Outcomes, OutcomeTable
+from ..sample import Rows
 
 
 def _period_ids(frequency: Frequency, walls: Floats, moments: Floats) -> Floats:

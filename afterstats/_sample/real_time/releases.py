@@ -9,17 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import DAY, as_dates
-from .._calendar.horizons import Clock, Dates
-from .._calendar.known import Knowledge
-from .._calendar.publication import Delay, Release, due_dates, later
-from .._calendar.spans import Span
-from .._calendar.timeline import is_dated
-from .._frames import Fault, row_name
-from .._messages import quote, warn
-from .._types import Floats, Ints
-from .matching import Events, Releases
-from .sample import Rows
+from ..._calendar.frequency import DAY, as_dates
+from ..._calendar.horizons import Clock, Dates
+from ..._calendar.known import Knowledge
+from ..._calendar.publication import Delay, Release, due_dates, later
+from ..._calendar.spans import Span
+from ..._calendar.timeline import is_dated
+from ..._frames import Fault, row_name
+from ..._messages import quote, warn
+from ..._types import Floats, Ints
+from ..sample import Rows
+from .match_actuals import Events, Releases
 
 
 @dataclass(frozen=True)

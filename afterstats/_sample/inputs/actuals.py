@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.dates import date_kind
-from .._calendar.horizons import on_calendar
-from .._calendar.timeline import as_times, find_times, is_dated, time_columns
-from .._frames import Fault, adopt_case, as_frame, has, label_column, lookup, numbers, to_pandas
-from .._messages import listing, quote, suggest
-from ..errors import InputError
-from .faults import missing_dates, undated_values
-from .outcomes import OutcomeTable
-from .recipe import Recipe
+from ..._calendar.dates import date_kind
+from ..._calendar.horizons import on_calendar
+from ..._calendar.timeline import as_times, find_times, is_dated, time_columns
+from ..._frames import Fault, adopt_case, as_frame, has, label_column, lookup, numbers, to_pandas
+from ..._messages import listing, quote, suggest
+from ...errors import InputError
+from ..faults import missing_dates, undated_values
+from ..outcomes import OutcomeTable
+from ..recipe import Recipe
 
 _WHAT = "actuals"
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._frames import as_frame, to_pandas
-from .._messages import count, quote
-from ..errors import InputError
+from ..._frames import as_frame, to_pandas
+from ..._messages import count, quote
+from ...errors import InputError
 
 
 def unmasked(values: Any) -> Any:

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import is_fiscal
-from .._frames import row_name
-from .._messages import quote, warn
-from .._types import Floats, Ints
-from ..errors import InputError
-from .long_form import row_labels
-from .numbering import number_series
-from .outcomes import OutcomeTable
-from .sample import Rows
+from ..._calendar.timeline import is_fiscal
+from ..._frames import row_name
+from ..._messages import quote, warn
+from ..._types import Floats, Ints
+from ...errors import InputError
+from ..inputs.long_form import row_labels
+from ..numbering import number_series
+from ..outcomes import OutcomeTable
+from ..sample import Rows
 
 
 def as_matrix(rows: Rows, names: pd.Index) -> Floats:

@@ -8,12 +8,12 @@ from collections.abc import Collection, Hashable
 import numpy as np
 import pandas as pd
 
-from .._calendar.dates import date_kind
-from .._formula.conventions import counts
-from .._messages import listing, quote, warn
-from .._names import LABEL_NAME, TIME_NAME
-from .recipe import Recipe
-from .sample import Rows
+from ..._calendar.dates import date_kind
+from ..._formula.conventions import counts
+from ..._messages import listing, quote, warn
+from ..._names import LABEL_NAME, TIME_NAME
+from ..recipe import Recipe
+from ..sample import Rows
 
 _LABEL_NAME = re.compile(TIME_NAME.pattern + r"|hour|step|id|index|horizon|unnamed: 0", re.IGNORECASE)
 _WRAPPED = r"(?i)^(?:np\.float\d+)?\D{0,12}?(\d[\d.,]*)(?:[de][-+]\d+)?\D{0,12}$"  # such as 108.06 MW

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import time_columns
-from .._formula.terms import Term
-from .._frames import adopt_case, as_frame, has, to_pandas
-from .._messages import count, listing, quote, suggest, warn
-from ..errors import InputError
-from .arrays import unmasked
-from .faults import gap_faults
-from .long_form import read_long
-from .recipe import Recipe
-from .sample import Rows, Sample
+from ..._calendar.timeline import time_columns
+from ..._formula.terms import Term
+from ..._frames import adopt_case, as_frame, has, to_pandas
+from ..._messages import count, listing, quote, suggest, warn
+from ...errors import InputError
+from ..faults import gap_faults
+from ..inputs.endog_exog import unmasked
+from ..inputs.long_form import read_long
+from ..recipe import Recipe
+from ..sample import Rows, Sample
 
 _WHAT = "The new data"
 

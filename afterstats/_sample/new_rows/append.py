@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import collected_warnings, quote, recorded_warnings, suggest
-from .._types import Ints
-from ..errors import InputError
-from .actuals import read_actuals
-from .building import file_notices, with_notices, without_actuals
-from .merging import merge
-from .new_data import only_outcomes, rows_to_append, rows_to_forecast
-from .numbering import find_series_numbers
-from .recipe import Recipe
-from .sample import Rows, Sample
+from ..._messages import collected_warnings, quote, recorded_warnings, suggest
+from ..._types import Ints
+from ...errors import InputError
+from ..building import file_notices, with_notices, without_actuals
+from ..inputs.actuals import read_actuals
+from ..numbering import find_series_numbers
+from ..recipe import Recipe
+from ..sample import Rows, Sample
+from .merge import merge
+from .read import only_outcomes, rows_to_append, rows_to_forecast
 
 
 def _arranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:

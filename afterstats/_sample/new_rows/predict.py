@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import sort_key, warn_of_missing_periods
-from .._kernels.arrays import Panel
-from .._kernels.schedule import Schedule
-from .._messages import quote, suggest, warn
-from .._types import Ints
-from ..errors import InputError
-from .arranging import arrange
-from .merging import as_matrix, like_times
-from .numbering import time_order
-from .sample import Rows, Sample
+from ..._calendar.timeline import sort_key, warn_of_missing_periods
+from ..._kernels.arrays import Panel
+from ..._kernels.schedule import Schedule
+from ..._messages import quote, suggest, warn
+from ..._types import Ints
+from ...errors import InputError
+from ..arranging import arrange
+from ..numbering import time_order
+from ..sample import Rows, Sample
+from .merge import as_matrix, like_times
 
 
 def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:

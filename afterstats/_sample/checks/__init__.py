@@ -1,0 +1,1 @@
+"""Doubts about data that could be fitted as it stands."""

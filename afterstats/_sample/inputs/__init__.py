@@ -1,0 +1,1 @@
+"""The shapes in which data comes: arrays, long form, and a table of outcomes."""

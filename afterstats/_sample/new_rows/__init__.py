@@ -1,0 +1,1 @@
+"""Rows that come after a fit, for append and predict."""

@@ -1,0 +1,1 @@
+"""Which outcome each forecast is for, and when it was known."""
