@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -74,3 +75,18 @@ class DaskPrediction:
         """
         number("q", q, 0, 1)
         return self._collect(lambda prediction: prediction.ppf(q, levels=levels), "ppf")
+
+    def sf(self, x: float) -> Any:
+        """Return every row's probability of an actual above one threshold.
+
+        Parameters
+        ----------
+        x : float
+            As in `Prediction.sf`.
+
+        Returns
+        -------
+        Series
+        """
+        number("x", x, -math.inf, math.inf)
+        return self._collect(lambda prediction: prediction.sf(x), "sf")

@@ -21,7 +21,7 @@ _FEWEST_MISSES = 5
 
 def normal_scores(mixture: Mixture, y: Floats) -> Floats:
     """The PIT on the normal scale, taken from the nearer tail so that it stays finite."""
-    pit, upper = mixture.cdf(y), mixture.mirrored().cdf(-y)
+    pit, upper = mixture.cdf(y), mixture.sf(y)
     return np.where(pit > 0.5, -1, 1) * scipy.special.ndtri(
         np.maximum(np.where(pit > 0.5, upper, pit), 1e-300)
     )

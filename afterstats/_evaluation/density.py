@@ -13,7 +13,8 @@ from .._kernels.arrays import Panel
 from .._kernels.mixtures import normalise
 from .._kernels.schedule import DONE, STOP
 from .._kernels.threads import Job, cut, map_series, run_jobs, thread_count
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
+from .distributions import Distributions
 from .mixture import Method, Mixture
 
 _OF_A_COMBINATION = Settings(shapes=(NORMAL, LAPLACE, 1.0, 3.0), masses=(1.0, 1.0, 1.0, 1.0))
@@ -22,7 +23,7 @@ _BATCH = 2000
 
 
 @dataclass(frozen=True)
-class Density:
+class Density(Distributions):
     """AFTER's own mixture of a panel's forecasts or, with ``centres``, one around the combined forecasts."""
 
     panel: Panel
@@ -127,6 +128,27 @@ class Density:
             jobs = [on_held(slice(start, start + step)) for start in range(0, len(rows), step)]
         run_jobs(jobs, thread_count(self.n_jobs), None)
         return out
+
+    def cdf(self, x: Floats, rows: Ints) -> Floats:
+        return self.apply(Mixture.cdf, x, rows)
+
+    def sf(self, x: Floats, rows: Ints) -> Floats:
+        return self.apply(Mixture.sf, x, rows)
+
+    def ppf(self, q: Floats, rows: Ints) -> Floats:
+        return self.apply(Mixture.ppf, q, rows)
+
+    def logpdf(self, x: Floats, rows: Ints) -> Floats:
+        return self.apply(Mixture.logpdf, x, rows)
+
+    def defined(self, rows: Ints) -> Bools:
+        return ~np.isnan(self.apply(lambda _, zeros: zeros, np.zeros(len(rows)), rows))
+
+    def interval(self, tail: Floats, rows: Ints) -> Floats:
+        return self.apply(Mixture.interval, tail, rows, (2,))
+
+    def draw(self, rng: np.random.Generator, size: int, rows: Ints) -> Floats:
+        return self.mixture(rows).draw(rng, size)
 
     def at_actuals(self, method: Method, rows: Ints | None = None, columns: tuple[int, ...] = ()) -> Floats:
         """Evaluate a method at the outcomes of some rows, by default all."""

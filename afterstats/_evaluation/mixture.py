@@ -57,6 +57,10 @@ class Mixture:
     def cdf(self, x: Floats) -> Floats:
         return _cdf(self.shapes, x[:, None] - self.centres, np.exp(self.log_weights), self.scales)
 
+    def sf(self, x: Floats) -> Floats:
+        """1 - cdf, with full relative accuracy in the upper tail."""
+        return self.mirrored().cdf(-x)
+
     def cdf_at(self, x: Floats, rows: Ints) -> Floats:
         """The cdf of ``rows[i]`` at ``x[i]``."""
         return (

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.density import Density
-from .._evaluation.mixture import Mixture
+from .._evaluation.distributions import Distributions
 from .._formula.terms import Term
 from .._messages import warn
 from .._options import checked_keywords, number, whole
 from .._presentation.markdown import grid, in_quarto
 from .._presentation.text import significant, when
+from .._sample.sample import Sample
 from .._types import Bools, Floats, Ints
 from ..errors import EstimationWarning, InputError
 
@@ -42,24 +42,39 @@ class Prediction:
 
     def __init__(
         self,
-        density: Density,
+        density: Distributions,
         rows: Ints | None,
         predicted_mean: pd.Series,
         bounds: tuple[float, float] | None,
         response: Term,
+        sample: Sample | None = None,
     ) -> None:
-        self._density, self.predicted_mean, self._response = density, predicted_mean, response
+        """``sample`` is given where the rows are paths. The density then numbers rows as its panel does."""
+        self.predicted_mean = predicted_mean
+        self._density = density
         self._rows = np.arange(len(predicted_mean)) if rows is None else rows
         self._low, self._high = bounds or (-np.inf, np.inf)
+        self._response = response
+        self._sample = sample
 
     def _defined(self) -> Bools:
-        return ~np.isnan(self._density.apply(lambda _, zeros: zeros, np.zeros(len(self._rows)), self._rows))
+        return self._density.defined(self._rows)
 
-    def _log_density(self, mixture: Mixture, x: Floats) -> Floats:
-        return np.where((x < self._low) | (x > self._high), -np.inf, mixture.logpdf(x))
+    def _beyond_bounds(
+        self, found: Floats, below: Bools, above: Bools, values: tuple[float, float]
+    ) -> Floats:
+        """Replace what was found below and above the bounds. A row with no density keeps its NaN."""
+        return np.select([np.isnan(found), below, above], [np.nan, *values], found)
 
-    def _probability(self, mixture: Mixture, x: Floats) -> Floats:
-        return np.where(x < self._low, 0.0, np.where(x >= self._high, 1.0, mixture.cdf(x)))
+    def _log_density(self, x: Floats, rows: Ints) -> Floats:
+        found = self._density.logpdf(x, rows)
+        return self._beyond_bounds(found, x < self._low, x > self._high, (-np.inf, -np.inf))
+
+    def _at_most(self, x: Floats, rows: Ints) -> Floats:
+        return self._beyond_bounds(self._density.cdf(x, rows), x < self._low, x >= self._high, (0.0, 1.0))
+
+    def _more_than(self, x: Floats, rows: Ints) -> Floats:
+        return self._beyond_bounds(self._density.sf(x, rows), x < self._low, x >= self._high, (1.0, 0.0))
 
     def _falls(self) -> bool:
         """Tell whether the formula's transform reverses the order."""
@@ -67,7 +82,7 @@ class Prediction:
 
     def _interval(self, alpha: float) -> Floats:
         tail = np.broadcast_to(number("alpha", alpha, 0, 1, ends="()") / 2, len(self._rows))
-        ends = self._density.apply(Mixture.interval, tail, self._rows, (2,))
+        ends = self._density.interval(tail, self._rows)
         return np.clip(ends, self._low, self._high, out=ends)
 
     def __repr__(self) -> str:
@@ -84,7 +99,7 @@ class Prediction:
             grid(([label, *map(significant, row)] for label, *row in frame.itertuples()), ["", *frame])
         )
 
-    def _apply(self, method: Callable[[Mixture, Floats], Floats], given: Any, name: str) -> Any:
+    def _apply(self, method: Callable[[Floats, Ints], Floats], given: Any, name: str) -> Any:
         index = self.predicted_mean.index
         if isinstance(given, pd.Series) and len(index) > 1 and not given.index.equals(index):
             raise InputError(
@@ -105,7 +120,7 @@ class Prediction:
             ) from None
         if name == "ppf" and ((array < 0) | (array > 1)).any():
             raise InputError("ppf takes probabilities from 0 to 1, such as 0.95.")
-        out = self._density.apply(method, values.ravel(), rows.ravel()).reshape(values.shape)
+        out = method(values.ravel(), rows.ravel()).reshape(values.shape)
         return pd.Series(out, index, name=name) if out.shape == (len(index),) else out
 
     def logpdf(self, x: Any) -> Any:
@@ -134,7 +149,7 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(lambda mixture, values: np.exp(self._log_density(mixture, values)), x, "pdf")
+        return self._apply(lambda values, rows: np.exp(self._log_density(values, rows)), x, "pdf")
 
     def cdf(self, x: Any) -> Any:
         """Return the probability of an actual of at most ``x``.
@@ -148,7 +163,21 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(self._probability, x, "cdf")
+        return self._apply(self._at_most, x, "cdf")
+
+    def sf(self, x: Any) -> Any:
+        """Return the probability of an actual above ``x``. It is ``1 - cdf(x)``, but exact far in the tail.
+
+        Parameters
+        ----------
+        x : array_like
+            The threshold. With a transform on the left of the formula, it is on that scale, as in `cdf`.
+
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+        """
+        return self._apply(self._more_than, x, "sf")
 
     def ppf(self, q: Any, *, levels: bool = False) -> Any:
         """Return quantiles.
@@ -166,8 +195,8 @@ class Prediction:
         """
         flipped = levels and self._falls()
 
-        def quantile(mixture: Mixture, values: Floats) -> Floats:
-            found = np.clip(mixture.ppf(1 - values if flipped else values), self._low, self._high)
+        def quantile(values: Floats, rows: Ints) -> Floats:
+            found = np.clip(self._density.ppf(1 - values if flipped else values, rows), self._low, self._high)
             return self._response.undo(found) if levels else found
 
         return self._apply(quantile, q, "ppf")
@@ -192,7 +221,7 @@ class Prediction:
             rng = np.random.default_rng(random_state)
         except (TypeError, ValueError):
             raise InputError("random_state must be a whole number from 0, or a NumPy Generator.") from None
-        draws = self._density.mixture(self._rows).draw(rng, 1 if size is None else whole("size", size, 1))
+        draws = self._density.draw(rng, 1 if size is None else whole("size", size, 1), self._rows)
         draws = np.clip(draws, self._low, self._high)
         return pd.Series(draws[0], self.predicted_mean.index, name="draw") if size is None else draws
 
