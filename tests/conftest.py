@@ -28,6 +28,12 @@ def _lacking(reason):
     pytest.skip(reason)
 
 
+def _folder(variable):
+    if not os.environ.get(variable):
+        _lacking(f"this test needs {variable} to name the folder that docs/development.md describes")
+    return Path(os.environ[variable]).resolve()
+
+
 @pytest.fixture
 def needs():
     def check(*packages):
@@ -51,16 +57,22 @@ def m3(m3_folder):
 
 @pytest.fixture(scope="session")
 def real_files():
-    if not os.environ.get("AFTERSTATS_FORECASTS"):
-        _lacking("the real-data tests need AFTERSTATS_FORECASTS to name the folder of docs/development.md")
-    return os.path.abspath(os.environ["AFTERSTATS_FORECASTS"])
+    return str(_folder("AFTERSTATS_FORECASTS"))
 
 
 @pytest.fixture(scope="session")
 def real_time():
-    if not os.environ.get("AFTERSTATS_REAL_TIME"):
-        _lacking("the real-time tests need AFTERSTATS_REAL_TIME to name the folder of docs/development.md")
-    return Path(os.environ["AFTERSTATS_REAL_TIME"]).resolve()
+    return _folder("AFTERSTATS_REAL_TIME")
+
+
+@pytest.fixture(scope="session")
+def panels():
+    return _folder("AFTERSTATS_PANELS")
+
+
+@pytest.fixture(scope="session")
+def distributions():
+    return _folder("AFTERSTATS_DISTRIBUTIONS")
 
 
 @pytest.fixture
