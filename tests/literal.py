@@ -1,8 +1,10 @@
 """The methods of docs/methods.md, written slowly and literally. It shares no code with the package."""
 
+import itertools
+
 import numpy as np
 from scipy import optimize, stats
-from scipy.special import logsumexp
+from scipy.special import gamma, logsumexp
 
 
 def _t_likelihood_scale(e, df):
@@ -128,6 +130,142 @@ def simplex_weights(errors):
     stacked = np.vstack([errors / np.abs(errors).max(), np.ones(errors.shape[1])])
     u = optimize.nnls(stacked, np.append(np.zeros(len(errors)), 1), maxiter=10_000)[0]
     return u / u.sum()
+
+
+def clr(y, x, discount, horizon=1):
+    errors = y[:, None] - x
+    weights = np.full(x.shape, np.nan)
+    for t, present in enumerate(~np.isnan(x)):
+        if not present.any():
+            continue
+        past = [
+            discount ** ((t - i) / 2) * np.where(np.isnan(row), np.nanmean(row), row)[present]
+            for i, row in enumerate(errors[: max(t - horizon + 1, 0)])
+            if not np.isnan(row).all()
+        ]
+        weights[t] = present / present.sum()
+        if past:
+            ridge = np.diag(np.sqrt(1e-9 * np.sum(np.square(past), axis=0)))
+            weights[t, present] = simplex_weights(np.vstack([past, ridge]))
+    return weights
+
+
+def median(x):
+    """The weights that give each row's median. Equal forecasts share theirs."""
+    weights = np.full(x.shape, np.nan)
+    for t, row in enumerate(x):
+        ordered = np.sort(row[~np.isnan(row)])
+        if len(ordered):
+            lower = row == ordered[(len(ordered) - 1) // 2]
+            upper = row == ordered[len(ordered) // 2]
+            weights[t] = (lower / lower.sum() + upper / upper.sum()) / 2
+    return weights
+
+
+def combine(weights, x):
+    return np.sum(weights * np.nan_to_num(x), axis=1)
+
+
+def adaptive(y, x, horizon=1):
+    g = {"normal": 1, "laplace": 1, 1: 1, 3: 1}
+    rules = [after(y, x, g, horizon), clr(y, x, 0.95, horizon), online(y, x, False, horizon), median(x)]
+    forecasts = np.column_stack([combine(rule, x) for rule in rules])
+    shares = (online(y, forecasts, True, horizon) + after(y, forecasts, g, horizon)) / 2
+    return sum(shares[:, [k]] * rule for k, rule in enumerate(rules))
+
+
+def running_mean(values):
+    """The mean of the first ten values, and from then on an exponential one. It is 0 with no values."""
+    mean = 0.0
+    for i, value in enumerate(values[~np.isnan(values)], 1):
+        mean += max(1 / i, 0.1) * (value - mean)
+    return mean
+
+
+def discounted_sum(values, decay):
+    return np.sum(decay ** np.arange(len(values))[::-1] * values)
+
+
+def errors_beyond_rounding(y, forecasts, tolerance):
+    return np.where(np.abs(y - forecasts) <= tolerance * np.abs(y), 0.0, y - forecasts)
+
+
+def auto_weights(y, x, horizon=1):
+    weights = adaptive(y, x, horizon)
+    plain = bates_granger(y, x, 0.9, horizon)
+    middle = combine(median(x), x)
+    distances = np.abs(x - middle[:, None])
+    misses = np.abs(errors_beyond_rounding(y, middle, 1e-12))
+    for t, present in enumerate(~np.isnan(x)):
+        known = np.flatnonzero(~np.isnan(misses[: max(t - horizon + 1, 0)]))
+        if not present.any() or not len(known):
+            continue
+        trust = np.mean(~np.isnan(x[known][:, present])) / np.sqrt(horizon)
+        weights[t] = trust * weights[t] + (1 - trust) * plain[t]
+        usual_miss = running_mean(misses[known])
+        if len(known) >= 3 and usual_miss > 0:
+            for j in np.flatnonzero(present):
+                usual = max(usual_miss, np.nanmedian(distances[t]), running_mean(distances[known, j]))
+                weights[t, j] /= 1 + (distances[t, j] / (5 * usual)) ** 4
+            weights[t] /= weights[t].sum()
+    return weights
+
+
+def auto_intercept(y, combined, horizon=1):
+    errors = errors_beyond_rounding(y, combined, 1e-12)
+    capped = errors.copy()
+    for t in range(len(y)):
+        if usual := running_mean(np.abs(errors[:t])):
+            capped[t] = np.clip(errors[t], -3 * usual, 3 * usual)
+    candidates = np.zeros(len(y))
+    intercept = np.where(np.isnan(combined), np.nan, 0.0)
+    for t in range(len(y)):
+        known = np.flatnonzero(~np.isnan(errors[: max(t - horizon + 1, 0)]))
+        if len(known):
+            candidates[t] = discounted_sum(capped[known], 0.2) / discounted_sum(np.ones(len(known)), 0.2)
+        tried = [i for i in known if abs(candidates[i]) > 1e-6 * running_mean(np.abs(errors[: i + 1]))]
+        if len(tried) < 3:
+            continue
+        length = np.hypot(capped[tried], candidates[tried])
+        e = capped[tried] / length
+        c = candidates[tried] / length
+        slope = discounted_sum(e * c, 0.98) / discounted_sum(c * c, 0.98)
+        if slope > 0:
+            freedom = discounted_sum(np.ones(len(tried)), 0.98) - 1
+            variance = discounted_sum((e - slope * c) ** 2, 0.98) / freedom / discounted_sum(c * c, 0.98)
+            intercept[t] += candidates[t] * min(slope, 1) * max(1 - 2.5 * horizon * variance / slope**2, 0)
+    return intercept
+
+
+def tracking(y, combined, horizon=1):
+    """The tracking density's 36 degrees of freedom, and each row's weights and scales for them."""
+    grid = list(itertools.product([2, 4, 12], [0.8, 1.0, 1.3], range(4)))
+    df, multiplier, which = (np.array(column) for column in zip(*grid, strict=True))
+    mean_size = 2 * np.sqrt(df / np.pi) * gamma((df + 1) / 2) / gamma(df / 2) / (df - 1)  # E|t|
+    sizes = np.abs(errors_beyond_rounding(y, combined, 1e-13))
+    capped = {decay: [] for decay in (0.5, 0.8, 0.93, 0.995)}
+    means = np.zeros(4)
+    state = np.zeros(len(grid))
+    latest = np.full(len(grid), np.nan)
+    n = 0
+    weights = np.full((len(y), len(grid)), np.nan)
+    scales = np.full((len(y), len(grid)), np.nan)
+    for t in range(horizon, len(y)):
+        size = sizes[t - horizon]
+        if not np.isnan(size):
+            issued = scales[t - horizon]
+            judged = latest if np.isnan(issued[0]) else issued
+            if n >= 5 and judged[0] > 0:
+                state = 0.99 * state + 0.5 / horizon * stats.t.logpdf(size, df, scale=judged)
+            for d, (decay, own) in enumerate(capped.items()):
+                own.append(min(size, 4 * means[d]) if n >= 5 and means[d] > 0 else size)
+                means[d] = discounted_sum(own, decay) / discounted_sum(np.ones(len(own)), decay)
+            n += 1
+            latest = multiplier * (0.65 * means[which] + 0.35 * means[-1]) / mean_size
+        if n >= 5 and latest[0] > 0 and not np.isnan(combined[t]):
+            weights[t] = np.exp(state - logsumexp(state))
+            scales[t] = latest
+    return df, weights, scales
 
 
 def backward_search(y, month, lags=5):
