@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import every_family, fit, frames, make
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 from scipy.special import logsumexp
@@ -104,8 +104,11 @@ def test_summary_frame(macro):
 @pytest.mark.parametrize("family", [GAfter, TAfter, L1After, L2After])
 @given(data=frames())
 def test_the_regret_inequality(family, data):
-    regret = fit(data, family(scale_timing="past")).diagnostics().regret
-    assert regret is None or (regret["guaranteed"] and regret["regret"] <= regret["bound"] + 1e-9)
+    res = fit(data, family(scale_timing="past"))
+    assume(np.isfinite(res.get_prediction().logpdf(data["y"])).any())
+    regret = res.diagnostics().regret
+    assert regret["guaranteed"]
+    assert -1e-9 <= regret["regret"] <= regret["bound"] + 1e-9
 
 
 def test_regret_is_the_best_pairs_lead():

@@ -173,9 +173,9 @@ def test_a_survey_with_its_steps_across_the_columns(run):
 
 
 def test_long_files(run):
-    first = model("clean.csv").fit().fittedvalues.iloc[:20]
     res, messages = run(f"long_month_start_and_end.csv {LONG} y")
-    assert "never" in messages or np.allclose(res.fittedvalues, first)
+    assert "'b' never shares a date with 'a', 'c'" in messages
+    np.testing.assert_allclose(res.weights["b"], [0, 1] * 20)
     res = run(f"long_actual_no_forecast.csv {LONG} y --horizon h")[0]
     assert (len(res.fittedvalues), res.nobs) == (20, 19)
 

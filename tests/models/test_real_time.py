@@ -154,7 +154,9 @@ def test_a_path_has_a_density_for_each_horizon(paths):
         np.testing.assert_allclose(res.at_horizon(h).fittedvalues, alone.fittedvalues)
         np.testing.assert_allclose(interval, alone.get_prediction().conf_int()[own["time"] == time].iloc[0])
     assert "1990Q1" in res.plot_forecast(origin="1990Q1").axes[0].get_title(loc="left")
-    assert len(res.plot_origins(last=5).axes[0].lines) >= 1
+    hedgehog = res.plot_origins(last=5).axes[0]
+    drawn = [line[:, 1] for line in hedgehog.collections[0].get_segments()] + [hedgehog.lines[-1].get_ydata()]
+    np.testing.assert_allclose(drawn, [res.forecast(origin) for origin in paths["origin"].unique()[-5:]])
     assert "by horizon" in res.plot_weights().axes[0].get_title(loc="left")
     table = compare("y ~ .", paths, ["auto"], time="time", origin="origin").table
     np.testing.assert_allclose(table.xs("auto", level="family")["msfe"], res.mse)
