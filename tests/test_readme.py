@@ -1,0 +1,39 @@
+"""The README's figures are computed here, and must be the ones that it prints."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import fit
+from sets import mean_ratios, real_sets
+
+README = " ".join((Path(__file__).parents[1] / "README.md").read_text("utf-8").split())
+
+
+def error_over_the_averages(real_set, family):
+    rows, cells = real_set.scored
+    y = real_set.panel.y[rows]
+    combined = real_set.model(family).fit(progress=False)._fit.fitted[rows]
+    average = np.nanmean(real_set.panel.x[rows], axis=1)
+    return mean_ratios((y - combined) ** 2, (y - average) ** 2, cells).mean()
+
+
+@pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
+def test_the_eight_real_sets(m3_folder, real_files, real_time):
+    sets = real_sets()
+    auto = pd.Series({name: error_over_the_averages(one, "auto") for name, one in sets.items()})
+    g = pd.Series({name: error_over_the_averages(one, "g") for name, one in sets.items()})
+    assert len(auto) == 8
+    assert (auto < 1).all()
+    assert f"error is {np.exp(np.log(auto).mean()):.3f} times the simple average's" in README
+    assert f"g-AFTER's is {np.exp(np.log(g).mean()):.3f}" in README
+    assert f"g-AFTER scores {g['M3']:.3f}" in README
+    assert f"`auto` scores {auto['M3']:.3f}" in README
+
+
+def test_the_bundled_data(macro, paths):
+    auto, average = (fit(paths, family, time="time", origin="origin").mse for family in ("auto", "mean"))
+    assert f"{auto[1] / average[1]:.2f} times the average's one quarter ahead" in README
+    assert f"{auto[4] / average[4]:.2f} times four quarters ahead" in README
+    assert fit(macro, "g").mse > fit(macro, "mean").mse
