@@ -45,8 +45,16 @@ def test_threads_do_not_change_the_numbers(family, monkeypatch):
     assert one.get_prediction().conf_int().equals(four.get_prediction().conf_int())
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts a background job with SIGINT ignored, and Python then installs no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="it sends itself SIGINT")
-def test_an_interrupt_stops_a_kernel_that_would_run_for_hours():
+def test_an_interrupt_stops_a_kernel_that_would_run_for_hours(interruptible):
     family = families.GAfter(t_scale="mle")
     Combination.from_formula("y ~ .", make(), family).fit()
     model = Combination.from_formula("y ~ .", make(rows=400_000), family)
