@@ -119,10 +119,13 @@ def map_series(
     n_jobs: int = -1,
     progress: bool | None = None,
     passes: int = 1,
+    *,
+    by_series: bool = False,
 ) -> Arrays:
     """Join the arrays that ``work`` returns for each run of series.
 
-    Arrays named ``next_*`` have a row per series, and the others a row per row.
+    They have a row per row, or with ``by_series`` a row per series. Those named ``next_*``, which describe
+    each series' next row, always have a row per series.
     """
     threads, lock = thread_count(n_jobs), threading.Lock()
     pieces = cut(panel, threads)
@@ -135,12 +138,12 @@ def map_series(
                 joined.update(result)
                 return
             for name, values in result.items():
-                by_series = name.startswith("next_")
+                one_each = by_series or name.startswith("next_")
                 with lock:
                     if name not in joined:
-                        size = panel.n_series if by_series else len(panel.y)
+                        size = panel.n_series if one_each else len(panel.y)
                         joined[name] = np.empty((size, *values.shape[1:]), values.dtype)
-                low = first if by_series else panel.offsets[first]
+                low = first if one_each else panel.offsets[first]
                 joined[name][low : low + len(values)] = values
 
         return int(panel.offsets[stop] - panel.offsets[first]), run

@@ -88,27 +88,27 @@ def score_panel(
         errors, plain = piece.y[:, None] - piece.x, piece.y - _average(piece, bounds)
         average = np.where(np.isnan(errors), np.nan, plain[:, None])
         found = {
-            "next_rmse": np.sqrt(ratio(series_means(piece, errors**2), series_means(piece, average**2))),
-            "next_mae": ratio(series_means(piece, np.abs(errors)), series_means(piece, np.abs(average))),
-            "next_average": series_means(piece, plain**2),
+            "rmse_ratio": np.sqrt(ratio(series_means(piece, errors**2), series_means(piece, average**2))),
+            "mae_ratio": ratio(series_means(piece, np.abs(errors)), series_means(piece, np.abs(average))),
+            "average_msfe": series_means(piece, plain**2),
         }
         return found if kept is not None else found | _weight_means(piece, family._fit(piece).weights)
 
-    relative = map_series(relative_errors, panel, n_jobs) | (
-        {} if kept is None else _weight_means(panel, kept)
-    )
+    relative = map_series(relative_errors, panel, n_jobs, by_series=True)
+    if kept is not None:
+        relative |= _weight_means(panel, kept)
     squares = (panel.y - fit.fitted) ** 2
     own = series_means(panel, squares)
     arrays = {
         "next_weight": fit.next_weights,
-        "mean_weight": relative["next_mean"],
-        "present_weight": relative["next_last"],
-        "rmse_ratio": relative["next_rmse"],
-        "mae_ratio": relative["next_mae"],
+        "mean_weight": relative["mean_weight"],
+        "present_weight": relative["present_weight"],
+        "rmse_ratio": relative["rmse_ratio"],
+        "mae_ratio": relative["mae_ratio"],
         "horizon": panel.horizons,
         "rows": np.add.reduceat(~np.isnan(squares), panel.offsets[:-1], dtype=np.int64),
         "rmse": np.sqrt(own),
-        "average_rmse": np.sqrt(relative["next_average"]),
+        "average_rmse": np.sqrt(relative["average_msfe"]),
         "components": np.empty((panel.n_series, 0)) if fit.next_components is None else fit.next_components,
     }
     if fit.intercept is not None:
@@ -116,7 +116,7 @@ def score_panel(
     used = sample.used()
     counts = row_counts(panel, fit.fitted)
     counts["no forecast"] -= len(panel.y) - int(panel.lengths[used].sum())
-    ratios = pd.Series(ratio(own, relative["next_average"]), sample.keys, name="msfe_ratio").iloc[used]
+    ratios = pd.Series(ratio(own, relative["average_msfe"]), sample.keys, name="msfe_ratio").iloc[used]
     number = (len(sample.members[1]) - len(sample.reasons())) * sample.grouped
     return PanelScorecard(
         counts,
@@ -130,4 +130,4 @@ def score_panel(
 
 def _weight_means(panel: Panel, weights: Floats | None) -> dict[str, Floats]:
     assert weights is not None
-    return {"next_mean": series_means(panel, weights), "next_last": weights[panel.offsets[1:] - 1]}
+    return {"mean_weight": series_means(panel, weights), "present_weight": weights[panel.offsets[1:] - 1]}
