@@ -70,7 +70,13 @@ class HypothesisTest(Printed):
 
     def _cells(self, names: Sequence[str]) -> list[str]:
         values = map(_estimate, self.estimates.reindex(names))
-        return [f"{self.nobs:,}", *values, fixed(self.statistic, 2), probability(self.pvalue)]
+        return [
+            f"{self.nobs:,}",
+            *values,
+            "" if self.reason else str(self.lags),
+            fixed(self.statistic, 2),
+            probability(self.pvalue),
+        ]
 
     def summary(self) -> Summary:
         """Tabulate the test.
@@ -80,7 +86,7 @@ class HypothesisTest(Printed):
         statsmodels.iolib.summary.Summary
         """
         names = list(self.estimates.index)
-        table = Table([self._cells(names)], ["Rows", *names, "Statistic", "p-value"], self._title)
+        table = Table([self._cells(names)], ["Rows", *names, "Lags", "Statistic", "p-value"], self._title)
         return make_summary([table], [f"Not tested: {self.reason}."] * bool(self.reason) + [self._null])
 
     @checked_keywords
@@ -168,7 +174,7 @@ class HypothesisTests(Printed):
         head = ", ".join(str(name) for name in self._labels.names)
         rows = [[self._labels[k], *self._tests[k]._cells(names)] for k in shown]
         return make_summary(
-            [Table(rows, [head, "Rows", *names, "Statistic", "p-value"], first._title)], notes
+            [Table(rows, [head, "Rows", *names, "Lags", "Statistic", "p-value"], first._title)], notes
         )
 
     @checked_keywords

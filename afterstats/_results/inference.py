@@ -122,8 +122,8 @@ class Judged(Fitted):
             None if lags is None else whole("lags", lags, 0),
         )
         null = (
-            "The null is a mean error (actual less forecast) of 0. The statistic is a t with a HAC standard "
-            "error."
+            "The null is a mean error (actual less forecast) of 0. The statistic is a t, whose standard "
+            "error allows for the lags shown (HAC). With 0 lags it allows for no autocorrelation."
         )
         return self._test(
             lambda rows: (tests.bias(errors[rows], self._sample.overlap(rows), own), rows),
@@ -157,8 +157,8 @@ class Judged(Fitted):
             None if lags is None else whole("lags", lags, 0),
         )
         null = (
-            "The null is an intercept of 0 and a slope of 1. The statistic is a Wald F with HAC standard "
-            "errors."
+            "The null is an intercept of 0 and a slope of 1. The statistic is a Wald F, whose standard "
+            "errors allow for unequal variances and for the lags shown (HAC)."
         )
 
         def run(rows: Ints) -> tuple[tests.Verdict, Ints]:
