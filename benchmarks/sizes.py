@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
+from afterstats._evaluation import calibration
 from afterstats._evaluation import forecast_tests as tests
 from afterstats._evaluation.loss_tests import diebold_mariano
 
@@ -34,5 +38,27 @@ def rejection_rates(horizon: int, runs: int) -> dict[str, float]:
     return dict((pd.DataFrame(pvalues) < 0.05).mean())
 
 
+def density_rates(horizon: int, runs: int, slope: float, rows: int = ROWS, scale: float = 1.0) -> pd.Series:
+    """Test the true density of an AR(1)'s forecasts or one that is ``scale`` times too narrow."""
+    rng = np.random.default_rng(horizon)
+    weights = slope ** np.arange(horizon)
+    pvalues = []
+    for _ in range(runs):
+        errors = np.convolve(rng.normal(size=rows + horizon - 1), weights, "valid")
+        pit = ndtr(scale * errors / np.linalg.norm(weights))
+        found = calibration.run_overlap_tests(pit, overlap=horizon, pooled=False)
+        pvalues.append({name: pvalue for name, (_, pvalue, _) in found.items()})
+    return (pd.DataFrame(pvalues) < 0.05).mean()
+
+
 if __name__ == "__main__":
+    designs: dict[str, dict[str, Any]] = {
+        "Size": {"slope": 0.7},
+        "Size, for a random walk": {"slope": 1.0},
+        "Size, for a random walk on 50 rows": {"slope": 1.0, "rows": 50},
+        "Power, where errors are 1.5 times the density's": {"slope": 0.7, "scale": 1.5},
+    }
+    for title, design in designs.items():
+        table = pd.DataFrame({f"horizon {h}": density_rates(h, 2000, **design) for h in (1, 4, 8)})
+        print(title, table.to_string(), "", sep="\n")
     print(pd.DataFrame({f"horizon {h}": rejection_rates(h, 5000) for h in (1, 4)}).to_string())

@@ -93,9 +93,9 @@ class Diagnostics(Printed):
         overlap = (
             int(sample.panel.horizons.max()) if sample.real_time is None else sample.overlap(self._rows[own])
         )
-        found = calibration.run_tests(
-            self._pit[own], self._z[own], horizon=overlap, pooled=len(sample.members[1]) > 1
-        )
+        pooled = len(sample.members[1]) > 1
+        found = calibration.run_tests(self._pit[own], self._z[own], horizon=overlap, pooled=pooled)
+        found |= calibration.run_overlap_tests(self._pit[own], overlap=overlap, pooled=pooled)
         return pd.DataFrame(
             found.values(), pd.Index(list(found), name="test"), ["statistic", "pvalue", "reason"]
         )
@@ -110,7 +110,7 @@ class Diagnostics(Printed):
     @cached_property
     def tests(self) -> pd.DataFrame:
         """Each test's ``statistic`` and ``pvalue``, or NaN and the ``reason`` why it does not hold; with
-        origins, by horizon.
+        origins, by horizon. Knüppel's test and those of coverage allow for errors that overlap.
         """
         return self._by_horizon(self._tests)
 
@@ -145,7 +145,13 @@ class Diagnostics(Printed):
     def _which(self, names: pd.Index) -> str:
         """Name some rows of `tests`."""
         own = names.get_level_values(-1).unique()
-        which = "any test" if len(own) == self.tests.index.get_level_values(-1).nunique() else ", ".join(own)
+        every = set(self.tests.index.get_level_values(-1))
+        if set(own) == every:
+            which = "any test"
+        elif set(own) == every - set(calibration.OVERLAP_TESTS):
+            which = "the tests that need independent rows"
+        else:
+            which = ", ".join(own)
         return (
             which
             if names.nlevels == 1
@@ -192,8 +198,8 @@ class Diagnostics(Printed):
         ]
         return rows, ["Interval", "Coverage", "Mean width", "Interval score"]
 
-    def _test_cells(self) -> tuple[list[list[str]], list[str]]:
-        tests = self.tests.dropna() if self._sample.by_horizon else self.tests
+    def _test_cells(self, without: tuple[str, ...] = ()) -> tuple[list[list[str]], list[str]]:
+        tests = self.tests[~self.tests.index.get_level_values(-1).isin(without)].dropna()
         rows = [
             [
                 name if isinstance(name, str) else f"{name[1]}, horizon {name[0]}",
@@ -203,6 +209,24 @@ class Diagnostics(Printed):
             for name, row in tests.iterrows()
         ]
         return rows, ["Test", "Statistic", "p-value"]
+
+    def _pvalue_cells(self) -> tuple[list[list[str]], list[str]]:
+        """The p-values that allow for overlap, with a row for each horizon that has them."""
+        names = list(calibration.OVERLAP_TESTS)
+        pvalues = self.tests["pvalue"].unstack("test")[names].dropna(how="all")
+        rows = [[str(horizon), *map(probability, row)] for horizon, row in pvalues.iterrows()]
+        return rows, ["Horizon", *names]
+
+    def _test_tables(self) -> list[Table]:
+        """With origins, the tests that hold at every horizon have a table of their own."""
+        if not self._sample.by_horizon:
+            tables = [Table(*self._test_cells())]
+        else:
+            tables = [
+                Table(*self._pvalue_cells(), "P-values that allow for overlap"),
+                Table(*self._test_cells(without=calibration.OVERLAP_TESTS)),
+            ]
+        return [table for table in tables if table.rows]
 
     def summary(self) -> Summary:
         """Tabulate the intervals, the tests and the regret.
@@ -217,7 +241,7 @@ class Diagnostics(Printed):
             facts("Density Diagnostics", [("Family", self._family._title)], right),
             Table(*self._interval_cells()),
         ]
-        tables += [Table(*cells) for cells in [self._test_cells()] if cells[0]]
+        tables += self._test_tables()
         if (best := self.regret) is not None:
             row = [
                 f"{plain(best['forecaster'])}, {best['component']}",

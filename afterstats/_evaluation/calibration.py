@@ -12,11 +12,16 @@ import scipy
 from .._kernels.after import Settings
 from .._types import Bools, Floats, Ints
 from . import density_tests as tests
+from . import overlap_tests
+from .forecast_tests import rows_needed
 from .mixture import Mixture, log_sum
 
 LEVELS = (0.5, 0.8, 0.95)
+OVERLAP_TESTS = ("Knüppel", *(f"Coverage {level:.0%}" for level in LEVELS))
 FEWEST_ROWS = 20
 _FEWEST_MISSES = 5
+POOLED = "pooled series are not independent; test each one"
+OVERLAPPING = "outcomes were still awaited, as at a horizon above 1, so neighbouring errors overlap"
 
 
 def normal_scores(mixture: Mixture, y: Floats) -> Floats:
@@ -45,12 +50,12 @@ def interval_scores(mixture: Mixture, y: Floats) -> Floats:
 
 
 def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str, tuple[float, float, str]]:
-    """Run each test where it holds. Where it does not, there is a reason and no p-value."""
+    """Run the tests that need independent rows. Where one does not hold, it has a reason and no p-value."""
     n, general = len(pit), ""
     if pooled:
-        general = "pooled series are not independent; test each one"
+        general = POOLED
     elif horizon > 1:
-        general = "outcomes were still awaited, as at a horizon above 1, so neighbouring errors overlap"
+        general = OVERLAPPING
     elif n < FEWEST_ROWS:
         general = f"too few rows; it needs {FEWEST_ROWS}"
     constant = "the PIT is constant" if n and np.ptp(z) < 1e-12 else ""
@@ -68,6 +73,23 @@ def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str
         (np.nan, np.nan, general or own) if general or own else (*run(), "") for run, own in runs.values()
     ]
     return dict(zip(runs, rows, strict=True))
+
+
+def run_overlap_tests(pit: Floats, *, overlap: int, pooled: bool) -> dict[str, tuple[float, float, str]]:
+    """Run the tests that allow for overlap, as `run_tests` does the others."""
+    needed = rows_needed(overlap, FEWEST_ROWS)
+    reason = ""
+    if pooled:
+        reason = POOLED
+    elif len(pit) < needed:
+        reason = f"too few rows; it needs {needed}"
+    elif np.ptp(pit) < 1e-12:
+        reason = "the PIT is constant"
+    if reason:
+        return dict.fromkeys(OVERLAP_TESTS, (np.nan, np.nan, reason))
+    found = [overlap_tests.knuppel(pit)]
+    found += [overlap_tests.coverage(misses(pit, level), 1 - level, overlap) for level in LEVELS]
+    return {name: (*outcome, "") for name, outcome in zip(OVERLAP_TESTS, found, strict=True)}
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def test_coverage_and_interval_score(macro):
 
 @pytest.mark.parametrize(
     ("rows", "horizon", "valid", "words"),
-    [(15, 1, 0, "too few rows"), (60, 1, 7, "needs 100"), (200, 2, 0, "horizon above 1")],
+    [(15, 1, 0, "too few rows"), (60, 1, 11, "needs 100"), (200, 2, 4, "horizon above 1")],
 )
 def test_no_p_value_where_a_test_does_not_hold(rows, horizon, valid, words):
     checks = fit(make(rows=rows), horizon=horizon).diagnostics()
