@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Self
 
+from .._formula.parsing import bars_intercept
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
+from ..errors import InputError
 from ..families import Family
 
 
@@ -24,6 +26,11 @@ class Model:
 
     def _hold(self, recipe: Recipe, sample: Sample, family: Family) -> None:
         family._bind(list(sample.names))
+        if family._adds_intercept() and bars_intercept(recipe.formula):
+            raise InputError(
+                f"The formula asks for no intercept, but {family._label()} always has one. Remove '- 1' or "
+                "'+ 0', or choose a family that has none, such as 'clr'."
+            )
         self._recipe, self._sample, self.family = recipe, sample, family
 
     def __repr__(self) -> str:

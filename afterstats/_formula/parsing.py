@@ -35,6 +35,7 @@ class Formula:
     response: Term
     steps: tuple[tuple[bool, Term], ...]
     bare: str  # the text without its quoted names
+    no_intercept: bool = False  # it says "- 1" or "+ 0"
 
 
 class _Parser:
@@ -61,8 +62,11 @@ class _Parser:
 
     def term(self, node: Any) -> Term:
         if node.type in ("ONE", "ZERO", "NUMBER"):
-            raise self.refuse(node.token.extra, "Only family='ols' has an intercept, and it always does. "
-                              "Remove the term; if it is a column's name, put it in backticks.")  # fmt: skip
+            raise self.refuse(
+                node.token.extra,
+                "The family decides whether there is an intercept: 'ols' has one. Remove the term; if it is "
+                "a column's name, put it in backticks.",
+            )
         if node.type != "PYTHON_EXPR":
             raise self.refuse(self.marked[node.origin.start : node.origin.end].strip(),
                               f"It would add columns that are no forecasts. {ALLOWED}")  # fmt: skip
@@ -104,6 +108,7 @@ class _Parser:
         if root.args[0].type in ("+", "-") or (response := self.term(root.args[0])) == DOT:
             raise InputError(f"The left of ~ must be the one column that holds the actuals. {_EXAMPLE}")
         steps, pending = [], [(True, root.args[1])]
+        no_intercept = False
         while pending:
             add, node = pending.pop()
             if node.type in ("+", "-"):
@@ -111,10 +116,12 @@ class _Parser:
                     raise InputError("The formula removes a removal. Write each '- name' on its own.")
                 pending.append((add and node.type == "+", node.args[-1]))
                 pending.extend((add, left) for left in node.args[:-1])
+            elif node.type == ("ZERO" if add else "ONE"):
+                no_intercept = True
             else:
                 steps.append((add, self.term(node)))
         bare = _TOKENS.sub(lambda match: match["word"] or " ", self.text)
-        return Formula(response, tuple(steps), bare)
+        return Formula(response, tuple(steps), bare, no_intercept)
 
 
 def parse(text: Any) -> Formula:
@@ -127,6 +134,11 @@ def parse(text: Any) -> Formula:
             'Write "y ~ ." for every other numeric column.'
         )
     return _parse(text)
+
+
+def bars_intercept(text: str | None) -> bool:
+    """Tell whether a model's formula, if it has one, says ``- 1`` or ``+ 0``."""
+    return text is not None and re.search(r"\b[01]\b", text) is not None and parse(text).no_intercept
 
 
 @lru_cache(maxsize=128)

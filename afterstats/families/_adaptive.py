@@ -75,6 +75,9 @@ class Auto(Family):
         "as if all agreed. Use predict() for the next forecast."
     )
 
+    def _adds_intercept(self) -> bool:
+        return True
+
     def _fit(self, panel: Panel) -> Fit:
         learnt, middle = _pooled(panel)
         return auto.with_intercept(panel, auto.guarded(panel, learnt, _PLAIN._fit(panel), middle))

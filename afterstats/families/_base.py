@@ -61,6 +61,10 @@ class Family:
     def _fit(self, panel: Panel) -> Fit:
         raise NotImplementedError
 
+    def _adds_intercept(self) -> bool:
+        """Whether the forecast is the weighted sum plus a constant."""
+        return False
+
     def _own_density(self) -> Settings | None:
         """The mixture behind the weights, if there is one."""
         return None

@@ -109,6 +109,9 @@ class Eigenvector(Windowed):
             keep=None if self.keep is None else count_or_share("keep", self.keep),
         )
 
+    def _adds_intercept(self) -> bool:
+        return self.bias
+
     def _kernel(self, panel: Panel) -> Fit:
         return spectral.eigenvector(panel, self.bias, self.keep)
 

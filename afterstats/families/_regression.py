@@ -28,6 +28,9 @@ class OLS(Windowed):
 
     name, _title, _aliases = "ols", "OLS", ("LR",)
 
+    def _adds_intercept(self) -> bool:
+        return True
+
     def _kernel(self, panel: Panel) -> Fit:
         return least_squares.ols(panel)
 
@@ -105,6 +108,9 @@ class LAD(Windowed):
         super().__post_init__()
         self._set(convex=flag("convex", self.convex))
 
+    def _adds_intercept(self) -> bool:
+        return not self.convex
+
     def _kernel(self, panel: Panel) -> Fit:
         return deviations.least_deviations(panel, self.convex)
 
@@ -136,6 +142,9 @@ class CompleteSubset(Windowed):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set(k=whole("k", self.k, 1), seed=whole("seed", self.seed, 0))
+
+    def _adds_intercept(self) -> bool:
+        return True
 
     def _kernel(self, panel: Panel) -> Fit:
         return subsets.complete_subset(panel, self.k, self.seed)

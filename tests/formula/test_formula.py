@@ -72,7 +72,7 @@ def test_calls_that_are_not_allowed_never_run(data, tmp_path, term):
         ("y ~ C(note)", r"C\(\)"),
         ("y ~ f1:f2", "f1:f2"),
         ("y ~ f1*f2", "no forecasts"),
-        ("y ~ f1 - 1", "intercept"),
+        ("y ~ f1 + 1", "intercept"),
         ("y ~ f1 - f2", r"I\(a - b\)"),
         ("y ~ f1 + y", "its own forecasts"),
         ("y ~ f1 + I(y + 1)", "its own forecasts"),
