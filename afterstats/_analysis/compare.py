@@ -15,6 +15,7 @@ from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
 from .._fitting import runner
 from .._fitting.fit_warnings import Remarks
+from .._formula.parsing import bars_intercept
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, warn
@@ -202,7 +203,9 @@ def compare_sample(
         warn(notes[-1])
 
     losses = {name: loss(panel.y, values) for name, values in errors.items()}
-    ratios, more = compare_tables.loss_ratios(sample, losses, label)
+    ratios, left_out = compare_tables.loss_ratios(sample, losses, label)
+    more = left_out.copy()
+    facts: list[str] = []
     if sample.grouped:
         horizons = panel.horizons[sample.used()] if sample.by_horizon else None
         table = compare_tables.many_series(ratios, horizons)
@@ -225,12 +228,19 @@ def compare_sample(
             np.isinf(one[:, 0]).any() for one in scores.values()
         )
     if terms.forecasters and np.isnan(panel.x[scored]).any():
-        more.append(
+        facts.append(
             "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
         )
     if recipe.exclude:
-        more.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
-    return Comparison(table, ratios, label, int(scored.sum()), (*more, *notes), sample, losses, loss.name)
+        facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+    adding = [name for name, family in entrants.items() if family._adds_intercept()]
+    if adding and bars_intercept(recipe.formula):
+        facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
+        warn(facts[-1])
+    every_note = (*more, *facts, *notes)
+    return Comparison(
+        table, ratios, label, int(scored.sum()), every_note, sample, losses, loss.name, (*left_out, *facts)
+    )
 
 
 def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from .._messages import count, listing, quote
 from .._options import checked_keywords
 from .._presentation import canvas, path_plots
 from .._presentation.tables import Printed, Table, make_summary
-from .._presentation.text import fixed, probability, significant
+from .._presentation.text import column, fixed, probability
 from .._sample.sample import Sample
 from .._types import Floats
 from ..errors import InputError
+from . import compare_paper
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,6 +60,7 @@ class Comparison(Printed):
     _sample: Sample
     _losses: dict[str, Floats]  # by the panel's row; NaN where it is not judged
     _loss: str
+    _facts: tuple[str, ...] = ()  # those of the notes that a paper's table needs too
 
     @property
     def by_horizon(self) -> pd.DataFrame:
@@ -72,28 +74,25 @@ class Comparison(Printed):
             return [[str(name), *map(fixed, row)] for name, row in table.iterrows()], ["Family", *table]
         other, partly = "loss" in table, table["nobs"].nunique() > 1
         rows = [
-            [
-                str(name),
-                significant(row.msfe),
-                fixed(row.msfe_ratio),
-                fixed(row["loss_ratio" if other else "mae_ratio"]),
-            ]
+            [str(name), msfe, fixed(row.msfe_ratio), fixed(row["loss_ratio" if other else "mae_ratio"])]
             + [
                 fixed(row.dm_stat, 2),
                 probability(row.dm_pvalue),
                 probability(row.mcs_pvalue) + "*" * (row.in_mcs is True),
             ]
             + [f"{row.nobs:,}"] * partly
-            for name, row in table.astype({"in_mcs": object}).iterrows()
+            for (name, row), msfe in zip(
+                table.astype({"in_mcs": object}).iterrows(), column(table["msfe"]), strict=True
+            )
         ]
         third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
         return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "MCS p"] + ["Rows"] * partly
 
     def _horizon_cells(
-        self, values: pd.DataFrame, write: Any = fixed, marks: pd.DataFrame | None = None
+        self, values: pd.DataFrame, in_units: bool = False, marks: pd.DataFrame | None = None
     ) -> list[Cells]:
         """Lay out a frame of horizons x families, a few horizons to a table."""
-        texts = values.map(write)
+        texts = compare_paper.as_text(values, in_units)
         if marks is not None:
             texts += marks.reindex_like(values).map(lambda p: "*" if p < 0.05 else " ")
         parts = np.array_split(np.arange(len(texts)), -(-len(texts) // 7))
@@ -108,16 +107,8 @@ class Comparison(Printed):
     def _by_horizon(self, title: str) -> list[Table]:
         marks = self.table["dm_pvalue"].unstack() if "dm_pvalue" in self.table else None
         sections = [(title, self._horizon_cells(self.by_horizon, marks=marks))]
-        for name, heading, write in [
-            ("crps", "CRPS", significant),
-            ("crps_ratio", "Relative CRPS", fixed),
-            ("log_score", "Log score", fixed),
-        ]:
-            if name in self.table and self.table[name].count():
-                values = (
-                    self.table[name].unstack().reindex(columns=self.ratios.columns).dropna(axis=1, how="all")
-                )
-                sections.append((heading, self._horizon_cells(values, write)))
+        for heading, values, in_units in compare_paper.scores_by_horizon(self.table, self.ratios.columns):
+            sections.append((heading, self._horizon_cells(values, in_units)))
         return [
             Table(*cells, title=heading * (k == 0))
             for heading, parts in sections
@@ -139,16 +130,14 @@ class Comparison(Printed):
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
         title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
         if sample.by_horizon:
-            return make_summary(self._by_horizon(title), self.notes)
-        tables = [Table(*self._cells(), title=title)]
-        if "crps" in table and len(scored := table.dropna(subset="log_score")):
-            rows = [
-                [str(name), significant(row.crps), fixed(row.log_score)] for name, row in scored.iterrows()
-            ]
-            tables.append(Table(rows, ["Predictive density", "CRPS", "Log score"]))
-        if len(self.by_horizon) > 1:
-            tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
-        return make_summary(tables, self.notes)
+            tables = self._by_horizon(title)
+        else:
+            tables = [Table(*self._cells(), title=title), *compare_paper.scores(table)]
+            if len(self.by_horizon) > 1:
+                tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
+        paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
+        footnotes = [*compare_paper.footnotes(table, self._loss), *self._facts]
+        return make_summary(tables, self.notes, footnotes=footnotes, paper=paper)
 
     @checked_keywords
     def plot(

@@ -13,8 +13,8 @@ from .._evaluation.forecast_tests import Verdict
 from .._messages import listing
 from .._options import checked_keywords, checked_top
 from .._presentation import canvas, path_plots
-from .._presentation.tables import Printed, Table, make_summary
-from .._presentation.text import fixed, plain, probability, significant
+from .._presentation.tables import Printed, Starred, Table, make_summary
+from .._presentation.text import column, fixed, plain, probability
 from .._sample.numbering import find_series
 from ..errors import InputError
 
@@ -24,8 +24,28 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-def _estimate(value: float) -> str:
-    return f"{value:,.0f}" if float(value).is_integer() and abs(value) > 1 else significant(value)
+def _estimates(values: pd.Series) -> list[str]:
+    """Write a column of estimates, which may be counts."""
+    known = values.dropna()
+    return column(values, 0 if ((known % 1 == 0) & (known.abs() > 1)).all() else None)
+
+
+def _cells(tests: Sequence[HypothesisTest]) -> tuple[list[list[str]], list[str]]:
+    """A row for each test, and the headers."""
+    estimates = pd.DataFrame([dict(one.estimates) for one in tests], range(len(tests)))
+    columns = [_estimates(estimates[name]) for name in estimates]
+    rows = [
+        [f"{one.nobs:,}", *(own[k] for own in columns), "" if one.reason else str(one.lags)]
+        + [Starred(fixed(one.statistic, 2), one.pvalue), probability(one.pvalue)]
+        for k, one in enumerate(tests)
+    ]
+    return rows, ["Rows", *estimates, "Lags", "Statistic", "p-value"]
+
+
+def _for_paper(table: Table) -> Table:
+    """Turn headers such as mean_error into words."""
+    words = [str(head).replace("_", " ") for head in table.headers[table.labels :]]
+    return table._replace(headers=[*table.headers[: table.labels], *(w[0].upper() + w[1:] for w in words)])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,16 +88,6 @@ class HypothesisTest(Printed):
             found.statistic, found.pvalue, found.nobs, found.lags, estimates, found.reason, path, title, null
         )
 
-    def _cells(self, names: Sequence[str]) -> list[str]:
-        values = map(_estimate, self.estimates.reindex(names))
-        return [
-            f"{self.nobs:,}",
-            *values,
-            "" if self.reason else str(self.lags),
-            fixed(self.statistic, 2),
-            probability(self.pvalue),
-        ]
-
     def summary(self) -> Summary:
         """Tabulate the test.
 
@@ -85,9 +95,9 @@ class HypothesisTest(Printed):
         -------
         statsmodels.iolib.summary.Summary
         """
-        names = list(self.estimates.index)
-        table = Table([self._cells(names)], ["Rows", *names, "Lags", "Statistic", "p-value"], self._title)
-        return make_summary([table], [f"Not tested: {self.reason}."] * bool(self.reason) + [self._null])
+        table = Table(*_cells([self]), self._title, labels=0)
+        notes = [f"Not tested: {self.reason}."] * bool(self.reason) + [self._null]
+        return make_summary([table], notes, footnotes=notes, paper=[_for_paper(table)])
 
     @checked_keywords
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
@@ -160,22 +170,41 @@ class HypothesisTests(Printed):
         -------
         statsmodels.iolib.summary.Summary
         """
-        table, most, first = self.table, checked_top(top), self._tests[0]
-        names, shown = list(table.columns[4:-1]), range(len(table))
-        notes = [first._null, "The p-values are not adjusted for the number of tests."]
+        table = self.table
+        most = checked_top(top)
+        first = self._tests[0]
+        shown = list(range(len(table)))
+        footnotes = [first._null, "The p-values are not adjusted for the number of tests."]
+        notes = footnotes.copy()
         if most is not None and len(table) > most:
-            shown = table["pvalue"].reset_index(drop=True).sort_values(kind="stable").index[:most]
-            notes.append(f"The {most} of {len(table):,} with the least p-values are listed; .table has all.")
+            shown = list(table["pvalue"].reset_index(drop=True).sort_values(kind="stable").index[:most])
+            listed = f"The {most} of {len(table):,} with the least p-values are listed"
+            notes.append(f"{listed}; .table has all.")
+            footnotes.append(f"{listed}.")
         untested = table["reason"][table["reason"] != ""]
-        notes += [
-            f"Not tested ({reason}): {listing(own.index, 4)}."
-            for reason, own in list(untested.groupby(untested.to_numpy()))[:4]
-        ]
-        head = ", ".join(str(name) for name in self._labels.names)
-        rows = [[self._labels[k], *self._tests[k]._cells(names)] for k in shown]
-        return make_summary(
-            [Table(rows, [head, "Rows", *names, "Lags", "Statistic", "p-value"], first._title)], notes
+        for reason, own in list(untested.groupby(untested.to_numpy()))[:4]:
+            notes.append(f"Not tested ({reason}): {listing(own.index, 4)}.")
+        if len(untested):
+            footnotes.append("A dash marks a test that could not be run.")
+        cells, headers = _cells([self._tests[k] for k in shown])
+        labels = self._labels[shown]
+        names = [str(name) for name in labels.names]
+        screen = Table(
+            [[label, *row] for label, row in zip(labels, cells, strict=True)],
+            [", ".join(names), *headers],
+            first._title,
         )
+        levels = zip(*map(labels.get_level_values, range(labels.nlevels)), strict=True)
+        paper = Table(
+            [[*label, *row] for label, row in zip(levels, cells, strict=True)],
+            [*(name.capitalize() if name in ("horizon", "forecaster") else name for name in names), *headers],
+            first._title,
+            len(names),
+        )
+        return make_summary([screen], notes, footnotes=footnotes, paper=[_for_paper(paper)])
+
+    def _whole_summary(self) -> Summary:
+        return self.summary(None)
 
     @checked_keywords
     def plot(self, fig: Figure | None = None) -> Figure:

@@ -13,7 +13,7 @@ import pandas as pd
 from .._messages import count, quote
 from .._options import checked_keywords, checked_top
 from .._presentation import canvas, density_plots
-from .._presentation.tables import Printed, Table, facts, make_summary
+from .._presentation.tables import Printed, Starred, Table, facts, make_summary
 from .._presentation.text import fixed, plain, probability
 from .._sample.numbering import find_series
 from ..errors import InputError
@@ -117,7 +117,7 @@ class ScreenResult(Printed):
         right = [
             ("Excess kurtosis", fixed(self.kurtosis)),
             ("Without the largest", fixed(self.kurtosis_without_largest)),
-            ("Normality p-value", probability(self.normality_pvalue)),
+            ("Normality p-value", Starred(probability(self.normality_pvalue), self.normality_pvalue)),
         ]
         right += [("Fitted t df", fixed(self.df, 1)), ("Heavy-tailed", self._verdict())]
         first = (
@@ -128,7 +128,9 @@ class ScreenResult(Printed):
                 f"{', '.join(map(plain, self.largest))}."
             )
         )
-        return make_summary([facts("Heavy-Tail Screen", left, right)], [first, _rule(self._threshold)])
+        notes = [first, _rule(self._threshold)]
+        paper = facts("Heavy-Tail Screen", left[:-1], right)  # a suggestion is no result
+        return make_summary([facts("Heavy-Tail Screen", left, right)], notes, footnotes=notes, paper=[paper])
 
     @checked_keywords
     def plot_qq(self, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
@@ -205,7 +207,7 @@ class ScreenTable(Printed):
                 fixed(one.kurtosis, 2),
                 plain(one.largest[0]) if one.largest else "-",
                 fixed(one.kurtosis_without_largest, 2),
-                probability(one.normality_pvalue),
+                Starred(probability(one.normality_pvalue), one.normality_pvalue),
                 fixed(one.df, 1),
                 one._verdict(),
             ]
@@ -232,4 +234,16 @@ class ScreenTable(Printed):
         """
 
         rows, headers, notes = self._cells(checked_top(top))
-        return make_summary([Table(rows, headers, "Heavy-Tail Screen")], notes)
+        footnotes = [
+            _rule(self._results[0]._threshold),
+            "Without it is the kurtosis once the largest residual is left out, Normal p is that test's "
+            "p-value, and t df is the fitted degrees of freedom.",
+        ]
+        if any(one.reason for one in self._results):
+            footnotes.append("Dashes mark a series that could not be screened.")
+        if len(rows) < len(self._results):
+            footnotes.append(f"The {len(rows)} series with the highest kurtosis are listed.")
+        return make_summary([Table(rows, headers, "Heavy-Tail Screen")], notes, footnotes=footnotes)
+
+    def _whole_summary(self) -> Summary:
+        return self.summary(None)

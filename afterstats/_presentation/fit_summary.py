@@ -18,7 +18,7 @@ from .._sample.sample import Sample
 from ..families import Family
 from .cards import PanelScorecard, Scorecard, Timing
 from .tables import Table, facts, make_summary
-from .text import fixed, percent, plain, significant
+from .text import column, fixed, percent, plain
 
 LOST = 1 + 1e-9  # an MSFE ratio above this is more than rounding
 
@@ -81,7 +81,7 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
     if recipe.exclude:
         notes.append(
             f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "
-            "are still forecast and scored here, but not in compare()."
+            "are still forecast and scored here, but not in comparisons."
         )
     if recipe.bounds:
         notes.append("Forecasts and quantiles are clipped to the bounds ({:g}, {:g}).".format(*recipe.bounds))
@@ -94,6 +94,18 @@ def intercept_note(size: float) -> str:
         f"The forecast is the weighted sum plus an intercept, whose mean size was {percent(size)} of the "
         "combination's RMSE."
     )
+
+
+def _footnotes(recipe: Recipe, timing: Timing | None, listed: int, forecasters: int) -> list[str]:
+    """What a paper's reader needs to know of the summary."""
+    footnotes = [
+        "All errors are out of sample. RMSE, MAE and MSFE are the root mean squared, mean absolute and mean "
+        "squared forecast errors. The next weight applies after the last row, if every forecaster reports.",
+        *rule_notes(recipe, timing),
+    ]
+    if listed < forecasters:
+        footnotes.append(f"The {listed} of {forecasters:,} forecasters with the most weight are listed.")
+    return footnotes
 
 
 def _origins(timing: Timing | None) -> list[tuple[str, Any]]:
@@ -146,19 +158,15 @@ def summarise_series(
             "made. RMSE and MAE cover each one's own rows. The best single forecaster is replaced by the "
             "simple average where it was absent."
         )
+    shown = leading(card.forecasters, top, notes)
     rows = [
-        [
-            name,
-            fixed(row.next_weight, 4),
-            fixed(row.mean_weight, 4),
-            significant(row.rmse),
-            significant(row.mae),
-        ]
-        + [f"{row.rows:,.0f}"] * gaps
-        for name, row in leading(card.forecasters, top, notes).iterrows()
+        [name, fixed(row.next_weight, 4), fixed(row.mean_weight, 4), rmse, mae] + [f"{row.rows:,.0f}"] * gaps
+        for (name, row), rmse, mae in zip(
+            shown.iterrows(), column(shown["rmse"]), column(shown["mae"]), strict=True
+        )
     ]
     if card.intercepts is not None:
-        rows.append(["(intercept)", *map(significant, card.intercepts[:2]), "", ""] + [""] * gaps)
+        rows.append(["(intercept)", *column(card.intercepts[:2], 4), "", ""] + [""] * gaps)
         if card.rivals["rmse"].iloc[0] > 0:
             notes.append(intercept_note(card.intercepts[2] / card.rivals["rmse"].iloc[0]))
     labels = [
@@ -166,10 +174,8 @@ def summarise_series(
         "Simple average",
         f"Best in hindsight: {'-' if card.best is None else plain(card.best)}",
     ]
-    rivals = [
-        [label, significant(row.rmse), significant(row.mae), fixed(row.msfe_ratio)]
-        for label, (_, row) in zip(labels, card.rivals.iterrows(), strict=True)
-    ]
+    errors = column(card.rivals["rmse"]), column(card.rivals["mae"])
+    rivals = list(zip(labels, *errors, map(fixed, card.rivals["msfe_ratio"]), strict=True))
     extent: list[tuple[str, Any]] = [
         ("Forecasters", f"{len(sample.names):,}"),
         ("Horizon", sample.panel.horizons[0]),
@@ -189,15 +195,24 @@ def summarise_series(
         *_components(family, card.components),
         Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
     ]
-    return make_summary(tables, notes)
+    footnotes = _footnotes(recipe, card.timing, len(shown), len(sample.names))
+    if gaps:
+        footnotes.append(
+            "A forecaster's RMSE and MAE cover its own rows. Where the best in hindsight was absent, the "
+            "simple average stands in."
+        )
+    return make_summary(tables, notes, footnotes=footnotes)
 
 
 def _horizon_table(card: PanelScorecard) -> Table:
+    table = card.by_horizon
     rows = [
         [horizon, f"{row.rows:,.0f}"]
-        + ([f"{row.series:,.0f}"] if card.series else [significant(row.rmse), significant(row.average_rmse)])
+        + ([f"{row.series:,.0f}"] if card.series else [own, average])
         + [fixed(row.ratio), f"{plain(row.leader)} ({row.share:.0%})"]
-        for horizon, row in card.by_horizon.iterrows()
+        for (horizon, row), own, average in zip(
+            table.iterrows(), column(table["rmse"]), column(table["average_rmse"]), strict=True
+        )
     ]
     return Table(
         rows,
@@ -225,9 +240,10 @@ def summarise_panel(
     notes += rule_notes(recipe, card.timing)
     if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
         notes.append(intercept_note(size.mean()))
-    notes.append(
+    means = (
         f"Weights are means over the {cells}. RMSE and MAE are medians of the ratios to the simple average's."
     )
+    notes.append(means)
     rows = [
         [
             name,
@@ -263,4 +279,5 @@ def summarise_panel(
                 ["Over the series" if card.timing is None else "Over all", *spread.index],
             )
         )
-    return make_summary(tables, notes)
+    footnotes = [means, *_footnotes(recipe, card.timing, len(rows), len(card.names))]
+    return make_summary(tables, notes, footnotes=footnotes)

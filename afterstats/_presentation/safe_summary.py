@@ -12,6 +12,9 @@ from typing import Any
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from .._options import checked_keywords
+from .cells import Table
+from .latex import latex_table
 from .markdown import grid, in_quarto
 from .text import for_latex, for_markdown, for_spreadsheet, plain, shorten
 
@@ -96,9 +99,13 @@ class SafeTable(SimpleTable):
 class SafeSummary(Summary):
     """Tables, then numbered notes."""
 
-    def __init__(self, tables: Sequence[SafeTable], notes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, tables: Sequence[Table], notes: Sequence[str], paper: Sequence[Table], footnotes: Sequence[str]
+    ) -> None:
         super().__init__()
-        self.tables = list(tables)
+        self.tables = [SafeTable(table.rows, table.headers, table.title) for table in tables]
+        self._paper = paper
+        self._footnotes = footnotes
         self.add_extra_txt([f"[{k}] {plain(note)}" for k, note in enumerate(notes, 1)])
 
     def _notes(self) -> list[str]:
@@ -137,6 +144,11 @@ class SafeSummary(Summary):
         return "\n\n".join(
             [*(table.as_latex_tabular() for table in self.tables), *map(for_latex, self._notes())]
         )
+
+    @checked_keywords
+    def to_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """Write a LaTeX table for a paper, as `afterstats.Comparison.to_latex` does."""
+        return latex_table(self._paper, self._footnotes, caption, label)
 
     def as_csv(self) -> str:
         return "\n\n".join(

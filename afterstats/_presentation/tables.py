@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
+
+from .._options import checked_keywords
+from .cells import Starred, Table
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-
-class Table(NamedTuple):
-    """Rows of cells, which are not escaped yet."""
-
-    rows: Sequence[Sequence[Any]]
-    headers: Sequence[Any] = ()
-    title: str = ""
+__all__ = ["Printed", "Starred", "Summarised", "Table", "facts", "make_summary"]
 
 
-def make_summary(tables: Sequence[Table], notes: Sequence[str] = ()) -> Summary:
-    """Make a statsmodels summary of tables, then numbered notes."""
-    from .safe_summary import SafeSummary, SafeTable  # which imports statsmodels
+def make_summary(
+    tables: Sequence[Table],
+    notes: Sequence[str] = (),
+    *,
+    footnotes: Sequence[str] = (),
+    paper: Sequence[Table] | None = None,
+) -> Summary:
+    """Make a statsmodels summary of tables, then numbered notes.
 
-    return SafeSummary([SafeTable(*table) for table in tables], notes)
+    Its ``to_latex`` has the ``footnotes`` in place of the notes: they define and state, and never advise. It
+    has the tables of ``paper``, where a paper's differ from the screen's.
+    """
+    from .safe_summary import SafeSummary  # which imports statsmodels
+
+    return SafeSummary(tables, notes, tables if paper is None else paper, footnotes)
 
 
 def facts(title: str, left: Sequence[tuple[str, Any]], right: Sequence[tuple[str, Any]]) -> Table:
@@ -52,3 +59,27 @@ class Printed(Summarised):
 
     def __repr__(self) -> str:
         return str(self.summary())
+
+    def _whole_summary(self) -> Any:
+        """The summary with every row, for a result whose own lists only some."""
+        return self.summary()
+
+    @checked_keywords
+    def to_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """Write every row as a LaTeX table for a paper, which needs the ``booktabs`` package.
+
+        One, two and three stars mark p-values below 0.10, 0.05 and 0.01. A long table continues over
+        several pages.
+
+        Parameters
+        ----------
+        caption : str, optional
+            Plain text, which is escaped. By default the summary's title.
+        label : str, optional
+            The key by which the paper refers to the table, such as ``"tab:accuracy"``.
+
+        Returns
+        -------
+        str
+        """
+        return str(self._whole_summary().to_latex(caption, label))

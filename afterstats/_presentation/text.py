@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import re
+import statistics
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 _LATEX = {c: "\\" + c for c in "#$%&_{}"} | {
@@ -18,7 +20,15 @@ _LATEX = {c: "\\" + c for c in "#$%&_{}"} | {
     "]": "{]}",
     "*": "{*}",
     "`": r"\textasciigrave{}",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
 }
+# pdfLaTeX knows Greek letters only as mathematics.
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+_LATEX |= {c: rf"$\{name}$" for c, name in zip("αβγδεζηθικλμνξπρστυ", _GREEK.split(), strict=True)}
+_MORE_GREEK = "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_LATEX |= {c: rf"$\{name}$" for c, name in zip("φχψωΓΔΘΛΞΠΣΦΨΩ", _MORE_GREEK.split(), strict=True)}
 
 
 def plain(value: Any) -> str:
@@ -67,6 +77,37 @@ def significant(value: float, spread: float = math.nan) -> str:
     return f"{value:.{max(0, digits - 1 - size)}f}" if -3 <= size < 8 else f"{value:.{digits}g}"
 
 
+def decimals_for(values: Iterable[float], spread: float = math.nan) -> int:
+    """Choose a column's decimals: four digits of its median, or more if that takes two of ``spread``."""
+    sizes = [abs(value) for value in values if math.isfinite(value) and value != 0]
+    decimals = 3 - math.floor(math.log10(statistics.median_low(sizes))) if sizes else 0
+    if 0 < spread < math.inf:
+        decimals = max(decimals, 1 - math.floor(math.log10(spread)))
+    return max(decimals, 0)
+
+
+def rounded(value: float, decimals: int, *, signed: bool = False) -> str:
+    """Write a quantity with so many decimals, or with an exponent where that would take too many digits."""
+    if math.isnan(value):
+        return "-"
+    sign = "+" if signed and round(value, decimals) else ""
+    if abs(value) >= 1e12 or (decimals > 12 and abs(value) < 1e-6):
+        return f"{value:{sign}.3e}"
+    return f"{round(value, decimals) + 0.0:{sign}.{decimals}f}"
+
+
+def column(values: Iterable[float], decimals: int | None = None) -> list[str]:
+    """Write quantities in the data's units, all with one number of decimals.
+
+    By default that gives the median four digits, and the smallest two if that takes at most three more.
+    """
+    numbers = [float(value) for value in values]
+    if decimals is None:
+        smallest = min((abs(value) for value in numbers if math.isfinite(value) and value), default=math.nan)
+        decimals = min(decimals_for(numbers, smallest), decimals_for(numbers) + 3)
+    return [rounded(value, decimals) for value in numbers]
+
+
 def probability(value: float) -> str:
     """Write a p-value."""
     return "<0.001" if value < 0.001 else fixed(value)
@@ -77,7 +118,8 @@ def percent(value: float) -> str:
 
 
 def for_latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in text).replace("--", "-{}-")
+    escaped = "".join(_LATEX.get(c, c) for c in text)
+    return re.sub(r"([-',])(?=\1)", r"\1{}", escaped)  # TeX would join such a pair into one sign
 
 
 def for_markdown(text: str) -> str:
