@@ -15,8 +15,8 @@ from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
 from .._messages import listing
 from .._presentation import canvas, density_plots
-from .._presentation.tables import Printed, Table, facts, make_summary
-from .._presentation.text import fixed, percent, plain, probability, significant
+from .._presentation.tables import Printed, Starred, Table, facts, make_summary
+from .._presentation.text import column, fixed, percent, plain, probability
 from .._sample.sample import Sample
 from .._types import Bools, Floats
 from ..errors import InputError
@@ -180,10 +180,11 @@ class Diagnostics(Printed):
             means = pd.Series(self._scores).groupby(
                 self._sample.panel.horizons[self._sample.panel.owners()[self._rows]]
             )
+            widths = column(self.intervals.loc[(h, 0.8), "width"] for h, _ in means)
             rows = [
                 [str(h), f"{len(own):,}", *map(percent, self.intervals.loc[h, "coverage"])]
-                + [significant(self.intervals.loc[(h, 0.8), "width"]), fixed(own.mean())]
-                for h, own in means
+                + [width, fixed(own.mean())]
+                for (h, own), width in zip(means, widths, strict=True)
             ]
             return rows, [
                 "Horizon",
@@ -192,9 +193,11 @@ class Diagnostics(Printed):
                 "80% width",
                 "Log score",
             ]
+        widths = column(self.intervals["width"])
+        scores = column(self.intervals["interval_score"])
         rows = [
-            [f"{level:.0%}", percent(row.coverage), significant(row.width), significant(row.interval_score)]
-            for level, row in self.intervals.iterrows()
+            [f"{level:.0%}", percent(share), widths[k], scores[k]]
+            for k, (level, share) in enumerate(self.intervals["coverage"].items())
         ]
         return rows, ["Interval", "Coverage", "Mean width", "Interval score"]
 
@@ -203,7 +206,7 @@ class Diagnostics(Printed):
         rows = [
             [
                 name if isinstance(name, str) else f"{name[1]}, horizon {name[0]}",
-                fixed(row.statistic),
+                Starred(fixed(row.statistic), row.pvalue),
                 probability(row.pvalue),
             ]
             for name, row in tests.iterrows()
@@ -214,7 +217,7 @@ class Diagnostics(Printed):
         """The p-values that allow for overlap, with a row for each horizon that has them."""
         names = list(calibration.OVERLAP_TESTS)
         pvalues = self.tests["pvalue"].unstack("test")[names].dropna(how="all")
-        rows = [[str(horizon), *map(probability, row)] for horizon, row in pvalues.iterrows()]
+        rows = [[str(h), *(Starred(probability(p), p) for p in row)] for h, row in pvalues.iterrows()]
         return rows, ["Horizon", *names]
 
     def _test_tables(self) -> list[Table]:
@@ -249,7 +252,12 @@ class Diagnostics(Printed):
                 fixed(best["bound"]),
             ]
             tables.append(Table([row], ["Best pair in hindsight", "Regret", "Log-prior bound"]))
-        return make_summary(tables, self._notes())
+        footnotes = [
+            "Coverage is the share of the actuals inside the central interval. The log score is the mean log "
+            "density at the actual. Each test's null is that the density is right. A test that is not shown "
+            "does not apply, or has too few rows."
+        ]
+        return make_summary(tables, self._notes(), footnotes=footnotes)
 
     def plot(self, fig: Figure | None = None) -> Figure:
         """Plot the PIT's histogram, Q-Q plot and autocorrelations, and the log score.
