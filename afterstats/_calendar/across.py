@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,10 @@ from ..errors import InputError
 from .dates import date_kind, parse_dates
 from .timeline import is_dated
 
+# In the attrs of a frame that was read from a file:
+DAYFIRST = "afterstats_dayfirst"  # how to read dates such as 03/04/2020 in its header
+UNTURNED = "afterstats_unturned"  # its rows are not to become columns
+
 
 def _is_year(name: Hashable) -> bool:
     return str(name).isdecimal() and 1500 <= int(str(name)) <= 2200
@@ -20,6 +24,8 @@ def _is_year(name: Hashable) -> bool:
 
 def date_columns(frame: pd.DataFrame) -> list[Hashable]:
     """List the columns that are named by dates, if those are most of them and text labels the rows."""
+    if frame.attrs.get(UNTURNED):
+        return []
     if frame.shape[1] < 4 or not any(_is_year(name) or date_kind(str(name)) for name in frame.columns[-4:]):
         return []
     names = [name for name in frame.columns if _is_year(name) or date_kind(str(name))]
@@ -28,6 +34,21 @@ def date_columns(frame: pd.DataFrame) -> list[Hashable]:
         is_dated(frame[name]) for name in others
     )
     return names if labelled and 2 * len(names) > frame.shape[1] else []
+
+
+def header_times(names: Sequence[Hashable], what: str, dayfirst: bool | None) -> pd.Index:
+    """Read the names of columns as years or dates."""
+    if all(map(_is_year, names)):
+        return pd.Index([int(str(one)) for one in names], name="year")
+    try:
+        return parse_dates(pd.Series(list(map(str, names))), f"The header of {what}", dayfirst).rename("date")
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(
+            f"The header of {what} holds {quote(str(error))}, which is no date like the others. Write "
+            "all in one way."
+        ) from None
 
 
 def transposed(
@@ -53,21 +74,9 @@ def transposed(
         )
     if unused := [one for one in labels if one not in (naming, *keys)]:
         warn(f"{name} was transposed without its columns {listing(unused)}.")
-    times: pd.Index | None = None
-    if dates and all(map(_is_year, dates)):
-        times = pd.Index([int(str(one)) for one in dates], name="year")
-    elif dates:
-        try:
-            times = parse_dates(pd.Series(list(map(str, dates))), f"The header of {name}", dayfirst).rename(
-                "date"
-            )
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(
-                f"The header of {name} holds {quote(str(error))}, which is no date like the others. Write "
-                "all in one way."
-            ) from None
+    if dayfirst is None:
+        dayfirst = frame.attrs.get(DAYFIRST)
+    times = header_times(dates, name, dayfirst) if dates else None
     parts = []
     for own, rows in (
         frame.reset_index(drop=True).groupby(keys, dropna=False, sort=False).indices.items()

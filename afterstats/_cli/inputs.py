@@ -6,7 +6,6 @@ import functools
 import importlib.util
 import re
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +24,14 @@ from .._reading import binary, missing, parquet
 from .._reading.cells import parse_date_columns
 from .._reading.options import ReadOptions
 from .._reading.stamps import in_zone
-from .._reading.table import read_file, read_options
+from .._reading.table import read_file
 from .._sample.building import with_notices
 from .._sample.checks.row_order import first_moved, is_shuffled
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import is_name, resolve
+from .files import file_options, read_outcomes
 from .guessing import guess_time
 
 
@@ -43,29 +43,9 @@ def _read_partition(part: parquet.Part, options: ReadOptions) -> pd.DataFrame:
     return frame if options.timezone is None else in_zone(frame, options.timezone, Path(part.file).name)
 
 
-def _options(args: Namespace) -> ReadOptions:
-    """Columns that label series or forecasters keep their text."""
-    names = (
-        "na",
-        "sheet",
-        "header",
-        "encoding",
-        "sep",
-        "decimal",
-        "dayfirst",
-        "timezone",
-        "text",
-        "transpose",
-    )
-    options = read_options(
-        **{name: getattr(args, name) for name in names} | {"transpose": bool(args.transpose)}
-    )
-    return replace(options, labels=tuple(filter(None, [*(args.groups or ()), args.forecaster])))
-
-
 def read(args: Namespace, *, lazily: bool = False) -> Any:
     """Read the file. If ``lazily``, a folder of several series goes to Dask where that is installed."""
-    options, folder = _options(args), Path(args.file).expanduser()
+    options, folder = file_options(args), Path(args.file).expanduser()
     if not (lazily and args.groups and folder.is_dir() and importlib.util.find_spec("dask")):
         frame = read_file(args.file, options)
         key = parse(args.formula).response.columns[0] if args.formula else getattr(args, "value", None)
@@ -218,10 +198,7 @@ def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
         options["bounds"] = tuple(
             _option_value(end) if end.strip() else None for end in re.split("[,:]", args.bounds)
         )
-    if args.actuals is not None:
-        options["actuals"] = read_file(
-            args.actuals, replace(_options(args), sheet=None, header=None, transpose=False)
-        )
+    options["actuals"] = read_outcomes(args)
     return options
 
 

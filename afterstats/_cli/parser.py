@@ -43,36 +43,62 @@ class _Parser(argparse.ArgumentParser):
         return parsed, rest
 
 
+def _reading_flags(group: Any, prefix: str = "") -> None:
+    """Add the flags that say how to read a file. With a prefix they are their twins, for a second file."""
+
+    def add(name: str, explanation: str, dest: str = "", **options: Any) -> None:
+        group.add_argument(
+            f"--{prefix}{name}",
+            dest=prefix.replace("-", "_") + (dest or name),
+            help=f"as --{name}" if prefix else explanation,
+            **options,
+        )
+
+    def switch(name: str, explanation: str, dest: str, value: bool) -> None:
+        add(name, explanation, dest, action="store_const", const=value)
+
+    add(
+        "na",
+        "a further code for a missing value, such as -999; may be repeated",
+        action="append",
+        metavar="CODE",
+    )
+    add("sheet", "the Excel sheet or R object", metavar="SHEET")
+    add("header", "the line with the column names, from 1", type=int, metavar="LINE")
+    add("encoding", "such as cp1250; utf-8-sig also writes CSV that Excel reads right", metavar="NAME")
+    add("timezone", "the zone of local times, such as Europe/Berlin", metavar="ZONE")
+    add("text", "keep a column as text; may be repeated", action="append", metavar="COL")
+    switch("transpose", "each row of the file is a series", "transpose", True)
+    switch("no-transpose", "even if dates run across the top", "transpose", False)
+    add("sep", "the character between fields", metavar="SEP")
+    add("decimal", "the decimal mark: . or ,", metavar="MARK")
+    switch("dayfirst", "03/04/2020 is in April", "dayfirst", True)
+    switch("monthfirst", "03/04/2020 is in March", "dayfirst", False)
+
+
+def _actuals_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "a second file, of outcomes",
+        "--na, --encoding, --timezone, --text, --sep, --decimal and the order of day and month hold for it "
+        "too, unless their twins below are given.",
+    )
+    group.add_argument("--actuals", metavar="FILE", help="the outcomes, as their publisher saves them")
+    group.add_argument(
+        "--actuals-column",
+        action="append",
+        metavar="ROLE=COL",
+        help="its own name for time, actual, vintage or a column of --groups, such as time=DATE",
+    )
+    _reading_flags(group, "actuals-")
+
+
 def _file_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
         help="CSV, Excel, Parquet, Feather, JSON, Stata, R or MATLAB data; or a folder of Parquet files",
     )
-    add = parser.add_argument_group("reading the file").add_argument
-    add(
-        "--na",
-        action="append",
-        metavar="CODE",
-        help="a further code for a missing value, such as -999; may be repeated",
-    )
-    add("--sheet", help="the Excel sheet or R object")
-    add("--header", type=int, metavar="LINE", help="the line with the column names, from 1")
-    add("--encoding", help="of the file, such as cp1250; utf-8-sig also writes CSV that Excel reads right")
-    add("--timezone", metavar="ZONE", help="the zone of local times, such as Europe/Berlin")
-    add("--text", action="append", metavar="COL", help="keep a column as text; may be repeated")
-    add("--transpose", action="store_const", const=True, help="each row of the file is a series")
-    add(
-        "--no-transpose",
-        dest="transpose",
-        action="store_const",
-        const=False,
-        help="even if dates run across the top",
-    )
-    add("--sep", help="the character between fields")
-    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--dayfirst", action="store_const", const=True, help="03/04/2020 is in April")
-    add("--monthfirst", dest="dayfirst", action="store_const", const=False, help="03/04/2020 is in March")
+    _reading_flags(parser.add_argument_group("reading the file"))
     parser.add_argument(
         "--time",
         action="append",
@@ -137,7 +163,6 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         help="when each forecast was made; twice for a year and a quarter",
     )
-    add("--actuals", metavar="FILE", help="a second file, of outcomes")
     add("--vintage", metavar="COL", help="when each value of an outcome was published")
     add("--delay", metavar="N", help="or how long after its time: a count of periods, or a span such as 45D")
     add(
@@ -146,6 +171,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="WHICH",
         help="first (the default), latest, or N periods after the first",
     )
+    _actuals_flags(parser)
     add = parser.add_argument_group("learning and intervals").add_argument
     add(
         "--exclude",

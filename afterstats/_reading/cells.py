@@ -176,7 +176,7 @@ def _is_text(column: _Column, options: ReadOptions) -> bool:
     dates.
     """
     name = column.name.casefold()
-    if name in map(str.casefold, options.text):
+    if options.keeps_text(name):
         return True
     numeric = column.fits["."] | column.fits[","]
     return (
@@ -248,7 +248,7 @@ def parse_date_columns(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFram
     frame = frame.rename(columns=lambda name: str(name).strip() if isinstance(name, str) else name)
     for name in frame.columns if frame.columns.is_unique else ():
         column = frame[name]
-        if str(name).casefold() in map(str.casefold, options.text):
+        if options.keeps_text(name):
             frame[name] = column.map(
                 lambda cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell), na_action="ignore"
             )

@@ -21,6 +21,12 @@ class ReadOptions:
     text: tuple[str, ...] = ()
     transpose: bool = False
     labels: tuple[str, ...] = ()  # columns that are known to tell series or forecasters apart
+    dates: tuple[str, ...] = ()  # columns that are known to date the rows
+    text_if_present: tuple[str, ...] = ()  # like text, for columns that the file need not have
+
+    def keeps_text(self, name: object) -> bool:
+        """Tell whether a column was asked for as it is written."""
+        return str(name).casefold() in map(str.casefold, (*self.text, *self.text_if_present))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _limits as limits
-from .._calendar.across import transposed
+from .._calendar.across import DAYFIRST, transposed
 from .._calendar.timeline import is_dated, is_fiscal, numbers_time
 from .._files import PathLike
 from .._frames import ANY_CASE, NOTICES, as_frame
@@ -134,6 +134,8 @@ def read_file(path: PathLike, options: ReadOptions) -> pd.DataFrame:
             frame if options.timezone is None else in_zone(frame, options.timezone, file.name), file.name
         )
     frame.attrs = attrs | {ANY_CASE: True} | ({NOTICES: tuple(notices)} if notices else {})
+    if options.dayfirst is not None:
+        frame.attrs[DAYFIRST] = options.dayfirst
     return frame
 
 
