@@ -15,6 +15,7 @@ from .._messages import quote, warn
 from .._names import TIME_NAME
 from ..errors import InputError
 from .codes import are_codes, are_plain, spellings
+from .flags import warn_of_flags, without_flags
 from .missing import ERROR, MARKS, MONEY
 from .options import Grid, ReadOptions
 
@@ -68,6 +69,7 @@ class _Column:
     cells: pd.Series  # the others, as text
     text: pd.Series  # those of them that are not missing, with plain digits
     fits: dict[str, pd.Series]  # for each decimal mark, which of the text reads as a number
+    flagged: pd.Series  # the cells whose flags were dropped
 
     @classmethod
     def sort(cls, name: str, values: pd.Series, options: ReadOptions, spreadsheet: bool) -> _Column:
@@ -85,12 +87,18 @@ class _Column:
             )
             text = text.str.rstrip("% ")
         fits = _fits(text)
+        flagged = text.iloc[:0]
+        if not (numeric := fits["."] | fits[","]).all():
+            bare, flagged = without_flags(name, text, numeric)
+            if bare is not text:
+                text = bare
+                fits = _fits(text)
         if (
             not (numeric := fits["."] | fits[","]).all()
             and (tidied := _tidied(name, text, numeric)) is not None
         ):
             text, fits = tidied, _fits(tidied)
-        return cls(name, values.where(~is_text).astype(float), cells, text, fits)
+        return cls(name, values.where(~is_text).astype(float), cells, text, fits, flagged)
 
     def evidence(self) -> set[str]:
         """The decimal marks that some cell can only be read with."""
@@ -221,6 +229,10 @@ def typed_frame(grid: Grid, options: ReadOptions) -> pd.DataFrame:
     kept = [_is_text(column, options) for column in columns]
     in_file = set().union(
         *(column.evidence() for column, text in zip(columns, kept, strict=True) if not text)
+    )
+    warn_of_flags(
+        grid.name,
+        {column.name: column.flagged for column, text in zip(columns, kept, strict=True) if not text},
     )
     converted, written = {}, {}
     for k, column in enumerate(columns):

@@ -14,6 +14,7 @@ from .._messages import listing, quote, warn
 from .._names import TIME_NAME
 from ..errors import InputError
 from .blocks import joined_blocks
+from .flags import FLAGGED, FLAGGED_GAP
 from .missing import ERROR, MARKS, MONEY
 from .options import Grid, ReadOptions
 
@@ -24,13 +25,15 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(19|20)\d\d")
+_NUMBERED_TIME = re.compile(r"(1[89]|20)\d\d(\.\d+|\d{1,4})?")
 _SEARCHED_ROWS = 100
+_DESCRIBING_ROWS = 15
 
 
 def is_value(cell: Any) -> bool:
     """Tell whether a cell is a number or a date."""
     return not isinstance(cell, str) or bool(
-        _NUMBER.fullmatch(cell) or MONEY.fullmatch(cell) or date_kind(cell)
+        _NUMBER.fullmatch(cell) or MONEY.fullmatch(cell) or FLAGGED.fullmatch(cell) or date_kind(cell)
     )
 
 
@@ -39,7 +42,9 @@ def _filled(row: list[Any]) -> list[int]:
 
 
 def _is_word(cell: Any) -> bool:
-    return not is_value(cell) and cell.lower() not in MARKS and not ERROR.fullmatch(cell)
+    if is_value(cell):
+        return False
+    return not (cell.lower() in MARKS or ERROR.fullmatch(cell) or FLAGGED_GAP.fullmatch(cell))
 
 
 def _is_date(cell: Any) -> bool:
@@ -138,6 +143,23 @@ def _is_units(row: list[Any], body: _Body) -> bool:
     return len(words) > 1 or (body.dated is not None and set(_filled(row)) <= body.valued)
 
 
+def _rows_of_codes(rows: list[list[Any]], body: _Body) -> int:
+    """Count the rows above the first date that describe the columns, as FRED-MD's "Transform:" does.
+
+    Each has a word where the others have their date. Unless it ends in a colon, the row holds no fractions.
+    """
+    column = min(body.live) if body.dated is None else body.dated
+    for k, row in enumerate(rows[:_DESCRIBING_ROWS]):
+        label = _at(row, column)
+        if not _is_word(label) or re.search(r"\d", label):  # with a digit in it, it is a mistyped date
+            dates = [_at(one, column) for one in rows[k : k + 3]]
+            return k if all(_is_date(one) or _NUMBERED_TIME.fullmatch(_name(one)) for one in dates) else 0
+        has_fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d*[1-9]\d*", _name(cell)) for cell in row)
+        if column not in body.valued or (has_fractions and not label.endswith(":")):
+            return 0
+    return 0
+
+
 def _is_footer(row: list[Any], above: list[list[Any]], body: _Body) -> bool:
     """Tell totals and footnotes from data. A word that also stands above is a series' label."""
     label, first = "" if body.dated is None else _at(row, body.dated), row[_filled(row)[0]]
@@ -153,7 +175,7 @@ def _is_footer(row: list[Any], above: list[list[Any]], body: _Body) -> bool:
 
 
 def _without_margins(grid: Grid, rows: list[list[Any]], lines: list[int], body: _Body) -> None:
-    """Drop a row of units under the header, and totals and footnotes under the data."""
+    """Drop units and codes under the header, and totals and footnotes under the data."""
 
     def drop(place: int, what: str) -> None:
         cells = [cell for cell in rows.pop(place) if cell != ""]
@@ -161,6 +183,8 @@ def _without_margins(grid: Grid, rows: list[list[Any]], lines: list[int], body: 
 
     if len(rows) > 1 and _is_units(rows[0], body):
         drop(0, "a row of units")
+    for _ in range(_rows_of_codes(rows, body)):
+        drop(0, "a row of codes")
     while len(rows) > 1 and _is_footer(rows[-1], rows[-_SEARCHED_ROWS:-1], body):
         drop(-1, "a total or a note")
 
