@@ -160,6 +160,28 @@ def _weeks(matches: Matches) -> pd.Index:
     return _checked(pd.to_datetime(texts, format="%G %V %u", errors="coerce"), matches)
 
 
+def _is_regular(dates: pd.Index) -> bool:
+    """Tell days that are a fixed number of days or of months apart, with at most one in ten absent."""
+    days = np.unique(dates.to_numpy().astype("datetime64[D]"))
+    months = days.astype("datetime64[M]")
+    counts = [days.astype(np.int64)]
+    one_day_of_month = len(np.unique(days - months)) == 1
+    if len(np.unique(months)) == len(days) and (one_day_of_month or len(days) >= 6):
+        counts.append(months.astype(np.int64))
+    for count in counts:
+        places = np.ptp(count) // np.gcd.reduce(np.diff(count)) + 1 if len(count) > 1 else 1
+        if 10 * len(count) >= 9 * places:
+            return True
+    return False
+
+
+def _only_regular_reading(matches: Matches) -> pd.Index | None:
+    """01.01.2007 to 01.12.2009 are 36 months in a row, or else twelve days of three Januaries."""
+    readings = (_days(matches), _days(matches, month="d", day="m"))
+    regular = [dates for dates in readings if _is_regular(dates)]
+    return regular[0] if len(regular) == 1 else None
+
+
 def _either(matches: Matches, dayfirst: bool | None, what: str) -> pd.Index:
     first, second = _field(matches, "d"), _field(matches, "m")
     if dayfirst is None:
@@ -175,6 +197,8 @@ def _either(matches: Matches, dayfirst: bool | None, what: str) -> pd.Index:
                 "full or, if the year is last, set read_table(dayfirst=...), --dayfirst or --monthfirst."
             )
         if first.max() <= 12 and second.max() <= 12 and (first != second).any():
+            if (dates := _only_regular_reading(matches)) is not None:
+                return dates
             example = matches[int(np.argmax(first != second))][0]
             raise InputError(
                 f"{what} has ambiguous dates: {quote(example)} may have the day or the "
