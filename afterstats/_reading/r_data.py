@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.timeline import is_dated
+from .._calendar.timeline import is_dated, localised
 from .._messages import quote, warn
 from .binary import choose_table
 from .options import ReadOptions
@@ -53,8 +53,23 @@ def _numbers(node: Any) -> np.ndarray:
         return np.where(np.isnan(values), np.nan, values)
 
 
-def _vector(node: Any) -> Any:
-    """Convert a vector by its class."""
+def _moments(seconds: np.ndarray, zone: Any, what: str) -> pd.DatetimeIndex:
+    """Without a zone, R shows a time in that of the computer, which the file does not name."""
+    moments = pd.to_datetime(seconds, unit="s", utc=True)
+    if zone:
+        return moments.tz_convert(zone)
+    known = moments.dropna()
+    if len(late := known[known != known.normalize()]):
+        warn(
+            f"{what} has times with no zone, which were read as UTC, such as {late[0]:%Y-%m-%d %H:%M}. "
+            "R shows them in the computer's own zone, perhaps on another day. Name that zone with timezone= "
+            "(--timezone), such as 'Europe/Berlin' or 'UTC'."
+        )
+    return moments
+
+
+def _vector(node: Any, name: str, zone: Any) -> Any:
+    """Convert a vector by its class. ``zone`` is for times that have none."""
     attributes = dict(_pairs(node.attributes))
     classes = {*_texts(attributes.get("class")), *_texts(attributes.get("tclass"))}
     if _kind(node) == "STR":
@@ -68,11 +83,8 @@ def _vector(node: Any) -> Any:
             np.nan_to_num(values).astype(int) - 1, _texts(attributes["levels"]), "ordered" in classes
         )
     if "tclass" in attributes or "POSIXct" in classes:  # xts keeps every kind of index in seconds
-        moments, zone = (
-            pd.to_datetime(values, unit="s", utc=True),
-            next(iter(_texts(attributes.get("tzone"))), ""),
-        )
-        moments = moments.tz_convert(zone or "UTC")
+        own_zone = next(iter(_texts(attributes.get("tzone"))), "")
+        moments = _moments(values, own_zone or zone, f"Column {quote(name)}")
         periods = "M" if "yearmon" in classes else "Q" if "yearqtr" in classes else None
         return (
             moments
@@ -104,11 +116,11 @@ def _times(years: np.ndarray, frequency: float) -> Any:
     return years.astype(np.int64) if (years == np.round(years)).all() else years
 
 
-def _columns(node: Any, name: str) -> list[tuple[Any, Any]]:
+def _columns(node: Any, name: str, zone: Any) -> list[tuple[Any, Any]]:
     """Convert a vector, or each column of a matrix."""
-    attributes, values = dict(_pairs(node.attributes)), _vector(node)
-    if "tsp" in attributes or "dim" in attributes:
-        values = values if _kind(node) == "STR" else _numbers(node)
+    attributes = dict(_pairs(node.attributes))
+    bare = ("tsp" in attributes or "dim" in attributes) and _kind(node) != "STR"
+    values = _numbers(node) if bare else _vector(node, name, zone)
     if len(shape := attributes["dim"].value if "dim" in attributes else ()) != 2:
         return [(name, values)]
     rows, width = map(int, shape)
@@ -144,13 +156,15 @@ def _is_table(node: Any) -> bool:
     return _kind(node) == "VEC" and "data.frame" in _texts(attributes.get("class"))
 
 
-def _table(node: Any, file: str) -> pd.DataFrame:
+def _table(node: Any, file: str, zone: Any) -> pd.DataFrame:
     attributes = dict(_pairs(node.attributes))
     if _kind(node) == "VEC":
         columns = []
         for name, one in zip(_texts(attributes["names"]), map(_target, node.value), strict=True):
             if _kind(one) in _VECTORS:
-                columns += _columns(one, name)
+                columns += _columns(one, name, zone)
+            elif _kind(one) == "RAW":
+                warn(f"Column {quote(name)} of {file} holds raw bytes, and was left out.")
             else:
                 warn(
                     f"Column {quote(name)} of {file} is a list, and was left out. Convert it in R, as with "
@@ -158,11 +172,14 @@ def _table(node: Any, file: str) -> pd.DataFrame:
                 )
         front = _row_names(attributes.get("row.names"), columns)
     else:
-        columns = _columns(node, "" if "dim" in attributes else "y")
+        columns = _columns(node, "" if "dim" in attributes else "y", zone)
         if "index" in attributes:
-            index = _vector(attributes["index"])
+            index = _vector(attributes["index"], "time", zone)
             seconds = "xts" in _texts(attributes.get("class")) and not is_dated(index)
-            front = [("time", pd.to_datetime(index, unit="s", utc=True) if seconds else index)]
+            if seconds:  # older files keep the zone with the series
+                own_zone = next(iter(_texts(attributes.get(".indexTZ"))), "")
+                index = _moments(index, own_zone or zone, "Column 'time'")
+            front = [("time", index)]
         elif "tsp" in attributes:
             start, _, frequency = attributes["tsp"].value
             front = [
@@ -177,13 +194,26 @@ def _table(node: Any, file: str) -> pd.DataFrame:
     return pd.DataFrame(dict(enumerate(values))).set_axis(list(names), axis=1)
 
 
-def read_r(file: Path, options: ReadOptions) -> pd.DataFrame:
-    """Read a data frame, a matrix, a ``ts``, a ``zoo`` or an ``xts``."""
+def _parse(file: Path) -> Any:
     import rdata
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about a name that does not go with the kind of file
-        root = rdata.parser.parse_file(file).object
+        try:
+            return rdata.parser.parse_file(file).object
+        except NotImplementedError as error:
+            if "RAW" not in str(error):
+                raise
+        from .r_raw import parse_with_raw_vectors
+
+        return parse_with_raw_vectors(file)
+
+
+def read_r(file: Path, options: ReadOptions) -> pd.DataFrame:
+    """Read a data frame, a matrix, a ``ts``, a ``zoo`` or an ``xts``."""
+    if options.timezone is not None:
+        localised(pd.DatetimeIndex([]), options.timezone, file.name)  # refuses an unknown zone
+    root = _parse(file)
     objects = dict(_pairs(root)) or {"data": root}
     if _kind(root) == "VEC" and not _is_table(root):
         names = _texts(dict(_pairs(root.attributes)).get("names"))
@@ -191,4 +221,5 @@ def read_r(file: Path, options: ReadOptions) -> pd.DataFrame:
             zip(names or map(str, range(1, len(root.value) + 1)), map(_target, root.value), strict=True)
         )
     tables = [name for name, node in objects.items() if _is_table(node)]
-    return _table(objects[choose_table(tables, tables, file, options.sheet, "table")], file.name)
+    chosen = choose_table(tables, tables, file, options.sheet, "table")
+    return _table(objects[chosen], file.name, options.timezone)
