@@ -14,7 +14,7 @@ ORIGIN_NAME = re.compile(
     re.IGNORECASE,
 )
 VINTAGE_NAME = re.compile(
-    r"(vintage|released?|published|publication|available)([\W_]?(date|time|day|at|on))?|realtime_start",
+    r"(vintage|released?|published|publication|available)([\W_]?(date|time|day|at|on))?|realtime_start(_date)?",
     re.IGNORECASE,
 )
 HORIZON_NAME = re.compile(

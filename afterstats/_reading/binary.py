@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,11 +72,23 @@ def read_stata(file: Path, options: ReadOptions) -> pd.DataFrame:
     return codes
 
 
+def register_periods() -> None:
+    """Arrow reads a period as a bare count until pandas has named the type to it, as converting one does."""
+    import pyarrow as pa
+
+    pa.array(pd.array([], "period[M]"))
+
+
 def read_feather(file: Path) -> pd.DataFrame:
     """Read an Arrow file a batch at a time, since its batches may be compressed."""
     import pyarrow as pa
+    from pyarrow import feather
 
+    register_periods()
     with pa.OSFile(str(file)) as source:
+        if source.read_at(4, 0) == b"FEA1":  # the first version, which is never compressed
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                return feather.read_table(source).to_pandas()
         reader, batches, size = pa.ipc.open_file(source), [], 0
         for k in range(reader.num_record_batches):
             batches.append(reader.get_batch(k))

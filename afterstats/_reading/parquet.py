@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from .._calendar.timeline import is_dated
 from ..errors import InputError
+from .binary import register_periods
 
 
 def _is_part(file: Path, folder: Path) -> bool:
@@ -39,6 +40,7 @@ class Part:
 
     def read(self) -> pd.DataFrame:
         """Read the file by its own types. An index with a name or dates is kept."""
+        register_periods()
         frame = pq.ParquetFile(self.file).read().to_pandas()
         if frame.index.names == [None] and not is_dated(frame.index):
             frame = frame.reset_index(drop=True)

@@ -10,12 +10,19 @@ import pandas as pd
 
 from .._calendar.timeline import from_digits, is_dated, localised
 from .._messages import quote, warn
-from .._names import ORIGIN_NAME
+from .._names import ORIGIN_NAME, VINTAGE_NAME
+from .options import ReadOptions
 
 _DATE_NAME = re.compile(
     r"(.*[\W_])?(dates?|datum|fecha)([\W_].*)?|ds|(date|time)?[\W_]?(time|stamp)|period|month|quarter|week|day|vintage|y{4}[mdh]+",
     re.IGNORECASE,
 )
+_MAY_BE_DATE = re.compile(  # "target" is as often the outcome
+    r"(.*[\W_])?(target|valid|vintage|period|quarter|month|week)([\W_].*)?|(forecast[\W_]?)?for|"
+    + VINTAGE_NAME.pattern,
+    re.IGNORECASE,
+)
+_DAYS_APART = [1, 2, 3, 7, 14, *range(28, 32), *range(89, 93), *range(181, 185), 365, 366]
 # What each counts from, in which unit, and the range in which a number is taken for one.
 _COUNTS = {
     "Excel's serial dates": ("1899-12-30", 86_400, (25_569, 73_051)),
@@ -49,22 +56,59 @@ def _dates(column: pd.Series) -> tuple[pd.Index, str] | None:
     return None
 
 
-def numbers_as_dates(frame: pd.DataFrame, keep: set[str]) -> pd.DataFrame:
-    """Convert columns whose names say that they are dates, and whose numbers are a known way to
-    write them.
+def _follow_a_calendar(dates: pd.Index) -> bool:
+    """Tell dates that quantities would hardly give: on one day of the week or month, or moving by periods."""
+    if not isinstance(dates, pd.DatetimeIndex):
+        return False
+    distinct = dates.dropna().unique()
+    if len(distinct) < 5:
+        return False
+    steps = np.abs(np.diff(distinct) / np.timedelta64(1, "D"))
+    usual = np.median(steps)
+    if usual < 1:
+        return bool((steps == usual).mean() >= 0.8)
+    if (distinct != distinct.normalize()).any():
+        return False
+    on_one_day = (
+        distinct.day.nunique() == 1 or distinct.day_of_week.nunique() == 1 or distinct.is_month_end.all()
+    )
+    by_periods = np.isin(steps, _DAYS_APART) & (np.abs(steps - usual) <= 3)
+    return bool(on_one_day or by_periods.mean() >= 0.9)
+
+
+def numbers_as_dates(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """Convert columns whose names say that they are dates, and whose numbers are a known way to write them.
+
+    Where a name leaves it open, the dates must also follow a calendar.
     """
-    for name in frame.columns:
-        named = (_DATE_NAME.fullmatch(str(name)) or ORIGIN_NAME.fullmatch(str(name))) and str(
-            name
-        ).casefold() not in keep
-        if named and frame[name].dtype.kind in "iuf" and (found := _dates(frame[name])):
-            if found[1]:
-                warn(
-                    f"Column {quote(name)} was read as {found[1]}: {frame[name].dropna().iloc[0]:.15g} is "
-                    f"{quote(found[0].dropna()[0])}. If it is not, keep it as it is with text= (--text)."
-                )
-            frame[name] = found[0]
+    labels = {name.casefold() for name in options.labels}
+    plain = [
+        name for name in frame.columns if _DATE_NAME.fullmatch(str(name)) or ORIGIN_NAME.fullmatch(str(name))
+    ]
+    doubtful = [name for name in frame.columns if name not in plain and _MAY_BE_DATE.fullmatch(str(name))]
+    for name in [*plain, *doubtful]:
+        if str(name).casefold() not in labels:
+            _convert(frame, name, sure=name in plain)
+    if any(is_dated(frame[name]) for name in plain + doubtful):  # numbers could not be set against these
+        named = {name.casefold() for name in options.dates}
+        for name in frame.columns:
+            if str(name).casefold() in named:
+                _convert(frame, name, sure=True)
     return frame
+
+
+def _convert(frame: pd.DataFrame, name: Any, *, sure: bool) -> None:
+    if frame[name].dtype.kind not in "iuf" or (found := _dates(frame[name])) is None:
+        return
+    dates, kind = found
+    if not sure and not _follow_a_calendar(dates):
+        return
+    if kind:
+        warn(
+            f"Column {quote(name)} was read as {kind}: {frame[name].dropna().iloc[0]:.15g} is "
+            f"{quote(dates.dropna()[0])}. If it is not, keep it as it is with text= (--text)."
+        )
+    frame[name] = dates
 
 
 def in_zone(frame: pd.DataFrame, zone: Any, file: str) -> pd.DataFrame:

@@ -34,6 +34,7 @@ _BY_MAGIC = {
     b"\xd0\xcf\x11\xe0": "excel",
     b"<sta": "Stata data",
     b"ARROW1": "Feather",
+    b"FEA1\0": "Feather",
     b"MATLAB ": "MATLAB data",
     **dict.fromkeys([b"RDX2\n", b"RDX3\n", b"X\n\0\0"], "R data"),
 }
@@ -129,7 +130,7 @@ def read_file(path: PathLike, options: ReadOptions) -> pd.DataFrame:
             raise InputError(f"There is no column {quote(name)} for text. {suggest(name, frame.columns)}")
         frame = missing.apply_codes(frame, options)
         frame = transposed(frame, file.name, dayfirst=options.dayfirst) if options.transpose else frame
-        frame = numbers_as_dates(frame, {name.casefold() for name in options.labels})
+        frame = numbers_as_dates(frame, options)
         frame = _oldest_first(
             frame if options.timezone is None else in_zone(frame, options.timezone, file.name), file.name
         )
