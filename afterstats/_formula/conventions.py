@@ -21,13 +21,18 @@ _LOOSE_SIDES = {"low": "high", "min": "max"}  # on their own, these may be scena
 _FILLERS = {"ci", "pi", "conf", "int", "interval", "bound", "limit", "obs"}
 _SPREADS = {"se", "sd", "std", "stderr", "stdev", "sigma", "variance"}
 _ERRORS = {"resid", "residual", "residuals", "error", "err"}
+_QUANTILES = {"q", "p", "quantile", "quant", "qtl", "pct", "pctl", "perc", "percentile"}
 
 Words = tuple[str, ...]
 
 
 def _words(name: Hashable) -> Words:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"^([\d.]+) ?%$", r"pct \1", str(name)))
-    return tuple(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", spaced.lower()))
+    """Split a name into words and numbers. A quantile's level follows its word: ash_5% is ash, pct, 5."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()
+    if not re.search(r"(?<![a-z])(lo|hi|low|high|lower|upper|lwr|upr)(?![a-z])", text):  # a bound's coverage
+        text = re.sub(r"(\d[\d.]*) ?(?:%$|(?:th|st)?[\W_]?(?:pct|pctl|percentile)$)", r" pct \1", text)
+    text = re.sub(r"(?<=[a-z])([\W_]?0)[_,](?=\d+$)", r"\1.", text)  # q0_05, where a name may hold no point
+    return tuple(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", text))
 
 
 def counts(values: Floats) -> bool:
@@ -68,23 +73,58 @@ def _below(lower: Floats, upper: Floats) -> bool:
     return bool(both.any() and (lower <= upper)[both].mean() >= 0.98 and (lower < upper).any())
 
 
-def _complement(word: str) -> set[str]:
-    """The level at the other end of an interval."""
-    level = float(word)
-    other = 1 - level if level < 1 else 100 - level
-    return {f"{other:.6g}", f"{other:.2f}"} if level != other and other > 0 else set()
+def _levels(word: str) -> set[float]:
+    """The probabilities that a number may stand for: 0.05, 5 and 05 are 5%, and 025 and 975 are per mille."""
+    number = float(word)
+    if number < 1:
+        found = {number}
+    elif len(word) == 3 and word.isdigit():
+        found = {number / 1000, number / 100}
+    else:
+        found = {number / 100}
+    return {round(level, 9) for level in found if 0 < level < 1}
+
+
+def _is_quantile(own: Words, values: Floats, others: dict[Words, Floats]) -> bool:
+    """Tell a column such as ash_q0.05: it lies to one side of ash_q0.95, or of ash."""
+    for k, word in enumerate(own):
+        if not word[0].isdigit() or not (levels := _levels(word) - {0.5}):
+            continue
+        marked = k > 0 and own[k - 1] in _QUANTILES
+        if not (marked or "." in word):
+            continue
+        rest = own[: k - 1 if marked else k] + own[k + 1 :]
+        bare = tuple(one for one in rest if one not in _FILLERS)
+        base = next((others[w] for w in (rest, bare, bare[:-1], bare[1:]) if w in others and w != own), None)
+        opposite = {round(1 - level, 9) for level in levels}
+        twins = [
+            theirs
+            for name, theirs in others.items()
+            if name[:k] == own[:k]
+            and len(name) == len(own)
+            and name[k + 1 :] == own[k + 1 :]
+            and name[k][0].isdigit()
+            and opposite & _levels(name[k])
+        ]
+        paired = any(_below(values, twin) or _below(twin, values) for twin in twins)
+        if paired and (marked or len(own) == 1):
+            return True
+        if base is None or ("." not in word and float(word) < 5):  # ash_q1 may be a quarter ahead
+            continue
+        on_its_side = _below(values, base) if min(levels) < 0.5 else _below(base, values)
+        if on_its_side and (paired or (marked and (own[k - 1] != "p" or "." in word))):  # ar_p12 has 12 lags
+            return True
+    return False
 
 
 def _describes_another(own: Words, values: Floats, others: dict[Words, Floats]) -> bool:
-    """Tell an interval's bound, a quantile, a standard error or a residual."""
+    """Tell an interval's bound, a standard error or a residual."""
     sides = _SIDES | _LOOSE_SIDES
     sides |= {upper: lower for lower, upper in sides.items()}
     for k, word in enumerate(own):
-        level = word[0].isdigit()
-        marked = level and (len(own) == 1 or own[k - 1] in ("q", "p", "quantile", "pct"))
-        if not (word in sides or marked or word in _SPREADS or word in _ERRORS):
+        if not (word in sides or word in _SPREADS or word in _ERRORS):
             continue
-        rest = own[: k - (marked and k > 0)] + own[k + 1 :]
+        rest = own[:k] + own[k + 1 :]
         bare = tuple(one for one in rest if one not in _FILLERS)
         base = next((others[w] for w in (rest, bare, bare[:-1], bare[1:]) if w in others and w != own), None)
         hinted = (
@@ -96,16 +136,11 @@ def _describes_another(own: Words, values: Floats, others: dict[Words, Floats]) 
             ):
                 return True
             continue
-        twins = [
-            others.get((*own[:k], other, *own[k + 1 :]))
-            for other in (_complement(word) if level else [sides[word]])
-        ]
-        paired = any(twin is not None and (_below(values, twin) or _below(twin, values)) for twin in twins)
+        twin = others.get((*own[:k], sides[word], *own[k + 1 :]))
+        paired = twin is not None and (_below(values, twin) or _below(twin, values))
         one_sided = base is not None and (_below(values, base) or _below(base, values))
         plain = len(word) > 1 and (word in _SIDES or word in _SIDES.values())
-        if (paired and (plain or hinted or (level and (len(own) > 1 or "." in word)))) or (
-            plain and one_sided
-        ):
+        if (paired and (plain or hinted)) or (plain and one_sided):
             return True
     return False
 
@@ -120,15 +155,14 @@ def no_forecasts(frame: pd.DataFrame, names: Sequence[Hashable]) -> list[Hashabl
         *_LOOSE_SIDES.values(),
         *_SPREADS,
         *_ERRORS,
-        "q",
-        "p",
-        "quantile",
-        "pct",
+        *_QUANTILES,
     }
     words = {name: _words(name) for name in names if isinstance(name, str)}
     labels = [name for name in words if any(pattern.fullmatch(name) for pattern in patterns)]
     bounds = [
-        name for name, own in words.items() if telling.intersection(own) or re.fullmatch(r"0\.\d+", name)
+        name
+        for name, own in words.items()
+        if telling.intersection(own) or any(word.startswith("0.") for word in own)
     ]
 
     def sample(name: Hashable) -> Floats:
@@ -139,5 +173,8 @@ def no_forecasts(frame: pd.DataFrame, names: Sequence[Hashable]) -> list[Hashabl
     found = {name for name in labels if _labels_rows(name, pd.Series(sample(name)).dropna().to_numpy())}
     if bounds:
         others = {own: sample(name) for name, own in words.items()}
-        found |= {name for name in bounds if _describes_another(words[name], others[words[name]], others)}
+        for name in bounds:
+            own = words[name]
+            if _describes_another(own, others[own], others) or _is_quantile(own, others[own], others):
+                found.add(name)
     return [name for name in names if name in found]
