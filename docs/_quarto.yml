@@ -1,0 +1,72 @@
+# Build with site/build.py, which adds index.md, bundled-data.md and reference/.
+project:
+  type: website
+  render: ["*.md", "*.qmd"]
+
+website:
+  title: afterstats
+  page-navigation: true
+  search: true
+  sidebar:
+    style: docked
+    collapse-level: 2
+    contents:
+      - section: Start
+        contents:
+          - text: Overview
+            href: index.md
+          - tutorial.md
+          - which-family.md
+          - glossary.md
+      - section: Guides
+        contents:
+          - real-time.md
+          - data.md
+          - intervals.md
+          - tests.md
+          - reports.md
+          - saving.md
+          - command-line.md
+          - scale.md
+          - recipes.md
+      - section: Gallery
+        contents:
+          - gallery/screen.qmd
+          - gallery/outlier.qmd
+          - gallery/own-document.qmd
+      - section: Methods
+        contents:
+          - methods.md
+          - families.md
+          - auto.md
+          - densities.md
+          - simulations.md
+          - speed.md
+          - bibliography.md
+      - section: Reference
+        contents:
+          - reference/index.md
+          - reference/models.md
+          - reference/results.md
+          - reference/answers.md
+          - reference/functions.md
+          - reference/families.md
+          - reference/modules.md
+          - bundled-data.md
+          - development.md
+
+from: markdown+gfm_auto_identifiers+lists_without_preceding_blankline-citations-implicit_figures
+filters: [site/pages.lua]
+
+format:
+  html:
+    html-math-method: mathml # MathJax would need the network
+    css: site/style.css
+    include-after-body: site/search-from-disk.html
+    fig-format: png
+    fig-dpi: 110
+    toc: true
+    tbl-colwidths: false
+    code-overflow: scroll
+    grid:
+      body-width: 860px
