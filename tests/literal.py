@@ -1,4 +1,4 @@
-"""The methods of docs/methods.md, written slowly and literally. It shares no code with the package."""
+"""The docs' methods, written slowly and literally. It shares no code with the package."""
 
 import itertools
 
