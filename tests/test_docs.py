@@ -6,20 +6,23 @@ import runpy
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from helpers import fit
 
 import afterstats
 from afterstats._cli.parser import build_parser
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md")), *sorted(DOCS.glob("gallery/*md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(afterstats.__path__, "afterstats.")]
 
 
 def examples():
-    """A page's examples run as one, but each recipe stands alone. The reference's run in their modules."""
+    """A page's examples run as one, but each recipe stands alone."""
     for page in PAGES:
-        text = "" if page.stem == "api" else page.read_text("utf-8")
+        text = page.read_text("utf-8")
         for part in text.split("\n## ") if page.stem == "recipes" else [text]:
             if code := "\n".join(re.findall(r"```pycon\n(.*?)```", part, re.DOTALL)):
                 yield pytest.param(code, id=part.splitlines()[0].strip("# "))
@@ -41,9 +44,35 @@ def test_the_docstrings_examples():
     assert not any(outcome.failed for outcome in outcomes)
 
 
-def test_the_api_reference_is_current():
-    made = runpy.run_path(str(ROOT / "docs" / "make_api.py"))["reference"]()
-    assert (ROOT / "docs" / "api.md").read_text("utf-8") == made, "run python docs/make_api.py"
+@pytest.mark.parametrize(("horizon", "options"), [(1, {}), (3, {"df": (2, 5, 9), "c1": 0.5, "burn_in": 2})])
+def test_the_methods_pages_g_after_is_the_packages(macro, horizon, options):
+    page = {}
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "methods.md").read_text("utf-8"), re.DOTALL)[1], page)
+    forecasts = macro.drop(columns="y").to_numpy()
+    weights = page["g_after"](macro["y"].to_numpy(), forecasts, horizon=horizon, **options)
+    res = fit(macro, afterstats.families.GAfter(**options), horizon=horizon)
+    np.testing.assert_allclose(res.weights, weights, rtol=0, atol=1e-12)
+
+
+def test_every_page_is_in_the_sites_sidebar():
+    sidebar = (DOCS / "_quarto.yml").read_text("utf-8").split()
+    pages = [page.relative_to(DOCS).as_posix() for page in PAGES[1:]]
+    assert [page for page in pages if page not in sidebar] == [], "add these to docs/_quarto.yml"
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {afterstats.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_the_sites_link_check_finds_each_kind_of_fault(tmp_path):
+    (tmp_path / "b.html").write_text('<p id="here"></p><script src="https://example.invalid/x.js"></script>')
+    good = '<a href="b.html#here"></a><a href="https://example.invalid"></a>'
+    (tmp_path / "a.html").write_text(good + '<a href="b.html#gone"></a><img src="c.png">')
+    assert runpy.run_path(str(DOCS / "site" / "links.py"))["faults"](tmp_path) == [
+        "a.html has a broken link to b.html#gone",
+        "a.html has a broken link to c.png",
+        "b.html needs the network for https://example.invalid/x.js",
+    ]
 
 
 def test_links_lead_somewhere_and_commands_parse():

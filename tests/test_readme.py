@@ -1,5 +1,6 @@
 """The README's figures are computed here, and must be the ones that it prints."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 from helpers import fit
 from sets import mean_ratios, real_sets
 
-README = " ".join((Path(__file__).parents[1] / "README.md").read_text("utf-8").split())
+TEXT = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
+README = " ".join(TEXT.split())
 
 
 def error_over_the_averages(real_set, family):
@@ -37,3 +39,11 @@ def test_the_bundled_data(macro, paths):
     assert f"{auto[1] / average[1]:.2f} times the average's one quarter ahead" in README
     assert f"{auto[4] / average[4]:.2f} times four quarters ahead" in README
     assert fit(macro, "g").mse > fit(macro, "mean").mse
+
+
+def test_the_example_prints_the_lines_that_are_shown(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL)), {})
+    printed = capsys.readouterr().out.splitlines()
+    shown = re.search(r"```text\n(.*?)```", TEXT, re.DOTALL)[1].splitlines()
+    assert [line for line in shown if line not in printed] == ["..."]
