@@ -1,0 +1,67 @@
+"""Sums for each pool and date of publication. Those of a panel's parts add up to the panel's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .timetable import Timetable, distinct_keys
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Entries, each a row of values. Those with the same pool, moment and kind belong together."""
+
+    pools: Ints
+    moments: Ints
+    kinds: Ints
+    values: Floats  # entries x columns
+
+    @classmethod
+    def joined(cls, ledgers: Sequence[Ledger]) -> Ledger:
+        return cls(
+            np.concatenate([one.pools for one in ledgers]),
+            np.concatenate([one.moments for one in ledgers]),
+            np.concatenate([one.kinds for one in ledgers]),
+            np.concatenate([one.values for one in ledgers]),
+        )
+
+    def take(self, entries: Ints) -> Ledger:
+        return Ledger(self.pools[entries], self.moments[entries], self.kinds[entries], self.values[entries])
+
+    def renumbered(self, numbers: Ints) -> Ledger:
+        """Give pool p the number ``numbers[p]``, or leave it out if that is -1."""
+        pools = numbers[self.pools]
+        return replace(self, pools=pools).take(np.flatnonzero(pools >= 0))
+
+    def summed(self) -> Ledger:
+        """Add up the entries that belong together, and sort them."""
+        numbers, examples = distinct_keys(self.pools, self.moments, self.kinds)
+        sums = np.empty((len(examples), self.values.shape[1]))
+        for k, column in enumerate(self.values.T):
+            sums[:, k] = np.bincount(numbers, column, len(examples))
+        return replace(self.take(examples), values=sums)
+
+    def factored(self) -> Ledger:
+        """Shorten the entries Z that belong together, keeping their cross-products Z'Z, and sort them.
+
+        With Z = QR, the triangle R has the same cross-products, and no more rows than columns. Z'Z itself
+        would be far larger than the data in a survey with hundreds of forecasters and a few series.
+        """
+        numbers, _ = distinct_keys(self.pools, self.moments, self.kinds)
+        order = np.argsort(numbers, kind="stable")
+        values = self.values[order]
+        width = values.shape[1]
+        sizes = np.bincount(numbers)
+        starts = np.cumsum(sizes) - sizes
+        for start, size in zip(starts[sizes > width], sizes[sizes > width], strict=True):
+            values[start : start + width] = np.linalg.qr(values[start : start + size], mode="r")
+        kept = np.flatnonzero(np.arange(len(order)) - np.repeat(starts, sizes) < width)
+        return replace(self.take(order[kept]), values=values[kept])
+
+    def borders(self, timetable: Timetable) -> Ints:
+        """Step k of a timetable has the sorted entries from ``borders[k]`` to ``borders[k + 1]``."""
+        return np.searchsorted(timetable.latest(self.pools, self.moments), np.arange(len(timetable) + 1))

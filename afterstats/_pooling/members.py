@@ -1,0 +1,115 @@
+"""A panel's cells as members of pools, on one scale of time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.arrays import Panel
+from .._types import Floats, Ints
+
+AT_THE_END = np.iinfo(np.int64).max  # the origin from which every outcome is known
+_PIECE_CELLS = 320_000
+
+
+class Revisions(NamedTuple):
+    """Later values of outcomes, each of which replaces the one before. They are sorted by row."""
+
+    rows: Ints
+    moments: Ints
+    old: Floats
+    new: Floats
+
+    @classmethod
+    def none(cls) -> Revisions:
+        return cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+    def part(self, low: int, high: int) -> Revisions:
+        own = slice(*np.searchsorted(self.rows, [low, high]))
+        return Revisions(self.rows[own] - low, self.moments[own], self.old[own], self.new[own])
+
+
+@dataclass(frozen=True)
+class Members:
+    """Row i may learn from row k if both are in one pool and ``usable[k] <= origins[i]``."""
+
+    panel: Panel
+    series: Ints  # cells; a series' cells are neighbours
+    pools: Ints  # cells
+    origins: Ints  # rows
+    usable: Ints  # rows; when the outcome was first published
+    outcomes: Floats  # rows; the value that was published then, or NaN if it teaches nothing
+    events: Ints  # rows; the forecasts of one outcome have one number
+    revisions: Revisions
+
+    def by_row(self, values: Ints) -> Ints:
+        """Give each row its cell's value."""
+        return np.repeat(values, self.panel.lengths)
+
+    @cached_property
+    def teaching(self) -> Ints:
+        """The rows that have an outcome and a forecast."""
+        return np.flatnonzero(~np.isnan(self.outcomes) & (count_present(self.panel.x) > 0))
+
+    @cached_property
+    def votes(self) -> Floats:
+        """The weight of each teaching row. The forecasts of one outcome share a weight of 1."""
+        events = self.events[self.teaching] - self.events.min()
+        return 1 / np.bincount(events)[events]
+
+    def cuts(self) -> list[tuple[int, int]]:
+        """Divide the cells into runs of whole series. They depend on the data alone, not on the threads."""
+        starts = np.flatnonzero(np.append(True, np.diff(self.series) != 0))
+        pieces = self.panel.offsets[starts] * self.panel.x.shape[1] // _PIECE_CELLS
+        firsts = starts[np.append(True, np.diff(pieces) > 0)].tolist()
+        return list(zip(firsts, [*firsts[1:], self.panel.n_series], strict=True))
+
+    def part(self, first: int, stop: int) -> Members:
+        """Return a run of cells."""
+        low = self.panel.offsets[first]
+        high = self.panel.offsets[stop]
+        return Members(
+            self.panel.part(first, stop),
+            self.series[first:stop],
+            self.pools[first:stop],
+            self.origins[low:high],
+            self.usable[low:high],
+            self.outcomes[low:high],
+            self.events[low:high],
+            self.revisions.part(low, high),
+        )
+
+
+def count_present(x: Floats) -> Ints:
+    """Count each row's forecasts."""
+    absent = np.isnan(x)
+    if not absent.any():
+        return np.full(len(x), x.shape[1])
+    return x.shape[1] - np.count_nonzero(absent, axis=1)
+
+
+def row_medians(x: Floats) -> Floats:
+    """The median of each row's values that are not NaN."""
+    ordered = np.sort(x, axis=1)
+    present = count_present(x)
+    starts = np.arange(len(x)) * x.shape[1]
+    lower = ordered.ravel()[starts + np.maximum(present - 1, 0) // 2]
+    upper = ordered.ravel()[starts + present // 2]
+    return (lower + upper) / 2
+
+
+def row_means(x: Floats) -> Floats:
+    """The mean of each row's values that are not NaN."""
+    present = count_present(x)
+    totals = np.einsum("ij->i", np.where(np.isnan(x), 0.0, x))
+    return totals / np.where(present > 0, present, np.nan)
+
+
+def differences(a: Floats, b: Floats) -> Floats:
+    """Subtract b from a. A difference within rounding is 0, so that exact hits are the same in any units."""
+    found = a - b
+    found[np.abs(found) <= 1e-12 * np.abs(a)] = 0.0
+    return found
