@@ -8,6 +8,8 @@ import numpy as np
 
 from .._kernels import auto
 from .._kernels.arrays import Fit, Panel, convex_fit, exact_hits
+from .._pooling.members import row_medians
+from .._pooling.rules import LeastSquares
 from .._types import Floats
 from ._after import GAfter
 from ._averages import BatesGranger, Median
@@ -81,6 +83,13 @@ class Auto(Family):
     def _fit(self, panel: Panel) -> Fit:
         learnt, middle = _pooled(panel)
         return auto.with_intercept(panel, auto.guarded(panel, learnt, _PLAIN._fit(panel), middle))
+
+    def _shared_rule(self) -> LeastSquares:
+        return LeastSquares()
+
+    def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit:
+        """Take weight from wild forecasts. The pool's weights are their own plain ones: none are shrunk."""
+        return auto.guarded(panel, borrowed, borrowed, row_medians(panel.x))
 
     def _rows_to_learn(self, width: int) -> int:
         return 1

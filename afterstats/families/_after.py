@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from .._kernels.after import LAPLACE, NORMAL, Settings, after
 from .._kernels.arrays import Fit, Panel
 from .._messages import count, listing, quote, suggest
 from .._options import choice, number, whole
+from .._pooling.rules import Likelihood
 from ..errors import InputError
 from ._base import Family
 
@@ -98,6 +99,14 @@ class _After(Family):
 
     def _fit(self, panel: Panel) -> Fit:
         return after(panel, self._own_density())
+
+    def _shared_rule(self) -> Likelihood:
+        settings = self._own_density()
+        return Likelihood(settings=settings, discount=settings.discount)
+
+    def _unshared_options(self) -> list[str]:
+        of_scales = ("burn_in", "scale_timing", "normal_scale", "t_scale")
+        return [f.name for f in fields(self) if f.name in of_scales and getattr(self, f.name) != f.default]
 
     def _rows_to_learn(self, width: int) -> int:
         return int(self._options()["burn_in"]) + 1

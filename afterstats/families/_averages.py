@@ -13,6 +13,7 @@ from .._kernels import averages
 from .._kernels.arrays import Fit, Panel
 from .._messages import count, quote, suggest
 from .._options import number
+from .._pooling.rules import InverseLoss
 from ..errors import InputError
 from ._base import Family, Windowed
 
@@ -176,3 +177,6 @@ class BatesGranger(Windowed):
 
     def _kernel(self, panel: Panel) -> Fit:
         return averages.bates_granger(panel, self.discount)
+
+    def _shared_rule(self) -> InverseLoss:
+        return InverseLoss(discount=self.discount, window=self.window)

@@ -11,6 +11,7 @@ from .._kernels.after import Settings
 from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
 from .._messages import count
 from .._options import refuse_unknown, whole
+from .._pooling.rules import Rule
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,18 @@ class Family:
     def _own_density(self) -> Settings | None:
         """The mixture behind the weights, if there is one."""
         return None
+
+    def _shared_rule(self) -> Rule | None:
+        """How a pool of series learns its weights, if the family can be pooled."""
+        return None
+
+    def _unshared_options(self) -> list[str]:
+        """The options that were set, and that only a cell's own fit uses."""
+        return []
+
+    def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit:
+        """Adjust a pool's weights to each row, under partial pooling."""
+        return borrowed
 
     def _rows_to_learn(self, width: int) -> int:
         """How many rows with an actual it takes to move the weights."""

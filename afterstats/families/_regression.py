@@ -9,6 +9,7 @@ from .._kernels import constrained, deviations, lasso, least_squares, subsets
 from .._kernels.arrays import Fit, Panel
 from .._messages import count, join
 from .._options import choice, flag, number, whole
+from .._pooling.rules import LeastSquares
 from ._base import Windowed
 
 
@@ -83,6 +84,9 @@ class CLR(Windowed):
 
     def _kernel(self, panel: Panel) -> Fit:
         return constrained.clr(panel, self.discount, conic=self.solver == "cvxpy")
+
+    def _shared_rule(self) -> LeastSquares:
+        return LeastSquares(discount=self.discount, window=self.window)
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,70 @@
+"""What a pooled fit keeps of the whole panel, so that any part of it still has the pooled numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._kernels.arrays import Fit
+from .._types import Ints
+from .ledger import Ledger
+from .rules import Rule
+from .weights import Evidence
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The sums of some series, with the labels of their pools and the names of their forecasters."""
+
+    labels: pd.Index
+    names: pd.Index
+    evidence: Evidence
+    errors: Ledger | None = None  # the histograms behind the intervals, once they have been counted
+
+    @classmethod
+    def joined(cls, rule: Rule, parts: Sequence[Shared]) -> Shared:
+        """Add up the evidence of some parts of a panel."""
+        labels = pool_labels(parts[0].labels.append([part.labels for part in parts[1:]]))
+        evidence = [part.evidence.renumbered(labels.get_indexer(part.labels)) for part in parts]
+        return cls(labels, parts[0].names, Evidence.joined(rule, evidence))
+
+    def numbers(self, labels: pd.Index) -> Ints:
+        """Number some pools. One that the sums do not know gets a number that has no entries."""
+        found = self.labels.get_indexer(labels)
+        return np.where(found < 0, len(self.labels), found)
+
+    def only(self, labels: pd.Index) -> Shared:
+        """Keep some pools."""
+        kept = self.labels.isin(labels)
+        if kept.all():
+            return self
+        numbers = np.where(kept, np.cumsum(kept) - 1, -1)
+        errors = None if self.errors is None else self.errors.renumbered(numbers)
+        return Shared(self.labels[kept], self.names, self.evidence.renumbered(numbers), errors)
+
+
+def pool_labels(labels: pd.Index) -> pd.Index:
+    """The distinct labels, in an order that does not depend on that of the series."""
+    return pd.factorize(labels, sort=True)[1]
+
+
+@dataclass(frozen=True)
+class PooledFit(Fit):
+    """A pooled fit. It always keeps its weights, which the family alone could not compute again."""
+
+    shared: Shared = field(kw_only=True)
+    whole: bool = field(kw_only=True)  # its sample holds every series and horizon behind the sums
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: value for name, value in super().arrays().items() if isinstance(value, np.ndarray)}
+
+    def take(self, rows: Ints, series: Ints) -> PooledFit:
+        return PooledFit(**super().take(rows, series).arrays(), shared=self.shared, whole=False)
+
+    def with_errors(self, errors: Ledger) -> PooledFit:
+        return replace(self, shared=replace(self.shared, errors=errors))
