@@ -1,0 +1,156 @@
+"""Pooled intervals: a yardstick from the row's own series, and from the pool how errors measure against it.
+
+A row has up to three yardsticks, all in its series' units:
+
+    RECORD        d + g * (the discounted mean of |e| / g over the series' known errors, at all horizons)
+    DISAGREEMENT  d, the median distance of the row's forecasts from their median
+    SIZE          the combined forecast's absolute value
+
+Here e is the combination's error, and g = sqrt(1 + horizon). A pool keeps a histogram of |e| / yardstick for
+each yardstick and horizon. A row takes the first yardstick for which its pool knows `FEWEST` errors. Its
+density is the mixture of t distributions, with the scales `SCALES` times that yardstick, which best fits the
+histogram. So g is only a first guess at the growth by horizon, and the histograms correct it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .ledger import Ledger
+from .members import Members, differences, row_means, row_medians
+from .timetable import Timetable, distinct_keys
+
+RECORD, DISAGREEMENT, SIZE = 0, 1, 2
+YARDSTICKS = 3
+DECAY = 0.9  # of a series' errors, each time it has outcomes published
+FEWEST = 5
+NEIGHBOURS = 20.0  # a horizon borrows so many errors' worth from all, halved for each step of distance
+DEGREES = 4.0
+SCALES = 2.0 ** np.arange(-5, 7)
+ROUNDS = 30  # of the EM algorithm
+LOWEST, BINS = -8, 41  # bin b stands for the ratio 2^(LOWEST + b / 2)
+KINDS = YARDSTICKS * BINS  # an entry's kind is KINDS * horizon + BINS * yardstick + bin
+_BATCH = 2000
+
+
+def yardsticks(members: Members, centres: Floats) -> Floats:
+    """Return rows x yardsticks for some whole series. RECORD is NaN until the series has a known error."""
+    x = members.panel.x
+    distances = np.abs(differences(x, row_medians(x)[:, None]))
+    disagreement = row_medians(distances)
+    agreed = disagreement == 0  # most of them agree, so take the mean distance
+    disagreement[agreed] = row_means(distances[agreed])
+
+    rows = members.teaching
+    series = members.by_row(members.series)
+    growth = np.sqrt(1 + np.maximum(members.by_row(members.panel.horizons), 0))
+    sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
+    timetable, steps = Timetable.of(series[rows], members.usable[rows])
+    means = timetable.running_means(steps, sizes / growth[rows], members.votes, DECAY)
+    usual = np.append(means, np.nan)[timetable.latest(series, members.origins)]
+    return np.column_stack([disagreement + growth * usual, disagreement, np.abs(centres)])
+
+
+def histograms(members: Members, centres: Floats) -> Ledger:
+    """Count the errors of some whole series. Each is divided between the two bins nearest to it."""
+    rows = members.teaching
+    sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
+    pools = members.by_row(members.pools)[rows]
+    moments = members.usable[rows]
+    horizons = members.by_row(members.panel.horizons)[rows]
+    buckets, examples = distinct_keys(pools, moments, horizons)
+
+    measures = yardsticks(members, centres)[rows]
+    lessons, used = np.nonzero(measures > 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        places = 2 * (np.log2(sizes[lessons] / measures[lessons, used]) - LOWEST)
+    places = np.clip(places, 0, BINS - 1)
+    lower = np.minimum(places.astype(np.int64), BINS - 2)
+    keys = buckets[lessons] * KINDS + used * BINS + lower
+    numbers, firsts = distinct_keys(keys)
+    upper_counts = np.bincount(numbers, places - lower, len(firsts))
+    lower_counts = np.bincount(numbers, minlength=len(firsts)) - upper_counts
+
+    bucket, kind = np.divmod(np.append(keys[firsts], keys[firsts] + 1), KINDS)
+    own = examples[bucket]
+    counts = np.append(lower_counts, upper_counts)[:, None]
+    return Ledger(pools[own], moments[own], KINDS * horizons[own] + kind, counts).summed()
+
+
+def mixture_weights(counts: Floats) -> Floats:
+    """Fit the weights of `SCALES` to each histogram by maximum likelihood, from equal weights."""
+    z = 2.0 ** (LOWEST + np.arange(BINS) / 2)[:, None] / SCALES
+    chances = z * (1 + z**2 / DEGREES) ** (-(DEGREES + 1) / 2)  # the density of log |t|, as bins x scales
+    chances /= chances.sum(axis=0)
+    weights = np.full((len(counts), len(SCALES)), 1 / len(SCALES))
+    for start in range(0, len(counts), _BATCH):
+        own = weights[start : start + _BATCH]
+        seen = counts[start : start + _BATCH]
+        seen = seen / seen.sum(axis=1, keepdims=True)
+        for _ in range(ROUNDS):
+            own *= (seen / (own @ chances.T)) @ chances
+    return weights
+
+
+class Spreads(NamedTuple):
+    """Row i has the weights ``table[places[i]]`` on the scales ``SCALES * units[i]``."""
+
+    units: Floats  # NaN where a row has no density, and 0 where all the probability is on its forecast
+    places: Ints
+    table: Floats
+
+
+def _chosen(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints) -> Ints:
+    """Choose each row's yardstick, or -1."""
+    chosen = np.full(len(measures), -1)
+    for yardstick in (SIZE, DISAGREEMENT, RECORD):
+        own = ledger.take(np.flatnonzero(ledger.kinds % KINDS // BINS == yardstick))
+        timetable, steps = Timetable.of(own.pools, own.moments)
+        totals = np.append(0, np.cumsum(np.round(np.bincount(steps, own.values[:, 0], len(timetable)))))
+        latest = timetable.latest(pools, origins)
+        known = totals[latest + 1] - totals[np.searchsorted(timetable.owners, pools)]
+        chosen[(measures[:, yardstick] > 0) & (latest >= 0) & (known >= FEWEST)] = yardstick
+    return chosen
+
+
+def _with_neighbours(counts: Floats, held: Ints, horizons: Ints) -> Floats:
+    """Return the histograms of some horizons. ``counts`` has one for each of the horizons ``held``."""
+    distances = np.abs(horizons[:, None] - held)
+    near = 0.5 ** np.minimum(distances, 500) @ counts
+    return (distances == 0) @ counts + NEIGHBOURS * near / near.sum(axis=1, keepdims=True)
+
+
+def spreads(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints, horizons: Ints) -> Spreads:
+    """Give each row its mixture, from the `histograms` that its pool knew at its origin.
+
+    A row with no yardstick above 0, or whose forecasters agree and whose series has never been missed, has
+    no unit in which to be wrong. Its interval is the forecast itself.
+    """
+    chosen = _chosen(ledger, measures, pools, origins)
+    timetable, _ = Timetable.of(ledger.pools, ledger.moments)
+    known = timetable.latest(pools, origins)
+    units = np.where(chosen >= 0, measures[np.arange(len(chosen)), chosen], np.nan)
+    certain = (measures[:, RECORD] == 0) | ((measures[:, DISAGREEMENT] == 0) & (measures[:, SIZE] == 0))
+    units[certain & ~(measures[:, RECORD] > 0) & (known >= 0)] = 0.0
+
+    places, examples = distinct_keys(known, chosen, horizons)
+    wanted = np.flatnonzero(chosen[examples] >= 0)
+    asked = np.searchsorted(known[examples[wanted]], np.arange(len(timetable) + 1))
+    borders = ledger.borders(timetable)
+    held, rows = np.unique(ledger.kinds // KINDS, return_inverse=True)
+    found = np.ones((len(examples), BINS))
+    counts = np.zeros((len(held), KINDS))
+    for step, position in enumerate(timetable.positions().tolist()):
+        if position == 0:
+            counts[:] = 0.0
+        new = slice(borders[step], borders[step + 1])
+        counts[rows[new], ledger.kinds[new] % KINDS] += ledger.values[new, 0]
+        own = wanted[asked[step] : asked[step + 1]]
+        for yardstick in set(chosen[examples[own]].tolist()):
+            alike = own[chosen[examples[own]] == yardstick]
+            bins = counts[:, yardstick * BINS : (yardstick + 1) * BINS]
+            found[alike] = _with_neighbours(bins, held, horizons[examples[alike]])
+    return Spreads(units, places, mixture_weights(found))
