@@ -21,7 +21,7 @@ from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, warn
 from .._options import checked_keywords, number, whole
 from .._sample import building
-from .._sample.options import placement
+from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
@@ -329,7 +329,7 @@ def compare(
     ['g', 'median', 'mean']
     """
     panel = groups is not None or (isinstance(horizon, str) and origin is None)
-    options = placement(
+    options = checked_options(
         time=time,
         groups=groups,
         horizon=horizon,

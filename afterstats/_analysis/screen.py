@@ -20,7 +20,7 @@ from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
 from .._sample.checks.row_order import warn_of_order
 from .._sample.inputs.endog_exog import as_table
-from .._sample.options import placement
+from .._sample.options import Options, checked_options
 from .._sample.sample import Rows, Sample
 from .._types import Floats, Ints
 from ..errors import InputError
@@ -166,10 +166,10 @@ def plan_screen(
     frame: pd.DataFrame, options: ScreenOptions, groups: Any, time: Any, value: Any, season: Any
 ) -> tuple[ScreenPlan, pd.DataFrame]:
     """Settle which columns are which. Returns the frame too, with its columns as the caller spells them."""
-    roles = placement(
+    roles = checked_options(
         time=time, groups=groups, horizon=1, missing="skip", errors="skip", panel=groups is not None
     )
-    keys, time = roles["groups"], roles["time"]
+    keys, time = roles.groups, roles.time
     if not isinstance(value, Hashable) or not isinstance(season, Hashable):
         raise InputError("value and season must each be the name of one column.")
     frame = adopt_case(frame, [*keys, *time_columns(time), value, season])
@@ -198,7 +198,7 @@ def plan_screen(
         names = ["y"]
     if not names:
         raise InputError(f"There is no numeric column to screen. The columns are {listing(frame.columns)}.")
-    return ScreenPlan(options, names, keys, time, season, roles["in_order"]), frame
+    return ScreenPlan(options, names, keys, time, season, roles.in_order), frame
 
 
 def _seasons(column: pd.Series, period: int) -> Ints:
@@ -221,7 +221,7 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     keys = [label_column(frame, name, "groups") for name in plan.groups]
     sample = arrange(
         Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else []),
-        errors="skip",
+        Options(errors="skip"),
     )
     order = np.arange(len(frame)) if sample.order is None else sample.order
     if times is None and not plan.in_order:

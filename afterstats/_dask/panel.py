@@ -20,6 +20,7 @@ from .._sample import building
 from .._sample.arranging import spacing
 from .._sample.checks.row_order import possible_labels, warn_of_order
 from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
+from .._sample.options import Options
 from .._sample.outcomes import OutcomeTable
 from .._sample.recipe import Recipe
 from .._sample.sample import Rows
@@ -74,7 +75,7 @@ class DaskPanel:
     """A formula, or a long table's roles, resolved against a Dask DataFrame's columns."""
 
     def __init__(
-        self, form: Any, data: Any, family: Family, options: dict[str, Any], subset: Any, actuals: Any
+        self, form: Any, data: Any, family: Family, options: Options, subset: Any, actuals: Any
     ) -> None:
         if subset is not None and not is_dask(subset):
             raise InputError(

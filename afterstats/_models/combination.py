@@ -13,7 +13,7 @@ from .._results.series import CombinationResults
 from .._sample import building
 from .._sample.inputs.endog_exog import join_arrays
 from .._sample.inputs.long_form import long_recipe
-from .._sample.options import placement
+from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from ..families import Family
 from ..families._registry import resolve
@@ -68,13 +68,13 @@ class Combination(Model):
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
     ) -> None:
-        options = placement(
+        options = checked_options(
             horizon=horizon, missing=missing, exclude=exclude, bounds=bounds, density=density, panel=False
         )
         chosen = resolve(family)
         frame, positional = join_arrays(endog, exog)
         response, *terms = map(Term.plain, frame.columns)
-        recipe = Recipe(response, tuple(terms), open=True, positional=positional, **options)
+        recipe = Recipe.of(options, response, terms=tuple(terms), open=True, positional=positional)
         self._hold(*building.from_columns(recipe, frame), chosen)
 
     @classmethod
@@ -142,7 +142,7 @@ class Combination(Model):
         >>> Combination.from_formula("y ~ .", datasets.load_macro()).fit().nobs
         162
         """
-        options = placement(
+        options = checked_options(
             time=time,
             horizon=horizon,
             missing=missing,
@@ -204,7 +204,7 @@ class Combination(Model):
         Combination
             Its results are indexed by date, or by origin and date.
         """
-        options = placement(
+        options = checked_options(
             time=time,
             horizon=horizon,
             missing=missing,

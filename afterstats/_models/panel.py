@@ -12,7 +12,7 @@ from .._options import checked_keywords
 from .._results.panel import PanelResults
 from .._sample import building
 from .._sample.inputs.long_form import long_recipe
-from .._sample.options import placement
+from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError
@@ -104,7 +104,7 @@ class PanelCombination(Model):
         >>> PanelCombination.from_formula("y ~ f1 + f2 + f3", data, groups="dataset").fit().params.shape
         (4, 3)
         """
-        options = placement(
+        options = checked_options(
             time=time,
             groups=groups,
             horizon=horizon,
@@ -166,7 +166,7 @@ class PanelCombination(Model):
         PanelCombination
             Its results are indexed by series, any origin, and date.
         """
-        options = placement(
+        options = checked_options(
             time=time,
             groups=groups,
             horizon=horizon,

@@ -19,11 +19,10 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .faults import gap_faults, missing_dates, repeated_dates, skip_reasons
 from .numbering import number_series, time_order
+from .options import Options
 from .real_time.match_actuals import match
-from .real_time.releases import Timing, known_when, own_outcomes, warn_if_unfinished
+from .real_time.releases import known_when, own_outcomes, warn_if_unfinished
 from .sample import RealTime, Rows, Sample
-
-_NO_TIMING = Timing()
 
 
 def _panel(rows: Rows, order: Ints | None, offsets: Ints, horizons: Ints, skipped: dict[int, str]) -> Panel:
@@ -36,13 +35,17 @@ def _panel(rows: Rows, order: Ints | None, offsets: Ints, horizons: Ints, skippe
     return Panel(y, x.T, offsets, horizons)
 
 
-def _with_outcomes(rows: Rows, timing: Timing) -> Rows:
+def _with_outcomes(rows: Rows, options: Options, revise: bool) -> Rows:
     """Without origins, give each row the outcome of its series and time."""
     if rows.times is None:
         raise InputError(
             "actuals and vintages are matched by date. Name the dates' column with time= (--time)."
         )
-    groups = [values for values in rows.groups if timing.horizon is None or values.name != timing.horizon]
+    groups = [
+        values
+        for values in rows.groups
+        if options.horizon_column is None or values.name != options.horizon_column
+    ]
     series, labels = number_series(groups, rows.index) if groups else (None, None)
     time = Dates.of(rows.times)
     dated = any(is_dated(table.times) for table in rows.tables) or (
@@ -50,15 +53,15 @@ def _with_outcomes(rows: Rows, timing: Timing) -> Rows:
     )
     time = Dates(time.codes, on_calendar(time.distinct, dated))
     shown = shown_frequency(time.distinct, time.neighbours(series), loose=False)
-    found = match(rows, groups, (series, labels), (time, None), shown, revise=timing.revise)
-    y = known_when(found, None, timing).actuals()
+    found = match(rows, groups, (series, labels), (time, None), shown, revise=revise)
+    y = known_when(found, None, options).actuals()
     return replace(rows, y=y, outcomes=found.outcomes, faults=[*rows.faults, *found.faults])
 
 
-def _by_rows(rows: Rows, response: Hashable, missing: str, errors: str, timing: Timing) -> Sample:
+def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
     """Arrange rows whose horizon counts rows."""
     if rows.outcomes is not None or rows.tables or rows.vintages is not None:
-        rows = _with_outcomes(rows, timing)
+        rows = _with_outcomes(rows, options, revise)
     codes, keys = number_series(rows.groups, rows.index) if rows.groups else (None, None)
     order = time_order(codes, rows.times)
     lengths = np.array([len(rows.y)]) if codes is None else np.bincount(codes)
@@ -68,9 +71,9 @@ def _by_rows(rows: Rows, response: Hashable, missing: str, errors: str, timing: 
         faults += missing_dates(times, rows.index, "time")
         times = times.copy(deep=True) if order is None else times.take(order)
         faults += repeated_dates(rows, times, order, offsets)
-    if missing == "raise":
+    if options.missing == "raise":
         faults += gap_faults(rows, response)
-    skipped = skip_reasons(faults, codes, keys, errors == "skip")
+    skipped = skip_reasons(faults, codes, keys, options.errors == "skip")
     del codes
 
     firsts = offsets[:-1] if order is None else order[offsets[:-1]]
@@ -133,7 +136,7 @@ def _cells(
     )
 
 
-def _by_origins(rows: Rows, response: Hashable, missing: str, errors: str, timing: Timing) -> Sample:
+def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
     """Arrange rows that have origins into a series for each horizon."""
     assert rows.origins is not None
     if rows.times is None:
@@ -146,13 +149,13 @@ def _by_origins(rows: Rows, response: Hashable, missing: str, errors: str, timin
         *missing_dates(rows.times, rows.index, "time"),
         *missing_dates(rows.origins, rows.index, "origin"),
     ]
-    skip_reasons(faults, series, labels, errors == "skip")  # the checks below suppose that these pass
+    skip_reasons(faults, series, labels, options.errors == "skip")  # the checks below suppose that these pass
     time, origin = aligned(rows.times, rows.origins)
-    clock = timing.clock or Spacing.of(series, time, origin).clock()
-    ahead = clock.horizons(time, origin) if timing.horizon is None else rows.horizon
+    clock = options.clock or Spacing.of(series, time, origin).clock()
+    ahead = clock.horizons(time, origin) if options.horizon_column is None else rows.horizon
     codes, owners, horizons, keys = _cells(series, labels, np.asarray(ahead), "horizon")
     if (
-        timing.horizon is None
+        options.horizon_column is None
         and len(origin.distinct) >= 10
         and 4 * len(keys) > 3 * len(codes) >= 20 * 3 * (owners[-1] + 1)
     ):
@@ -162,15 +165,15 @@ def _by_origins(rows: Rows, response: Hashable, missing: str, errors: str, timin
             "column that says which rows share their weights, and name it with horizon= (--horizon)."
         )
 
-    found = match(rows, rows.groups, (series, labels), (time, origin), clock.time, revise=timing.revise)
-    events, knowledge = found.events, known_when(found, origin, timing)
+    found = match(rows, rows.groups, (series, labels), (time, origin), clock.time, revise=revise)
+    events, knowledge = found.events, known_when(found, origin, options)
     faults += _repeated_forecasts(rows, events.of_rows * len(origin.distinct) + origin.codes)
-    faults += [*found.faults, *own_outcomes(rows, events, origin, knowledge, timing)]
+    faults += [*found.faults, *own_outcomes(rows, events, origin, knowledge, options)]
     rows = replace(rows, y=knowledge.actuals())
-    if missing == "raise":
+    if options.missing == "raise":
         faults += gap_faults(rows, response)
-    reasons = skip_reasons(faults, series, labels, errors == "skip")
-    if timing.vintage is None and timing.delay is None:
+    reasons = skip_reasons(faults, series, labels, options.errors == "skip")
+    if options.vintage is None and options.delay is None:
         warn_if_unfinished(events, origin, clock)
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 
@@ -181,7 +184,7 @@ def _by_origins(rows: Rows, response: Hashable, missing: str, errors: str, timin
         issued[np.isin(codes[order], list(skipped))] = -np.inf
     knowledge = replace(knowledge, issued=issued, events=knowledge.events[order])
     assert rows.times is not None and rows.origins is not None
-    real = RealTime(rows.origins.take(order), knowledge, clock, timing.vintage is None)
+    real = RealTime(rows.origins.take(order), knowledge, clock, options.vintage is None)
     panel = _panel(rows, order, offsets, horizons, skipped)
     return Sample(
         panel, rows.names, rows.index, order, rows.times.take(order), keys, skipped, real, found.outcomes
@@ -196,16 +199,9 @@ def _order(cells: Ints, origin: Dates, time: Dates) -> Ints:
     return np.argsort((cells * sizes[0] + origin.codes) * sizes[1] + time.codes, kind="stable")
 
 
-def arrange(
-    rows: Rows,
-    response: Hashable = "y",
-    *,
-    missing: str = "skip",
-    errors: str = "raise",
-    timing: Timing = _NO_TIMING,
-) -> Sample:
+def arrange(rows: Rows, options: Options, response: Hashable = "y", *, revise: bool = False) -> Sample:
     """Put the rows into series in order, and refuse or blank the series that cannot be used."""
-    sample = (_by_rows if rows.origins is None else _by_origins)(rows, response, missing, errors, timing)
-    if timing.exclude:
-        sample = replace(sample, excluded=within(sample.timeline(), timing.exclude, "exclude"))
+    sample = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
+    if options.exclude:
+        sample = replace(sample, excluded=within(sample.timeline(), options.exclude, "exclude"))
     return sample.scheduled()

@@ -22,6 +22,7 @@ from .checks.look_ahead import look_ahead, warn_of_unused_vintages
 from .checks.row_order import warn_of_order
 from .inputs.actuals import read_actuals
 from .inputs.long_form import read_long
+from .options import Options
 from .outcomes import OutcomeTable
 from .recipe import Recipe
 from .sample import Rows, Sample
@@ -76,7 +77,7 @@ def with_actuals(
 
 
 def formula_recipe(
-    text: Any, frame: pd.DataFrame, options: dict[str, Any], actuals: Any = None
+    text: Any, frame: pd.DataFrame, options: Options, actuals: Any = None
 ) -> tuple[Recipe, pd.DataFrame, list[OutcomeTable], list[Hashable]]:
     """Resolve a formula.
 
@@ -84,7 +85,7 @@ def formula_recipe(
     columns that ``.`` left out.
     """
     formula = parse(text)
-    named = Recipe(formula.response, tuple(term for _, term in formula.steps), **options)
+    named = Recipe.of(options, formula.response, terms=tuple(term for _, term in formula.steps))
     frame = adopt_case(frame, named.columns)
     for role in ("time", "origin", "horizon_column", "groups"):
         for name in time_columns(getattr(named, role)):
@@ -147,14 +148,14 @@ def check_options(recipe: Recipe, sample: Sample) -> None:
 
 
 def from_formula(
-    text: Any, frame: pd.DataFrame, options: dict[str, Any], actuals: Any = None
+    text: Any, frame: pd.DataFrame, options: Options, actuals: Any = None
 ) -> tuple[Recipe, Sample]:
     """Read a wide frame by a formula."""
     earlier = file_notices(frame, actuals)
     with recorded_warnings() as notices:
         if holds_in_rows(frame, response := parse(text).response.columns[0]):
             frame = transposed(frame, "The data", response)
-            options = options | {"time": options["time"] or ("date" if "date" in frame else "year")}
+            options = replace(options, time=options.time or ("date" if "date" in frame else "year"))
         recipe, frame, tables, others = formula_recipe(text, frame, options, actuals)
         rows, sample = read_wide(recipe, frame, tables)
         warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)

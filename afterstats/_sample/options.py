@@ -4,15 +4,52 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from numbers import Number, Real
 from typing import Any
 
-from .._calendar.publication import checked_delay, checked_release
-from .._calendar.spans import checked_spans
+from .._calendar.horizons import Clock
+from .._calendar.publication import Delay, Release, checked_delay, checked_release
+from .._calendar.spans import Span, checked_spans
 from .._calendar.timeline import time_columns
 from .._messages import quote
 from .._options import choice, whole
 from ..errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The checked keywords that place a model's rows in their series and in time."""
+
+    time: Hashable | None = None
+    in_order: bool = False  # the user confirmed that the rows are in time order
+    groups: tuple[Hashable, ...] = ()
+    horizon: Any = 1  # a number, or a column
+    missing: str = "skip"
+    errors: str = "raise"
+    origin: Hashable | None = None
+    vintage: Hashable | None = None
+    delay: Delay | None = None
+    release: Release = "first"
+    exclude: tuple[Span, ...] = ()
+    bounds: tuple[float, float] | None = None
+    density: str | None = None  # None is the default of the family and the data
+    clock: Clock | None = None  # fixes the frequencies, where the rows are only a part of the data
+
+    @property
+    def horizon_column(self) -> Hashable | None:
+        return None if isinstance(self.horizon, int) else self.horizon
+
+    @property
+    def series_columns(self) -> list[Hashable]:
+        """The groups that an outcome belongs to."""
+        return [name for name in self.groups if name != self.horizon_column]
+
+    @property
+    def roles(self) -> list[Hashable]:
+        """The columns that place a row."""
+        dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))
+        return [*self.series_columns, *time_columns(self.horizon_column), *dates]
 
 
 def _date_columns(role: str, given: Any) -> Any:
@@ -46,8 +83,7 @@ def _bounds(bounds: Any) -> tuple[float, float] | None:
     )
 
 
-def _timing(origin: Any, vintage: Any, delay: Any, release: Any) -> dict[str, Any]:
-    delay, release = checked_delay(delay), checked_release(release)
+def _check_timing(origin: Any, vintage: Any, delay: Delay | None, release: Release) -> None:
     if vintage is not None and delay is not None:
         raise InputError("vintage and delay both say when an outcome was published. Give one of them.")
     if origin is None and (delay is not None or release == "latest"):
@@ -55,10 +91,9 @@ def _timing(origin: Any, vintage: Any, delay: Any, release: Any) -> dict[str, An
         raise InputError(
             f"{option} needs to know when each forecast was made. Name that column with origin= (--origin)."
         )
-    return {"origin": origin, "vintage": vintage, "delay": delay, "release": release}
 
 
-def placement(
+def checked_options(
     *,
     panel: bool,
     time: Any = None,
@@ -73,8 +108,8 @@ def placement(
     exclude: Any = None,
     bounds: Any = None,
     density: Any = None,
-) -> dict[str, Any]:
-    """Check the options that every constructor shares, and return them as a recipe's fields."""
+) -> Options:
+    """Check the keywords that every constructor shares."""
     names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
     in_order = time is False
     time, origin = None if in_order else _date_columns("time", time), _date_columns("origin", origin)
@@ -108,14 +143,21 @@ def placement(
         raise InputError(
             "groups and time must name different columns, each once; and so must origin and vintage."
         )
-    return _timing(origin, vintage, delay, release) | {
-        "time": time,
-        "in_order": in_order,
-        "groups": tuple(names),
-        "horizon": horizon,
-        "missing": choice("missing", missing, ("skip", "raise")),
-        "errors": choice("errors", errors, ("raise", "skip")),
-        "exclude": checked_spans(exclude, "exclude"),
-        "bounds": _bounds(bounds),
-        "density": None if density is None else choice("density", density, ("family", "tracking")),
-    }
+    delay = checked_delay(delay)
+    release = checked_release(release)
+    _check_timing(origin, vintage, delay, release)
+    return Options(
+        time=time,
+        in_order=in_order,
+        groups=tuple(names),
+        horizon=horizon,
+        missing=choice("missing", missing, ("skip", "raise")),
+        errors=choice("errors", errors, ("raise", "skip")),
+        origin=origin,
+        vintage=vintage,
+        delay=delay,
+        release=release,
+        exclude=checked_spans(exclude, "exclude"),
+        bounds=_bounds(bounds),
+        density=None if density is None else choice("density", density, ("family", "tracking")),
+    )

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._calendar.dates import date_kind
-from .._calendar.horizons import Clock
-from .._calendar.publication import Delay, Release
-from .._calendar.spans import Span
 from .._calendar.timeline import as_times, find_times, is_dated, time_columns
 from .._formula.conventions import no_forecasts
 from .._formula.selection import numeric_columns
@@ -23,13 +20,13 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .arranging import arrange
 from .faults import undated_values
-from .real_time.releases import Timing
+from .options import Options
 from .sample import Rows, Sample
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """The columns and options of a model."""
+class Recipe(Options):
+    """A model's options, with the columns that hold its actual and its forecasts."""
 
     response: Term
     terms: tuple[Term, ...] = ()
@@ -38,37 +35,14 @@ class Recipe:
     left_out: tuple[Hashable, ...] = ()
     long: tuple[Hashable, Hashable] | None = None  # the forecaster and forecast columns
     positional: bool = False  # the forecasts came without names
-    time: Hashable | None = None
-    groups: tuple[Hashable, ...] = ()
-    horizon: Any = 1  # a number, or a column
-    missing: str = "skip"
-    errors: str = "raise"
     series: tuple[tuple[Hashable, Any], ...] = ()  # for one series of a panel, its value in each group column
-    origin: Hashable | None = None
-    vintage: Hashable | None = None
-    delay: Delay | None = None
-    release: Release = "first"
     steps: tuple[tuple[Hashable, int], ...] = ()  # in long form, columns of forecasts with their steps ahead
-    in_order: bool = False  # the user confirmed that the rows are in time order
-    exclude: tuple[Span, ...] = ()
-    bounds: tuple[float, float] | None = None
-    density: str | None = None  # None is the default of the family and the data
-    clock: Clock | None = None  # fixes the frequencies, where the rows are only a part of the data
 
-    @property
-    def horizon_column(self) -> Hashable | None:
-        return None if isinstance(self.horizon, int) else self.horizon
-
-    @property
-    def series_columns(self) -> list[Hashable]:
-        """The groups that an outcome belongs to."""
-        return [name for name in self.groups if name != self.horizon_column]
-
-    @property
-    def roles(self) -> list[Hashable]:
-        """The columns that place a row."""
-        dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))
-        return [*self.series_columns, *time_columns(self.horizon_column), *dates]
+    @classmethod
+    def of(cls, options: Options, response: Term, **columns: Any) -> Recipe:
+        """Add the columns of the actual and the forecasts to a model's options."""
+        shared = {one.name: getattr(options, one.name) for one in fields(Options)}
+        return cls(response, **columns, **shared)
 
     @property
     def columns(self) -> list[Hashable]:
@@ -77,10 +51,7 @@ class Recipe:
         return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps)]
 
     def arrange(self, rows: Rows, *, revise: bool = False) -> Sample:
-        timing = Timing(
-            self.vintage, self.delay, self.release, self.exclude, self.horizon_column, self.clock, revise
-        )
-        return arrange(rows, self.response.label, missing=self.missing, errors=self.errors, timing=timing)
+        return arrange(rows, self, self.response.label, revise=revise)
 
     @property
     def fitted_columns(self) -> set[Hashable]:

@@ -21,6 +21,7 @@ from ..._options import whole
 from ..._types import Floats, Ints
 from ...errors import InputError
 from ..numbering import number_series
+from ..options import Options
 from ..outcomes import OutcomeTable
 from ..recipe import Recipe
 from ..sample import Rows
@@ -51,7 +52,7 @@ def _steps(frame: pd.DataFrame, forecast: Any, first_step: Any) -> tuple[tuple[H
 
 
 def long_recipe(
-    frame: pd.DataFrame, forecaster: Any, forecast: Any, actual: Any, first_step: Any, options: dict[str, Any]
+    frame: pd.DataFrame, forecaster: Any, forecast: Any, actual: Any, first_step: Any, options: Options
 ) -> Recipe:
     """Check the roles of a long table's columns."""
     steps: tuple[tuple[Hashable, int], ...] = ()
@@ -60,24 +61,24 @@ def long_recipe(
         "step with first_step= (--first-step) and the survey's date with origin= (--origin)."
     )
     if first_step is not None:
-        if options["origin"] is None:
+        if options.origin is None:
             raise InputError(
                 "first_step counts from each forecast's origin. Name its column with origin= (--origin)."
             )
         steps, forecast = _steps(frame, forecast, first_step), _STACKED
-        options = options | {"time": options["time"] or "time"}
+        options = replace(options, time=options.time or "time")
     elif isinstance(forecast, list | tuple):
         raise InputError(f"forecast must be the name of a column. {across}")
-    roles = {"time": options["time"], "forecaster": forecaster, "forecast": forecast, "actual": actual}
+    roles = {"time": options.time, "forecaster": forecaster, "forecast": forecast, "actual": actual}
     for role, name in roles.items():
         if name is None or not isinstance(name, Hashable):
             raise InputError(
                 f"{role} must be the name of a column."
-                + f" {across}" * (role == "time" and options["origin"] is not None)
+                + f" {across}" * (role == "time" and options.origin is not None)
             )
-    if len({*roles.values(), *options["groups"]}) < 4 + len(options["groups"]):
+    if len({*roles.values(), *options.groups}) < 4 + len(options.groups):
         raise InputError("time, forecaster, forecast, actual and groups must name different columns.")
-    return Recipe(Term.plain(actual), long=(forecaster, forecast), steps=steps, **options)
+    return Recipe.of(options, Term.plain(actual), long=(forecaster, forecast), steps=steps)
 
 
 def _stack_steps(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFrame]:

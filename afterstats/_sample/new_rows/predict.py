@@ -15,6 +15,7 @@ from ..._types import Ints
 from ...errors import InputError
 from ..arranging import arrange
 from ..numbering import time_order
+from ..options import Options
 from ..sample import Rows, Sample
 from .merge import as_matrix, like_times
 
@@ -55,7 +56,7 @@ def extend(sample: Sample, new: Rows) -> tuple[Panel, pd.Index, Ints, tuple[Ints
     Returns the panel of the series concerned, its forecasters' names, the place in it of each new row,
     and the old rows' places in it and in the sample.
     """
-    added = arrange(replace(new, times=None, horizon=1))
+    added = arrange(replace(new, times=None, horizon=1), Options())
     numbers = np.zeros(1, np.int64)
     if sample.keys is not None and added.keys is not None:
         numbers = sample.keys.get_indexer(added.keys)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,27 +10,14 @@ import pandas as pd
 from ..._calendar.frequency import DAY, as_dates
 from ..._calendar.horizons import Clock, Dates
 from ..._calendar.known import Knowledge
-from ..._calendar.publication import Delay, Release, due_dates, later
-from ..._calendar.spans import Span
+from ..._calendar.publication import Delay, due_dates, later
 from ..._calendar.timeline import is_dated
 from ..._frames import Fault, row_name
 from ..._messages import quote, warn
 from ..._types import Floats, Ints
+from ..options import Options
 from ..sample import Rows
 from .match_actuals import Events, Releases
-
-
-@dataclass(frozen=True)
-class Timing:
-    """The options that say when outcomes were known, and which of them teach."""
-
-    vintage: Hashable | None = None
-    delay: Delay | None = None
-    release: Release = "first"
-    exclude: tuple[Span, ...] = ()
-    horizon: Hashable | None = None  # the column of horizons, if there is one
-    clock: Clock | None = None  # given where the rows are only a part of the data
-    revise: bool = False
 
 
 def _strides(events: Events) -> Ints | int:
@@ -85,23 +70,23 @@ def warn_if_unfinished(events: Events, origin: Dates, clock: Clock) -> None:
         )
 
 
-def known_when(found: Releases, origin: Dates | None, timing: Timing) -> Knowledge:
+def known_when(found: Releases, origin: Dates | None, options: Options) -> Knowledge:
     """Keep the releases that count, each with the date from which it may be used."""
     events, owners, dates, values = found.events, found.owners, found.vintages, found.values
     size, zone = len(events.keys), None if origin is None else getattr(origin.distinct, "tz", None)
     issued = np.zeros(len(events.of_rows)) if origin is None else origin.instants[origin.codes]
-    periods = timing.release if isinstance(timing.release, int) else 0
-    if timing.vintage is None:
+    periods = options.release if isinstance(options.release, int) else 0
+    if options.vintage is None:
         dates, spread = (
-            np.zeros(size) if origin is None else _due(events, origin, timing.delay),
+            np.zeros(size) if origin is None else _due(events, origin, options.delay),
             np.full(size, np.nan),
         )
         spread[owners] = values
-        if isinstance(timing.delay, datetime.timedelta):
+        if isinstance(options.delay, datetime.timedelta):
             _warn_if_early(events, dates)
         dates = later(dates, events.frequency, periods * _strides(events), zone) if periods else dates
         return Knowledge(issued, events.of_rows, np.arange(size + 1), dates, spread)
-    if timing.release != "latest" and len(owners):
+    if options.release != "latest" and len(owners):
         kept = firsts = np.flatnonzero(np.append(True, np.diff(owners) > 0))
         usable = dates[firsts]
         if periods:
@@ -120,13 +105,13 @@ def known_when(found: Releases, origin: Dates | None, timing: Timing) -> Knowled
 
 
 def own_outcomes(
-    rows: Rows, events: Events, origin: Dates, knowledge: Knowledge, timing: Timing
+    rows: Rows, events: Events, origin: Dates, knowledge: Knowledge, options: Options
 ) -> list[Fault]:
     """Find the forecasts that could use their own outcomes."""
     published = knowledge.published()
     if not len(late := np.flatnonzero(published <= knowledge.issued)):
         return []
-    if timing.vintage is None:
+    if options.vintage is None:
         ahead = (
             events.frequency.number(origin.wall)[origin.codes]
             - events.frequency.number(events.time.wall)[events.time.codes]
