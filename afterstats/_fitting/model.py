@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from typing import Self
 
+import numpy as np
+
 from .._formula.parsing import bars_intercept
+from .._kernels.arrays import Fit
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
+from . import runner
+from .fit_warnings import Remarks
 
 
 class Model:
@@ -36,6 +41,15 @@ class Model:
     def __repr__(self) -> str:
         rows, width = self._sample.panel.x.shape
         return f"<{type(self).__name__}: {self.family._label()}, {rows:,} rows, {width:,} forecasters>"
+
+    def _estimate(self, n_jobs: int, progress: bool | None) -> Fit:
+        """Fit the family, and warn of what the fit shows."""
+        sample = self._sample
+        fit = runner.fit_sample(self._recipe, self.family, sample, n_jobs, progress)
+        if np.isnan(fit.next_weights[:, 0]).all():
+            runner.refuse_empty(list(sample.skipped.values()))
+        Remarks.of(self.family, sample, fit).warn(self.family, len(sample.names))
+        return fit
 
     def _part(self, recipe: Recipe, sample: Sample) -> Model:
         """Return the model of other data with the same family."""

@@ -234,4 +234,4 @@ class Combination(Model):
         -------
         CombinationResults
         """
-        return CombinationResults._estimate(self, 1, progress)
+        return CombinationResults(self, self._estimate(1, progress), 1)

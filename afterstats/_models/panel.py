@@ -206,4 +206,4 @@ class PanelCombination(Model):
         """
         if self._distributed is not None:
             return self._distributed.fit(n_jobs, progress)
-        return PanelResults._estimate(self, n_jobs, progress)
+        return PanelResults(self, self._estimate(n_jobs, progress), n_jobs)

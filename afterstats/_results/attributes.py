@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -30,15 +30,6 @@ class Fitted:
     def __init__(self, model: Model, fit: Fit, n_jobs: int = -1) -> None:
         self._model, self._fit, self._n_jobs = model, fit, n_jobs
         self._recipe, self._sample, self._family = model._recipe, model._sample, model.family
-
-    @classmethod
-    def _estimate(cls, model: Model, n_jobs: int, progress: bool | None) -> Self:
-        sample = model._sample
-        results = cls(model, runner.fit_sample(model._recipe, model.family, sample, n_jobs, progress), n_jobs)
-        if np.isnan(results._fit.next_weights[:, 0]).all():
-            runner.refuse_empty(list(sample.skipped.values()))
-        results._remarks.warn(model.family, len(sample.names))
-        return results
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._own_model(), self._fit, self._n_jobs)

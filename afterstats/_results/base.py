@@ -104,7 +104,8 @@ class Results(Forecasting, Judged, Summarised):
         CombinationResults or PanelResults
         """
         recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
-        results = self._estimate(self._own_model()._part(recipe, sample), self._n_jobs, None)
+        model = self._own_model()._part(recipe, sample)
+        results = type(self)(model, model._estimate(self._n_jobs, None), self._n_jobs)
         if sample.real_time is not None and not revise:
             rows = sample.places()[places]
             before, after = self._sample.restore(self._fit.fitted), results._fit.fitted[rows]
