@@ -14,13 +14,25 @@ from .._fitting import runner
 from .._fitting.fit_warnings import name_series, tally, warn_if_wild
 from .._messages import quote, warn
 from .._options import checked_keywords
-from .._sample.new_rows.append import with_new_origins
 from .._sample.new_rows.predict import extend
-from .._sample.new_rows.read import rows_to_forecast
+from .._sample.sample import Sample
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
 from .attributes import Fitted
 from .prediction import Prediction
+
+
+def _warn_if_untaught(sample: Sample, places: Ints) -> None:
+    """Name a cell that has new rows and no outcome."""
+    panel = sample.panel
+    taught = np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])
+    cells = np.unique(panel.owners()[places])
+    for cell in cells[~taught[cells]][:1]:
+        warn(
+            f"No outcome is known for {name_series(sample, int(cell))}, so its new rows get the starting "
+            "weights.",
+            EstimationWarning,
+        )
 
 
 class Forecasting(Fitted):
@@ -38,20 +50,13 @@ class Forecasting(Fitted):
 
     def _forecast_new(self, newdata: Any) -> tuple[Density, Ints, pd.Series]:
         """Fit with new rows at the end. A slow family skips the old rows, whose forecasts are known."""
-        recipe, sample, old = self._recipe, self._sample, None
-        if recipe.origin is None:
-            rows = rows_to_forecast(recipe, newdata, sample)
-            panel, names, places, old = extend(sample, rows)
-        else:
-            grown, places, rows = with_new_origins(recipe, sample, newdata)
-            panel, names = grown.panel, grown.names
-            owners = np.unique(panel.owners()[places])
-            if len(new := owners[~np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])[owners]]):
-                warn(
-                    f"No outcome is known for {name_series(grown, int(new[0]))}, so its new rows get the "
-                    "starting weights.",
-                    EstimationWarning,
-                )
+        recipe = self._recipe
+        extended = extend(recipe, self._sample, newdata)
+        panel = extended.panel
+        names = extended.names
+        places = extended.places
+        if extended.sample is not None:
+            _warn_if_untaught(extended.sample, places)
         family = self._family._bind(list(names))
         fit = runner.run(
             family,
@@ -63,11 +68,12 @@ class Forecasting(Fitted):
         for caution in family._cautions(tally(None if fit.status is None else fit.status[places])):
             warn(caution, EstimationWarning)
         if fit.weights is not None:
-            warn_if_wild(panel, names, fit, places, rows.index)
-        if old is not None:
-            fit.centres[old[0]] = self._fit.centres[old[1]]
+            warn_if_wild(panel, names, fit, places, extended.index)
+        if extended.copied is not None:
+            here, in_fit = extended.copied
+            fit.centres[here] = self._fit.centres[in_fit]
         density = runner.density(recipe, family, replace(panel, skip=None), fit, self._n_jobs)
-        return density, places, pd.Series(fit.fitted[places], rows.index, name="combined")
+        return density, places, pd.Series(fit.fitted[places], extended.index, name="combined")
 
     @checked_keywords
     def predict(self, newdata: Any = None, *, levels: bool = False) -> pd.Series:

@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._messages import collected_warnings, quote, recorded_warnings, suggest
+from ..._messages import recorded_warnings
 from ..._types import Ints
 from ...errors import InputError
 from ..building import file_notices, with_notices, without_actuals
 from ..inputs.actuals import read_actuals
-from ..numbering import find_series_numbers
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
-from .read import only_outcomes, rows_to_append, rows_to_forecast
+from .read import only_outcomes, rows_to_append
 
 
-def _arranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
+def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
     """Arrange the rows. A sample of one horizon stays one."""
     if old.real_time is None or old.by_horizon:
         return recipe.arrange(rows, revise=revise)
@@ -32,7 +31,7 @@ def _arranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
     return sample.horizon(np.arange(sample.panel.n_series))
 
 
-def _own_clock(recipe: Recipe, sample: Sample) -> Recipe:
+def own_clock(recipe: Recipe, sample: Sample) -> Recipe:
     return replace(recipe, clock=sample.real_time.clock if sample.real_time else None)
 
 
@@ -59,34 +58,10 @@ def appended(
         else:
             if tables and hasattr(newdata, "attrs") and np.ndim(newdata) == 2:
                 newdata = without_actuals(recipe, newdata)
-            recipe, new = rows_to_append(_own_clock(recipe, sample), newdata, sample)
+            recipe, new = rows_to_append(own_clock(recipe, sample), newdata, sample)
             recipe, new = replace(recipe, clock=None), replace(new, tables=[*new.tables, *tables])
             rows, places = merge(
                 rows, new, recipe.response.label, revise=revise, long=recipe.long is not None
             )
-        grown = _arranged(recipe, sample, rows, revise)
+        grown = rearranged(recipe, sample, rows, revise)
     return recipe, with_notices(grown, *sample.notices, *earlier, *notices), places[: len(sample.index)]
-
-
-def with_new_origins(recipe: Recipe, sample: Sample, newdata: Any) -> tuple[Sample, Ints, Rows]:
-    """Add rows to forecast that carry their own origins. Also returns their rows in the new panel."""
-    new = rows_to_forecast(_own_clock(recipe, sample), newdata, sample)
-    if new.groups:
-        labels, reasons = sample.members[1], sample.reasons()
-        numbers = find_series_numbers(labels, new.groups)
-        for k in np.flatnonzero((numbers < 0) | np.isin(numbers, list(reasons)))[:1]:
-            key = tuple(values[k] for values in new.groups) if len(new.groups) > 1 else new.groups[0][k]
-            if numbers[k] < 0:
-                raise InputError(f"The fit has no series {quote(key)}. {suggest(key, labels[:5000])}")
-            raise InputError(f"Series {quote(key)} was skipped, so it has no weights. Drop its rows.")
-    for fault in new.faults:
-        raise InputError(fault.describe(fault.rows[0]))
-    rows, places = merge(
-        sample.rows(), replace(new, tables=()), recipe.response.label, revise=True, long=False, overwrite=True
-    )
-    with collected_warnings():  # the fit gave them already
-        grown = _arranged(replace(recipe, missing="skip"), sample, rows, False)
-    for number, reason in grown.reasons().items():
-        if number not in sample.reasons():
-            raise InputError(reason)
-    return grown, grown.places()[places[len(sample.index) :]], new

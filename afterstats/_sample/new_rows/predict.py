@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +12,39 @@ import pandas as pd
 from ..._calendar.timeline import sort_key, warn_of_missing_periods
 from ..._kernels.arrays import Panel
 from ..._kernels.schedule import Schedule
-from ..._messages import quote, suggest, warn
+from ..._messages import collected_warnings, quote, suggest, warn
 from ..._types import Ints
 from ...errors import InputError
 from ..arranging import arrange
-from ..numbering import time_order
+from ..numbering import find_series_numbers, number_series, time_order
 from ..options import Options
+from ..recipe import Recipe
 from ..sample import Rows, Sample
-from .merge import as_matrix, like_times
+from .append import own_clock, rearranged
+from .merge import as_matrix, like_times, merge
+from .read import rows_to_forecast
+
+
+@dataclass(frozen=True)
+class Extended:
+    """Fitted rows, with rows to forecast among them."""
+
+    panel: Panel
+    names: pd.Index
+    places: Ints  # of the new rows in the panel
+    index: pd.Index  # the new rows' labels
+    sample: Sample | None = None  # with origins, the whole sample to which the panel belongs
+    copied: tuple[Ints, Ints] | None = None  # without, the old rows' places in the panel and in the fit
+
+
+def _check_series(labels: pd.Index, skipped: Collection[int], groups: Sequence[pd.Index]) -> None:
+    """Refuse rows of a series that has no weights."""
+    numbers = find_series_numbers(labels, groups)
+    for k in np.flatnonzero((numbers < 0) | np.isin(numbers, list(skipped)))[:1]:
+        key = tuple(values[k] for values in groups) if len(groups) > 1 else groups[0][k]
+        if numbers[k] < 0:
+            raise InputError(f"The fit has no series {quote(key)}. {suggest(key, labels[:5000])}")
+        raise InputError(f"Series {quote(key)} was skipped, so it has no weights. Drop its rows.")
 
 
 def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:
@@ -50,21 +77,12 @@ def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Ind
     return np.asarray(ends - panel.offsets[numbers])
 
 
-def extend(sample: Sample, new: Rows) -> tuple[Panel, pd.Index, Ints, tuple[Ints, Ints]]:
-    """Put rows to forecast after their series' fitted rows.
-
-    Returns the panel of the series concerned, its forecasters' names, the place in it of each new row,
-    and the old rows' places in it and in the sample.
-    """
+def _after_the_rows(sample: Sample, new: Rows) -> Extended:
+    """Without origins, put the new rows after their series' fitted rows, and keep only those series."""
     added = arrange(replace(new, times=None, horizon=1), Options())
     numbers = np.zeros(1, np.int64)
     if sample.keys is not None and added.keys is not None:
         numbers = sample.keys.get_indexer(added.keys)
-        for key, number in zip(added.keys, numbers, strict=True):
-            if number < 0:
-                raise InputError(f"The fit has no series {quote(key)}. {suggest(key, sample.keys[:5000])}")
-            if number in sample.skipped:
-                raise InputError(f"Series {quote(key)} was skipped, so it has no weights. Drop its rows.")
     old = sample.panel
     series = added.restore(np.repeat(np.arange(len(numbers)), added.panel.lengths))
     order = time_order(series, new.times)
@@ -89,4 +107,32 @@ def extend(sample: Sample, new: Rows) -> tuple[Panel, pd.Index, Ints, tuple[Ints
         taught = y.copy()
         taught[target[sample.excluded[source]]] = np.nan
         schedule = Schedule.lagged(taught, offsets, old.horizons[numbers])
-    return Panel(y, x, offsets, old.horizons[numbers], kept, schedule), names, places, (target, source)
+    panel = Panel(y, x, offsets, old.horizons[numbers], kept, schedule)
+    return Extended(panel, names, places, new.index, copied=(target, source))
+
+
+def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
+    """Arrange the new rows with the fitted ones, so that each knows what was published by its origin."""
+    for fault in new.faults:
+        raise InputError(fault.describe(fault.rows[0]))
+    rows, places = merge(
+        sample.rows(), replace(new, tables=()), recipe.response.label, revise=True, long=False, overwrite=True
+    )
+    with collected_warnings():  # the fit gave them already
+        grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
+    for number, reason in grown.reasons().items():
+        if number not in sample.reasons():
+            raise InputError(reason)
+    places = grown.places()[places[len(sample.index) :]]
+    return Extended(grown.panel, grown.names, places, new.index, sample=grown)
+
+
+def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
+    """Read rows to forecast, and place them among the fitted ones."""
+    new = rows_to_forecast(own_clock(recipe, sample), newdata, sample)
+    if new.groups:
+        number_series(new.groups, new.index)  # which refuses a blank label
+        _check_series(sample.members[1], sample.reasons(), new.groups)
+    if recipe.origin is None:
+        return _after_the_rows(sample, new)
+    return _at_their_origins(recipe, sample, new)
