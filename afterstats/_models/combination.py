@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from .._fitting.model import Model
@@ -91,6 +91,7 @@ class Combination(Model):
         subset: Any = None,
         origin: Hashable | Sequence[str] | None = None,
         actuals: Any = None,
+        actuals_columns: Mapping[str, Any] | None = None,
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
@@ -123,6 +124,8 @@ class Combination(Model):
         actuals : DataFrame or Series, optional
             The outcomes, if they are not in ``data``: a table with the time, the actual and any vintage; a
             dated Series; or a table with a column for each vintage. Times match by period.
+        actuals_columns : dict, optional
+            What that table calls its columns, such as ``{"time": "DATE", "actual": "value"}``.
         vintage : str, optional
             The column that says when each value of an outcome was published.
         delay : int or str, optional
@@ -148,6 +151,7 @@ class Combination(Model):
             missing=missing,
             panel=False,
             origin=origin,
+            actuals_columns=actuals_columns,
             vintage=vintage,
             delay=delay,
             release=release,
@@ -177,6 +181,7 @@ class Combination(Model):
         subset: Any = None,
         origin: Hashable | Sequence[str] | None = None,
         actuals: Any = None,
+        actuals_columns: Mapping[str, Any] | None = None,
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
@@ -188,8 +193,8 @@ class Combination(Model):
 
         Parameters
         ----------
-        data, family, horizon, missing, subset, origin, actuals, vintage, delay, release, exclude, bounds,
-        density
+        data, family, horizon, missing, subset, origin, actuals, actuals_columns, vintage, delay, release,
+        exclude, bounds, density
             As in `from_formula`.
         time, forecaster, forecast, actual : str
             The columns that hold the date being forecast, who forecast it, the forecast and the outcome.
@@ -210,6 +215,7 @@ class Combination(Model):
             missing=missing,
             panel=False,
             origin=origin,
+            actuals_columns=actuals_columns,
             vintage=vintage,
             delay=delay,
             release=release,

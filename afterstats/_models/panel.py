@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from .._engine import engine, is_dask
@@ -67,6 +67,7 @@ class PanelCombination(Model):
         subset: Any = None,
         origin: Hashable | Sequence[str] | None = None,
         actuals: Any = None,
+        actuals_columns: Mapping[str, Any] | None = None,
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
@@ -80,8 +81,8 @@ class PanelCombination(Model):
 
         Parameters
         ----------
-        formula, family, time, missing, subset, origin, actuals, vintage, delay, release, exclude, bounds,
-        density
+        formula, family, time, missing, subset, origin, actuals, actuals_columns, vintage, delay, release,
+        exclude, bounds, density
             As in `Combination.from_formula`.
         data : DataFrame
             From pandas, polars or Dask.
@@ -112,6 +113,7 @@ class PanelCombination(Model):
             errors=errors,
             panel=True,
             origin=origin,
+            actuals_columns=actuals_columns,
             vintage=vintage,
             delay=delay,
             release=release,
@@ -145,6 +147,7 @@ class PanelCombination(Model):
         subset: Any = None,
         origin: Hashable | Sequence[str] | None = None,
         actuals: Any = None,
+        actuals_columns: Mapping[str, Any] | None = None,
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
@@ -158,7 +161,8 @@ class PanelCombination(Model):
         ----------
         data, family, time, forecaster, forecast, actual, first_step, missing, subset
             As in `Combination.from_long`.
-        groups, horizon, errors, origin, actuals, vintage, delay, release, exclude, bounds, density
+        groups, horizon, errors, origin, actuals, actuals_columns, vintage, delay, release, exclude, bounds,
+        density
             As in `from_formula`.
 
         Returns
@@ -174,6 +178,7 @@ class PanelCombination(Model):
             errors=errors,
             panel=True,
             origin=origin,
+            actuals_columns=actuals_columns,
             vintage=vintage,
             delay=delay,
             release=release,

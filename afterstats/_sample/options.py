@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Number, Real
 from typing import Any
@@ -28,6 +28,7 @@ class Options:
     missing: str = "skip"
     errors: str = "raise"
     origin: Hashable | None = None
+    actuals_columns: Mapping[str, Hashable] | None = None  # what the outcomes' table calls its columns
     vintage: Hashable | None = None
     delay: Delay | None = None
     release: Release = "first"
@@ -83,6 +84,17 @@ def _bounds(bounds: Any) -> tuple[float, float] | None:
     )
 
 
+def _actuals_columns(given: Any) -> dict[str, Hashable] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping):
+        raise InputError(
+            "actuals_columns must say what the table of outcomes calls its columns, such as "
+            f"{{'time': 'DATE', 'actual': 'value'}}, not {quote(given)}."
+        )
+    return {role: _date_columns(f"actuals_columns[{quote(role)}]", name) for role, name in given.items()}
+
+
 def _check_timing(origin: Any, vintage: Any, delay: Delay | None, release: Release) -> None:
     if vintage is not None and delay is not None:
         raise InputError("vintage and delay both say when an outcome was published. Give one of them.")
@@ -102,6 +114,7 @@ def checked_options(
     missing: Any = "skip",
     errors: Any = "raise",
     origin: Any = None,
+    actuals_columns: Any = None,
     vintage: Any = None,
     delay: Any = None,
     release: Any = "first",
@@ -154,6 +167,7 @@ def checked_options(
         missing=choice("missing", missing, ("skip", "raise")),
         errors=choice("errors", errors, ("raise", "skip")),
         origin=origin,
+        actuals_columns=_actuals_columns(actuals_columns),
         vintage=vintage,
         delay=delay,
         release=release,

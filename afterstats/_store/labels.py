@@ -20,6 +20,7 @@ Fetch = Callable[[str], np.ndarray]
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
     "tuple": lambda items: tuple(map(decode_value, items)),
+    "dict": lambda pairs: {decode_value(key): decode_value(value) for key, value in pairs},
     "float": float,
     "decimal": Decimal,
     "na": lambda _: pd.NA,
@@ -44,6 +45,8 @@ def encode_value(value: Any) -> Any:
         return value
     if isinstance(value, tuple):
         return {"tuple": list(map(encode_value, value))}
+    if isinstance(value, dict):
+        return {"dict": [[encode_value(key), encode_value(item)] for key, item in value.items()]}
     if value is pd.NA:
         return {"na": None}
     if isinstance(value, pd.Period):

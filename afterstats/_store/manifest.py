@@ -25,7 +25,7 @@ from ..families import Family
 from ..families._registry import BY_NAME
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
 
-FORMAT, VERSION = "afterstats-results", 2
+FORMAT, VERSION = "afterstats-results", 3
 _RECIPE_SINCE_2 = {
     "origin": None,
     "vintage": None,
@@ -37,6 +37,7 @@ _RECIPE_SINCE_2 = {
     "bounds": None,
     "density": None,
 }
+_RECIPE_SINCE_3 = {"actuals_columns": None}
 _RECIPE = (
     "formula",
     "open",
@@ -50,6 +51,7 @@ _RECIPE = (
     "errors",
     "series",
     *_RECIPE_SINCE_2,
+    *_RECIPE_SINCE_3,
 )
 _FIT = (
     "fitted",
@@ -163,6 +165,9 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             name: encode_value(value) for name, value in _RECIPE_SINCE_2.items()
         }
         manifest["fit"] = manifest["fit"] | {"unclipped": None, "next_wild": None}
+    if manifest["version"] == 2:
+        manifest = manifest | {"version": 3}
+        manifest["recipe"] = manifest["recipe"] | _RECIPE_SINCE_3
     return manifest
 
 

@@ -69,8 +69,8 @@ def test_damaged_and_newer_files_are_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(InputError, match="cut off, damaged"):
             load(path)
-    with pytest.raises(InputError, match="version 3.*Upgrade"):
-        load(rewritten(path, lambda manifest, _: manifest.update(version=3)))
+    with pytest.raises(InputError, match="version 4.*Upgrade"):
+        load(rewritten(path, lambda manifest, _: manifest.update(version=4)))
     with pytest.raises(InputError, match="do not fit together"):
         load(
             rewritten(
