@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -271,6 +271,7 @@ def compare(
     subset: Any = None,
     origin: Hashable | Sequence[str] | None = None,
     actuals: Any = None,
+    actuals_columns: Mapping[str, Any] | None = None,
     vintage: Hashable | None = None,
     delay: Any = None,
     release: str | int = "first",
@@ -285,7 +286,8 @@ def compare(
 
     Parameters
     ----------
-    formula, data, time, missing, subset, origin, actuals, vintage, delay, release, bounds, density
+    formula, data, time, missing, subset, origin, actuals, actuals_columns, vintage, delay, release, bounds,
+    density
         As in `Combination.from_formula`.
     families : list or dict, optional
         Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
@@ -337,6 +339,7 @@ def compare(
         errors=errors,
         panel=panel,
         origin=origin,
+        actuals_columns=actuals_columns,
         vintage=vintage,
         delay=delay,
         release=release,
