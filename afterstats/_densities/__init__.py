@@ -1,0 +1,1 @@
+"""Combining forecasters' own distributions: reading them, pooling them and scoring them."""

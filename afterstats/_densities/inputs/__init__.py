@@ -1,0 +1,1 @@
+"""From a table of distributions to a sample whose forecasts are their numbers."""
