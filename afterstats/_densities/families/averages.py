@@ -1,0 +1,63 @@
+"""The families that learn nothing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._types import Floats
+from .base import Combined, DensityFamily, PoolFamily, Task, normalised
+
+
+def _equal(task: Task) -> tuple[Floats, Floats]:
+    return task.entries.shares(np.ones(len(task.entries.rows))), normalised(task.seen().astype(float))
+
+
+class Mean(DensityFamily):
+    """The mean of the quantiles, level by level."""
+
+    name = "mean"
+    _title = "Mean of quantiles"
+    _rule = "Each quantile is the mean of the forecasters' quantiles at that level."
+    _learns = False
+
+    def _combine(self, task: Task) -> Combined:
+        entries = task.entries
+        weights, next_weights = _equal(task)
+        totals = entries.average(entries.table, np.ones(len(weights)))
+        means = totals / np.maximum(np.diff(entries.starts), 1)[:, None]
+        return Combined(entries.completed(means), weights, next_weights)
+
+
+class Median(DensityFamily):
+    """The median of the quantiles, level by level. Those who give a middle value share its weight."""
+
+    name = "median"
+    _title = "Median of quantiles"
+    _rule = "Each quantile is the median of the forecasters' quantiles at that level."
+    _learns = False
+    _guarded = True
+
+    def _combine(self, task: Task) -> Combined:
+        entries = task.entries
+        by_level = np.zeros(entries.table.shape)
+        for _, own in entries.blocks():
+            values = entries.table[own]
+            ordered = np.sort(values, axis=1)
+            size = own.shape[1]
+            for middle in ((size - 1) // 2, size // 2):
+                gives_it = values == ordered[:, [middle]]
+                by_level[own] += gives_it / (2 * gives_it.sum(axis=1, keepdims=True))
+        weights = entries.mean_over_levels(by_level)
+        return Combined(entries.completed(entries.median), weights, _equal(task)[1], by_level)
+
+
+class Linear(PoolFamily):
+    """The equal linear pool."""
+
+    name = "linear"
+    _title = "Equal linear pool"
+    _rule = "The cdf is the mean of the forecasters' cdfs."
+    _learns = False
+
+    def _weights(self, task: Task) -> tuple[Floats, Floats]:
+        return _equal(task)
