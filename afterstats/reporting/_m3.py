@@ -22,7 +22,7 @@ from ..studies._published import HEAVY_TAILED_SERIES, printed_table, published_t
 from ._markdown import prose
 from ._parts import Report
 
-_BEYOND = {"CLR": CLR("nnls"), "ML-Poly": "mlpol", "BOA": "boa", "Adaptive": "adaptive"}
+_BEYOND = {"CLR": CLR("nnls"), "ML-Poly": "mlpol", "BOA": "boa", "Adaptive": "adaptive", "Auto": "auto"}
 _EXAMPLES = ("N1837", "N2217")
 _HEADS = ["Mean", "s.e.", "Median", "Min", "Q1", "Q3", "Max"]
 
@@ -84,13 +84,18 @@ class M3Report(Report):
         return [(*key, text) for key, text in cells if _like(self._table.loc[key], text) != text]
 
     def _part_finding(self) -> Markdown:
-        total, g, adaptive = published_table(4).size, self._table.loc["Ag"], self._table.loc["Adaptive"]
+        total = published_table(4).size
+        g = self._table.loc["Ag"]
+        adaptive = self._table.loc["Adaptive"]
+        auto = self._table.loc["Auto"]
         details = prose(
             f"Over {len(self._ratios):,} monthly series, g-AFTER’s mean squared forecast error (MSFE) "
             f"averages {fixed(g['mean'])} times",
             f"the simple average’s, and is {fixed(g['max'], 1)} times it at worst. The adaptive family, "
             "which is not in the paper,",
-            f"reaches {fixed(adaptive['mean'])} and {fixed(adaptive['max'], 1)}. Our heavy-tail screen flags",
+            f"reaches {fixed(adaptive['mean'])} and {fixed(adaptive['max'], 1)}, and auto, "
+            f"which adds safeguards to it, {fixed(auto['mean'])} and {fixed(auto['max'], 1)}.",
+            "Our heavy-tail screen flags",
             f"{self._screen['heavy_tailed'].sum()} series, where the paper reports {HEAVY_TAILED_SERIES}.",
         )
         return Markdown(

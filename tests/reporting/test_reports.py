@@ -115,6 +115,7 @@ def test_the_m3_report(m3_folder, tmp_path):
         "N2217",
         "74.1%",
         "Adaptive",
+        "Auto 0.",
         "one forecast origin",
     ]:
         assert part in text
