@@ -13,12 +13,14 @@ import pandas as pd
 
 from ..errors import InputError
 from .fonts import lettering
+from .markdown import in_quarto
 from .text import plain, shorten
 
 # Okabe and Ito's palette, which people with the common kinds of colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 BLUE, ORANGE, RED, GREY, INK = COLOURS[0], COLOURS[1], COLOURS[5], "#BBBBBB", "#222222"
 NAVY = "#004B75"
+_QUARTO_WIDTH = 7  # inches, which is Quarto's default for HTML
 _COLLECTED: ContextVar[list[Any] | None] = ContextVar("figures", default=None)
 
 
@@ -52,6 +54,8 @@ def new_figure(fig: Any, size: tuple[float, float]) -> Any:
         return figures[-1]
     import matplotlib.pyplot as plt
 
+    if in_quarto():  # a figure wider than the document's own would be clipped in a narrow window
+        size = (min(size[0], max(plt.rcParams["figure.figsize"][0], _QUARTO_WIDTH)), size[1])
     figure: Any = plt.figure(figsize=size, layout="constrained")
     if "inline" in plt.get_backend():
         figure._ipython_display_ = functools.partial(_show_once, figure)

@@ -25,6 +25,17 @@ class Markdown:
 
 
 _WIDEST_WORD = 44  # a longer one would push a table off the page
+_WIDEST_CELL = 26
+_PADDING = 2
+
+
+def column_width(header: Any, cells: Iterable[Any]) -> int:
+    """The characters that a column needs. A header may wrap between its words, and so may a long cell."""
+    texts = [plain(cell) for cell in cells]
+    words = [word for text in (plain(header), *texts) for word in text.split(" ")]
+    widest_word = min(max(map(len, words)), _WIDEST_WORD)
+    widest_cell = min(max(map(len, texts), default=0), _WIDEST_CELL)
+    return max(widest_word, widest_cell) + _PADDING
 
 
 def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -> Markdown:
@@ -33,7 +44,7 @@ def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -
         [" ".join(shorten(word, _WIDEST_WORD) for word in plain(cell).split(" ")) for cell in row]
         for row in (headers, *rows)
     ]
-    widths = [min(max(map(len, column)), 60) + 3 for column in zip(*cells, strict=True)]
+    widths = [column_width(header, rest) for header, *rest in zip(*cells, strict=True)]
     lines = [list(map(for_markdown, row)) for row in cells]
     lines.insert(1, [":" + "-" * width if k < left else "-" * width + ":" for k, width in enumerate(widths)])
     return Markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))

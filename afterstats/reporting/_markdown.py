@@ -7,8 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from .._presentation.markdown import Markdown, grid
-from .._presentation.text import for_markdown, plain, significant
+from .._options import checked_keywords, whole
+from .._presentation.markdown import Markdown, column_width, grid
+from .._presentation.text import column, for_markdown, plain
+
+_PAGE_WIDTH = 66  # the characters that fit across a page in the type of Quarto's PDF and Word files
 
 
 def text(value: Any) -> Markdown:
@@ -37,31 +40,57 @@ def prose(*sentences: str) -> Markdown:
     return text(" ".join(filter(None, sentences)))
 
 
-def table(frame: pd.DataFrame) -> Markdown:
+def _cells(values: pd.Series, decimals: int | None) -> list[str]:
+    """Write a column. Its numbers share their decimals, unless all of them are integers."""
+    missing = values.isna().to_numpy()
+    known = values[~missing].astype(object).tolist()
+    if all(isinstance(one, Real) for one in known) and not all(isinstance(one, Integral) for one in known):
+        texts = iter(column(known, decimals))
+    else:
+        texts = map(plain, known)
+    return ["-" if gap else next(texts) for gap in missing]
+
+
+@checked_keywords
+def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Markdown:
     """Show a DataFrame in a report. Shown directly, it would make Quarto load a script from the network.
+
+    Columns that would not fit across a page go on in a further table, which repeats the index.
 
     Parameters
     ----------
-    frame : pandas.DataFrame
-        Its index is the first column. Numbers get four significant digits.
+    frame : pandas.DataFrame or Series
+        Its index comes first. A missing value is shown as a dash.
+    decimals : int, optional
+        For every column of fractional numbers. By default, what gives each column's median four digits.
 
     Returns
     -------
     object
         It displays as a Markdown table in which every character is literal.
     """
-
-    def cell(value: Any) -> Any:
-        return (
-            significant(float(value))
-            if isinstance(value, Real) and not isinstance(value, Integral)
-            else value
-        )
-
-    rows = [[label, *map(cell, row)] for label, *row in frame.itertuples(name=None)]
-    return grid(
-        rows, [", ".join(str(name) for name in frame.index.names if name is not None), *frame.columns]
-    )
+    frame = pd.DataFrame(frame)
+    decimals = None if decimals is None else whole("decimals", decimals, 0, 15)
+    index = [
+        ["" if name is None else name, *frame.index.get_level_values(k)]
+        for k, name in enumerate(frame.index.names)
+    ]
+    room = _PAGE_WIDTH - sum(column_width(header, cells) for header, *cells in index)
+    blocks: list[list[list[Any]]] = [[]]
+    used = 0
+    for name, values in frame.items():
+        cells = _cells(values, decimals)
+        width = column_width(name, cells)
+        if blocks[-1] and used + width > room:
+            blocks.append([])
+            used = 0
+        blocks[-1].append([name, *cells])
+        used += width
+    tables = []
+    for block in blocks:
+        headers, *rows = zip(*index, *block, strict=True)
+        tables.append(str(grid(rows, headers, left=len(index))))
+    return Markdown("\n\n".join(tables))
 
 
 def named(label: Any) -> str:
