@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import RenderError
+from .. import floats
 from ..text import for_markdown
 from . import source, word
 from .source import Block
@@ -22,24 +23,58 @@ _IN_PROSE = re.compile(_INLINE.pattern + r"|(`+)[^`]+\2|(?<![\w\\])@((?:fig|tbl)
 _KINDS = {"fig": "Figure", "tbl": "Table"}
 
 
-def _numbers(blocks: Sequence[Block]) -> dict[str, str]:
-    """Number the figures and tables, and check the references to them."""
+def _check_labels(blocks: Sequence[Block]) -> None:
+    seen = set()
+    for block in blocks:
+        label = str(block.options.get("label", ""))
+        if label in seen and label[:4] in ("fig-", "tbl-"):
+            raise RenderError(
+                f"The label {label} at line {block.line} of the template is used twice. Rename one."
+            )
+        seen.add(label)
+
+
+def _numbers(blocks: Sequence[Block], outputs: Mapping[int, Sequence[Any]]) -> dict[str, str]:
+    """Number the figures and tables, whether a cell's label or its output names them.
+
+    ``outputs`` holds each cell's outputs, by its line.
+    """
     seen: Counter[str] = Counter()
     numbers = {}
     for block in blocks:
-        label = str(block.options.get("label", ""))
-        if label[:4] in ("fig-", "tbl-"):
+        labels = [str(block.options.get("label", ""))]
+        if block.kind == "cell" and block.options.get("include", True):
+            texts = [output.get("data", {}).get("text/markdown", "") for output in outputs[block.line]]
+            labels += [match["label"] for match in map(floats.PATTERN.fullmatch, texts) if match]
+        for label in labels:
             if label in numbers:
-                raise RenderError(
-                    f"The label {label} at line {block.line} of the template is used twice. Rename one."
-                )
-            seen[label[:3]] += 1
-            numbers[label] = f"{_KINDS[label[:3]]}\u00a0{seen[label[:3]]}"
+                raise RenderError(f"The template shows {label} a second time at line {block.line}.")
+            if label[:4] in ("fig-", "tbl-"):
+                seen[label[:3]] += 1
+                numbers[label] = f"{_KINDS[label[:3]]}\u00a0{seen[label[:3]]}"
     for block in blocks:
         for match in _IN_PROSE.finditer(block.text if block.kind == "prose" else ""):
             if match[3] and match[3] not in numbers:
                 raise RenderError(f"The template refers to @{match[3]}, but no cell has that label.")
     return numbers
+
+
+def _captioned(tables: str, caption: str) -> str:
+    """Give a caption to a table, or to the first of those into which a wide one was split."""
+    first, _, rest = tables.strip().partition("\n\n")
+    return f"{first}\n\n: {caption}\n\n{rest}"
+
+
+def _float(match: re.Match[str], numbers: Mapping[str, str], folder: Path) -> str:
+    """Turn a table or figure that brings its own caption into Pandoc's Markdown."""
+    label = match["label"]
+    caption = f"{numbers.get(label)}: {match['caption']}"
+    if image := floats.EMBEDDED.match(match["content"]):
+        (folder / f"{label}.png").write_bytes(base64.b64decode(image[1]))
+        content = f"![{caption}]({label}.png){{width=100%}}"
+    else:
+        content = _captioned(match["content"], caption)
+    return f"::: {{#{label}}}\n{content}\n:::"
 
 
 def _codes(blocks: Sequence[Block], parameters: Mapping[str, str]) -> Iterator[tuple[str, int]]:
@@ -94,8 +129,12 @@ def _cell(
                 alt = f' alt="{for_markdown(str(options["fig-alt"]))}"' if "fig-alt" in options else ""
                 parts.append(f"![{caption('fig')}]({name}){{width=100%{alt}}}")
         elif "text/markdown" in data:
-            titled = caption("tbl") and data["text/markdown"].lstrip().startswith("|")
-            parts.append(data["text/markdown"].strip() + (f"\n\n: {caption('tbl')}" if titled else ""))
+            shown = data["text/markdown"].strip()
+            if match := floats.PATTERN.fullmatch(shown):
+                shown = _float(match, numbers, folder)
+            elif caption("tbl") and shown.startswith("|"):
+                shown = _captioned(shown, caption("tbl"))
+            parts.append(shown)
         elif "text/plain" in data:
             parts.append(_listing(data["text/plain"]))
     text = "\n\n".join(parts) if options["include"] else ""
@@ -109,9 +148,18 @@ def _weave(
     folder: Path,
     own_code: bool,
 ) -> str:
-    numbers = _numbers(blocks)
+    _check_labels(blocks)
     runner = importlib.import_module(".in_process" if own_code else ".execution", __package__)
-    outputs = iter(runner.execute(list(_codes(blocks, parameters)), folder))
+    results = iter(runner.execute(list(_codes(blocks, parameters)), folder))
+    cells = {}
+    values = []
+    for block in blocks:
+        if block.kind == "cell":
+            cells[block.line] = next(results)
+        elif block.kind == "prose":
+            values += [next(results) for match in _IN_PROSE.finditer(block.text) if match[1]]
+    numbers = _numbers(blocks, cells)
+    outputs = iter(values)
 
     def fill(match: re.Match[str]) -> str:
         return (
@@ -125,7 +173,7 @@ def _weave(
     parts = []
     for block in blocks:
         if block.kind == "cell":
-            parts.append(_cell(block, next(outputs), header.get("execute") or {}, numbers, folder))
+            parts.append(_cell(block, cells[block.line], header.get("execute") or {}, numbers, folder))
         else:
             parts.append(_IN_PROSE.sub(fill, block.text) if block.kind == "prose" else block.text)
     return "".join(parts)

@@ -15,9 +15,7 @@ import matplotlib.style
 
 from ..._messages import progress_bar
 from ...errors import AfterstatsError, RenderError
-from .. import canvas
-
-DPI = 170
+from .. import canvas, floats
 
 
 def _run(code: str, namespace: dict[str, Any]) -> list[Any]:
@@ -29,8 +27,7 @@ def _run(code: str, namespace: dict[str, Any]) -> list[Any]:
         value: Any = eval(ast.unparse(last), namespace) if last else None
     shown = [{"text/markdown": value._repr_markdown_()}] if hasattr(value, "_repr_markdown_") else []
     for figure in figures:
-        figure.savefig(image := io.BytesIO(), format="png", dpi=DPI, pil_kwargs={"compress_level": 3})
-        shown.append({"image/png": base64.b64encode(image.getvalue())})
+        shown.append({"image/png": base64.b64encode(floats.png(figure))})
     text = [{"output_type": "stream", "name": "stdout", "text": printed.getvalue()}] * bool(printed.tell())
     return [*text, *({"output_type": "display_data", "data": data} for data in shown)]
 
