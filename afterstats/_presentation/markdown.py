@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -48,6 +49,36 @@ def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -
     lines = [list(map(for_markdown, row)) for row in cells]
     lines.insert(1, [":" + "-" * width if k < left else "-" * width + ":" for k, width in enumerate(widths)])
     return Markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))
+
+
+def wide_grid(
+    index: Sequence[Sequence[Any]],
+    groups: Sequence[Sequence[Sequence[Any]]],
+    room: int | None,
+    left: int | None = None,
+) -> Markdown:
+    """Make as many tables as it takes to keep each within ``room`` characters. All repeat the ``index``.
+
+    A column is its header and then its cells. A group of columns that does not fit starts a new table.
+    """
+
+    def width(columns: Sequence[Sequence[Any]]) -> int:
+        return sum(column_width(header, cells) for header, *cells in columns)
+
+    free = math.inf if room is None else room - width(index)
+    blocks: list[list[Sequence[Any]]] = [[]]
+    for group in groups:
+        if blocks[-1] and width([*blocks[-1], *group]) > free:
+            blocks.append([])
+        for column in group:
+            if blocks[-1] and width([*blocks[-1], column]) > free:
+                blocks.append([])
+            blocks[-1].append(column)
+    tables = []
+    for block in blocks:
+        headers, *rows = zip(*index, *block, strict=True)
+        tables.append(str(grid(rows, headers, len(index) if left is None else left)))
+    return Markdown("\n\n".join(tables))
 
 
 def in_quarto() -> bool:

@@ -12,6 +12,8 @@ from .._types import Floats
 from . import canvas
 from .density_plots import fill_bands, limit_view
 
+_OWN_COLOURS = (canvas.INK, canvas.ORANGE, canvas.COLOURS[2], canvas.COLOURS[3], "#777777")
+
 
 def _on_one_axis(ax: Any, parts: Sequence[pd.Series]) -> list[Floats]:
     times = parts[0].index.append([part.index for part in parts[1:]]).unique().sort_values()
@@ -20,9 +22,16 @@ def _on_one_axis(ax: Any, parts: Sequence[pd.Series]) -> list[Floats]:
 
 
 def plot_path(
-    ax: Any, outcomes: pd.Series, path: pd.Series, bands: Floats, name: Any, made: str, title: str = ""
+    ax: Any,
+    outcomes: pd.Series,
+    path: pd.Series,
+    bands: Floats,
+    name: Any,
+    made: str,
+    title: str = "",
+    own: pd.DataFrame | None = None,
 ) -> None:
-    """Draw the recent outcomes, and a path with its fan."""
+    """Draw the recent outcomes, and a path with its fan. ``own`` has a column for each further path."""
     known, x = _on_one_axis(ax, [outcomes, path])
     spread = x
     if len(x) == 1:  # one step has no width to shade
@@ -35,8 +44,17 @@ def plot_path(
     handles, names = fill_bands(ax, spread, bands)
     line = ax.plot(x, path, "o-", color=canvas.NAVY, lw=1.6, ms=3)
     past = ax.plot(known, outcomes, "o-", color=canvas.RED, lw=1.1, ms=2.5, mew=0)
-    limit_view(ax, outcomes.to_numpy(), path.to_numpy(), bands[1])
-    canvas.legend(ax, [*past, *line, *handles], ["Actual", "Combined", *names])
+    own = pd.DataFrame() if own is None else own
+    lines = []
+    for k, (_, values) in enumerate(own.items()):
+        style = {
+            "color": _OWN_COLOURS[k % 5],
+            "ls": ("--", ":")[k // 5 % 2],
+            "marker": "." if len(x) == 1 else "",
+        }
+        lines += ax.plot(x, values, lw=1.1, zorder=1.9, **style)
+    limit_view(ax, outcomes.to_numpy(), path.to_numpy(), bands[1], own.to_numpy(float))
+    canvas.legend(ax, [*past, *line, *lines, *handles], ["Actual", "Combined", *own.columns, *names])
     canvas.label(ax, title or f"The forecast made at {made}", y=name)
 
 

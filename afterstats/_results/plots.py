@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,19 @@ def _outcomes(sample: Sample) -> pd.Series:
     return known[~known.index.duplicated(keep="last")].sort_index().rename_axis(times.name)
 
 
-def forecast(ax: Any, res: Forecasting, last: int | None, origin: Any = None, *, title: str = "") -> None:
-    """Draw the fan chart. With a ``title``, it is one of several, and has no legend."""
+def forecast(
+    ax: Any,
+    res: Forecasting,
+    last: int | None,
+    origin: Any = None,
+    *,
+    title: str = "",
+    own: Sequence[int] = (),
+) -> None:
+    """Draw the fan chart. With a ``title``, it is one of several, and has no legend.
+
+    ``own`` numbers the forecasters whose paths are drawn beside the combined one.
+    """
     sample, name = res._sample, res._recipe.response.label
     most = None if last is None else whole("last", last, 1)
     if not sample.by_horizon and origin is None:
@@ -64,7 +76,8 @@ def forecast(ax: Any, res: Forecasting, last: int | None, origin: Any = None, *,
         [before, outcomes[(outcomes.index >= path.index[0]) & (outcomes.index <= path.index[-1])]]
     )
     made = plain(sample.real_time.origins[rows[0]])
-    path_plots.plot_path(ax, shown, path, bands(res, rows), name, made, title)
+    others = pd.DataFrame(sample.panel.x[rows], columns=sample.names).iloc[:, list(own)]
+    path_plots.plot_path(ax, shown, path, bands(res, rows), name, made, title, others)
 
 
 def present_weights(res: Forecasting) -> pd.DataFrame:

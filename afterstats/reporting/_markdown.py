@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._options import checked_keywords, whole
-from .._presentation.markdown import Markdown, column_width, grid
+from .._presentation.markdown import Markdown, wide_grid
 from .._presentation.text import column, for_markdown, plain
 
 _PAGE_WIDTH = 66  # the characters that fit across a page in the type of Quarto's PDF and Word files
@@ -75,22 +75,8 @@ def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Ma
         ["" if name is None else name, *frame.index.get_level_values(k)]
         for k, name in enumerate(frame.index.names)
     ]
-    room = _PAGE_WIDTH - sum(column_width(header, cells) for header, *cells in index)
-    blocks: list[list[list[Any]]] = [[]]
-    used = 0
-    for name, values in frame.items():
-        cells = _cells(values, decimals)
-        width = column_width(name, cells)
-        if blocks[-1] and used + width > room:
-            blocks.append([])
-            used = 0
-        blocks[-1].append([name, *cells])
-        used += width
-    tables = []
-    for block in blocks:
-        headers, *rows = zip(*index, *block, strict=True)
-        tables.append(str(grid(rows, headers, left=len(index))))
-    return Markdown("\n\n".join(tables))
+    columns = [[name, *_cells(values, decimals)] for name, values in frame.items()]
+    return wide_grid(index, [columns], _PAGE_WIDTH)
 
 
 def named(label: Any) -> str:
