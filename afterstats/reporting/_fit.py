@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._models.combination import Combination
 from .._models.loading import results_of
+from .._options import checked_keywords
 from .._results.base import Results
 from .._results.panel import PanelResults
 from .._store.archive import read_archive
 from .._store.manifest import Judging
+from .._store.wording import Wording
 from ..datasets import load_macro
 from ._panel import PanelReport
 from ._parts import Report
 from ._series import SeriesReport
 
 
-def fit_report(results: Any = None) -> Report:
+@checked_keywords
+def fit_report(
+    results: Any = None,
+    *,
+    label: str | None = None,
+    units: str | None = None,
+    decimals: int | None = None,
+    thresholds: float | Sequence[float] | None = None,
+) -> Report:
     """Make the parts of the report of a fit. One series and a panel have parts of the same names.
 
     Parameters
     ----------
     results : results or path, optional
         A fit, or the file that it was saved to. By default, g-AFTER on the bundled example.
+    label, units, decimals, thresholds
+        As in `afterstats.CombinationResults.report`, whose values they replace.
 
     Returns
     -------
@@ -40,4 +54,7 @@ def fit_report(results: Any = None) -> Report:
     elif not isinstance(results, Results):
         contents = read_archive(results)
         results, judging = results_of(contents), contents[-1]
-    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging or Judging())
+    judging = judging or Judging()
+    given = vars(Wording.checked(label, units, decimals, thresholds))
+    wording = replace(Wording(), **{name: value for name, value in given.items() if value not in (None, ())})
+    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging, wording)

@@ -10,40 +10,39 @@ import pandas as pd
 
 from .._analysis.compare import Terms, compare_sample
 from .._analysis.compare_results import Comparison
-from .._analysis.diagnostics import Diagnostics
 from .._evaluation.accuracy import ratio, series_means
+from .._evaluation.calibration import OVERLAP_TESTS
 from .._fitting.runner import density_kind
 from .._messages import count
 from .._presentation import canvas
 from .._presentation.fit_summary import option_text, rule_notes
 from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed, percent, significant, when
-from .._store.manifest import Judging
+from .._presentation.text import fixed, percent, significant
 from .._version import __version__
+from . import _coverage
+from ._front_page import FrontPage
 from ._markdown import named, prose
-from ._outlook import Outlook
-from ._parts import Report, no_figure
-from ._record import Record
+from ._parts import no_figure, no_table
+from ._words import time_of
 
 LISTED = 12
 _RIVALS = ("g", "t", "bg", "median")  # quick ones, which need few kernels of their own
 
 
-class FitReport(Report):
+class FitReport(FrontPage):
     """A subclass adds the parts that differ."""
 
-    def __init__(self, results: Any, judging: Judging) -> None:
-        self.results, self._judging = results, judging
-        self._sample, self._family = results._sample, results.family
-        self._card = results._scorecard() if self._sample.keys is None else results._panel_scorecard()
+    @cached_property
+    def _card(self) -> Any:
+        return self.results._scorecard() if self._sample.keys is None else self.results._panel_scorecard()
 
     @cached_property
-    def _record(self) -> Record:
-        return Record(self.results, self._judging)
-
-    @cached_property
-    def _outlook(self) -> Outlook:
-        return Outlook(self.results)
+    def _equal_weights(self) -> bool:
+        """Whether the weights were equal throughout, which leaves nothing to draw."""
+        weights = self._card.forecasters[["next_weight", "mean_weight"]].to_numpy()
+        return bool(np.allclose(weights, 1 / len(weights), rtol=0, atol=1e-12)) and not (
+            self._family._next_caveat and len(weights) > 2
+        )
 
     @cached_property
     def _comparison(self) -> Comparison | None:
@@ -57,18 +56,45 @@ class FitReport(Report):
             results._recipe, self._sample, rivals, self._record.judged, terms, results._n_jobs, own
         )
 
-    @cached_property
-    def _diagnostics(self) -> Diagnostics:
-        return Diagnostics(self._sample, self._family, self.results._density, self._record.judged)
-
     def _when(self, row: int) -> str:
-        return when(self._sample.timeline(), row)
+        return time_of(self._sample, row)
 
-    def _finding(self, *sentences: str) -> Markdown:
+    def _spread(self) -> str:
+        """Say how the record differs between series, if there are several."""
+        return ""
+
+    def _evidence(self) -> list[str]:
         record = self._record
-        return Markdown(
-            f"**{prose(record.headline())}** {prose(record.evidence(), record.few_rows(), *sentences)}"
-        )
+        return [record.evidence(), record.exceptions(), record.few_rows(), self._spread()]
+
+    def _captions(self) -> dict[str, str]:
+        benchmark = self._record.benchmark
+        intervals = "The share of the actuals that each central interval held."
+        if not self._sample.by_horizon:
+            intervals += " The interval score adds a penalty for misses to the width; lower is better."
+        return super()._captions() | {
+            "horizons_table": f"The combination against {benchmark}. {self._how_judged()}",
+            "differences_figure": f"The running total of each family’s loss, less that of {benchmark}. A "
+            "line falls while its family does better.",
+            "comparison_table": "Accuracy against the benchmark, on the same rows. This fit comes first; g "
+            "is g-AFTER, t is t-AFTER, bg is Bates-Granger, and mean is the simple average.",
+            "intervals_table": intervals,
+            "tests_table": "Tests of the predictive density. A p-value below 0.05 speaks against it.",
+            "other_tests_table": "The further tests that apply where forecasts do not overlap.",
+            "diagnostics_figure": "Checks of the predictive density. The probability integral transform "
+            "(PIT) is where each actual fell in its own predictive distribution.",
+            "screen_table": "The heavy-tail screen, which regresses a series on its seasons and lags, prunes "
+            "the terms by AIC, and measures the excess kurtosis of what is left. “Without it” leaves out the "
+            "largest residual, “Normal p” tests normality, and a lower “t df” means heavier tails.",
+            "settings": "Settings.",
+        }
+
+    def _part_finding(self) -> Markdown:
+        lead = prose(self._combines(), *(one for one in self._lead() if one != self._combines()))
+        return Markdown(f"{lead} **{prose(self._record.headline())}** {prose(*self._evidence())}")
+
+    def _part_evidence(self) -> Markdown:
+        return prose(*self._evidence())
 
     def _rule(self) -> str:
         """Say what each forecast could know."""
@@ -91,41 +117,39 @@ class FitReport(Report):
                 for one in (results._fit.intercept, panel.y - results._fit.fitted)
             )
             share = pd.Series(ratio(sizes, errors)).mean()
-            notes.append(
-                f"An intercept is added to the weighted sum. Its mean size is {significant(size)}"
-                + f", or {percent(share)} of the mean absolute error" * bool(np.isfinite(share))
-                + "."
-            )
+            note = f"An intercept is added to the weighted sum. Its mean size is {significant(size)}"
+            if share < 0.0005:
+                note = "A negligible intercept is added to the weighted sum"
+            elif np.isfinite(share):
+                note += f", or {percent(share)} of the mean absolute error"
+            notes.append(f"{note}.")
         return notes
 
-    def _part_warnings(self) -> Markdown:
-        if warnings := self.results.data_warnings:
-            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
-        return prose("The checks of the data found nothing to warn of.")
-
-    def _part_revision(self) -> Markdown:
-        return prose(self._outlook.revision())
-
-    def _part_verdict(self) -> Markdown:
+    def _how_judged(self) -> str:
         record = self._record
         if record.rows.empty:
-            return prose(record.evidence())
-        return prose(
+            return record.evidence()
+        sentences = [
             f"The error ratio is the combination’s {record.loss} over that of {record.benchmark}, so below 1 "
-            "favours the combination.",
-            "It is averaged over the series, whose differences are pooled by date for the test."
-            * self._sample.grouped,
-            "“Better” and “worse” need a two-sided Diebold-Mariano test that rejects at the 5% level"
-            + ", after Holm’s adjustment for the number of horizons" * (len(record.by_horizon) > 1)
-            + ".",
+            "favours the combination."
+        ]
+        if self._sample.grouped:
+            sentences.append(
+                "It is averaged over the series, whose differences are pooled by date for the test."
+            )
+        holm = ", after Holm’s adjustment for the number of horizons" if len(record.by_horizon) > 1 else ""
+        sentences.append(
+            f"“Better” and “worse” need a two-sided Diebold-Mariano test that rejects at the 5% level{holm}."
         )
+        return " ".join(sentences)
+
+    def _part_verdict(self) -> Markdown:
+        return prose(self._how_judged())
 
     def _part_horizons_table(self) -> Markdown:
-        return (
-            grid([["No row yet"]], ["Rows judged"])
-            if self._record.rows.empty
-            else grid(*self._record.horizon_cells(), left=2)
-        )
+        if self._record.rows.empty:
+            return no_table("Rows judged", "No row yet")
+        return grid(*self._record.horizon_cells(), left=2)
 
     def _part_differences_figure(self) -> None:
         if self._comparison is None:
@@ -144,7 +168,9 @@ class FitReport(Report):
             ]
             if counts[kind]
         ]
-        return "; ".join(parts) + "." if parts else "There are no gaps."
+        if not parts:
+            return "There are no gaps."
+        return f"{'; '.join(parts)}. {self._attendance.long_absent()}".strip()
 
     def _part_settings(self) -> Markdown:
         recipe, horizons = self.results._recipe, np.unique(self._sample.panel.horizons)
@@ -165,7 +191,7 @@ class FitReport(Report):
 
     def _part_comparison_table(self) -> Markdown:
         if (comparison := self._comparison) is None:
-            return grid([["No row can be judged yet"]], ["Family"])
+            return no_table("Family", "No row can be judged yet")
         if not self._sample.by_horizon:
             return grid(*comparison._cells())
         table = comparison.by_horizon
@@ -186,32 +212,24 @@ class FitReport(Report):
         checks = self._diagnostics
         if not checks.nobs:
             return prose("No row has both a density and an actual yet, so the intervals cannot be checked.")
-        covered, tests = checks._intervals()["coverage"], checks.tests.dropna()
-        rejected = tests.index[tests["pvalue"] < 0.05].get_level_values(-1)
-        verdict = f"Of the {count(len(tests), 'test')} that apply, " + (
-            f"{len(rejected)} reject{'s' * (len(rejected) == 1)} at the 5% level "
-            f"({', '.join(rejected.unique())}), so treat the intervals with care."
-            if len(rejected)
-            else "none rejects at the 5% level."
-        )
-        return prose(
-            f"On {count(checks.nobs, 'row')}, the 80% interval held the actual "
-            f"{percent(covered[0.8])} of the time, and "
-            f"the 95% interval {percent(covered[0.95])}. The mean log score, the log of the density at the "
-            f"actual, is {fixed(checks.log_score)}; higher is better.",
-            "A lower interval score, which adds a penalty for misses to the width, is better."
-            * (not self._sample.by_horizon),
-            verdict if len(tests) else "",
-            *(note for note in checks._notes() if "regret" not in note and not self._sample.by_horizon),
-        )
+        units = ""
+        if self._sample.grouped:
+            units = "Widths and scores are in the data’s units, so the largest series dominate their means."
+        return prose(_coverage.overall(checks), _coverage.shortfalls(checks), _coverage.tests(checks), units)
 
     def _part_intervals_table(self) -> Markdown:
+        if not self._diagnostics.nobs:
+            return no_table("Interval", "No row can be checked yet")
         return grid(*self._diagnostics._interval_cells())
 
     def _part_tests_table(self) -> Markdown:
-        rows, headers = self._diagnostics._test_cells()
-        shown = self._diagnostics.tests["pvalue"].count() and len(rows) <= 2 * LISTED
-        return grid(rows, headers) if shown else Markdown("")
+        checks = self._diagnostics
+        rows, headers = checks._pvalue_cells() if self._sample.by_horizon else checks._test_cells()
+        return grid(rows, headers) if rows else Markdown("")
+
+    def _part_other_tests_table(self) -> Markdown:
+        rows, headers = self._diagnostics._test_cells(without=OVERLAP_TESTS)
+        return grid(rows, headers) if rows and self._sample.by_horizon else Markdown("")
 
     def _part_diagnostics_figure(self) -> None:
         if self._diagnostics.nobs < 2:

@@ -1,133 +1,170 @@
-"""The live forecasts of a report: their intervals, and how they moved."""
+"""The live forecasts of a report: the path, its intervals, and each forecaster's own."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._messages import join
-from .._presentation.text import plain, significant, when
+from .._messages import count
+from .._presentation.markdown import Markdown, wide_grid
+from .._presentation.text import decimals_for, plain, rounded
 from .._results.plots import bands
-from .._types import Ints
-from ._markdown import named
+from .._store.wording import Wording
+from .._types import Floats, Ints
+from ._words import origin_of, share, time_of
 
-MOST_ROWS, MOST_IN_PANEL = 24, 8
+MOST_ROWS = 60
+MOST_SERIES = 12  # of a panel that has more live rows than that
+_MOST_FORECASTERS = 9
+_LEADERS = 4  # of more forecasters than that
+PAGE_WIDTH = 96  # in characters of the report's tables
+
+Column = list[Any]  # a header, and then the cells
 
 
 class Outlook:
-    """The latest origin's path or, without origins, the rows that await their actuals; the first few."""
+    """The latest origin's path or, without origins, the rows that await their actuals.
 
-    def __init__(self, results: Any) -> None:
-        self._results, self._sample, self._fitted = results, results._sample, results._fit.fitted
-        rows = results._path_rows()
-        self._series, self.total = self._sample.members[0][self._sample.panel.owners()], len(rows)
-        if self._sample.grouped and len(rows):
-            own = pd.Series(rows).groupby(self._series[rows])
-            rows = own.head(max(1, MOST_IN_PANEL // own.ngroups)).to_numpy()
-            rows = rows[np.argsort(self._series[rows], kind="stable")][:MOST_IN_PANEL]
-        self.rows = rows[:MOST_ROWS]
-        self._ends = bands(results, self.rows)[1:] if len(rows) else np.empty((2, 0, 2))  # 80% and 95%
+    ``live`` holds all those rows, and ``rows`` as many as a table has room for.
+    """
 
-    def origin(self, row: int) -> str:
-        return plain(self._sample.real_time.origins[row])
+    def __init__(self, results: Any, wording: Wording) -> None:
+        self._results = results
+        self._sample = results._sample
+        self._wording = wording
+        self.series = self._sample.members[0][self._sample.panel.owners()]
+        self.live: Ints = results._path_rows()
+        self.rows = self._shown()
+        self.points = results._fit.fitted[self.rows]
+        ends = bands(results, self.rows) if len(self.rows) else np.empty((3, 0, 2))
+        self.intervals = {"80%": ends[1], "95%": ends[2]}
+        self.decimals = self._decimals() if wording.decimals is None else wording.decimals
 
-    def when(self, row: int) -> str:
-        return when(self._sample.timeline(), row)
+    def _shown(self) -> Ints:
+        rows = self.live[np.argsort(self.series[self.live], kind="stable")]
+        if self._sample.grouped and len(rows) > MOST_ROWS:
+            own = pd.Series(rows).groupby(self.series[rows])
+            rows = own.head(max(1, MOST_SERIES // own.ngroups)).to_numpy()[:MOST_SERIES]
+        return rows[:MOST_ROWS]
+
+    def _decimals(self) -> int:
+        """Give the smallest series four digits, and the narrowest interval two."""
+        widths = pd.Series(np.ptp(self.intervals["80%"], axis=1))
+        narrowest = widths[widths > 0].min()
+        by_series = pd.Series(self.points).groupby(self.series[self.rows])
+        return max((decimals_for(own, narrowest) for _, own in by_series), default=0)
+
+    def numbers(self, values: Iterable[float], *, signed: bool = False) -> list[str]:
+        return [rounded(value, self.decimals, signed=signed) for value in values]
+
+    def ranges(self, ends: Floats) -> list[str]:
+        return ["none yet" if np.isnan(pair).any() else " to ".join(self.numbers(pair)) for pair in ends]
 
     def has_density(self, k: int) -> bool:
-        return not np.isnan(self._ends[:, k]).any()
+        return not np.isnan(self.intervals["95%"][k]).any()
 
-    def value(self, k: int, value: float) -> str:
-        """Write a number with enough digits to show the k-th row's narrower interval."""
-        return significant(value, np.ptp(self._ends[0, k]))
+    @cached_property
+    def origins(self) -> list[str]:
+        """When each row was forecast, if the fit has origins."""
+        return [origin_of(self._sample, row) for row in self.rows] if self._sample.real_time else []
 
-    def interval(self, k: int, level: int) -> str:
-        return (
-            " to ".join(self.value(k, end) for end in self._ends[level, k])
-            if self.has_density(k)
-            else "none yet"
-        )
+    def made(self) -> str:
+        """Date the round, if the rows shown share one."""
+        return f", made at {self.origins[0]}" if len(set(self.origins)) == 1 else ""
 
     def sentence(self) -> str:
         """State the nearest forecast."""
         if not len(self.rows):
             return ""
-        row = self.rows[0]
-        made = f", made at {self.origin(row)}," if self._sample.real_time else ""
-        band = f", with a 95% interval of {self.interval(0, 1)}" * self.has_density(0)
-        return f"The forecast for {self.when(row)}{made} is {self.value(0, self._fitted[row])}{band}."
+        subject = f"The forecast of {self._wording.label}" if self._wording.label else "The forecast"
+        made = f"{self.made()}," if self.origins else ""
+        point = self._wording.with_units(self.numbers(self.points)[0])
+        band = ""
+        if self.has_density(0):
+            band = (
+                f", with a 95% interval of {self._wording.with_units(self.ranges(self.intervals['95%'])[0])}"
+            )
+        return f"{subject} for {time_of(self._sample, self.rows[0])}{made} is {point}{band}."
 
-    @cached_property
-    def _earlier(self) -> Ints:
-        """For each row, that for the same time from the previous origin, or without origins the row before.
-
-        It is -1 where there is none.
-        """
-        real, found = self._sample.real_time, np.full(len(self.rows), -1)
-        for k, row in enumerate(self.rows):
-            own = np.flatnonzero((self._series == self._series[row]) & ~np.isnan(self._fitted))
-            if real is None:
-                own = own[own < row]
-            else:
-                issued, events = real.knowledge.issued, real.knowledge.events
-                own = own[issued[own] < issued[row]]
-                own = own[(issued[own] == issued[own].max(initial=-np.inf)) & (events[own] == events[row])]
-            found[k] = own[-1] if len(own) else -1
-        return found
-
-    @cached_property
-    def moves(self) -> pd.DataFrame:
-        """What each forecaster added to each change: its own change times its mean weight on the two rows."""
-        now, then = self.rows[self._earlier >= 0], self._earlier[self._earlier >= 0]
-        x, weights = self._sample.panel.x, self._results._weight_paths()
-        return pd.DataFrame(
-            (x[now] - x[then]) * (weights[now] + weights[then]) / 2, now, self._sample.names
-        ).fillna(0)
-
-    def _mover(self, row: int, change: float) -> str:
-        pushes = self.moves.loc[row] * np.sign(change)
+    def where_the_rest_are(self) -> str:
+        if len(self.rows) == len(self.live):
+            return ""
         return (
-            plain(pushes.idxmax()) if pushes.max() > max(abs(change) - pushes.sum(), 0) / 2 else "the weights"
+            f"The tables have {len(self.rows)} of the {len(self.live):,} live forecasts. For all of them, "
+            "with their intervals, call get_forecast().summary_frame() on the results, or give the command "
+            "“afterstats fit” a file to write with -o."
         )
 
-    def cells(self) -> tuple[list[list[str]], list[str]]:
-        labels, moved, rows = self._sample.members[1], (self._earlier >= 0).any(), []
-        for k, (row, then) in enumerate(zip(self.rows, self._earlier, strict=True)):
-            cells = [plain(labels[self._series[row]])] * self._sample.grouped + [self.when(row)]
-            cells += [self.value(k, self._fitted[row]), self.interval(k, 0), self.interval(k, 1)]
-            change = self._fitted[row] - self._fitted[then]
-            move = [_signed(change), self._mover(row, change) if change else ""] if then >= 0 else ["new", ""]
-            rows.append(cells + move * bool(moved))
-        headers = ["For", "Forecast", "80% interval", "95% interval"] + ["Change", "Led by"] * bool(moved)
-        return rows, ["Series"] * self._sample.grouped + headers
-
-    def revision(self) -> str:
-        """Say how far the path moved, and who moved it."""
-        if not (known := self._earlier >= 0).any():
-            return "There is no earlier forecast of these times to compare with." * bool(len(self.rows))
-        now, then, real = self.rows[known], self._earlier[known], self._sample.real_time
-        meaning = (
-            f"“Change” is since the {'previous origin' if real else 'forecast of the row before'}, and “Led "
-            "by” names what added most to it."
-        )
+    def index(self) -> list[Column]:
+        """The columns that name a row."""
+        columns: list[Column] = []
         if self._sample.grouped:
-            return meaning
-        change, added = float((self._fitted[now] - self._fitted[then]).mean()), self.moves.mean()
-        top = added[added.abs().nlargest(3).index]
-        if not (top := top[top.abs() > 0.05 * top.abs().max()]).any():
-            return meaning
-        since = f"Since {self.origin(then[0])}, the path" if real else "The forecast"
-        others, rest = added.drop(top.index).sum(), change - added.sum()
-        parts = [f"{named(name)} {_signed(value)}" for name, value in top.items()]
-        parts += [f"the other forecasters {_signed(others)}"] * bool(others)
-        parts += [f"changes of weights, membership and intercept {_signed(rest)}"] * bool(
-            abs(rest) > 1e-9 * abs(change)
-        )
-        return f"{meaning} {since} moved by {_signed(change)}{' on average' * (len(now) > 1)}: {join(parts)}."
+            columns.append(["Series", *map(plain, self._sample.members[1].take(self.series[self.rows]))])
+        if len(set(self.origins)) > 1:
+            columns.append(["Made", *self.origins])
+        return [*columns, ["For", *(time_of(self._sample, row) for row in self.rows)]]
 
+    def interval_columns(self) -> list[Column]:
+        return [[f"{level} interval", *self.ranges(ends)] for level, ends in self.intervals.items()]
 
-def _signed(value: float) -> str:
-    return f"{value:+,.0f}" if abs(value) >= 100 else f"{value:+.3g}" if abs(value) >= 1 else f"{value:+.2g}"
+    @cached_property
+    def weights(self) -> pd.Series:
+        """The mean weight of each who forecast any row shown, the largest first, by forecaster's number."""
+        present = ~np.isnan(self._sample.panel.x[self.rows]).all(axis=0)
+        weights = pd.Series(self._results._weight_paths()[self.rows].mean(axis=0))[present]
+        return weights.sort_values(key=np.abs, ascending=False, kind="stable")
+
+    @property
+    def listed(self) -> pd.Series:
+        """Those of `weights` who get a column."""
+        return self.weights if len(self.weights) <= _MOST_FORECASTERS else self.weights.iloc[:_LEADERS]
+
+    def path_table(self) -> Markdown:
+        """The combined path beside each forecaster's own."""
+        x = self._sample.panel.x[self.rows]
+        actuals = self._sample.panel.y[self.rows]
+        index = self.index()
+        combined = ["Combined", *self.numbers(self.points)]
+        columns = self.interval_columns() if any(map(self.has_density, range(len(x)))) else []
+        if not np.isnan(actuals).all():
+            columns.append(["Actual", *self.numbers(actuals)])
+        own = [[self._sample.names[j], *self.numbers(x[:, j])] for j in self.listed.index]
+        if len(self.listed) < len(self.weights):
+            own.append(["Lowest", *self.numbers(np.nanmin(x, axis=1))])
+            own.append(["Highest", *self.numbers(np.nanmax(x, axis=1))])
+        if not self._sample.grouped:
+            index[-1].append("Weight")
+            for column, weight in zip(own, self.listed, strict=False):
+                column.append(share(weight))
+            for column in (combined, *columns, *own[len(self.listed) :]):
+                column.append("")
+        return wide_grid([*index, combined], [columns, own], PAGE_WIDTH, left=len(index))
+
+    def path_caption(self) -> str:
+        caption = f"the combined forecast{self.made()}, beside each forecaster’s own."
+        if len(self.listed) < len(self.weights):
+            caption += (
+                f" Of {count(len(self.weights), 'forecaster')}, the {len(self.listed)} with the most weight "
+                "are listed, and the range of all."
+            )
+        if len(self.rows) > 1 and not self._sample.grouped:
+            caption += " The weight is the mean over the path."
+        return caption
+
+    def chances(self, prediction: Any) -> list[Column]:
+        """A column for each threshold, with the probability of passing it."""
+        return [
+            [f"Above {self._wording.with_units(f'{threshold:.12g}')}", *map(share, prediction.sf(threshold))]
+            for threshold in self._wording.thresholds
+        ]
+
+    def thresholds_table(self) -> Markdown:
+        if not self._wording.thresholds or not any(map(self.has_density, range(len(self.rows)))):
+            return Markdown("")
+        results = self._results
+        prediction = results._prediction(results._density, self.rows, pd.Series(self.points))
+        return wide_grid(self.index(), [self.chances(prediction)], PAGE_WIDTH)

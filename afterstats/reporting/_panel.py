@@ -17,7 +17,7 @@ from .._presentation.markdown import Markdown, grid
 from .._presentation.text import fixed
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
-from ._parts import no_figure
+from ._parts import no_figure, no_table
 
 _SCREENED = 5000  # the screen of a larger panel takes every k-th series
 
@@ -37,21 +37,35 @@ class PanelReport(FitReport):
         table = self._card.forecasters
         return leading(table.assign(next_weight=table["mean_weight"]), LISTED, [])
 
-    def _part_finding(self) -> Markdown:
-        ratios, labels = self._record.ranking, self._sample.members[1]
-        what = prose(
-            f"{self._family._title} combines {count(len(self._sample.names), 'forecast')} of "
-            f"{named(self.results._recipe.response.label)} in each of {count(len(self.results), 'series')}."
-        )
+    def _spread(self) -> str:
+        ratios = self._record.ranking
+        labels = self._sample.members[1]
         if ratios.empty:
-            return Markdown(f"{what} {self._finding()}")
-        spread = (
+            return ""
+        return (
             f"Its error was the lower in {int((ratios < 2 - LOST).sum()):,} and the higher in "
             f"{count(int((ratios > LOST).sum()), 'series')}. The ratio of the two runs from "
             f"{fixed(ratios.min())}, for {named(labels[ratios.idxmin()])}, to {fixed(ratios.max())}, for "
             f"{named(labels[ratios.idxmax()])}."
         )
-        return Markdown(f"{what} {self._finding(spread)}")
+
+    def _captions(self) -> dict[str, str]:
+        which = "each series"
+        if len(self._extremes) < len(self.results):
+            which = "the best and the worst series" if len(self._record.ranking) else "the first series"
+        when = "in the latest round, by horizon" if self._sample.by_horizon else "over time"
+        return super()._captions() | {
+            "forecast_figure": self._about(f"the combined forecasts of {which}, with their intervals."),
+            "ranking_table": f"The error ratios of the series, the best first; at most {LISTED // 2} from "
+            "each end.",
+            "history_figure": "How the error ratio is spread over the series. Left of the line is better.",
+            "weights_figure": "Each forecaster’s mean weight over the series: the median, the quartiles, the "
+            "middle 90% and the extremes. The line marks equal weights.",
+            "weights_table": "The forecasters’ weights and errors. The root mean squared (RMSE) and mean "
+            "absolute (MAE) errors are over the simple average’s, and are medians over the series.",
+            "multiples_figure": f"The weights of {which}, {when}.",
+            "screen_figure": "The excess kurtosis of the series. Right of the line is heavy-tailed.",
+        }
 
     @cached_property
     def _extremes(self) -> list[Any]:
@@ -68,7 +82,8 @@ class PanelReport(FitReport):
         self._titled(self.results.plot_forecast(self._extremes, last=None if self._sample.by_horizon else 40))
 
     def _part_multiples_figure(self) -> None:
-        self._titled(self.results.plot_weights(self._extremes))
+        if not self._equal_weights:
+            self._titled(self.results.plot_weights(self._extremes))
 
     def _part_history_figure(self) -> None:
         if len(self._record.ranking) > LISTED:
@@ -115,7 +130,9 @@ class PanelReport(FitReport):
         )
 
     def _part_screen_table(self) -> Markdown:
-        return grid(*self._screen._cells(LISTED if self._screen.table["kurtosis"].count() else 3)[:2])
+        if not self._screen.table["kurtosis"].count():
+            return no_table("Series", "No series could be screened")
+        return grid(*self._screen._cells(LISTED)[:2])
 
     def _part_screen_figure(self) -> None:
         if len(kurtosis := self._screen.table["kurtosis"].dropna()):
@@ -126,19 +143,20 @@ class PanelReport(FitReport):
             no_figure("No series could be screened.")
 
     def _part_weights(self) -> Markdown:
+        if self._equal_weights:
+            return prose("The weights were equal throughout.", *self._remarks())
         top = self._card.forecasters["mean_weight"].nlargest(3)
         return prose(
             "Over all rows and series, the most weight was on "
             f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
-            "The figure shows how each forecaster’s mean weight varies over the series: the "
-            "median, the quartiles, the",
-            "middle 90% and the extremes. The table’s errors, root mean squared (RMSE) and mean absolute "
-            "(MAE), are over the simple average’s, and are medians over the series.",
-            f"Both show the {LISTED} forecasters with the most weight." * (len(self._sample.names) > LISTED),
+            f"The {LISTED} forecasters with the most weight are shown." * (len(self._sample.names) > LISTED),
             *self._remarks(),
         )
 
     def _part_weights_figure(self) -> None:
+        if self._equal_weights:
+            no_figure("The weights were equal throughout.")
+            return
         weights = pd.DataFrame(self._card.by_series["mean_weight"], columns=self._sample.names)
         overview_plots.plot_boxes(
             weights[self._leaders.index], "Mean weight in a series", mark=1 / weights.shape[1]
@@ -165,20 +183,13 @@ class PanelReport(FitReport):
         )
 
     def _part_next(self) -> Markdown:
-        waiting = self._outlook.total
-        if not waiting:
+        if not len(self._outlook.live):
             return prose(
                 "Every forecast in the data already has its actual. To get the next forecasts, add "
                 "a row to each series",
                 "with the forecasters’ new values and an empty actual.",
             )
-        return prose(
-            f"Live forecasts: {waiting:,}.",
-            "The table has the nearest ones of up to eight series." * (waiting > len(self._outlook.rows)),
-        )
-
-    def _part_next_table(self) -> Markdown:
-        return grid(*self._outlook.cells(), left=2) if len(self._outlook.rows) else Markdown("")
+        return prose(self._outlook.where_the_rest_are())
 
     def _part_next_figure(self) -> None:
         """A panel has no one density to show."""

@@ -12,12 +12,15 @@ from .._analysis.benchmark import Loss, benchmark_forecasts
 from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._messages import count, join
-from .._presentation.text import fixed, plain, probability, when
+from .._presentation.text import fixed, plain, probability
 from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
 from ._markdown import named
+from ._words import horizons, time_of
 
-LEVEL, BURN_IN = 0.05, 5
+LEVEL = 0.05
+BURN_IN = 5
+MATERIAL = 0.01  # a ratio nearer to 1 than this is a tie
 BETTER, WORSE, UNCLEAR, UNTESTED = "better", "worse", "no clear difference", "too few rows"
 
 
@@ -31,13 +34,6 @@ def versus(ratio: float) -> str:
 def _mean_ratio(rows: pd.DataFrame) -> float:
     sums = rows.groupby("cell")[["own", "base"]].sum()
     return float((sums["own"] / sums["base"].where(sums["base"] > 0)).mean())
-
-
-def _runs(horizons: pd.Index) -> str:
-    """Write 0, 1, 2, 5 as "horizons 0 to 2 and 5"."""
-    runs = np.split(horizons.to_numpy(), np.flatnonzero(np.diff(horizons) != 1) + 1)
-    parts = [one for run in runs for one in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
-    return f"horizon{'s' * (len(horizons) > 1)} {join(parts)}"
 
 
 class Record:
@@ -66,6 +62,7 @@ class Record:
             {"own": loss(panel.y, panel.y - fitted), "base": loss(panel.y, panel.y - rival), "date": dates}
         ).assign(cell=cells, horizon=panel.horizons[cells], series=sample.members[0][cells])
         rows = rows[self.judged].dropna()
+        self._scored = len(rows)
         rows = rows.assign(total=rows.groupby("cell")["base"].transform("sum")).query("total > 0")
         unit = rows["total"] / rows.groupby("cell")["base"].transform("size")
         self.rows = rows.assign(gap=(rows["own"] - rows["base"]) / unit)
@@ -106,27 +103,56 @@ class Record:
         verdicts = self.by_horizon["verdict"]
         where = {kind: verdicts.index[verdicts == kind] for kind in (BETTER, WORSE, UNCLEAR)}
         clear = [
-            f"{kind} than {self.benchmark}" + f" at {_runs(where[kind])}" * (len(verdicts) > 1)
+            f"{kind} than {self.benchmark}" + f" at {horizons(where[kind])}" * (len(verdicts) > 1)
             for kind in (BETTER, WORSE)
             if len(where[kind])
         ]
-        if clear:
-            rest = f", with no clear difference at {_runs(where[UNCLEAR])}" if len(where[UNCLEAR]) else ""
-            return f"The combination did {join(clear)}{rest}."
+        untested = verdicts.index[verdicts == UNTESTED]
+        rest = []
         if len(where[UNCLEAR]):
-            scope = " at any horizon" * (len(verdicts) > 1)
+            rest.append(f"no clear difference at {horizons(where[UNCLEAR])}")
+        if len(untested):
+            rest.append(f"too few rows at {horizons(untested)}")
+        if clear:
+            ending = f", with {', and '.join(rest)}" if rest else ""
+            return f"The combination did {join(clear)}{ending}."
+        if len(where[UNCLEAR]):
+            scope = ""
+            if len(verdicts) > 1:
+                scope = " at any horizon that could be tested" if len(untested) else " at any horizon"
             return f"There is no clear difference between the combination and {self.benchmark}{scope}."
         return f"There are too few rows to tell the combination from {self.benchmark}."
+
+    def exceptions(self) -> str:
+        """Say where the combination lost, if it gained at other horizons. A mean over all would hide that."""
+        if self.rows.empty:
+            return ""
+        ratios = self.by_horizon["ratio"]
+        lost = ratios > 1
+        if not (ratios.max() > 1 + MATERIAL and ratios.min() < 1 - MATERIAL):
+            return ""
+        turn = int(np.argmax(lost != lost.iloc[0]))
+        parts = [ratios.iloc[:turn], ratios.iloc[turn:]]
+        if (parts[1].mean() > 1) == lost.iloc[0]:  # no single turn divides the gains from the losses
+            parts = [ratios[~lost], ratios[lost]]
+        first, second = parts
+        return (
+            f"By horizon, the combination’s {self.loss} was {versus(first.mean())} that of {self.benchmark} "
+            f"at {horizons(first.index)}, but {versus(second.mean())} it at {horizons(second.index)}."
+        )
 
     def _when(self, row: int) -> str:
         if self._sample.times is None and self._sample.grouped:
             return f"row {self.rows['date'][row] + 1} of a series"
-        return when(self._sample.timeline(), row)
+        return time_of(self._sample, row)
 
     def evidence(self) -> str:
         """Give the ratio, and say which rows it rests on."""
         if self.rows.empty:
-            return f"No row after the burn-in has an actual that {self.benchmark} missed."
+            if self._scored:
+                return f"There is no error to compare with, since {self.benchmark} made none."
+            known = f" that was made with {count(self._burn_in, 'outcome')} known" if self._burn_in else ""
+            return f"No forecast{known} has an actual among the rows to judge."
         table, sample, dates = self.by_horizon, self._sample, self.rows["date"]
         over, p = ["series"] * sample.grouped + ["horizons"] * (len(table) > 1), table["pvalue"].iloc[0]
         average = f", on average over the {join(over)}," if over else ""
@@ -137,27 +163,28 @@ class Record:
             self._burn_in
         )
         return (
-            f"Its {self.loss} was{average} {versus(self.ratio)} that of {self.benchmark}{test}. That is out "
-            f"of sample, on {count(len(self.rows), 'row')} from {self._when(dates.idxmin())} to "
-            f"{self._when(dates.idxmax())}{skipped}."
+            f"The combination’s {self.loss} was{average} {versus(self.ratio)} that of "
+            f"{self.benchmark}{test}. That is out of sample, on {count(len(self.rows), 'row')} from "
+            f"{self._when(dates.idxmin())} to {self._when(dates.idxmax())}{skipped}."
         )
 
     def few_rows(self) -> str:
-        """Say so if at most four dates, and a quarter of them, make most of the difference."""
+        """Name at most four dates, and a quarter of them, if under half of the difference is left without."""
         rows = self.rows
-        if not abs(self.ratio - 1) >= 0.01:
+        if not abs(self.ratio - 1) >= MATERIAL:
             return ""
         shares = ((rows["own"] - rows["base"]) / rows["total"]).groupby(rows["date"]).sum()
-        largest = (shares / shares.sum()).nlargest(min(4, len(shares) // 4)).cumsum()
-        if not (largest > 0.5).any():
-            return ""
-        dates = sorted(largest.index[: int(np.argmax(largest > 0.5)) + 1])
-        rest = _mean_ratio(rows[~rows["date"].isin(dates)])
-        return (
-            "Most of the difference comes from "
-            f"{join([self._when((rows['date'] == d).idxmax()) for d in dates])}: on the other rows, the "
-            f"error was {versus(rest)} the benchmark’s."
-        ) * bool(np.isfinite(rest))
+        largest = (shares / shares.sum()).nlargest(min(4, len(shares) // 4)).index
+        for number in range(1, len(largest) + 1):
+            dates = sorted(largest[:number])
+            rest = _mean_ratio(rows[~rows["date"].isin(dates)])
+            if (rest - 1) / (self.ratio - 1) < 0.5:
+                names = [self._when((rows["date"] == date).idxmax()) for date in dates]
+                return (
+                    f"Most of the difference comes from {join(names)}: on the other rows, the error was "
+                    f"{versus(rest)} the benchmark’s."
+                )
+        return ""
 
     def horizon_cells(self) -> tuple[list[list[str]], list[str]]:
         rows = [

@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from .._analysis.screen import ScreenOptions, screen_errors
 from .._analysis.screen_results import ScreenTable
 from .._fitting.fit_warnings import departed
 from .._messages import count, join
 from .._presentation import canvas
 from .._presentation.fit_summary import leading
 from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed, significant
+from .._presentation.text import column, fixed, significant
+from .._results import plots
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
-from ._parts import no_figure
+from ._parts import no_figure, no_table
 
 _RECENT = 24  # the rows of the first page's chart
 
@@ -26,8 +28,9 @@ class SeriesReport(FitReport):
 
     @cached_property
     def _screen(self) -> ScreenTable:
-        screen: ScreenTable = self.results.at_horizon(self._horizon).screen()
-        return screen
+        label = self._wording.label or self.results._recipe.response.label
+        sample = self.results.at_horizon(self._horizon)._sample
+        return screen_errors(sample, label, ScreenOptions.checked(None, 5, 3.0))
 
     @cached_property
     def _latest(self) -> tuple[int, pd.Series]:
@@ -43,12 +46,27 @@ class SeriesReport(FitReport):
         panel = self._sample.panel
         return int(panel.horizons[panel.owners()[self._latest[0]]])
 
-    def _part_finding(self) -> Markdown:
-        what = (
-            f"{self._family._title} combines {count(len(self._sample.names), 'forecast')} of "
-            f"{named(self.results._recipe.response.label)}."
-        )
-        return Markdown(f"{prose(what, self._outlook.sentence())} {self._finding()}")
+    def _captions(self) -> dict[str, str]:
+        row, _ = self._latest
+        horizon = f" at horizon {self._horizon}" if self._sample.by_horizon else ""
+        captions = {
+            "forecast_figure": self._about(
+                "the latest actuals and combined forecasts, with their intervals."
+            ),
+            "history_figure": self._about("the actuals and the combined forecasts over time."),
+            "weights_figure": "The forecasters’ weights over time.",
+            "weights_table": f"The forecasters’ weights and errors{horizon}.",
+            "next_figure": self._about(f"the predictive density for {self._when(row)}."),
+            "screen_figure": self._about("the screen’s residuals against the normal distribution."),
+        }
+        if self._sample.by_horizon:
+            captions["forecast_figure"] = self._about(
+                f"the combined forecast{self._outlook.made()}, with its intervals and the "
+                "forecasters’ own paths."
+            )
+            captions["history_figure"] = self._about("the combined path from each origin, over the actuals.")
+            captions["weights_figure"] = "The forecasters’ weights in the latest round, by horizon."
+        return super()._captions() | captions
 
     def _part_data(self) -> Markdown:
         times = self._sample.times if self._sample.by_horizon else np.arange(len(self._sample.index))
@@ -58,12 +76,17 @@ class SeriesReport(FitReport):
         )
 
     def _part_forecast_figure(self) -> None:
-        self.results.plot_forecast(
-            canvas.axes(None, None, (8, 2.9)), last=None if self._sample.by_horizon else _RECENT
-        )
+        ax = canvas.axes(None, None, (8, 2.9))
+        if self._sample.by_horizon:
+            plots.forecast(ax, self.results, None, own=list(self._outlook.listed.index))
+        else:
+            plots.forecast(ax, self.results, _RECENT)
+        canvas.label(ax, y=self._name)
 
     def _part_record_figure(self) -> None:
-        (self.results.plot_origins if self._sample.by_horizon else self.results.plot_forecast)()
+        ax = canvas.axes(None, None, (8, 3.2))
+        (self.results.plot_origins if self._sample.by_horizon else self.results.plot_forecast)(ax)
+        canvas.label(ax, y=self._name)
 
     def _part_history_figure(self) -> None:
         if len(self._sample.index) > _RECENT:
@@ -77,6 +100,8 @@ class SeriesReport(FitReport):
 
     def _part_screen(self) -> Markdown:
         table, own = self._screen.table.iloc[1:], self._screen._results[0]
+        if all(one.reason for one in self._screen._results):
+            return prose(f"Nothing could be screened ({own.reason}).")
         if own.reason:
             first = f"The series itself could not be screened ({own.reason})."
         else:
@@ -95,6 +120,8 @@ class SeriesReport(FitReport):
 
     def _part_screen_table(self) -> Markdown:
         results = self._screen._results
+        if all(one.reason for one in results):
+            return no_table("Series", "Nothing could be screened")
         shown = [
             0,
             *sorted(
@@ -116,6 +143,8 @@ class SeriesReport(FitReport):
             own.plot_qq(canvas.axes(None, None, (8, 3.4)))
 
     def _part_weights(self) -> Markdown:
+        if self._equal_weights:
+            return prose("The weights were equal throughout.", *self._remarks())
         row, weights = self._latest
         top = weights[weights.abs() >= 0.005].iloc[:3] if weights.abs().max() >= 0.005 else weights.iloc[:1]
         mass = self.results.component_weights.iloc[
@@ -136,7 +165,10 @@ class SeriesReport(FitReport):
         )
 
     def _part_weights_figure(self) -> None:
-        self.results.plot_weights()
+        if self._equal_weights:
+            no_figure("The weights were equal throughout.")
+        else:
+            self.results.plot_weights(canvas.axes(None, None, (8, 3.2)))
 
     def _part_weights_table(self) -> Markdown:
         row, latest = self._latest
@@ -144,8 +176,10 @@ class SeriesReport(FitReport):
         table = leading(card.forecasters.assign(next_weight=latest), LISTED, [])
         rows = [
             [name, "absent" if np.isnan(one.next_weight) else fixed(one.next_weight), fixed(one.mean_weight)]
-            + [significant(one.rmse), significant(one.mae), f"{one.rows:,.0f}"]
-            for name, one in table.iterrows()
+            + [rmse, mae, f"{one.rows:,.0f}"]
+            for (name, one), rmse, mae in zip(
+                table.iterrows(), column(table["rmse"]), column(table["mae"]), strict=True
+            )
         ]
         return grid(rows, ["Forecaster", f"Weight, {self._when(row)}", "Mean weight", "RMSE", "MAE", "Rows"])
 
@@ -173,11 +207,8 @@ class SeriesReport(FitReport):
         return not (self._family._next_caveat or self._departed)
 
     def _part_next(self) -> Markdown:
-        if shown := len(self._outlook.rows):
-            return prose(
-                f"These are the first {shown} of {self._outlook.total:,} live forecasts."
-                * (self._outlook.total > shown)
-            )
+        if len(self._outlook.rows):
+            return prose(self._outlook.where_the_rest_are())
         return prose(
             "Every forecast in the data already has its actual. To get the next forecast, add a row "
             "with the forecasters’",
@@ -191,7 +222,7 @@ class SeriesReport(FitReport):
 
     def _part_next_table(self) -> Markdown:
         if len(self._outlook.rows):
-            return grid(*self._outlook.cells())
+            return super()._part_next_table()
         if not self._has_next_weights:
             return Markdown("")
         params = self.results.params
@@ -209,4 +240,6 @@ class SeriesReport(FitReport):
     def _part_next_figure(self) -> None:
         if len(self._outlook.rows) and self._outlook.has_density(0):
             row, offsets = self._latest[0], self._sample.panel.offsets
-            self.results.at_horizon(self._horizon).plot_density(int(row - offsets[offsets <= row][-1]))
+            ax = canvas.axes(None, None, (8, 3))
+            self.results.at_horizon(self._horizon).plot_density(int(row - offsets[offsets <= row][-1]), ax)
+            canvas.label(ax, x=self._name)

@@ -39,7 +39,7 @@ def test_a_revision_is_traced_to_its_forecaster(paths):
     paths.loc[paths["origin"] == "2009Q3", "holt"] += 14
     res = fit(paths, "mean", time="time", origin="origin")
     change = before.forecast()["2009Q4"] + 2 - before.forecast("2009Q2")["2009Q4"]
-    assert f"| {change:+.3g} | holt |" in part(res, "next_table")
+    assert f"| {change:+.2f} | holt |" in part(res, "next_table")
     assert "Since 2009Q2, the path moved by" in part(res, "revision")
 
 
@@ -67,4 +67,4 @@ def test_the_options_and_the_warnings_reach_the_page(macro, tmp_path):
     assert "mean absolute error" in text
     assert "that of “naive”" in text
     assert "79 rows from 1990Q1" in text
-    assert text.index("A wild forecast") < text.index("gives the verdict")
+    assert text.index("A wild forecast") < text.index("Figure 1")

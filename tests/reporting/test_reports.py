@@ -56,7 +56,7 @@ def test_the_report_of_a_fit(macro, tmp_path, scratch):
     assert text.index("The forecast for") < text.index("There is no clear difference between") < 400
     assert "on 156 rows from 1970Q3 to 2009Q2" in text
     assert "for 2009Q3 is {:.3f}, with a 95% interval of {:.3f} to {:.3f}".format(*band) in text
-    assert "Table 3: Accuracy against the benchmark" in text
+    assert "Table 5: Accuracy against the benchmark" in text
     assert not list(scratch.iterdir())
 
 
@@ -98,7 +98,7 @@ def test_the_us_survey_goes_from_file_to_report(real_files, tmp_path):
         == 0
     )
     text = page_text(tmp_path / "us.html", 7)
-    assert "318 forecasts" in text
+    assert re.search(r"Of \d\d forecasters, \d+ did not report", text)
     assert "The forecast for 2012Q2 is 8." in text
 
 
@@ -168,7 +168,8 @@ def odd_fits():
 def test_every_part_copes_with_odd_fits(results):
     report = reporting.fit_report(results())
     templates = bundled("reports", "combination.qmd").read_text() + RELEASED.read_text()
-    assert set(report) == set(re.findall(r'report\["(\w+)"\]', templates))
+    templates += RELEASED.with_name("combination-v2.qmd").read_text()
+    assert set(report) == set(re.findall(r'report(?:\[|\.captioned\()"(\w+)"', templates))
     assert_finished(
         html.unescape(" ".join(str(part) for part in report.values() if part is not None)).replace("**", "")
     )
@@ -312,6 +313,8 @@ def test_a_narrow_interval_gets_enough_digits():
     assert 0 < high - low < 0.01
 
 
-def test_the_released_template_still_renders(paths, tmp_path):
+@pytest.mark.parametrize(("version", "figures"), [(1, 5), (2, 7)])
+def test_the_released_templates_still_render(paths, tmp_path, version, figures):
+    template = RELEASED.with_name(f"combination-v{version}.qmd")
     res = fit(paths, "auto", time="time", origin="origin")
-    assert_finished(page_text(res.report(tmp_path / "a.html", template=RELEASED, engine="builtin"), 5))
+    assert_finished(page_text(res.report(tmp_path / "a.html", template=template, engine="builtin"), figures))

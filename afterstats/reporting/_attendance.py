@@ -1,0 +1,78 @@
+"""Who reported in the latest round, who did not, and what weight they held."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import count
+from .._types import Ints
+from ._words import share, some_names
+
+_NAMED = 5
+
+
+class Attendance:
+    """The live rows against their cells' rows in the round before.
+
+    A forecaster is missing from a live row if it was present in that earlier row, and is absent now. So one
+    who never forecasts some horizon or series is not missed there.
+    """
+
+    def __init__(self, results: Any, live: Ints) -> None:
+        sample = results._sample
+        panel = sample.panel
+        self._names = sample.names
+        self._grouped = sample.grouped
+        self._before = "in the round before" if sample.real_time else "on the row before"
+        cells = panel.owners()
+        if sample.real_time is None:  # each cell's first live row is the round
+            live = live[np.unique(cells[live], return_index=True)[1]]
+        self.present = ~np.isnan(panel.x[live]).all(axis=0)
+
+        forecast = np.where(np.isnan(results._fit.fitted), -1, np.arange(len(cells)))
+        previous = np.append(-1, np.maximum.accumulate(forecast))[live]
+        has_previous = (previous >= 0) & (cells[previous] == cells[live])
+        now = live[has_previous]
+        then = previous[has_previous]
+        missing = np.isnan(panel.x[now]) & ~np.isnan(panel.x[then])
+        self.missed = missing.any(axis=0)
+        self.held = np.zeros(len(self._names))  # the mean share of a row's weight that each leaves behind
+        self._series = len(np.unique(sample.members[0][cells[now[missing.any(axis=1)]]]))
+        if self.missed.any():
+            sizes = pd.DataFrame(np.abs(results._weight_paths()[then]))
+            self.held = (sizes.div(sizes.sum(axis=1), axis=0) * missing).mean().fillna(0).to_numpy()
+
+    def _listed(self, chosen: Any) -> str:
+        numbers = np.flatnonzero(chosen)
+        return some_names(list(self._names[numbers[np.argsort(-self.held[numbers], kind="stable")]]), _NAMED)
+
+    def sentence(self) -> str:
+        """Say who is missing, or nothing if nobody is."""
+        if not self.missed.any():
+            return ""
+        expected = count(int((self.present | self.missed).sum()), "forecaster")
+        gone = self.missed & ~self.present
+        partly = self.missed & self.present
+        clauses = []
+        if gone.any():
+            clauses.append(f"{gone.sum():,} did not report ({self._listed(gone)})")
+        if partly.any():
+            clauses.append(f"{partly.sum():,} reported only in part ({self._listed(partly)})")
+        subject = "the missing forecasts" if partly.any() else "they" if gone.sum() > 1 else "it"
+        scope = ""
+        if self._grouped:
+            scope = f", on average over the panel, with gaps in {count(self._series, 'series')}"
+        return (
+            f"Of {expected}, {' and '.join(clauses)}; {subject} held {share(self.held.sum())} of the weight "
+            f"{self._before}{scope}."
+        )
+
+    def long_absent(self) -> str:
+        """Name those who are in the data, but were absent from the round before as well."""
+        absent = ~(self.present | self.missed)
+        if not (absent.any() and self.present.any()):
+            return ""
+        return f"Absent now, and {self._before} too: {self._listed(absent)}."
