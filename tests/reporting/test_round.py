@@ -52,7 +52,7 @@ def test_one_who_never_gives_a_horizon_is_not_missed_but_one_who_stops_is(paths)
 
 def test_the_path_stands_beside_each_forecasters_own(paths):
     res = fit(paths, "bg", **DATED)
-    report = reporting.fit_report(res, label="Prices", units="%", decimals=1, thresholds=[3, 2])
+    report = reporting.fit_report(res, label="Prices", units="%", decimals=1, thresholds=[9, 2])
     latest = paths[paths["origin"] == "2009Q3"]
     shown = pd.concat(tables(report["path_table"]), axis=1).iloc[:-1]
     for name in res.params.columns:
@@ -60,7 +60,7 @@ def test_the_path_stands_beside_each_forecasters_own(paths):
     point = res.forecast().iloc[0]
     assert re.match(rf"The forecast of Prices for 2009Q4, .* is {point:.1f}%, ", said(report, "opening"))
     (chances,) = tables(report["thresholds_table"])
-    assert list(chances["Above 3%"]) == [f"{1 - below:.0%}" for below in res.get_forecast().cdf(3)]
+    assert list(chances["Above 9%"]) == [f"{1 - below:.0%}" for below in res.get_forecast().cdf(9)]
 
 
 @pytest.mark.parametrize(
