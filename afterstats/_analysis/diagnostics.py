@@ -12,7 +12,7 @@ import pandas as pd
 from .._evaluation import calibration
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
-from .._evaluation.mixture import Mixture
+from .._evaluation.distributions import Distributions
 from .._messages import listing
 from .._presentation import canvas, density_plots
 from .._presentation.tables import Printed, Starred, Table, facts, make_summary
@@ -42,16 +42,18 @@ class Diagnostics(Printed):
         The rows checked: those with an actual and a density.
     """
 
-    def __init__(self, sample: Sample, family: Family, density: Density, wanted: Bools) -> None:
-        def both(mixture: Mixture, y: Floats) -> Floats:
-            return np.column_stack([mixture.cdf(y), mixture.logpdf(y)])
-
-        found = density.at_actuals(both, None, (2,))
-        usable = ~np.isnan(found[:, 0])
-        self._sample, self._family, self._density = sample, family, density
+    def __init__(self, sample: Sample, family: Family, density: Distributions, wanted: Bools) -> None:
+        actuals = density.actuals if isinstance(density, Density) else sample.panel.y
+        pit = density.cdf(actuals, np.arange(len(actuals)))
+        usable = ~np.isnan(pit)
+        self._sample = sample
+        self._family = family
+        self._density = density
         self._rows = np.flatnonzero(usable & wanted)
         self._from_the_start = not (usable & ~wanted).any()
-        self._y, (self._pit, self._scores) = density.actuals[self._rows], found[self._rows].T
+        self._y = actuals[self._rows]
+        self._pit = pit[self._rows]
+        self._scores = density.logpdf(self._y, self._rows)
         self.nobs = len(self._rows)
         self.pit, self.log_scores = (
             self._labelled(self._pit, "pit"),
@@ -75,11 +77,11 @@ class Diagnostics(Printed):
 
     @cached_property
     def _z(self) -> Floats:
-        return self._density.at_actuals(calibration.normal_scores, self._rows)
+        return calibration.normal_scores(self._density, self._y, self._rows)
 
     @cached_property
     def _interval_scores(self) -> Floats:
-        return self._density.at_actuals(calibration.interval_scores, self._rows, (len(calibration.LEVELS), 3))
+        return calibration.interval_scores(self._density, self._y, self._rows)
 
     def _intervals(self, own: Any = slice(None)) -> pd.DataFrame:
         scores = self._interval_scores[own]
@@ -121,7 +123,10 @@ class Diagnostics(Printed):
         It holds ``forecaster``, ``component``, ``regret``, ``bound`` (minus the log of the pair's prior), and
         ``guaranteed``: whether the options are those under which the regret cannot pass the bound.
         """
-        panel, settings = self._sample.panel, self._density.settings
+        if not isinstance(self._density, Density):
+            return None
+        panel = self._sample.panel
+        settings = self._density.settings
         if settings is None or self._density.centres is not None or panel.n_series > 1 or not self.nobs:
             return None
         best = calibration.best_pair(

@@ -13,6 +13,7 @@ from .._kernels.after import Settings
 from .._types import Bools, Floats, Ints
 from . import density_tests as tests
 from . import overlap_tests
+from .distributions import Distributions
 from .forecast_tests import rows_needed
 from .mixture import Mixture, log_sum
 
@@ -24,26 +25,26 @@ POOLED = "pooled series are not independent; test each one"
 OVERLAPPING = "outcomes were still awaited, as at a horizon above 1, so neighbouring errors overlap"
 
 
-def normal_scores(mixture: Mixture, y: Floats) -> Floats:
+def normal_scores(density: Distributions, y: Floats, rows: Ints) -> Floats:
     """The PIT on the normal scale, taken from the nearer tail so that it stays finite."""
-    pit, upper = mixture.cdf(y), mixture.sf(y)
-    return np.where(pit > 0.5, -1, 1) * scipy.special.ndtri(
-        np.maximum(np.where(pit > 0.5, upper, pit), 1e-300)
-    )
+    pit = density.cdf(y, rows)
+    tail = np.where(pit > 0.5, density.sf(y, rows), pit)
+    return np.where(pit > 0.5, -1, 1) * scipy.special.ndtri(np.maximum(tail, 1e-300))
 
 
 def misses(pit: Floats, level: float) -> Bools:
     return np.abs(pit - 0.5) > level / 2
 
 
-def interval_scores(mixture: Mixture, y: Floats) -> Floats:
+def interval_scores(density: Distributions, y: Floats, rows: Ints) -> Floats:
     """Each row's coverage, width and Gneiting and Raftery's interval score, as rows x levels x
     those three.
     """
-    table, pit = np.empty((len(y), len(LEVELS), 3)), mixture.cdf(y)
+    table = np.empty((len(y), len(LEVELS), 3))
+    pit = density.cdf(y, rows)
     for k, level in enumerate(LEVELS):
         alpha = 1 - level
-        lower, upper = mixture.interval(np.full(len(y), alpha / 2)).T
+        lower, upper = density.interval(np.full(len(y), alpha / 2), rows).T
         score = upper - lower + 2 / alpha * (np.maximum(lower - y, 0) + np.maximum(y - upper, 0))
         table[:, k] = np.column_stack([~misses(pit, level), upper - lower, score])
     return table
