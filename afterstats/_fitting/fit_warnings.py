@@ -18,6 +18,7 @@ from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
 from ..families import Family
+from .slips import Slips, awaited_round, find_slips
 
 GONE_ROWS, GONE_WEIGHT = (
     3,
@@ -107,9 +108,50 @@ def _wild_warning(found: Finding) -> str:
     )
 
 
+def _describe_slip(found: Slips, panel: Panel, names: pd.Index, where: str) -> Finding:
+    """Count the slips, and describe the worst, which is for ``where``."""
+    j = found.forecasters[0]
+    return Finding(
+        len(found.rows),
+        f"{quote(names[j])} forecast {panel.x[found.rows[0], j]:g} for {where}, where the others' median is "
+        f"{significant(found.others[0])} and the last outcome was {significant(found.last[0])}. Nine in ten "
+        f"of its own recent errors were within {significant(found.record[0])}.",
+    )
+
+
+def _slip_warning(found: Finding) -> str:
+    more = ""
+    if found.number > 1:
+        more = f" The round has {count(found.number - 1, 'more such forecast')}."
+    return (
+        f"A forecast may be a slip: {found.example}{more} Check its unit and its decimal point. To correct "
+        "or withdraw it, append the right value or a blank with revise=True."
+    )
+
+
+def _unless_wild(panel: Panel, wild: Ints | None, rows: Ints) -> Ints:
+    """Leave out the rows that are already the example of a wild forecast."""
+    if wild is None or not wild[:, 0].any():
+        return rows
+    cell = int(np.argmax(wild[:, 0] > 0))
+    return rows[rows != panel.offsets[cell] + wild[cell, 1]]
+
+
+def _slips(sample: Sample, fit: Fit) -> Finding:
+    """The forecasts of the latest round that look like slips."""
+    rows = _unless_wild(sample.panel, fit.next_wild, awaited_round(sample))
+    if not len(rows) or not len((found := find_slips(sample.panel, rows)).rows):
+        return Finding()
+    where = when(sample.timeline(), found.rows[0])
+    if sample.keys is not None:
+        cell = int(np.searchsorted(sample.panel.offsets, found.rows[0], "right")) - 1
+        where += f" ({name_series(sample, cell)})"
+    return _describe_slip(found, sample.panel, sample.names, where)
+
+
 def warn_if_wild(panel: Panel, names: pd.Index, fit: Fit, places: Ints, index: pd.Index) -> None:
-    """Look for wild forecasts among the new rows of a panel, which are at ``places`` and labelled by
-    ``index``.
+    """Look for wild forecasts and slips among the new rows of a panel, which are at ``places`` and labelled
+    by ``index``.
     """
     assert fit.weights is not None
     own = np.full(len(fit.fitted), np.nan)
@@ -126,6 +168,10 @@ def warn_if_wild(panel: Panel, names: pd.Index, fit: Fit, places: Ints, index: p
                 )
             )
         )
+    slips = find_slips(panel, _unless_wild(panel, found, places))
+    if len(slips.rows):
+        where = when(index, int(np.argmax(places == slips.rows[0])))
+        warn(_slip_warning(_describe_slip(slips, panel, names, where)))
 
 
 def gone(sample: Sample) -> Floats:
@@ -172,6 +218,7 @@ class Remarks:
 
     short: Finding
     wild: Finding
+    slips: Finding
     statuses: Counter[int]
     skipped: int
     by_horizon: bool
@@ -182,6 +229,7 @@ class Remarks:
         return cls(
             _unmoved(family, sample, fit),
             _wild(sample, fit),
+            _slips(sample, fit),
             statuses,
             len(sample.reasons()),
             sample.by_horizon,
@@ -189,7 +237,13 @@ class Remarks:
 
     def __add__(self, other: Remarks) -> Remarks:
         counts = self.statuses + other.statuses, self.skipped + other.skipped
-        return Remarks(self.short + other.short, self.wild + other.wild, *counts, self.by_horizon)
+        return Remarks(
+            self.short + other.short,
+            self.wild + other.wild,
+            self.slips + other.slips,
+            *counts,
+            self.by_horizon,
+        )
 
     def cautions(self, family: Family, width: int) -> list[str]:
         """What the family could not learn."""
@@ -215,7 +269,12 @@ class Remarks:
         skipping = (
             f"{count(self.skipped, 'series')} could not be used. The results' .skipped lists the reasons."
         )
-        return [skipping] * bool(self.skipped) + [_wild_warning(self.wild)] * bool(self.wild.number)
+        texts = [skipping] if self.skipped else []
+        if self.wild.number:
+            texts.append(_wild_warning(self.wild))
+        if self.slips.number:
+            texts.append(_slip_warning(self.slips))
+        return texts
 
     def warn(self, family: Family, width: int) -> None:
         for caution in self.cautions(family, width):
