@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._options import checked_keywords, number
-from .._results.prediction import Prediction
+from .._options import checked_keywords, number, whole
+from .._results.prediction import Prediction, checked_seed
+from ..errors import InputError
 
 Collect = Callable[[Callable[[Prediction], Any], Any], Any]
 
@@ -19,8 +20,13 @@ class DaskPrediction:
     in memory.
     """
 
-    def __init__(self, collect: Collect) -> None:
+    def __init__(self, collect: Collect, *, paths: bool = False) -> None:
         self._collect = collect
+        self._paths = paths
+
+    def _need_paths(self, method: str) -> None:
+        if not self._paths:
+            raise InputError(f"{method} needs the path from one origin. Call res.get_forecast().{method}().")
 
     @property
     def predicted_mean(self) -> Any:
@@ -90,3 +96,21 @@ class DaskPrediction:
         """
         number("x", x, -math.inf, math.inf)
         return self._collect(lambda prediction: prediction.sf(x), "sf")
+
+    @checked_keywords
+    def simulate(self, n: int = 1000, *, seed: Any = None, levels: bool = False) -> Any:
+        """Draw whole paths, into memory. A seed gives the draws that it gives without Dask.
+
+        Parameters
+        ----------
+        n, seed, levels
+            As in `Prediction.simulate`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        self._need_paths("simulate")
+        n = whole("n", n, 1)
+        start = checked_seed(seed)
+        return self._collect(lambda prediction: prediction._simulate(n, start, levels), None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from .._calendar.spans import checked_spans, within
 from .._evaluation.density import Density
 from .._fitting import runner
+from .._fitting.discontinued import discontinued_note, last_origins
 from .._fitting.fit_warnings import name_series, tally, warn_if_wild
 from .._messages import quote, warn
 from .._options import checked_keywords
@@ -165,6 +167,33 @@ class Forecasting(Fitted):
             )
         return pd.Series(self._fit.fitted[rows], index, name="combined")
 
+    def _path_points(self, origin: Any, levels: bool) -> pd.Series:
+        return self._in_levels(self._path(self._path_rows(origin)), levels)
+
+    def _path_prediction(self, origin: Any) -> Prediction:
+        rows = self._path_rows(origin)
+        recipe = self._recipe
+        return self._checked(
+            Prediction(self._density, rows, self._path(rows), recipe.bounds, recipe.response, self._sample)
+        )
+
+    def _last_origins(self) -> pd.DataFrame:
+        return last_origins(self._sample, self._path_rows())
+
+    @cached_property
+    def _discontinued(self) -> list[str]:
+        if self._sample.real_time is None or not self._sample.grouped:
+            return []
+        return discontinued_note(self._last_origins())
+
+    def _notes(self) -> list[str]:
+        return [*super()._notes(), *self._discontinued]
+
+    def _warn_if_discontinued(self, origin: Any) -> None:
+        if origin is None:
+            for text in self._discontinued:
+                warn(text)
+
     @checked_keywords
     def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
         """Return the path that was issued at an origin. Without origins, the rows that await their actuals.
@@ -181,7 +210,8 @@ class Forecasting(Fitted):
         pandas.Series
             By time; in a panel, by series and time.
         """
-        return self._in_levels(self._path(self._path_rows(origin)), levels)
+        self._warn_if_discontinued(origin)
+        return self._path_points(origin, levels)
 
     @checked_keywords
     def get_forecast(self, origin: Any = None) -> Prediction:
@@ -196,5 +226,5 @@ class Forecasting(Fitted):
         -------
         Prediction
         """
-        rows = self._path_rows(origin)
-        return self._checked(self._prediction(self._density, rows, self._path(rows)))
+        self._warn_if_discontinued(origin)
+        return self._path_prediction(origin)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.paths import draw_probabilities
 from .._evaluation.distributions import Distributions
 from .._formula.terms import Term
 from .._messages import warn
@@ -19,8 +20,16 @@ from .._types import Bools, Floats, Ints
 from ..errors import EstimationWarning, InputError
 
 
+def checked_seed(seed: Any) -> int:
+    """Turn a user's seed, Generator or None into a number from which every series' stream starts."""
+    try:
+        return int(np.random.default_rng(seed).integers(2**63))
+    except (TypeError, ValueError):
+        raise InputError("seed must be a whole number from 0, or a NumPy Generator.") from None
+
+
 class Prediction:
-    """The predictive distribution of some rows, from ``get_prediction``.
+    """The predictive distribution of some rows, from ``get_prediction`` or ``get_forecast``.
 
     Arguments broadcast against the rows, as with SciPy's frozen distributions. A number, or one value for
     each row, gives a Series. A column of k values (``grid[:, None]``) gives a k x rows array. With a single
@@ -203,7 +212,7 @@ class Prediction:
 
     @checked_keywords
     def rvs(self, size: int | None = None, random_state: Any = None) -> Any:
-        """Draw from each row's distribution, independently of the other rows.
+        """Draw from each row's distribution, independently of the other rows. For paths, see `simulate`.
 
         Parameters
         ----------
@@ -224,6 +233,51 @@ class Prediction:
         draws = self._density.draw(rng, 1 if size is None else whole("size", size, 1), self._rows)
         draws = np.clip(draws, self._low, self._high)
         return pd.Series(draws[0], self.predicted_mean.index, name="draw") if size is None else draws
+
+    def _paths_sample(self, method: str) -> Sample:
+        if self._sample is None:
+            raise InputError(f"{method} needs the path from one origin. Call res.get_forecast().{method}().")
+        return self._sample
+
+    @checked_keywords
+    def simulate(self, n: int = 1000, *, seed: Any = None, levels: bool = False) -> pd.DataFrame:
+        """Draw whole paths, whose steps hang together as the errors known at the origin did.
+
+        Each step keeps its own distribution, and a Gaussian copula joins them. A panel's series are drawn
+        independently of each other, so a total over series has too little spread if their errors move
+        together.
+
+        Parameters
+        ----------
+        n : int
+            How many paths.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        levels : bool
+            Undo a transform on the left of the formula, such as ``log(y)``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the forecast's index, and a column for each draw. A step with no density is NaN.
+
+        Examples
+        --------
+        >>> from afterstats import Combination, datasets
+        >>> paths = datasets.load_macro_paths()
+        >>> res = Combination.from_formula("y ~ .", paths, "auto", time="time", origin="origin").fit()
+        >>> res.get_forecast().simulate(500, seed=0).shape
+        (4, 500)
+        """
+        return self._simulate(whole("n", n, 1), checked_seed(seed), levels)
+
+    def _simulate(self, n: int, seed: int, levels: bool) -> pd.DataFrame:
+        draws = draw_probabilities(self._paths_sample("simulate"), self._density, self._rows, n, seed)
+        draws = self._density.ppf(draws.ravel(), self._rows.repeat(n)).reshape(draws.shape)
+        draws = np.clip(draws, self._low, self._high)
+        if levels:
+            draws = self._response.undo(draws)
+        return pd.DataFrame(draws, self.predicted_mean.index, pd.RangeIndex(n, name="draw"), copy=False)
 
     @checked_keywords
     def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:
