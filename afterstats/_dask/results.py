@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._fitting import runner
+from .._fitting.discontinued import discontinued_note
 from .._fitting.fit_warnings import departure_note
 from .._messages import collected_warnings, relay_warnings, warn
 from .._options import checked_keywords, checked_top
 from .._presentation.fit_summary import summarise_panel
 from .._presentation.tables import Summarised
 from .._results.panel import PanelResults
+from .._results.revisions import warned_if_empty
 from .._results.series import CombinationResults
 from .._sample.numbering import find_series
 from .._sample.recipe import Recipe
@@ -149,6 +151,17 @@ class DaskPanelResults(Summarised):
         relay_warnings(text for _, warnings in found for text in warnings)
         return pd.concat([values for values, _ in found]).sort_index()
 
+    @cached_property
+    def _discontinued(self) -> list[str]:
+        if self._recipe.origin is None:
+            return []
+        return discontinued_note(self._by_series(lambda res: res._last_origins()))
+
+    def _warn_if_discontinued(self, origin: Any) -> None:
+        if origin is None:
+            for text in self._discontinued:
+                warn(text)
+
     @property
     def params(self) -> pd.DataFrame:
         """As `PanelResults.params`."""
@@ -193,7 +206,8 @@ class DaskPanelResults(Summarised):
         -------
         pandas.Series
         """
-        return self._by_series(lambda res: res.forecast(origin, levels=levels))
+        self._warn_if_discontinued(origin)
+        return self._by_series(lambda res: res._path_points(origin, levels))
 
     @checked_keywords
     def get_forecast(self, origin: Any = None) -> DaskPrediction:
@@ -208,7 +222,25 @@ class DaskPanelResults(Summarised):
         -------
         DaskPrediction
         """
-        return DaskPrediction(lambda read, _: self._by_series(lambda res: read(res.get_forecast(origin))))
+        self._warn_if_discontinued(origin)
+        return DaskPrediction(
+            lambda read, _: self._by_series(lambda res: read(res._path_prediction(origin))), paths=True
+        )
+
+    @checked_keywords
+    def explain(self, origin: Any = None) -> pd.DataFrame:
+        """Split each series' change since its previous origin into its causes, in memory.
+
+        Parameters
+        ----------
+        origin : date, optional
+            As in `CombinationResults.explain`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return warned_if_empty(self._by_series(lambda res: res._changes(origin)))
 
     @checked_keywords
     def summary(self, top: int | None = 30) -> Summary:
@@ -226,6 +258,7 @@ class DaskPanelResults(Summarised):
         most, kind = checked_top(top), runner.density_kind(self._recipe, self.family)
         card = _total(self._on_parts(lambda part: part.results._panel_scorecard(), self._parts))
         notes = [*self._notices, *self._remarks.notes(self.family, len(card.names)), *self._departures]
+        notes += self._discontinued
         return summarise_panel(self._recipe, self.family, kind, card, notes, most)
 
     def compute(self) -> PanelResults:

@@ -23,15 +23,15 @@ from .._sample.row_ranges import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
 from ..errors import InputError
-from .forecasts import Forecasting
 from .inference import Judged
+from .revisions import Revised
 from .summary_figures import score_panel
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class Results(Forecasting, Judged, Summarised):
+class Results(Revised, Judged, Summarised):
     """A fit with its data. Everything by row is on the data's own index, in the data's own order."""
 
     def _panel_scorecard(self) -> PanelScorecard:

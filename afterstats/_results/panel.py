@@ -20,6 +20,7 @@ from .._types import Floats
 from ..errors import InputError
 from . import plots
 from .base import Results
+from .revisions import draw_changes
 from .series import CombinationResults
 
 if TYPE_CHECKING:
@@ -200,6 +201,30 @@ class PanelResults(Results):
         figure, parts = self._multiples(series, fig)
         for ax, res, title in parts:
             plots.origins(ax, res, last, title=title)
+        return canvas.shared_legend(figure)
+
+    @checked_keywords
+    def plot_changes(
+        self, series: Sequence[Hashable] | None = None, *, fig: Figure | None = None, origin: Any = None
+    ) -> Figure:
+        """Plot `explain` as stacked bars, one small plot for each series.
+
+        Parameters
+        ----------
+        series : list, optional
+            The series' labels. By default the first 12.
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+        origin : date, optional
+            As in `explain`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        figure, parts = self._multiples(series, fig)
+        axes, fits, titles = zip(*parts, strict=True)
+        draw_changes(axes, fits, origin, titles)
         return canvas.shared_legend(figure)
 
     @checked_keywords

@@ -19,6 +19,7 @@ from .._sample.row_ranges import locate
 from ..errors import InputError
 from . import plots
 from .base import Results
+from .revisions import draw_changes
 from .summary_figures import score_series
 
 if TYPE_CHECKING:
@@ -187,6 +188,27 @@ class CombinationResults(Results):
         plots.need_origins(self)
         ax = canvas.axes(ax, fig)
         plots.origins(ax, self, last)
+        return canvas.root(ax)
+
+    @checked_keywords
+    def plot_changes(
+        self, ax: Axes | None = None, *, fig: Figure | None = None, origin: Any = None
+    ) -> Figure:
+        """Plot `explain`: for each time, the causes of the change since the previous origin, as stacked bars.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+        origin : date, optional
+            As in `explain`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        ax = canvas.axes(ax, fig)
+        draw_changes([ax], [self], origin, [""])
         return canvas.root(ax)
 
     @checked_keywords

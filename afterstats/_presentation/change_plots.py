@@ -1,0 +1,69 @@
+"""The plot of why a path moved."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import canvas
+
+MOST_NAMED = 6
+_HATCHES = ("////", "....", "xxxx", "\\\\\\\\")  # of the parts that are no forecaster's
+
+
+def largest_movers(tables: Sequence[pd.DataFrame], forecasters: int) -> list[Hashable]:
+    """Choose whom to name, by their shares of each table's revisions. The forecasters' columns come first."""
+    sizes = [table.iloc[:, :forecasters].abs().sum() for table in tables]
+    shares = sum(size / (size.sum() or 1.0) for size in sizes)
+    assert isinstance(shares, pd.Series)
+    return list(shares[shares > 0].nlargest(MOST_NAMED).index)
+
+
+def plot_changes(
+    ax: Any, table: pd.DataFrame, forecasters: int, named: Sequence[Hashable], title: str, unit: str
+) -> None:
+    """Stack each time's parts above and below 0, and mark their sum."""
+    revisions = table.iloc[:, :forecasters]
+    layers: list[tuple[Any, pd.Series, dict[str, Any]]] = [
+        (name, revisions[name], {"color": colour})
+        for name, colour in zip(named, canvas.COLOURS, strict=False)
+    ]
+    others = revisions.loc[:, [name not in named for name in revisions.columns]].sum(axis=1)
+    layers.append(("Other forecasters", others, {"color": canvas.GREY}))
+    for name, hatch in zip(table.columns[forecasters:], _HATCHES, strict=False):
+        style = {"color": "white", "edgecolor": "#666666", "hatch": hatch, "linewidth": 0.5}
+        layers.append((str(name).capitalize(), table[name], style))
+
+    x = np.arange(len(table))
+    above = np.zeros(len(table))
+    below = np.zeros(len(table))
+    negligible = 1e-9 * np.abs(table.to_numpy()).max()
+    handles = []
+    names = []
+    for name, column, style in layers:
+        values = column.to_numpy()
+        if np.abs(values).max() <= negligible:
+            continue
+        handles.append(ax.bar(x, values, 0.7, bottom=np.where(values >= 0, above, below), **style)[0])
+        names.append(name)
+        above += np.maximum(values, 0.0)
+        below += np.minimum(values, 0.0)
+    total = ax.plot(x, table.sum(axis=1).to_numpy(), "D", color=canvas.INK, mec="white", ms=6)
+    ax.axhline(0, color=canvas.INK, lw=0.8)
+    ax.use_sticky_edges = False
+    ax.set_xlim(-0.8, len(x) - 0.2)
+    room = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi  # in inches
+    ticks = x[:: -(-len(x) // max(int(room), 2))]
+    canvas.name_ticks(ax.xaxis, ticks, table.index[ticks], 16)
+    canvas.legend(ax, [*total, *handles], ["Change", *names])
+    canvas.label(ax, title, y=unit)
+
+
+def plot_nothing(ax: Any, title: str) -> None:
+    """Fill the place of a series that has no change to show."""
+    ax.text(0.5, 0.5, "No time was forecast twice", ha="center", transform=ax.transAxes, fontsize="small")
+    ax.set(xticks=[], yticks=[])
+    canvas.label(ax, title)
