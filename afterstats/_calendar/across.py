@@ -98,6 +98,17 @@ def transposed(
     return result
 
 
+def rows_called(frame: pd.DataFrame, name: Hashable) -> np.ndarray | None:
+    """Mark the rows that a name labels, in any letter case, in the first column of text that has it."""
+    wanted = str(name).casefold()
+    for one, dtype in frame.dtypes.items():
+        if dtype.kind in "OU" and not isinstance(dtype, pd.PeriodDtype):
+            labels = [cell for cell in frame[one].dropna().unique() if str(cell).casefold() == wanted]
+            if labels:
+                return np.asarray(frame[one].isin(labels))
+    return None
+
+
 def holds_in_rows(frame: pd.DataFrame, name: Hashable) -> bool:
     """Tell whether a name that is no column labels a row, in a table whose dates run across the top."""
     wanted = str(name).casefold()
@@ -106,3 +117,29 @@ def holds_in_rows(frame: pd.DataFrame, name: Hashable) -> bool:
     return any(
         frame[one].astype(str).str.casefold().eq(wanted).any() for one in frame.columns if one not in dates
     )
+
+
+def unpacked_labels(frame: pd.DataFrame) -> pd.DataFrame:
+    r"""Eurostat packs its labels into one column, called ``unit,geo\TIME_PERIOD``. Give each its own too."""
+    packed = frame.columns[0]
+    fields, mark, _ = str(packed).partition("\\")
+    if not mark:
+        return frame
+    names = fields.split(",")
+    parts = frame[packed].astype(str).str.split(",", expand=True)
+    if parts.shape[1] != len(names) or frame.columns.isin(names).any():
+        return frame
+    result = frame.copy()
+    for k, name in enumerate(names):
+        result.insert(k + 1, name, parts[k])
+    return result
+
+
+def stacked(frame: pd.DataFrame, dates: Sequence[Hashable], what: str, name: Hashable) -> pd.DataFrame:
+    """Give each cell under ``dates`` a row: its labels, then its time, and then its value as ``name``."""
+    times = header_times(dates, what, frame.attrs.get(DAYFIRST))
+    rows = np.tile(np.arange(len(frame)), len(dates))
+    result = frame.drop(columns=[*dates, times.name, name], errors="ignore").take(rows)
+    result[times.name] = times.repeat(len(frame))
+    result[name] = pd.concat([frame[one] for one in dates]).array
+    return result

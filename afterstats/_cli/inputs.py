@@ -31,7 +31,7 @@ from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import is_name, resolve
-from .files import file_options, read_outcomes
+from .files import actuals_columns, file_options, read_outcomes
 from .guessing import guess_time
 
 
@@ -199,6 +199,7 @@ def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
             _option_value(end) if end.strip() else None for end in re.split("[,:]", args.bounds)
         )
     options["actuals"] = read_outcomes(args)
+    options["actuals_columns"] = actuals_columns(args)
     return options
 
 

@@ -1,123 +1,230 @@
-"""The user's second table, of outcomes."""
+"""The user's second table, of outcomes, as its publisher saves it."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._calendar.dates import date_kind
-from ..._calendar.horizons import on_calendar
-from ..._calendar.timeline import as_times, find_times, is_dated, time_columns
+from ..._calendar.across import date_columns, rows_called, stacked, unpacked_labels
+from ..._calendar.timeline import as_times, find_times, time_columns
 from ..._frames import Fault, adopt_case, as_frame, has, label_column, lookup, numbers, to_pandas
 from ..._messages import listing, quote, suggest
+from ..._types import Floats, Ints
 from ...errors import InputError
+from ..checks.shared_columns import shared_columns, warn_of_disagreement
 from ..faults import missing_dates, undated_values
 from ..outcomes import OutcomeTable
 from ..recipe import Recipe
+from .actuals_columns import Names, cure, expected_names, number_columns, require, time_candidates
+from .vintage_columns import vintage_columns
 
 _WHAT = "actuals"
 
 
-def _times(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.Index, list[Hashable]]:
-    """Return the times, and the columns that held them."""
-    names = time_columns(recipe.time)
-    if names and all(has(frame, name) for name in names):
-        times = find_times(frame, recipe.time)
+@dataclass(frozen=True)
+class _Values:
+    """The outcomes, with the row of the table that each came from."""
+
+    values: Floats
+    rows: Ints
+    vintages: pd.Index | None
+    columns: list[Hashable]
+
+
+def _find_times(frame: pd.DataFrame, names: Names) -> tuple[pd.Index, list[Hashable]] | None:
+    """Return the times and their columns: those named, or else the index, or the only column of dates."""
+    if names.time and all(has(frame, name) for name in names.time):
+        times = find_times(frame, names.time[0] if len(names.time) == 1 else tuple(names.time))
         assert times is not None
-        return times, names
-    others = [*recipe.series_columns, *time_columns(recipe.vintage)]
-    if (times := find_times(frame, None, others)) is not None:
-        return times, []
-    dated = [name for name in frame.columns if name not in others and is_dated(frame[name])]
-    if len(dated) == 1 and (len(names) != 1 or recipe.steps):
-        return as_times(frame[dated[0]]), dated
-    if not isinstance(frame.index, pd.RangeIndex | pd.MultiIndex) and frame.index.name != "line":
-        return as_times(frame.index.to_series(name=frame.index.name or "index")), []
-    wanted = (
-        f"no column {listing(names)} for time. {suggest(names[0], frame.columns)}" if names else "no dates."
-    )
-    raise InputError(f"{_WHAT} has {wanted} Give it the same time column as the forecasts, or a date index.")
-
-
-def _vintage_names(names: list[Hashable]) -> pd.Index | None:
-    """Read column names such as 2020-02-15, 2020Q1, GDP_20200215 and ROUTPUT65Q4 as dates."""
-    if not names:
+        return times, names.time
+    if "time" in names.stated:
         return None
-    texts = [str(name).removesuffix(" 00:00:00") for name in names]
-    if not all(map(date_kind, texts)):
-        texts = [
-            re.sub(r"^(\d\d)(Q[1-4])$", r"\2 \1", re.sub(r"^\D*", "", text), flags=re.IGNORECASE)
-            for text in texts
-        ]
-        texts = [re.sub(r"^(\d\d)M(\d\d?)$", _monthly, text, flags=re.IGNORECASE) for text in texts]
-    if all(map(date_kind, texts)):
-        return as_times(pd.Series(texts, name="vintage"))
-    if all(text.isdigit() and len(text) >= 4 for text in texts):
-        return on_calendar(pd.Index(list(map(int, texts)), name="vintage"), False)
+    if (times := find_times(frame, None, [*names.groups.values(), *time_columns(names.vintage)])) is not None:
+        return times, []
+    index = frame.index
+    only_counts = index.name == "line" or (isinstance(index, pd.RangeIndex) and index.name is None)
+    labels_rows = not only_counts and not isinstance(index, pd.MultiIndex)
+    candidates = time_candidates(frame, names)
+    if len(candidates) == 1 and not (labels_rows and index.name is not None and len(names.time) == 1):
+        return as_times(frame[candidates[0]]), candidates
+    if labels_rows:
+        return as_times(index.to_series(name=index.name or "index")), []
     return None
 
 
-def _monthly(found: re.Match[str]) -> str:
-    return f"{int(found[1]) + (2000 if int(found[1]) < 60 else 1900)}M{found[2]}"
-
-
-def read_actuals(recipe: Recipe, actuals: Any) -> tuple[Recipe, OutcomeTable]:
-    """Read a table, a dated Series, or a table with a column for each vintage, which the recipe notes."""
-    actuals, response = to_pandas(actuals), recipe.response
-    if isinstance(actuals, pd.Series):
-        actuals = actuals.to_frame(response.columns[0]).rename_axis(columns=None)
-    frame = adopt_case(as_frame(actuals, _WHAT), recipe.columns)
-    for name, value in recipe.series:
-        frame = frame[(lookup(frame, name) == value).to_numpy()] if has(frame, name) else frame
-    for name in recipe.series_columns:
-        if not has(frame, name):
-            raise InputError(
-                f"{_WHAT} has no column {quote(name)} for groups. {suggest(name, frame.columns)}"
-            )
-    groups = [label_column(frame, name, "groups") for name in recipe.series_columns]
-    (times, used), faults = _times(recipe, frame), list[Fault]()
-    if response.columns[0] in frame.columns:
-        values, vintages, rows = response.evaluate(frame, faults), None, np.arange(len(frame))
-        if recipe.vintage is not None:
-            if not has(frame, recipe.vintage):
-                raise InputError(
-                    f"{_WHAT} has no column {quote(recipe.vintage)} for vintage. "
-                    f"{suggest(recipe.vintage, frame.columns)}"
-                )
-            vintages = as_times(lookup(frame, recipe.vintage), "vintage")
-    else:
-        names = [
-            name
-            for name in frame.columns
-            if name not in (*used, *recipe.series_columns, *dict(recipe.series))
-        ]
-        if (dates := _vintage_names(names)) is None or len(response.columns) > 1:
-            raise InputError(
-                f"{_WHAT} has no column {quote(response.columns[0])}. "
-                f"{suggest(response.columns[0], frame.columns)} A table with a column for each vintage must "
-                "have only dates as their names."
-            )
-        if recipe.delay is not None:
-            raise InputError(
-                f"{_WHAT} has a column for each vintage, which says when each came out. Leave out delay."
-            )
-        columns = [numbers(frame[name], faults) for name in names]
-        stacked = pd.DataFrame(
-            {response.columns[0]: np.concatenate(columns)},
-            frame.index.take(np.tile(np.arange(len(frame)), len(names))),
-        )
-        own: list[Fault] = []
-        values, rows = response.evaluate(stacked, own), np.tile(np.arange(len(frame)), len(names))
-        faults, vintages = faults + own, dates.repeat(len(frame))
-        recipe = replace(recipe, vintage=recipe.vintage or "vintage")
-    return recipe, outcome_table(
-        [g.take(rows) for g in groups], times.take(rows), values, vintages, frame.index.take(rows), faults
+def _no_times(frame: pd.DataFrame, names: Names) -> InputError:
+    lacking = [name for name in names.time if not has(frame, name)]
+    problem = (
+        f"no column {listing(lacking)} for time. {suggest(lacking[0], frame.columns)}"
+        if lacking
+        else "no dates."
     )
+    candidates = time_candidates(frame, names)
+    if len(candidates) > 1 and "time" not in names.stated:
+        problem = f"several columns of dates: {listing(candidates)}."
+    return InputError(f"{_WHAT} has {problem} Name the outcomes' time with {cure('time', *candidates[:1])}.")
+
+
+def _turned(frame: pd.DataFrame, names: Names) -> tuple[pd.DataFrame, Names]:
+    """Give each value its own row, in a table whose dates run across the top."""
+    dates = date_columns(frame)
+    frame = adopt_case(unpacked_labels(frame), names.columns)
+    own = rows_called(frame, names.actual)
+    if own is None and "actual" in names.stated:
+        raise InputError(f"No row of {_WHAT} is called {quote(names.actual)}. Give a label as it is written.")
+    frame = frame if own is None else frame[own]
+    keys = [name for name in (*names.groups.values(), names.vintage) if name in frame.columns]
+    repeated = frame.duplicated(keys, keep=False) if keys else np.full(len(frame), len(frame) > 1)
+    if repeated.any() and all(name in keys for name in names.groups.values()):
+        labels = frame[repeated].drop(columns=[*keys, *dates])
+        choices = next((labels[name].unique() for name in labels if labels[name].nunique() > 1), ["LABEL"])
+        raise InputError(
+            f"{_WHAT} has its dates across the top, and several rows for one series: {listing(choices, 4)}. "
+            f"Choose the row with {cure('actual', choices[0])}, or keep only that row."
+        )
+    frame = stacked(frame, dates, _WHAT, names.actual)
+    return frame, replace(names, time=[frame.columns[-2]])
+
+
+def _only_its_rows(recipe: Recipe, frame: pd.DataFrame, names: Names) -> tuple[pd.DataFrame, Names]:
+    """Keep the rows of the one series that was fitted, and those that the actual's name labels."""
+    for name, value in recipe.series:
+        if has(frame, names.groups[name]):
+            frame = frame[np.asarray(label_column(frame, names.groups[name], "groups") == value)]
+        if not len(frame):
+            raise InputError(f"{_WHAT} has no row whose {quote(names.groups[name])} is {quote(value)}.")
+    if names.actual not in frame.columns:
+        free = frame.drop(columns=list(names.groups.values()), errors="ignore")
+        if (own := rows_called(free, names.actual)) is not None:
+            return frame[own], replace(names, stated=names.stated - {"actual"})
+    return frame, names
+
+
+def _in_one_column(
+    recipe: Recipe, frame: pd.DataFrame, names: Names, column: Hashable, faults: list[Fault]
+) -> _Values:
+    own = recipe.response.columns[0]
+    for other in recipe.response.columns[1:]:
+        if not has(frame, other):
+            raise InputError(f"{_WHAT} needs {quote(other)} too, to compute {quote(recipe.response.label)}.")
+    vintages = None
+    if names.vintage is not None:
+        require(frame, names.vintage, "vintage", "vintage")
+        vintages = as_times(lookup(frame, names.vintage), "vintage")
+    if column != own:
+        values = numbers(frame[column], faults)
+        frame = frame.copy(deep=False)
+        frame[own] = values
+    return _Values(recipe.response.evaluate(frame, faults), np.arange(len(frame)), vintages, [column])
+
+
+def _in_vintages(
+    recipe: Recipe, frame: pd.DataFrame, columns: list[Hashable], dates: pd.Index, faults: list[Fault]
+) -> _Values:
+    rows = np.tile(np.arange(len(frame)), len(columns))
+    levels = []
+    for k, name in enumerate(columns):
+        own: list[Fault] = []
+        levels.append(numbers(frame[name], own))
+        faults += [fault.moved(k * len(frame) + np.arange(len(frame))) for fault in own]
+    table = pd.DataFrame({recipe.response.columns[0]: np.concatenate(levels)}, frame.index.take(rows))
+    return _Values(recipe.response.evaluate(table, faults), rows, dates.repeat(len(frame)), columns)
+
+
+def _find_values(recipe: Recipe, frame: pd.DataFrame, names: Names, faults: list[Fault]) -> _Values:
+    """Read the column that is named, or else a column for each vintage, or the only column of numbers."""
+    if names.actual in frame.columns:
+        return _in_one_column(recipe, frame, names, names.actual, faults)
+    stated = "actual" in names.stated
+    taken = [*names.columns, *recipe.response.columns]
+    candidates = number_columns(frame, taken)
+    if len(recipe.response.columns) == 1 and not has(frame, names.vintage):
+        numeric = set(candidates)  # a vintage that holds text must be refused, not passed over
+        columns = [
+            name for name in frame if name in numeric or (name not in taken and re.search(r"\d\d", str(name)))
+        ]
+        found = vintage_columns(columns, names.actual, expected=names.vintage is not None, insist=stated)
+        if found is not None:
+            return _in_vintages(recipe, frame, *found, faults)
+    forecasters = {name for term in recipe.terms for name in term.columns}
+    if len(candidates) == 1 and not stated and candidates[0] not in forecasters:
+        return _in_one_column(recipe, frame, names, candidates[0], faults)
+    raise InputError(
+        f"{_WHAT} has no column {quote(names.actual)}. {suggest(names.actual, frame.columns)} Name the "
+        f"outcomes' column with {cure('actual')}. In a table with a column for each vintage, every such name "
+        "must end in a date."
+    )
+
+
+def _check_against(
+    forecasts: pd.DataFrame,
+    recipe: Recipe,
+    frame: pd.DataFrame,
+    names: Names,
+    times: pd.Index,
+    used: list[Hashable],
+) -> None:
+    """Compare the columns that both tables have, series by series, and then time by time."""
+    roles = [*recipe.roles, *(recipe.long or ()), *dict(recipe.steps), recipe.response.columns[0]]
+    shared = shared_columns(forecasts, frame, [*roles, *used])
+    if not shared or not all(has(forecasts, name) for name in recipe.series_columns):
+        return
+    groups = [
+        (label_column(forecasts, name, "groups"), label_column(frame, names.groups[name], "groups"))
+        for name in recipe.series_columns
+    ]
+    keys = [groups]
+    if all(has(forecasts, name) for name in time_columns(recipe.time)):
+        own = find_times(forecasts, recipe.time, recipe.roles)
+        if own is not None:
+            keys.append([*groups, (own, times)])
+    warn_of_disagreement([(forecasts[ours], frame[theirs]) for ours, theirs in shared.items()], keys)
+
+
+def read_actuals(
+    recipe: Recipe, actuals: Any, forecasts: pd.DataFrame | None = None, *, later: bool = False
+) -> tuple[Recipe, OutcomeTable]:
+    """Read a table or a dated Series. The recipe that is returned notes whether it had vintages.
+
+    The table is checked against the ``forecasts``, if they are given. Those that come ``later`` are appended.
+    """
+    actuals = to_pandas(actuals)
+    names = expected_names(recipe)
+    if isinstance(actuals, pd.Series):
+        actuals = actuals.to_frame(names.actual).rename_axis(columns=None)
+    frame = adopt_case(as_frame(actuals, _WHAT), [*recipe.columns, *names.columns])
+    if later:
+        names = expected_names(recipe, frame)
+    if date_columns(frame) and "time" not in names.stated and _find_times(frame, names) is None:
+        frame, names = _turned(frame, names)
+    frame, names = _only_its_rows(recipe, frame, names)
+    if (found := _find_times(frame, names)) is None:
+        raise _no_times(frame, names)
+    times, time_names = found
+    names = replace(names, time=time_names)
+    groups = []
+    for name in recipe.series_columns:
+        require(frame, names.groups[name], "groups", name)
+        groups.append(label_column(frame, names.groups[name], "groups").rename(name))
+    faults: list[Fault] = []
+    outcomes = _find_values(recipe, frame, names, faults)
+    if outcomes.vintages is not None:
+        if recipe.delay is not None:
+            raise InputError(f"{_WHAT} has vintages, which say when each value came out. Leave out delay.")
+        recipe = replace(recipe, vintage=recipe.vintage or "vintage")
+    if forecasts is not None:
+        _check_against(forecasts, recipe, frame, names, times, [*names.columns, *outcomes.columns])
+    rows = outcomes.rows
+    groups = [one.take(rows) for one in groups]
+    table = outcome_table(
+        groups, times.take(rows), outcomes.values, outcomes.vintages, frame.index.take(rows), faults
+    )
+    return recipe, table
 
 
 def outcome_table(
