@@ -1,0 +1,38 @@
+"""Names of series or forecasters that differ only in case or spaces, and so may be one name mistyped."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Hashable, Iterable
+
+from ..._messages import count, join, quote, warn
+
+_SHOWN = 3
+
+
+def _plain(name: str) -> str:
+    return "".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def lookalikes(names: Iterable[Hashable], known: Iterable[Hashable] = ()) -> list[list[str]]:
+    """Return each set of spellings of one name. Those that are all ``known`` already are left out."""
+    old = dict.fromkeys(known)
+    spellings: dict[str, list[str]] = {}
+    for name in old | dict.fromkeys(names):
+        if isinstance(name, str):
+            spellings.setdefault(_plain(name), []).append(name)
+    return [own for own in spellings.values() if len(own) > 1 and own[-1] not in old]
+
+
+def warn_of_lookalikes(names: Iterable[Hashable], noun: str, known: Iterable[Hashable] = ()) -> None:
+    """Warn once. ``noun`` is what the names are of, in the plural, and ``known`` those of an earlier fit."""
+    found = lookalikes(names, known)
+    if not found:
+        return
+    examples = "; ".join(join([quote(name) for name in own]) for own in found[:_SHOWN])
+    if len(found) > _SHOWN:
+        examples += f"; and {count(len(found) - _SHOWN, 'more name')}"
+    warn(
+        f"Some names differ only in case or spaces, and were taken as different {noun}: {examples}. If they "
+        "are the same, spell them in one way, as with .str.strip().str.lower()."
+    )
