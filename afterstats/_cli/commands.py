@@ -25,10 +25,11 @@ from .._presentation.rendering import documents as rendering
 from .._presentation.text import plain, significant, when
 from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
+from .._store.wording import Wording
 from ..errors import InputError
 from ..families import Mean
 from ..studies._simulation import FULL_REPLICATIONS
-from . import inputs
+from . import inputs, paper
 from .messages import tell
 
 _SHOWN = 8
@@ -36,7 +37,7 @@ _SHOWN = 8
 
 def _check_outputs(args: Namespace, table: str | None, *others: str | None) -> None:
     """Refuse, before any work, outputs that cannot be written or would replace an input or each other."""
-    if table is not None:
+    if not paper.is_wanted(args) and table is not None:
         check_table_path(table)
         if hasattr(args, "output_encoding"):
             _output_encoding(args)
@@ -149,8 +150,12 @@ def _print_forecasts(results: Any, level: float) -> None:
         print(f"And {len(rows) - len(shown):,} more; -o writes them all.")
 
 
-def _write_table(args: Namespace, table: Callable[[], pd.DataFrame]) -> None:
-    _write(args.output, lambda path: write_table(table(), path, _output_encoding(args)))
+def _write_table(args: Namespace, table: Callable[[], pd.DataFrame], printed: Any) -> None:
+    """Write the figures or, as LaTeX, the result that was printed."""
+    if paper.is_wanted(args):
+        _write(args.output, lambda path: paper.write(printed, args, path))
+    else:
+        _write(args.output, lambda path: write_table(table(), path, _output_encoding(args)))
 
 
 def _output_encoding(args: Namespace) -> str:
@@ -171,13 +176,14 @@ def fit(args: Namespace) -> None:
                 "warning",
                 "--scheduler was not used: that takes a folder of Parquet files, a FORMULA and --groups.",
             )
-        print(results.summary())
+        summary = results.summary()
+        print(summary)
         if isinstance(results, DaskPanelResults):
             if args.output is None and args.save is None:
                 return
             results = results.compute()
     _print_forecasts(results, level)
-    _write_table(args, lambda: _forecast_table(results, 1 - level / 100))
+    _write_table(args, lambda: _forecast_table(results, 1 - level / 100), summary)
     _write(args.save, results.save)
 
 
@@ -193,7 +199,7 @@ def compare(args: Namespace) -> None:
     terms = Terms(args.benchmark, args.loss, args.forecasters, args.scores, seed=args.seed)
     result = compare_sample(model._recipe, model._sample, families, rows, terms, args.n_jobs)
     print(result)
-    _write_table(args, result.table.reset_index)
+    _write_table(args, result.table.reset_index, result)
 
 
 def screen(args: Namespace) -> None:
@@ -224,16 +230,19 @@ def screen(args: Namespace) -> None:
         largest=result.table["largest"].map(lambda dates: "; ".join(map(plain, dates))),
     )
     _write_table(
-        args, lambda: table.reset_index(names=[f"{name}_" if name in table else name for name in names])
+        args,
+        lambda: table.reset_index(names=[f"{name}_" if name in table else name for name in names]),
+        result,
     )
 
 
 def report(args: Namespace) -> None:
     """Write the report of a fit."""
     _check_outputs(args, None, args.output)
+    wording = Wording.checked(args.label, args.units, args.decimals, args.thresholds)
     rendering.prepare(args.output, args.engine, args.template)
     results = _fit(inputs.model(args, inputs.family(args)), args)
-    names = ("title", "template", "engine", "benchmark", "loss", "forecasters")
+    names = ("title", "template", "engine", "benchmark", "loss", "forecasters", *vars(wording))
     options = {name: getattr(args, name) for name in names} | _window(args, results._sample)
     _write(args.output, lambda path: results.report(path, **options))
 

@@ -221,6 +221,27 @@ def _report_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give numbers such as 2.5 or 2,3, not {text!r}") from None
+
+
+def _wording_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the variable").add_argument
+    add("--label", metavar="TEXT", help="its name, such as 'CPI inflation'")
+    add("--units", metavar="TEXT", help="such as %% or GWh")
+    add("--decimals", type=int, metavar="N", help="of its forecasts and intervals")
+    add(
+        "--thresholds",
+        type=_numbers,
+        action="extend",
+        metavar="A,B",
+        help="give the probability of an outcome above each; the decimal mark is a point",
+    )
+
+
 def build_parser() -> argparse.ArgumentParser:
     """Make the parser. Each command has a function of its name in ``commands``."""
     parser = _Parser(prog="afterstats", description="Combine several forecasts of a series into one.")
@@ -231,9 +252,14 @@ def build_parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
         if table:
             sub.add_argument(
-                "-o", "--output", metavar="OUT", help=f"write {table} as .csv, .tsv, .xlsx or .parquet"
+                "-o",
+                "--output",
+                metavar="OUT",
+                help=f"write {table} as .csv, .tsv, .xlsx or .parquet; or what is printed as .tex",
             )
             sub.add_argument("--output-encoding", metavar="NAME", help="of a .csv or .tsv (default: utf-8)")
+            sub.add_argument("--caption", metavar="TEXT", help="of a .tex table")
+            sub.add_argument("--label", metavar="KEY", help="of a .tex table, such as tab:accuracy")
         return sub
 
     fit = command("fit", "combine the forecasts and print a summary", "the combined forecasts and weights")
@@ -286,6 +312,7 @@ def build_parser() -> argparse.ArgumentParser:
     _family_flags(report)
     _judging_flags(report)
     _report_flags(report)
+    _wording_flags(report)
 
     study = command("study", "repeat one of the paper's studies and write a report")
     study.add_argument("name", choices=["m3", "simulation"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -22,6 +23,7 @@ from .._sample.new_rows.append import appended
 from .._sample.row_ranges import judged_rows
 from .._store.archive import write_archive
 from .._store.manifest import Judging
+from .._store.wording import Wording
 from ..errors import InputError
 from .inference import Judged
 from .revisions import Revised
@@ -142,6 +144,10 @@ class Results(Revised, Judged, Summarised):
         end: Any = None,
         loss: str = "squared",
         forecasters: bool = False,
+        label: str | None = None,
+        units: str | None = None,
+        decimals: int | None = None,
+        thresholds: float | Sequence[float] | None = None,
     ) -> Path:
         """Write a report of this fit.
 
@@ -159,14 +165,21 @@ class Results(Revised, Judged, Summarised):
             As in `afterstats.compare`. By default the rows after the burn-in are judged.
         loss : {"squared", "absolute"}
             The errors on which the combination is judged.
+        label, units : str, optional
+            What to call the variable on the left of the formula, such as "CPI inflation" and "%".
+        decimals : int, optional
+            Of the forecasts, their intervals and their changes. By default about four digits are shown.
+        thresholds : float or list of float, optional
+            Tabulate each live forecast's probability of an outcome above these values.
 
         Returns
         -------
         pathlib.Path
         """
 
+        wording = Wording.checked(label, units, decimals, thresholds)
         judging = Judging(
-            benchmark, start, end, choice("loss", loss, ("squared", "absolute")), bool(forecasters)
+            benchmark, start, end, choice("loss", loss, ("squared", "absolute")), bool(forecasters), wording
         )
         find_benchmark(self._sample, benchmark)
         judged_rows(self._sample, start, end)

@@ -24,6 +24,7 @@ from .._version import __version__
 from ..families import Family
 from ..families._registry import BY_NAME
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
+from .wording import Wording
 
 FORMAT, VERSION = "afterstats-results", 3
 _RECIPE_SINCE_2 = {
@@ -70,17 +71,19 @@ _INDEXES = ("names", "index", "times", "keys")
 _KNOWLEDGE = ("issued", "events", "bounds", "dates", "values")
 _OUTCOMES = ("walls", "moments", "begins", "ends", "vintages", "values")
 _JUDGING = ("start", "end", "loss", "forecasters")
+_WORDING = ("label", "units", "decimals", "thresholds")
 
 
 @dataclass(frozen=True)
 class Judging:
-    """How a report is to judge the results that it is handed."""
+    """How a report is to judge, and speak of, the results that it is handed."""
 
     benchmark: Any = "mean"
     start: Any = None
     end: Any = None
     loss: str = "squared"
     forecasters: bool = False
+    wording: Wording = Wording()
 
 
 Contents = tuple[Recipe, Sample, Family, Fit, Judging | None]
@@ -128,7 +131,10 @@ def describe(
             if isinstance(how.benchmark, Family)
             else {"name": encode_value(how.benchmark)}
         )
-        return {"benchmark": base} | {name: encode_value(getattr(how, name)) for name in _JUDGING}
+        wording = {name: encode_value(getattr(how.wording, name)) for name in _WORDING}
+        return {"benchmark": base, "wording": wording} | {
+            name: encode_value(getattr(how, name)) for name in _JUDGING
+        }
 
     return {
         "format": FORMAT,
@@ -192,7 +198,8 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
     def report(parts: dict[str, Any]) -> Judging:
         base = parts["benchmark"]
         benchmark = _read_family(base["family"]) if "family" in base else decode_value(base["name"])
-        return Judging(benchmark, **{name: decode_value(parts[name]) for name in _JUDGING})
+        wording = Wording(**{name: decode_value(value) for name, value in parts.get("wording", {}).items()})
+        return Judging(benchmark, wording=wording, **{name: decode_value(parts[name]) for name in _JUDGING})
 
     response, *terms = (Term(*decode_value(term)) for term in manifest["terms"])
     recipe = Recipe(

@@ -56,5 +56,9 @@ def fit_report(
         results, judging = results_of(contents), contents[-1]
     judging = judging or Judging()
     given = vars(Wording.checked(label, units, decimals, thresholds))
-    wording = replace(Wording(), **{name: value for name, value in given.items() if value not in (None, ())})
-    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging, wording)
+    wording = replace(
+        judging.wording, **{name: value for name, value in given.items() if value not in (None, ())}
+    )
+    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(
+        results, replace(judging, wording=wording)
+    )

@@ -9,7 +9,6 @@ from .._analysis.diagnostics import Diagnostics
 from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
 from .._store.manifest import Judging
-from .._store.wording import Wording
 from . import _coverage
 from ._attendance import Attendance
 from ._markdown import named, prose
@@ -22,13 +21,13 @@ from ._revision import Revision
 class FrontPage(Report):
     """What a committee reads first."""
 
-    def __init__(self, results: Any, judging: Judging, wording: Wording) -> None:
+    def __init__(self, results: Any, judging: Judging) -> None:
         self.results = results
         self._judging = judging
-        self._wording = wording
+        self._wording = judging.wording
         self._sample = results._sample
         self._family = results.family
-        self._name = wording.name(results._recipe.response.label)  # for axes
+        self._name = self._wording.name(results._recipe.response.label)  # for axes
 
     @cached_property
     def _record(self) -> Record:
