@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any
@@ -127,7 +128,7 @@ def label(ax: Any, title: str = "", x: Any = "", y: Any = "") -> None:
     if x != "":
         ax.set_xlabel(shorten(plain(x), 70), **lettering(plain(x)))
     if y != "":
-        ax.set_ylabel(shorten(plain(y), 44), **lettering(plain(y)))
+        ax.set_ylabel(textwrap.fill(shorten(plain(y), 56), 32), **lettering(plain(y)))
 
 
 def name_ticks(axis: Any, places: Any, names: Sequence[Any], width: int) -> None:

@@ -45,7 +45,8 @@ def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -
         [" ".join(shorten(word, _WIDEST_WORD) for word in plain(cell).split(" ")) for cell in row]
         for row in (headers, *rows)
     ]
-    widths = [column_width(header, rest) for header, *rest in zip(*cells, strict=True)]
+    # Pandoc heeds the dashes' proportions only in a line of over 72 characters, so they are doubled.
+    widths = [2 * column_width(header, rest) for header, *rest in zip(*cells, strict=True)]
     lines = [list(map(for_markdown, row)) for row in cells]
     lines.insert(1, [":" + "-" * width if k < left else "-" * width + ":" for k, width in enumerate(widths)])
     return Markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))

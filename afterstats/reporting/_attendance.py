@@ -8,10 +8,19 @@ import numpy as np
 import pandas as pd
 
 from .._messages import count
-from .._types import Ints
+from .._sample.sample import Sample
+from .._types import Floats, Ints
 from ._words import share, some_names
 
 _NAMED = 5
+
+
+def rows_before(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
+    """For each row, the last earlier one of its cell that has a forecast, or -1."""
+    cells = sample.panel.owners()
+    latest = np.maximum.accumulate(np.where(np.isnan(fitted), -1, np.arange(len(cells))))
+    previous = np.append(-1, latest)[rows]
+    return np.where(cells[previous] == cells[rows], previous, -1)
 
 
 class Attendance:
@@ -32,11 +41,9 @@ class Attendance:
             live = live[np.unique(cells[live], return_index=True)[1]]
         self.present = ~np.isnan(panel.x[live]).all(axis=0)
 
-        forecast = np.where(np.isnan(results._fit.fitted), -1, np.arange(len(cells)))
-        previous = np.append(-1, np.maximum.accumulate(forecast))[live]
-        has_previous = (previous >= 0) & (cells[previous] == cells[live])
-        now = live[has_previous]
-        then = previous[has_previous]
+        previous = rows_before(sample, results._fit.fitted, live)
+        now = live[previous >= 0]
+        then = previous[previous >= 0]
         missing = np.isnan(panel.x[now]) & ~np.isnan(panel.x[then])
         self.missed = missing.any(axis=0)
         self.held = np.zeros(len(self._names))  # the mean share of a row's weight that each leaves behind

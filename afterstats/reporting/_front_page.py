@@ -80,6 +80,10 @@ class FrontPage(Report):
             "revision_table": self._about(
                 f"how the forecasts moved, before rounding. {self._revision.meaning()}"
             ),
+            "changes_figure": self._about(
+                "the causes of the change since the previous origin. “Membership” is the effect of the "
+                "forecasters who joined or were missing."
+            ),
             "path_table": "The weights for the next row.",
         }
         if len(self._outlook.rows):

@@ -81,6 +81,11 @@ class PanelReport(FitReport):
     def _part_forecast_figure(self) -> None:
         self._titled(self.results.plot_forecast(self._extremes, last=None if self._sample.by_horizon else 40))
 
+    def _part_changes_figure(self) -> None:
+        if self._sample.real_time and any(len(self.results[one]._changes()) for one in self._extremes):
+            figure = self.results.plot_changes(self._extremes)
+            self._titled(figure)
+
     def _part_multiples_figure(self) -> None:
         if not self._equal_weights:
             self._titled(self.results.plot_weights(self._extremes))

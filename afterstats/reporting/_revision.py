@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._analysis.changes import previous_rows, split_changes
 from .._messages import join
 from .._presentation.markdown import Markdown, wide_grid
 from .._presentation.text import plain
 from .._types import Ints
+from ._attendance import rows_before
 from ._markdown import named
 from ._outlook import PAGE_WIDTH, Column, Outlook
 from ._words import origin_of
+
+_OTHER_CAUSES = ("the weights", "who reported", "the intercept", "the bounds")
 
 
 class Revision:
@@ -25,7 +30,7 @@ class Revision:
         self._sample = results._sample
         self._outlook = outlook
         self._fitted = results._fit.fitted
-        earlier = np.array([self._earlier(row) for row in outlook.rows], int)
+        earlier = self._earlier(outlook.rows)
         self._known = earlier >= 0
         self._now: Ints = outlook.rows[self._known]
         self._then: Ints = earlier[self._known]
@@ -34,34 +39,27 @@ class Revision:
     def __bool__(self) -> bool:
         return bool(self._known.any())
 
-    def _earlier(self, row: int) -> int:
-        """The row for the same time from the previous origin or, without origins, the row before; or -1."""
-        series = self._outlook.series
-        own = np.flatnonzero((series == series[row]) & ~np.isnan(self._fitted))
-        if (real := self._sample.real_time) is None:
-            own = own[own < row]
-        else:
-            issued = real.knowledge.issued
-            events = real.knowledge.events
-            own = own[issued[own] < issued[row]]
-            own = own[(issued[own] == issued[own].max(initial=-np.inf)) & (events[own] == events[row])]
-        return int(own[-1]) if len(own) else -1
+    def _earlier(self, rows: Ints) -> Ints:
+        """The rows for the same times from the previous origin or, without origins, the rows before."""
+        if self._sample.real_time is None or not len(rows):
+            return rows_before(self._sample, self._fitted, rows)
+        return previous_rows(self._sample, self._fitted, rows)
 
     @cached_property
-    def _moves(self) -> pd.DataFrame:
-        """What each forecaster added to each change: its own change times its mean weight on the two rows."""
-        x = self._sample.panel.x
-        weights = self._results._weight_paths()
-        moves = (x[self._now] - x[self._then]) * (weights[self._now] + weights[self._then]) / 2
-        return pd.DataFrame(moves, self._now, self._sample.names).fillna(0)
+    def _causes(self) -> pd.DataFrame:
+        """Each change split as in ``explain``: the forecasters' columns, and then the other causes."""
+        results = self._results
+        table = split_changes(self._sample, results._fit, results._weight_paths(), self._now, self._then)
+        return table.set_axis(self._now)
+
+    def _cause(self, number: int, write: Callable[[Any], str]) -> str:
+        names = self._sample.names
+        return write(names[number]) if number < len(names) else _OTHER_CAUSES[number - len(names)]
 
     def _mover(self, row: int, change: float) -> str:
         if np.isnan(change) or round(change, self._outlook.decimals) == 0:
             return ""
-        pushes = self._moves.loc[row] * np.sign(change)
-        if pushes.max() > max(abs(change) - pushes.sum(), 0) / 2:
-            return plain(pushes.idxmax())
-        return "the weights"
+        return self._cause(int(np.argmax(self._causes.loc[row] * np.sign(change))), plain)
 
     def columns(self) -> list[Column]:
         if not self:
@@ -94,18 +92,18 @@ class Revision:
         def signed(value: float) -> str:
             return self._outlook.numbers([value], signed=True)[0]
 
-        added = self._moves.mean()
+        added = pd.Series(self._causes.mean().to_numpy())
         top = added[added.abs().nlargest(3).index]
         top = top[top.round(self._outlook.decimals) != 0]
-        sources = {named(name): value for name, value in top.items()}
-        sources["the other forecasters" if len(top) else "the forecasters"] = added.drop(top.index).sum()
-        sources["changes of weights, membership and intercept"] = changes.mean() - added.sum()
+        sources = {self._cause(number, named): value for number, value in top.items()}
+        if sources:
+            sources["all else"] = added.drop(top.index).sum()
         parts = [
             f"{name} {signed(value)}"
             for name, value in sources.items()
             if round(value, self._outlook.decimals)
         ]
-        subject = "The forecast"
+        subject = "Since the row before, the forecast"
         if self._sample.real_time:
             subject = f"Since {origin_of(self._sample, self._then[0])}, the path"
         average = " on average" if len(changes) > 1 else ""

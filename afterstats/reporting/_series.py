@@ -83,6 +83,12 @@ class SeriesReport(FitReport):
             plots.forecast(ax, self.results, _RECENT)
         canvas.label(ax, y=self._name)
 
+    def _part_changes_figure(self) -> None:
+        if self._sample.real_time and self._revision:
+            ax = canvas.axes(None, None, (8, 3))
+            self.results.plot_changes(ax)
+            canvas.label(ax, y=f"Change in {self._name}")
+
     def _part_record_figure(self) -> None:
         ax = canvas.axes(None, None, (8, 3.2))
         (self.results.plot_origins if self._sample.by_horizon else self.results.plot_forecast)(ax)
