@@ -9,7 +9,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from afterstats import datasets
+from afterstats._kernels import jit
 
+jit.mode = "compiled"  # tests/kernels/test_compiling.py shows that uncompiled kernels give the same bits
 matplotlib.use("Agg")
 settings.register_profile(
     "quick",

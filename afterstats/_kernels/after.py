@@ -1,47 +1,36 @@
-"""The AFTER kernel: one recursion for every component, gap, horizon and number of series."""
+"""The AFTER kernel: one recursion for every component, gap, horizon and number of series.
+
+Before each row it learns the outcomes that have become known (`_learn`), and then weights the forecasters
+who are present. `after_steps` has the paper's equations, and `scales` its scale estimates.
+"""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Floats
 from .after_steps import (
-    DIVISOR,
-    LAPLACE,
-    LOG_PRIOR,
-    NEVER,
-    NORMAL,
-    PRIOR,
-    SCORE,
-    SCORE_DIVISOR,
-    SPARE,
-    add_scores,
+    Rule,
+    discounted,
+    log_densities,
     multiply,
-    score_row,
-    weigh,
+    normalise,
+    restrict,
+    score_sleepers,
+    share_with_prior,
 )
-from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import inlined, inner, lean_kernel
-from .lanes import LANES, load, log, padded, spread, store, total
-from .median import SHORT, WINDOW, heap_medians, sorted_medians
-from .scales import (
-    ABSOLUTE,
-    COUNT,
-    ERROR,
-    FORECAST,
-    MEDIAN,
-    SQUARE,
-    WEIGHT,
-    add_likelihood_scales,
-    add_moments,
-    add_variances,
-    replace_zeros,
-)
-from .schedule import STOP, Plan, lessons
+from .arrays import Fit, Panel, convex_fit, next_rows
+from .jit import costs, inlined, lean_kernel
+from .lanes import elementwise, where
+from .rows import copy, count_known, subtract, sum_of
+from .scales import Scales, clear_scales, new_scales, update_scales
+from .schedule import STOP, Plan, lessons, workload
+from .shapes import LAPLACE, NORMAL, log_height
+
+__all__ = ["LAPLACE", "NORMAL", "Settings", "after", "after_pairs", "log_height"]
 
 
 @dataclass(frozen=True)
@@ -64,180 +53,141 @@ class Settings:
         return prior / prior.sum()
 
 
-@lru_cache(maxsize=256)
-def log_height(shape: float) -> float:
-    """The log of a component's standard density at 0."""
-    if shape < 0:
-        return -0.5 * math.log(2 * math.pi) if shape == NORMAL else -math.log(2)
-    return math.lgamma((shape + 1) / 2) - math.lgamma(shape / 2) - 0.5 * math.log(shape * math.pi)
+class _Row(NamedTuple):
+    """Room for the row in hand."""
+
+    errors: Floats  # forecasters
+    scored: Floats  # forecasters: the errors that are scored, and NaN for the others
+    seen: Floats  # forecasters: NaN for those who have had no error yet
+    past_scales: Floats  # components x forecasters: the scales before this row
+    log_density: Floats  # likewise
+    pair_weights: Floats  # likewise, up to a constant
 
 
-@lru_cache(maxsize=256)
-def _unit(shape: float) -> float:
-    """What a component's statistic is divided by: for a t, its upper quartile."""
-    if shape < 0 or shape == 1:
-        return 1.0
-    from scipy.special import stdtrit
+class _Output(NamedTuple):
+    """Either the rows' weights are wanted or their densities, and the other arrays have no rows."""
 
-    return float(stdtrit(shape, 0.75))
+    weights: Floats  # rows x forecasters
+    next_weights: Floats  # series x forecasters
+    next_components: Floats  # series x components, up to a constant
+    log_weights: Floats  # rows x components x forecasters
+    scales: Floats  # likewise
+
+
+@elementwise
+def _if_ready(value: Any, n: Any, fewest: Any, scale: Any) -> Any:
+    """NaN, unless the forecaster has so many errors and a positive scale."""
+    return where((n >= fewest) & (scale > 0), value, np.nan)
 
 
 @inlined
-def _copy(source: Floats, start: int, target: Floats, place: int, width: int) -> None:
-    """Copy a row between flat positions. The last vector overlaps the one before."""
-    if width < LANES:
-        for j in range(width):
-            target.flat[place + j] = source.flat[start + j]
-        return
-    for j in range(0, width, LANES):
-        j = min(j, width - LANES)
-        store(target, place + j, load(source, start + j))
+def _score(rule: Rule, scales: Floats, n: Floats, log_l: Floats, row: _Row) -> bool:
+    """Multiply the weights by a row's densities, and tell whether anybody was awake to be scored.
+
+    A forecaster is awake if it has an error on the row, ``burn_in`` earlier ones, and a positive scale.
+    """
+    _if_ready(row.errors, n, rule.burn_in + 1, scales[0], out=row.scored)
+    awake = count_known(row.scored)
+    if awake == 0:
+        return False
+    log_densities(rule, row.scored, scales, row.log_density)
+    if awake < len(row.errors):
+        score_sleepers(log_l, row.scored, row.log_density, row.pair_weights)
+    if rule.discount < 1.0:
+        discounted(log_l, rule.log_prior, rule.discount, out=log_l)
+    multiply(log_l, row.log_density)
+    if rule.share > 0.0:
+        _if_ready(n, n, 1, 1, out=row.seen)
+        share_with_prior(rule, log_l, row.seen, row.pair_weights)
+    return True
 
 
-@inner
-def _write_pairs(
-    components: Floats, work: Floats, pairs: Floats, fewest: int, log_weights: Floats, scales: Floats
+@inlined
+def _write_density(
+    rule: Rule, scales: Scales, log_l: Floats, forecasts: Floats, out: _Output, t: int
 ) -> None:
     """Write a row's log weights, -inf for the absent, and its scales, NaN where there is none yet."""
-    cells = pairs.shape[1] * pairs.shape[2]
-    for i in range(0, cells, LANES):
-        store(
-            pairs,
-            SCORE_DIVISOR * cells + i,
-            load(pairs, SPARE * cells + i) - log(load(pairs, DIVISOR * cells + i)),
-        )
-    for c in range(len(components)):
-        row, inverse = int(components[c, 3]), 1.0 / components[c, 2]
-        for j in range(scales.shape[1]):
-            value, stat = pairs[SCORE_DIVISOR, c, j], work[row, j]
-            log_weights[c, j] = value if value > NEVER / 2 else -np.inf
-            scale = math.sqrt(stat) if row == SQUARE else stat * inverse
-            scales[c, j] = scale if stat > 0.0 and work[COUNT, j] >= fewest else np.nan
+    top = restrict(log_l, forecasts, out.log_weights[t])
+    if top > -np.inf:
+        subtract(out.log_weights[t], top, out=out.log_weights[t])
+    for c in range(len(log_l)):
+        _if_ready(scales.values[c], scales.moments.n, rule.burn_in, scales.values[c], out=out.scales[t, c])
+
+
+def _microseconds(x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Scales, *_: object) -> float:
+    per_step = 40 + 40 * len(rule.shapes) + len(scales.medians.ordered) + 2 * x.shape[1]
+    return workload(plan) * (per_step + len(rule.shapes) * scales.likelihood.squares.size)
 
 
 @lean_kernel
+@costs(_microseconds)
 def _path(
-    x: Floats,
-    plan: Plan,
-    next_x: Floats,
-    components: Floats,
-    options: tuple[int, int, float, float],
-    work: Floats,
-    pairs: Floats,
-    ordered: Floats,
-    heaps: tuple[Floats, Floats, Ints] | None,
-    rare: tuple[bool, Floats, Floats] | None,
-    out: tuple[Floats, Floats, Floats, Floats, Floats],
+    x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Scales, log_l: Floats, row: _Row, out: _Output
 ) -> None:
-    """``heaps`` is for long series, and ``rare`` for the other kinds of scale. Without them, their code is
-    not compiled.
-    """
     offsets, rows, outcomes, _, _, pulse = plan
-    burn_in, current, discount, share = options
-    width, room, cells = x.shape[1], work.shape[1], pairs.shape[1] * pairs.shape[2]
-    held, present = 0, 0
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
             afresh, low, high = lessons(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:
-                held, present = 0, 0
-                for i in range(COUNT * room, work.size, LANES):
-                    store(work, i, spread(0.0 if i < SQUARE * room else np.nan))
-                for i in range(0, cells, LANES):
-                    store(pairs, i, load(pairs, LOG_PRIOR * cells + i))
-                    store(pairs, DIVISOR * cells + i, spread(1.0))
+                clear_scales(scales)
+                copy(rule.log_prior, out=log_l)
+            changed = afresh
             for k in range(low, high):
-                _copy(x, rows[k] * width, work, FORECAST, width)
-                for j in range(0, room, LANES):
-                    store(work, ERROR * room + j, outcomes[k] - load(work, j))
-                for phase in range(2):
-                    if phase == current:
-                        awake = score_row(components, work, pairs, float(burn_in + current))
-                        if awake == width and discount == 1.0 and share == 0.0:
-                            multiply(pairs)
-                        elif awake:
-                            add_scores(pairs, work, discount, share)
-                        present *= not awake
-                        continue
-                    add_moments(work)
-                    if len(ordered):
-                        sorted_medians(work, width, ordered, held)
-                    if heaps is not None:
-                        heap_medians(work, heaps[0], heaps[1], heaps[2], held == 0)
-                    if rare is not None:
-                        if rare[0]:
-                            add_variances(work, width)
-                        add_likelihood_scales(work, components, rare[1], rare[2])
-                    replace_zeros(work, width)
-                    held += 1
-            last = t == offsets[s + 1]
-            forecasts, row, weights = (next_x, s, out[1]) if last else (x, t, out[0])
-            _copy(forecasts, row * width, work, FORECAST, width)
-            present = weigh(pairs, work, width, present == width)
-            _copy(work, WEIGHT * room, weights, row * width, width)
-            for c in range(len(components) if last else 0):
-                mass = spread(0.0)
-                for j in range(0, room, LANES):
-                    mass = mass + load(pairs, SCORE * cells + c * room + j)
-                out[2][s, c] = total(mass)
-            if len(out[3]) and not last:
-                _write_pairs(components, work, pairs, max(burn_in, 1), out[3][t], out[4][t])
+                subtract(outcomes[k], x[rows[k]], out=row.errors)
+                if not rule.current:
+                    copy(scales.values, out=row.past_scales)
+                update_scales(scales, row.errors)
+                used = scales.values if rule.current else row.past_scales
+                changed |= _score(rule, used, scales.moments.n, log_l, row)
+            if t == offsets[s + 1]:
+                normalise(log_l, next_x[s], row.pair_weights, out.next_weights[s])
+                for c in range(len(log_l)):
+                    out.next_components[s, c] = sum_of(row.pair_weights[c])
+            elif len(out.scales):
+                _write_density(rule, scales, log_l, x[t], out, t)
+            elif changed or count_known(x[t - 1 : t + 1]) < 2 * x.shape[1]:
+                normalise(log_l, x[t], row.pair_weights, out.weights[t])
+            else:  # nothing was learnt, and everybody is still present
+                copy(out.weights[t - 1], out=out.weights[t])
 
 
-def _run(panel: Panel, settings: Settings, detail: bool) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    width, shapes, longest = panel.x.shape[1], settings.shapes, int(panel.lengths.max())
-    dfs, room = [shape for shape in shapes if shape > 0], padded(width)
-    rows = {NORMAL: SQUARE, LAPLACE: ABSOLUTE} | {
-        df: MEDIAN + k * settings.likelihood for k, df in enumerate(dfs)
-    }
-    components = np.array([(v, log_height(v) + math.log(_unit(v)), _unit(v), rows[v]) for v in shapes])
-    pairs = np.zeros((SPARE + 1, len(shapes), room))
-    pairs[PRIOR, :, :width] = prior = settings.pair_prior(width)
-    pairs[LOG_PRIOR], pairs[LOG_PRIOR, :, :width] = NEVER, np.log(prior)
-    medians, heaps, rare = bool(dfs) and not settings.likelihood, None, None
-    if medians and longest > SHORT:
-        heaps = (
-            np.empty((width, 2, longest // 2 + WINDOW)),
-            np.empty((width, WINDOW + 2)),
-            np.zeros((width, 3), np.int64),
-        )
-    if settings.centred or settings.likelihood:
-        rare = (
-            settings.centred,
-            np.empty((width * settings.likelihood, longest + 1)),
-            np.zeros((len(shapes) + 1, width)),
-        )
-    ordered, work = (
-        np.empty((longest * (medians and heaps is None), room)),
-        np.full((max(rows.values()) + 1, room), np.nan),
+def _run(panel: Panel, settings: Settings, with_density: bool) -> _Output:
+    width = panel.x.shape[1]
+    pairs = (len(settings.shapes), width)
+    rule = Rule(
+        shapes=np.array(settings.shapes, float),
+        log_heights=np.array([log_height(shape) for shape in settings.shapes]),
+        log_prior=np.log(settings.pair_prior(width)),
+        burn_in=int(settings.burn_in),
+        current=bool(settings.current),
+        discount=float(settings.discount),
+        share=float(settings.share),
     )
-    log_weights, scales = np.empty((2, len(panel.y) * detail, len(shapes), width))
-    out = *blank_weights(panel), np.empty((panel.n_series, len(shapes))), log_weights, scales
-    options = settings.burn_in, int(settings.current), float(settings.discount), float(settings.share)
-    _path(
-        panel.x,
-        panel.plan(),
-        next_rows(panel.x, panel.offsets),
-        components,
-        options,
-        work,
-        pairs,
-        ordered,
-        heaps,
-        rare,
-        out,
+    longest = int(panel.lengths.max())
+    scales = new_scales(settings.shapes, width, longest, settings.centred, settings.likelihood)
+    row = _Row(*np.empty((3, width)), *np.empty((3, *pairs)))
+    density_rows = len(panel.y) if with_density else 0
+    out = _Output(
+        weights=np.empty((len(panel.y) - density_rows, width)),
+        next_weights=np.empty((panel.n_series, width)),
+        next_components=np.empty((panel.n_series, len(settings.shapes))),
+        log_weights=np.empty((density_rows, *pairs)),
+        scales=np.empty((density_rows, *pairs)),
     )
+    x = np.ascontiguousarray(panel.x)
+    _path(x, panel.plan(), next_rows(x, panel.offsets), rule, scales, np.empty(pairs), row, out)
     panel.check_pulse()
     return out
 
 
 def after(panel: Panel, settings: Settings) -> Fit:
-    """Combine by AFTER."""
-    weights, next_weights, masses, _, _ = _run(panel, settings, False)
-    totals = masses.sum(axis=1, keepdims=True)
-    return convex_fit(panel, weights, next_weights, masses / np.where(totals > 0, totals, np.nan))
+    """Combine by AFTER. The forecast is equation 1: the weighted average."""
+    out = _run(panel, settings, with_density=False)
+    totals = out.next_components.sum(axis=1, keepdims=True)
+    components = out.next_components / np.where(totals > 0, totals, np.nan)
+    return convex_fit(panel, out.weights, out.next_weights, components)
 
 
 def after_pairs(panel: Panel, settings: Settings) -> tuple[Floats, Floats]:
@@ -245,4 +195,5 @@ def after_pairs(panel: Panel, settings: Settings) -> tuple[Floats, Floats]:
 
     A pair without a forecast has the log weight -inf. A pair without a usable scale has the scale NaN.
     """
-    return _run(panel, settings, True)[3:]
+    out = _run(panel, settings, with_density=True)
+    return out.log_weights, out.scales

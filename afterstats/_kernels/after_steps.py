@@ -1,205 +1,180 @@
-"""AFTER's recursion: scoring a row, and turning the pairs' log weights into the forecasters' weights.
+"""The steps of AFTER. Equations are numbered as in Cheng, Wang and Yang.
 
-Arrays by pair have a row for each component, padded to whole vectors like the work array's. A pair's weight
-is exp(state) / divisor, and a row's density likewise. Divisors multiply, so that most rows take no logarithm.
+A pair is a component c, which is an error density h_c, with a forecaster j. Its weight is in proportion to
+
+    l[c, j] = prior[c, j] * product over the scored rows of h_c(e[j] / s[c, j]) / s[c, j],
+
+where e[j] is the row's error and s[c, j] a running scale. That is equation 3 for the normal and the Laplace,
+and equation 5 for each t. The priors hold the constants c1 and c2 of equation 8. Only log l is kept, so that
+a weight that has become tiny can come back.
+
+An `elementwise` function is the rule for one pair; it is applied to whole arrays, like a ufunc with ``out=``.
 """
 
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Floats
+from .elementary import exp, log
 from .jit import inlined, inner
-from .lanes import (
-    LANES,
-    exp,
-    known,
-    largest,
-    least,
-    less,
-    load,
-    log,
-    log_power,
-    mantissa,
-    most,
-    root,
-    size,
-    spread,
-    store,
-    total,
-    where,
-)
-from .scales import ABSOLUTE, AWAKE, COUNT, ERROR, FORECAST, WEIGHT
+from .lanes import elementwise, known, least, where
+from .rows import add, copy, divide, exp_of_difference, largest, subtract, sum_of
+from .shapes import FARTHEST, LAPLACE, NORMAL
 
-NORMAL, LAPLACE = -2.0, -1.0  # a component's shape is one of these, or Student's degrees of freedom
-NEVER = -1e308  # the log weight of a pair that takes no part
-STATE, DIVISOR, LOG_PRIOR, PRIOR, SCORE, SCORE_DIVISOR, SPARE = range(7)  # the layers of the array by pair
+_LARGEST = 1e307  # stands for a product that has overflowed
 
 
-@inlined
-def score_row(components: Floats, work: Floats, pairs: Floats, fewest: float) -> int:
-    """Write h(e / s) / s for the forecasters with ``fewest`` errors and a scale, and count them.
+class Rule(NamedTuple):
+    """AFTER's options, as the kernel takes them."""
 
-    A component is its shape, its constant, its unit and its row of ``work``. The scale s is that statistic
-    over the unit; or, for the normal, its root.
-    """
-    cells, room, awake = pairs.shape[1] * pairs.shape[2], work.shape[1], spread(0.0)
-    for j in range(0, room, LANES):
-        own = known(load(work, ERROR * room + j)) * less(fewest - 0.5, load(work, COUNT * room + j))
-        own = own * less(0.0, load(work, ABSOLUTE * room + j))
-        store(work, AWAKE * room + j, own)
-        awake = awake + own
-    count = int(total(awake))
-    for c in range(len(components) if count else 0):
-        shape, constant, unit, row = (
-            components[c, 0],
-            components[c, 1],
-            components[c, 2],
-            int(components[c, 3]),
-        )
-        stretch, out = unit * unit / shape, SCORE * cells + c * room
-        for j in range(0, room, LANES):
-            e, divisor = load(work, ERROR * room + j), load(work, row * room + j)
-            z, cost = e / divisor, spread(0.0)
-            base = 1.0 + stretch * z * z
-            if shape == 1.0 or shape == 3.0:
-                divisor = divisor * base * (base if shape == 3.0 else spread(1.0))
-            elif shape == NORMAL:
-                divisor, cost = root(divisor), 0.5 * e * z
-            else:
-                cost = size(z) if shape == LAPLACE else 0.5 * (shape + 1.0) * log(base)
-            own = load(work, AWAKE * room + j)
-            store(pairs, out + j, where(own, constant - cost, 0.0))
-            store(pairs, out + cells + j, where(own, least(divisor, 1e307), 1.0))
-    return count
+    shapes: Floats  # components
+    log_heights: Floats  # components: log h(0)
+    log_prior: Floats  # components x forecasters; the priors sum to 1
+    burn_in: int
+    current: bool  # whether a row's own error is in the scale that scores it
+    discount: float
+    share: float
 
 
-@inner
-def _masked(pairs: Floats, kept: float, scored: float, shift: float, work: Floats) -> float:
-    """Put kept x state + scored x (score - shift) in the spare layer for the forecasters who are awake.
-
-    The other pairs get `NEVER`. Returns the largest.
-    """
-    cells, room, top = pairs.shape[1] * pairs.shape[2], work.shape[1], spread(NEVER)
-    for c in range(pairs.shape[1]):
-        first = c * room
-        for j in range(0, room, LANES):
-            value = kept * load(pairs, first + j) + scored * (load(pairs, SCORE * cells + first + j) - shift)
-            value = where(load(work, AWAKE * room + j), value, NEVER)
-            store(pairs, SPARE * cells + first + j, value)
-            top = most(value, top)
-    return largest(top)
+@elementwise
+def _normal(e: Any, s: Any, log_height: Any) -> Any:
+    """h(z) = h(0) exp(-z^2 / 2)."""
+    z = least(abs(e) / s, FARTHEST)
+    return log_height - z * z / 2 - log(s)
 
 
-@inner
-def _log_sum(pairs: Floats, top: float) -> float:
-    """log(sum(exp)) of the spare layer, whose largest value is ``top``."""
-    cells, mass = pairs.shape[1] * pairs.shape[2], spread(0.0)
-    for i in range(SPARE * cells, (SPARE + 1) * cells, LANES):
-        mass = mass + exp(load(pairs, i) - top)
-    return top + math.log(total(mass))
+@elementwise
+def _laplace(e: Any, s: Any, log_height: Any) -> Any:
+    """h(z) = h(0) exp(-|z|)."""
+    z = least(abs(e) / s, FARTHEST)
+    return log_height - z - log(s)
+
+
+@elementwise
+def _student(e: Any, s: Any, log_height: Any, df: Any) -> Any:
+    """h(z) = h(0) (1 + z^2 / df) ^ (-(df + 1) / 2)."""
+    z = least(abs(e) / s, FARTHEST)
+    return log_height - (df + 1) / 2 * log(1 + z * z * (1 / df)) - log(s)
+
+
+@elementwise
+def _student_1(e: Any, s: Any, log_height: Any) -> Any:
+    """h(z) = h(0) / (1 + z^2). The default t's are written out, since each then needs only one logarithm."""
+    z = e / s
+    return log_height - log(least((1 + z * z) * s, _LARGEST))
+
+
+@elementwise
+def _student_3(e: Any, s: Any, log_height: Any) -> Any:
+    """h(z) = h(0) / (1 + z^2 / 3)^2."""
+    z = e / s
+    base = 1 + z * z * (1 / 3)
+    return log_height - log(least(base * s * base, _LARGEST))
 
 
 @inlined
-def _lower(pairs: Floats, top: float) -> None:
-    for i in range(0, pairs.shape[1] * pairs.shape[2], LANES):
-        store(pairs, i, load(pairs, i) - top)
+def log_densities(rule: Rule, errors: Floats, scales: Floats, out: Floats) -> None:
+    """One row's factor in equations 3 and 5: out[c, j] = log(h_c(e[j] / s[c, j]) / s[c, j])."""
+    for c in range(len(rule.shapes)):
+        shape = rule.shapes[c]
+        if shape == NORMAL:
+            _normal(errors, scales[c], rule.log_heights[c], out=out[c])
+        elif shape == LAPLACE:
+            _laplace(errors, scales[c], rule.log_heights[c], out=out[c])
+        elif shape == 1:
+            _student_1(errors, scales[c], rule.log_heights[c], out=out[c])
+        elif shape == 3:
+            _student_3(errors, scales[c], rule.log_heights[c], out=out[c])
+        else:
+            _student(errors, scales[c], rule.log_heights[c], shape, out=out[c])
 
 
 @inlined
-def multiply(pairs: Floats) -> None:
-    """Multiply the weights by the densities of a row on which everyone is awake, and leave the largest
-    state at 0.
+def multiply(log_l: Floats, log_density: Floats) -> None:
+    """The product of equations 3 and 5: l = l * density.
+
+    Every l is then divided by the largest. That changes no weight, and keeps the digits of log l.
     """
-    cells, top = pairs.shape[1] * pairs.shape[2], spread(NEVER)
-    for i in range(0, cells, LANES):
-        divisor = load(pairs, DIVISOR * cells + i) * load(pairs, SCORE_DIVISOR * cells + i)
-        value = load(pairs, i) + (load(pairs, SCORE * cells + i) - log_power(divisor))
-        store(pairs, DIVISOR * cells + i, mantissa(divisor))
-        store(pairs, i, value)
-        top = most(value, top)
-    _lower(pairs, largest(top))
-
-
-@inner
-def fold(pairs: Floats, layer: int) -> None:
-    """Move the divisors of the states, or of the scores, into their logs."""
-    cells = pairs.shape[1] * pairs.shape[2]
-    for i in range(layer * cells, (layer + 1) * cells, LANES):
-        store(pairs, i, load(pairs, i) - log(load(pairs, i + cells)))
-        store(pairs, i + cells, spread(1.0))
-
-
-@inner
-def add_scores(pairs: Floats, work: Floats, discount: float, share: float) -> None:
-    """Add a row's scores to the log weights, and leave the largest at 0.
-
-    Scores are relative to the awake pairs' mixture, which is what a sleeping
-    pair earns. A ``share`` of the weight then goes back to the prior; forecasters with no error yet do not
-    set the total.
-    """
-    cells, room, top = pairs.shape[1] * pairs.shape[2], work.shape[1], spread(NEVER)
-    fold(pairs, STATE)
-    fold(pairs, SCORE)
-    best, mixture = _masked(pairs, 0.0, 1.0, 0.0, work), 0.0  # lest a huge score swallow the weights
-    for scored in range(2):
-        mixture = _log_sum(pairs, _masked(pairs, 1.0, float(scored), best, work)) - mixture
-    for i in range(0, cells, LANES):
-        start, gain = load(pairs, LOG_PRIOR * cells + i), load(pairs, SCORE * cells + i) - best - mixture
-        value = (
-            start
-            + discount * (load(pairs, i) - start)
-            + where(load(work, AWAKE * room + i % room), gain, 0.0)
-        )
-        store(pairs, i, value)
-        top = most(value, top)
-    if share > 0.0:
-        seen, top = spread(0.0), spread(NEVER)
-        for i in range(0, cells, LANES):
-            own = load(work, COUNT * room + i % room) + known(load(work, ERROR * room + i % room))
-            store(work, AWAKE * room + i % room, own)
-            seen = seen + where(own, load(pairs, PRIOR * cells + i), 0.0)
-        level = _log_sum(pairs, _masked(pairs, 1.0, 0.0, 0.0, work)) - math.log(total(seen))
-        for i in range(0, cells, LANES):
-            prior = load(pairs, PRIOR * cells + i)
-            value = where(
-                prior, log((1.0 - share) * exp(least(load(pairs, i) - level, 700.0)) + share * prior), NEVER
-            )
-            store(pairs, i, value)
-            top = most(value, top)
-    _lower(pairs, largest(top))
+    add(log_l, log_density, out=log_l)
+    subtract(log_l, largest(log_l), out=log_l)
 
 
 @inlined
-def weigh(pairs: Floats, work: Floats, width: int, weighed: bool) -> int:
-    """Share the weight among the forecasters present in the row of forecasts. Returns how many those are.
+def normalise(log_l: Floats, forecasts: Floats, pair_weights: Floats, weights: Floats) -> None:
+    """Equations 2, 4 and 7: W[j] = l[j] / sum(l), where l[j] sums forecaster j's pairs (equations 5 and 8).
 
-    The spare layer then holds the pairs' states, the score layer their weights, and ``work`` the
-    forecasters'.
+    Only the forecasters present take part. If nobody is, the weights are NaN.
     """
-    cells, room, present = pairs.shape[1] * pairs.shape[2], work.shape[1], spread(0.0)
-    for j in range(0, room, LANES):
-        own = known(load(work, FORECAST * room + j))
-        store(work, AWAKE * room + j, own)
-        present = present + own
-    count, mass = int(total(present)), spread(0.0)
-    if weighed and count == width:  # nothing has changed since the row before
-        return count
-    source, top = (0, 0.0) if count == width else (SPARE * cells, _masked(pairs, 1.0, 0.0, 0.0, work))
-    for j in range(0, room, LANES):
-        own = spread(0.0)
-        for c in range(pairs.shape[1]):
-            i = c * room + j
-            value = load(pairs, source + i) - (top if count else 0.0)
-            store(pairs, SPARE * cells + i, value)
-            value = exp(value) / load(pairs, DIVISOR * cells + i)
-            store(pairs, SCORE * cells + i, value)
-            own = own + value
-        store(work, WEIGHT * room + j, own)
-        mass = mass + own
-    inverse = 1.0 / total(mass) if count else np.nan
-    for j in range(0, room, LANES):
-        store(work, WEIGHT * room + j, load(work, WEIGHT * room + j) * inverse)
-    return count
+    top = restrict(log_l, forecasts, pair_weights)
+    exp_of_difference(pair_weights, top, out=pair_weights)
+    copy(0.0, out=weights)
+    for c in range(len(log_l)):
+        add(weights, pair_weights[c], out=weights)
+    divide(weights, sum_of(weights), out=weights)
+
+
+# The rest is beyond the paper: gaps, and forgetting.
+
+
+@elementwise
+def _if_known(value: Any, test: Any, otherwise: Any) -> Any:
+    return where(known(test), value, otherwise)
+
+
+@inlined
+def restrict(logs: Floats, row: Floats, out: Floats) -> float:
+    """Copy the pairs of the forecasters who are not NaN in ``row``, with -inf for the others.
+
+    Returns the largest.
+    """
+    for c in range(len(logs)):
+        _if_known(logs[c], row, -np.inf, out=out[c])
+    return largest(out)
+
+
+@inner
+def _log_sum(logs: Floats, row: Floats, spare: Floats) -> float:
+    """log(sum(exp(logs))) over the pairs of the forecasters who are not NaN in ``row``."""
+    top = restrict(logs, row, spare)
+    exp_of_difference(spare, top, out=spare)
+    return top + math.log(sum_of(spare))
+
+
+@inner
+def score_sleepers(log_l: Floats, errors: Floats, log_density: Floats, spare: Floats) -> None:
+    """Give the forecasters with no error the density of the others' mixture, so they neither gain nor lose.
+
+    That density is sum(l * density) / sum(l) over the pairs awake. All the densities are divided by it.
+    """
+    top = restrict(log_density, errors, spare)
+    subtract(log_density, top, out=log_density)  # lest a huge value swallow the digits of log l
+    add(log_l, log_density, out=spare)
+    log_mixture = _log_sum(spare, errors, spare) - _log_sum(log_l, errors, spare)
+    subtract(log_density, log_mixture, out=log_density)
+    for c in range(len(log_l)):
+        _if_known(log_density[c], errors, 0.0, out=log_density[c])
+
+
+@elementwise
+def discounted(log_l: Any, log_prior: Any, discount: Any) -> Any:
+    """l = prior * (l / prior) ^ discount."""
+    return log_prior + discount * (log_l - log_prior)
+
+
+@elementwise
+def _shared(log_l: Any, level: Any, log_prior: Any, share: Any) -> Any:
+    return log((1 - share) * exp(least(log_l - level, 700.0)) + share * exp(log_prior))
+
+
+@inner
+def share_with_prior(rule: Rule, log_l: Floats, seen: Floats, spare: Floats) -> None:
+    """l = (1 - share) * l + share * prior, once l is scaled to the prior's total.
+
+    That total is over the forecasters who have had an error. The others are NaN in ``seen``.
+    """
+    level = _log_sum(log_l, seen, spare) - _log_sum(rule.log_prior, seen, spare)
+    _shared(log_l, level, rule.log_prior, rule.share, out=log_l)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._types import Bools, Floats, Ints
 from .jit import lean_kernel
-from .lanes import LANES, known, largest, load, most, spread, total, where
+from .lanes import least, most
 from .schedule import STOP, Plan, Schedule
 
 # How a row was fitted, in the families that say. A family may add codes of its own.
@@ -153,18 +153,19 @@ def next_rows(x: Floats, offsets: Ints) -> Floats:
 
 @lean_kernel
 def _weighted_average(weights: Floats, x: Floats, out: Floats) -> None:
-    width = x.shape[1]
     for t in range(len(x)):
-        sums, lows, highs = spread(0.0), spread(-np.inf), spread(-np.inf)
-        for i in range(t * width, (t + 1) * width - LANES + 1, LANES):
-            value = load(x, i)
-            sums = sums + where(known(value), load(weights, i) * value, 0.0)
-            lows, highs = most(0.0 - value, lows), most(value, highs)
-        mean, low, high = total(sums), -largest(lows), largest(highs)
-        for j in range(width - width % LANES, width):
+        mean = 0.0
+        low = np.inf
+        high = -np.inf
+        for j in range(x.shape[1]):
             if x[t, j] == x[t, j]:
-                mean, low, high = mean + weights[t, j] * x[t, j], min(low, x[t, j]), max(high, x[t, j])
-        out[t] = mean if low < high else low if low == high else np.nan
+                mean += weights[t, j] * x[t, j]
+                low = least(x[t, j], low)
+                high = most(x[t, j], high)
+        if low < high:
+            out[t] = mean
+        else:
+            out[t] = low if low == high else np.nan
 
 
 def weighted_average(weights: Floats, x: Floats) -> Floats:

@@ -1,52 +1,178 @@
-"""How kernels are compiled.
+"""When a kernel runs as plain Python, and when it is compiled.
 
-Kernels release the GIL and run on Python threads. Numba's own parallel layers are avoided because,
-depending on which is installed, they abort under concurrent calls or after a fork.
+Compiling takes seconds, which small data never repays. So a kernel runs as it is written until that would
+take longer than compiling it. Both ways do the same operations in the same order, and give the same bits.
+With ``NUMBA_DISABLE_JIT=1`` nothing is ever compiled. docs/development.md says how to write a kernel.
 """
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
-import numba
+import numpy as np
+
+if TYPE_CHECKING:
+    from .compiler import Compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "_nrt": False}
+_LOADING_SECONDS = 0.4  # about what it takes to start Numba and load kernels that were compiled before
+_COMPILING_SECONDS = 1.0  # about what it takes to compile one
+_QUIET_SECONDS = 2.0
+_NOTICE = "afterstats is compiling its numerical code, and will keep it for later runs."
+_DIGEST = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
+
+mode: Literal["as needed", "compiled", "uncompiled"] = "as needed"  # tests and benchmarks choose the others
+quiet: ContextVar[bool] = ContextVar("quiet", default=False)  # whether the user has turned progress off
+
+_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # what kernels may call, and how
+_lock = threading.Lock()
 
 
-_SOURCE = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
+class _Waits:
+    """How long this process has spent on uncompiled kernels, and on compiling."""
+
+    uncompiled = 0.0
+    compiling = 0.0
+    announced = False
 
 
-def _cached(function: F, **options: Any) -> F:
-    # Numba watches only the function's own file, but names the cache after the function. With a digest of
-    # every kernel's source in that name, a changed helper in another file cannot leave old code running.
-    function.__qualname__ += "_" + _SOURCE.hexdigest()[:12]
+def _announce() -> None:
+    _Waits.announced = True
+    if sys.stderr is not None:
+        print(_NOTICE, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _announced_if_long() -> Iterator[None]:
+    """Say, once in a process, that the wait is for the compiler."""
+    started = time.monotonic()
+    timer = threading.Timer(max(_QUIET_SECONDS - _Waits.compiling, 0.0), _announce)
+    timer.daemon = True
+    if mode == "as needed" and not _Waits.announced and not quiet.get():
+        timer.start()
     try:
-        return cast(F, numba.njit(cache=True, **options, **_COMMON)(function))
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(F, numba.njit(**options, **_COMMON)(function))
+        yield
+    finally:
+        timer.cancel()
+        _Waits.compiling += time.monotonic() - started
+
+
+def _numbers_in(*args: Any) -> int:
+    """Count the elements of the arrays, also inside tuples."""
+    return sum(_numbers_in(*arg) if isinstance(arg, tuple) else getattr(arg, "size", 0) for arg in args)
+
+
+class _Kernel:
+    """An entry point, and the choice of how to run each call of it."""
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        self.function = function
+        self.allocates = allocates
+        self.microseconds: Callable[..., float] = getattr(function, "microseconds", _numbers_in)
+        self.spent = 0.0  # seconds, uncompiled
+        self.compiled: Compiled | None = None
+        self.ready = False
+
+    def __call__(self, *args: Any) -> Any:
+        if mode != "uncompiled" and (self.ready or self._compile_if_worthwhile(args)):
+            assert self.compiled is not None
+            return self.compiled.run(*args)
+        # Like compiled code, NumPy's numbers give inf or NaN where Python's raise an error.
+        args = tuple(np.float64(arg) if isinstance(arg, float) else arg for arg in args)
+        started = time.thread_time()
+        with np.errstate(all="ignore"):
+            result = self.function(*args)
+        seconds = time.thread_time() - started
+        self.spent += seconds
+        _Waits.uncompiled += seconds
+        return result
+
+    def _compile_if_worthwhile(self, args: tuple[Any, ...]) -> bool:
+        expected = np.inf if mode == "compiled" else 1e-6 * self.microseconds(*args)
+        if _Waits.uncompiled + expected < _LOADING_SECONDS:
+            return False
+        with _lock:
+            from . import compiler
+
+            if compiler.is_disabled():
+                return False
+            if self.compiled is None:
+                self.compiled = compiler.Compiled(self.function, self.allocates, _DIGEST.hexdigest()[:12])
+            if not self.compiled.on_disk and self.spent + expected < _COMPILING_SECONDS:
+                return False
+            while _unregistered:
+                step, options = _unregistered.pop()
+                compiler.register(step, **options)
+            if self.compiled.on_disk:
+                self.compiled.prepare(args)
+            else:
+                with _announced_if_long():
+                    self.compiled.prepare(args)
+            self.ready = True
+        return True
+
+
+def _entry_point(function: F, allocates: bool) -> F:
+    chooser = _Kernel(function, allocates)
+
+    @wraps(function)
+    def call(*args: Any) -> Any:
+        return chooser(*args)
+
+    _unregistered.append((call, {"source": function, "allocates": allocates}))
+    return cast(F, call)
 
 
 def kernel(function: F) -> F:
-    """Compile an entry point on first use, and cache it on disk where any folder is writable."""
-    return _cached(function)
+    """Mark an entry point. Compiled, it is cached on disk where any folder is writable."""
+    return _entry_point(function, allocates=True)
 
 
 def lean_kernel(function: F) -> F:
-    """Compile an entry point that allocates nothing, and so need not count references to its slices."""
-    return _cached(function, _nrt=False)
+    """Mark an entry point that allocates nothing, and so need not count references to its slices."""
+    return _entry_point(function, allocates=False)
+
+
+def costs(microseconds: Callable[..., float]) -> Callable[[F], F]:
+    """Say roughly how long an entry point takes uncompiled, as a function of its arguments.
+
+    It goes under `kernel` or `lean_kernel`. The default is a microsecond for each element of each array.
+    """
+
+    def mark(function: F) -> F:
+        vars(function)["microseconds"] = microseconds
+        return function
+
+    return mark
+
+
+def compiled_as(source: Callable[..., Any]) -> Callable[[F], F]:
+    """Mark a call to a library that compiled code must spell differently, as ``source`` does."""
+
+    def mark(function: F) -> F:
+        _unregistered.append((function, {"source": source, "allocates": True}))
+        return function
+
+    return mark
 
 
 def inner(function: F) -> F:
-    """Compile a function that only other kernels call. It may not allocate."""
-    return cast(F, numba.njit(**_INNER)(function))
+    """Mark a function that only kernels call. It may not allocate."""
+    _unregistered.append((function, {"source": function}))
+    return function
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a step so short that passing its arrays would cost as much as the work."""
-    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+    _unregistered.append((function, {"source": function, "inline": True}))
+    return function

@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Floats, Ints
-from .after import log_height
-from .after_steps import LAPLACE, NEVER, NORMAL
-from .jit import inner, lean_kernel
-from .lanes import LANES, atan, exp, least, less, load, mills, padded, root, size, spread, store, total, where
+from .elementary import atan, exp, mills
+from .jit import costs, inlined, inner, lean_kernel
+from .lanes import LANES, elementwise, least, load, most, padded, root, spread, store, total, where
+from .rows import exp_of_difference, largest, subtract, sum_of
+from .shapes import FARTHEST, LAPLACE, NORMAL, log_height
 
 LEAST_TAIL = 1e-5  # further out, the closed forms lose digits to cancellation
 _NEGLIGIBLE = 1e-13  # a pair with this share of the tail's probability is dropped
-_SHAPE, _HEIGHT, _COUNT = range(3)  # of a component; the count is of its pairs on the row in hand
-_CENTRE, _SCALE, _INVERSE, _WEIGHT, _FIELDS = range(5)  # of a pair
 
 Arrays = tuple[Floats, Floats, Floats]  # centres, log weights and scales
+
+
+class _Pairs(NamedTuple):
+    """The pairs of the row in hand that matter, listed by component."""
+
+    shapes: Floats  # components
+    heights: Floats  # components: the standard density at 0
+    counts: Ints  # components: the pairs in the list
+    centres: Floats  # components x room
+    scales: Floats
+    inverses: Floats  # of the scales
+    weights: Floats
 
 
 def is_closed(shapes: tuple[float, ...]) -> bool:
@@ -25,85 +37,123 @@ def is_closed(shapes: tuple[float, ...]) -> bool:
     return all(shape < 0 or (float(shape).is_integer() and shape <= 60) for shape in shapes)
 
 
-@inner
-def _gather(components: Floats, arrays: Arrays, row: int, floor: float, pairs: Floats) -> int:
-    """List by component a row's pairs whose log weight is above a floor, and count them.
+@inlined
+def _gather(arrays: Arrays, row: int, floor: float, pairs: _Pairs) -> int:
+    """List a row's pairs whose log weight is above a floor, and count them.
 
     Each list is padded to whole vectors with pairs of no weight.
     """
     centres, log_weights, scales = arrays
-    room, found = pairs.shape[2], 0
-    for c in range(len(components)):
+    found = 0
+    for c in range(len(pairs.shapes)):
         n = 0
         for j in range(centres.shape[1]):
-            pairs[c, _CENTRE, n], pairs[c, _SCALE, n] = centres[row, j], scales[row, c, j]
-            pairs[c, _WEIGHT, n] = log_weights[row, c, j]
-            n += log_weights[row, c, j] > floor
+            pairs.centres[c, n] = centres[row, j]
+            pairs.scales[c, n] = scales[row, c, j]
+            pairs.weights[c, n] = log_weights[row, c, j]
+            n += int(log_weights[row, c, j] > floor)
         for j in range(n, n + -n % LANES):
-            pairs[c, _CENTRE, j], pairs[c, _SCALE, j], pairs[c, _WEIGHT, j] = 0.0, np.inf, NEVER
-        for i in range(c * _FIELDS * room, c * _FIELDS * room + n, LANES):
-            store(pairs, _INVERSE * room + i, 1.0 / load(pairs, _SCALE * room + i))
-            store(pairs, _WEIGHT * room + i, exp(load(pairs, _WEIGHT * room + i)))
-        components[c, _COUNT], found = n, found + n
+            pairs.centres[c, j] = 0.0
+            pairs.scales[c, j] = np.inf
+            pairs.weights[c, j] = -np.inf
+        for j in range(0, n, LANES):
+            store(pairs.inverses[c], j, 1.0 / load(pairs.scales[c], j))
+            store(pairs.weights[c], j, exp(load(pairs.weights[c], j)))
+        pairs.counts[c] = n
+        found += n
     return found
 
 
-@inner
-def _evaluate(components: Floats, pairs: Floats, side: float, x: float) -> tuple[float, float, float]:
+@inlined
+def _standard(shape: float, z: Any) -> tuple[Any, Any, Any]:
+    """For lanes of z >= 0: the mass beyond z, h(z) / h(0), and the rate at which log h falls."""
+    if shape == NORMAL:
+        height = where(z < 9.0, exp(-0.5 * z * z), 0.0)
+        return height * mills(least(z, 9.0)), height, z
+    if shape == LAPLACE:
+        height = exp(0.0 - z)
+        return 0.5 * height, height, spread(1.0)
+    # Student's t, by the finite series of Abramowitz and Stegun, 26.7.3 and 26.7.4.
+    df = int(shape)
+    u = shape / (shape + z * z)
+    v = z * (1.0 / math.sqrt(shape))
+    series = spread(0.0)
+    power = spread(1.0)
+    term = 1.0
+    for k in range(df % 2, df - 1, 2):
+        series = series + term * power
+        power = power * u
+        term = term * (k + 1.0) / (k + 2.0)
+    rate = (1.0 + 1.0 / shape) * z * u
+    if df % 2:
+        return 0.5 - (atan(v) + v * u * series) * (1.0 / math.pi), power * u, rate
+    return 0.5 - 0.5 * v * root(u) * series, power * root(u), rate
+
+
+@inlined
+def _evaluate(pairs: _Pairs, side: float, x: float) -> tuple[float, float, float]:
     """The cdf and its two derivatives, of the mixture or, with ``side`` -1, of its mirror image."""
-    room, mass, density, slope = pairs.shape[2], spread(0.0), spread(0.0), spread(0.0)
-    for c in range(len(components)):
-        shape, first = components[c, _SHAPE], c * _FIELDS * room
-        for i in range(first, first + int(components[c, _COUNT]), LANES):
-            inverse, weight = load(pairs, _INVERSE * room + i), load(pairs, _WEIGHT * room + i)
-            signed = (x - side * load(pairs, _CENTRE * room + i)) * inverse
-            z = least(size(signed), 1e150)
-            # The mass beyond z, the density over its height, and the rate at which the log density falls.
-            if shape == NORMAL:
-                height, rate = where(less(z, 9.0), exp(-0.5 * z * z), 0.0), z
-                tail = height * mills(least(z, 9.0))
-            elif shape == LAPLACE:
-                height, rate = exp(0.0 - z), spread(1.0)
-                tail = 0.5 * height
-            else:  # the finite series of Abramowitz and Stegun, 26.7.3 and 26.7.4
-                df, u = int(shape), shape / (shape + z * z)
-                series, height, term, v = spread(0.0), spread(1.0), 1.0, z * (1.0 / math.sqrt(shape))
-                for k in range(df & 1, df - 1, 2):
-                    series, height, term = series + term * height, height * u, term * (k + 1.0) / (k + 2.0)
-                rate = (1.0 + 1.0 / shape) * z * u
-                if df & 1:
-                    tail, height = 0.5 - (atan(v) + v * u * series) * (1.0 / math.pi), height * u
-                else:
-                    tail, height = 0.5 - 0.5 * v * root(u) * series, height * root(u)
-            below, part = less(signed, 0.0), components[c, _HEIGHT] * weight * height * inverse
-            mass, density = mass + weight * where(below, tail, 1.0 - tail), density + part
+    mass = spread(0.0)
+    density = spread(0.0)
+    slope = spread(0.0)
+    for c in range(len(pairs.shapes)):
+        for j in range(0, pairs.counts[c], LANES):
+            inverse = load(pairs.inverses[c], j)
+            weight = load(pairs.weights[c], j)
+            signed = (x - side * load(pairs.centres[c], j)) * inverse
+            tail, height, rate = _standard(pairs.shapes[c], least(abs(signed), FARTHEST))
+            below = signed < 0.0
+            part = pairs.heights[c] * weight * height * inverse
+            mass = mass + weight * where(below, tail, 1.0 - tail)
+            density = density + part
             slope = slope + part * inverse * where(below, rate, 0.0 - rate)
     return total(mass), total(density), total(slope)
 
 
-@inner
-def _lower_quantile(components: Floats, pairs: Floats, side: float, tail: float) -> float:
-    """Halley's method on the log of the cdf, kept within the bracket that it has found. NaN if it fails."""
+@inlined
+def _first_guess(pairs: _Pairs, side: float, tail: float) -> tuple[float, float, float]:
+    """The mean of the pairs' own rough quantiles, a length for a long step, and 1 / the least scale."""
     rough = math.sqrt(-2.0 * math.log(tail))
     normal = (2.30753 + 0.27061 * rough) / (1.0 + rough * (0.99229 + 0.04481 * rough)) - rough
-    laplace, cauchy = math.log(2.0 * tail), -1.0 / math.tan(math.pi * tail)
-    x, reach, sharpest = 0.0, 0.0, 0.0
-    for c in range(len(components)):  # the first guess is the mean of the pairs' own quantiles
-        shape = components[c, _SHAPE]
-        z = normal * (1.0 + (normal * normal + 1.0) / (4.0 * shape - 3.0)) if shape > 1.0 else normal
-        z = laplace if shape == LAPLACE else cauchy if shape == 1.0 else z
-        for j in range(int(components[c, _COUNT])):
-            weight, scale = pairs[c, _WEIGHT, j], pairs[c, _SCALE, j]
-            x += weight * (side * pairs[c, _CENTRE, j] + scale * z)
-            reach, sharpest = reach + weight * scale * (1.0 - z), max(sharpest, pairs[c, _INVERSE, j])
-    low, high = -np.inf, np.inf
+    x = 0.0
+    reach = 0.0
+    sharpest = 0.0
+    for c in range(len(pairs.shapes)):
+        shape = pairs.shapes[c]
+        if shape == NORMAL:
+            z = normal
+        elif shape == LAPLACE:
+            z = math.log(2.0 * tail)
+        elif shape == 1.0:
+            z = -1.0 / math.tan(math.pi * tail)
+        else:
+            z = normal * (1.0 + (normal * normal + 1.0) / (4.0 * shape - 3.0))
+        for j in range(pairs.counts[c]):
+            weight = pairs.weights[c, j]
+            scale = pairs.scales[c, j]
+            x += weight * (side * pairs.centres[c, j] + scale * z)
+            reach += weight * scale * (1.0 - z)
+            sharpest = most(pairs.inverses[c, j], sharpest)
+    return x, reach, sharpest
+
+
+@inner
+def _lower_quantile(pairs: _Pairs, side: float, tail: float) -> float:
+    """Halley's method on the log of the cdf, kept within the bracket that it has found. NaN if it fails."""
+    x, reach, sharpest = _first_guess(pairs, side, tail)
+    low = -np.inf
+    high = np.inf
     for _ in range(200):
-        mass, density, slope = _evaluate(components, pairs, side, x)
-        low, high = (x, high) if mass < tail else (low, x)
+        mass, density, slope = _evaluate(pairs, side, x)
+        if mass < tail:
+            low = x
+        else:
+            high = x
         rate = density / mass
-        step = -math.log(mass / tail) / rate
+        step = -math.log(mass / tail) / rate if mass > 0.0 else np.nan
         bend = 0.5 * step * (slope / density - rate)
-        step /= 1.0 + bend if abs(bend) < 0.5 else 1.0
+        if abs(bend) < 0.5:
+            step /= 1.0 + bend
         if abs(step) * sharpest < 1e-5 or abs(mass - tail) < 1e-14 * tail:
             return x + step if abs(step) * sharpest < 1.0 else x
         if low < x + step < high and abs(step) < reach:
@@ -111,80 +161,97 @@ def _lower_quantile(components: Floats, pairs: Floats, side: float, tail: float)
         elif high - low < np.inf:
             x = 0.5 * (low + high)
         else:
-            x, reach = x + (reach if mass < tail else -reach), 4.0 * reach
+            x += reach if mass < tail else -reach
+            reach *= 4.0
     return np.nan
 
 
 @lean_kernel
-def _quantiles(
-    components: Floats, arrays: Arrays, tails: Floats, sides: Floats, pairs: Floats, out: Floats
-) -> None:
+@costs(lambda arrays, tails, sides, *_: 50 * arrays[2].size * sides.shape[1])
+def _quantiles(arrays: Arrays, tails: Floats, sides: Floats, pairs: _Pairs, out: Floats) -> None:
     for row in range(len(tails)):
         tail = tails[row]
-        if not (tail >= LEAST_TAIL and _gather(components, arrays, row, math.log(_NEGLIGIBLE * tail), pairs)):
+        if not (tail >= LEAST_TAIL and _gather(arrays, row, math.log(_NEGLIGIBLE * tail), pairs)):
             for k in range(sides.shape[1]):
                 out[row, k] = np.nan
             continue
         middle = 0.0
-        for c in range(len(components)):
-            for j in range(int(components[c, _COUNT])):
-                middle += pairs[c, _WEIGHT, j] * pairs[c, _CENTRE, j]
-        for c in range(len(components)):
-            for j in range(int(components[c, _COUNT])):
-                pairs[c, _CENTRE, j] -= middle
+        for c in range(len(pairs.shapes)):
+            for j in range(pairs.counts[c]):
+                middle += pairs.weights[c, j] * pairs.centres[c, j]
+        for c in range(len(pairs.shapes)):
+            for j in range(pairs.counts[c]):
+                pairs.centres[c, j] -= middle
         for k in range(sides.shape[1]):
             side = sides[row, k]
-            out[row, k] = middle + side * _lower_quantile(components, pairs, side, tail)
+            out[row, k] = middle + side * _lower_quantile(pairs, side, tail)
 
 
 @lean_kernel
-def _masses(components: Floats, arrays: Arrays, x: Floats, rows: Ints, pairs: Floats, out: Floats) -> None:
+@costs(lambda arrays, x, rows, pairs, out: 15 * len(x) * pairs.weights.size)
+def _masses(arrays: Arrays, x: Floats, rows: Ints, pairs: _Pairs, out: Floats) -> None:
     for i in range(len(x)):
         if i == 0 or rows[i] != rows[i - 1]:
-            _gather(components, arrays, rows[i], math.log(_NEGLIGIBLE), pairs)
-        out[i] = _evaluate(components, pairs, 1.0, x[i])[0] if x[i] == x[i] else np.nan
+            _gather(arrays, rows[i], math.log(_NEGLIGIBLE), pairs)
+        out[i] = np.nan if math.isnan(x[i]) else _evaluate(pairs, 1.0, x[i])[0]
 
 
-def _prepared(shapes: tuple[float, ...], arrays: Arrays) -> tuple[Floats, Arrays, Floats]:
+def _prepared(shapes: tuple[float, ...], arrays: Arrays) -> tuple[Arrays, _Pairs]:
     centres, log_weights, scales = (np.require(array, float, ("C", "W")) for array in arrays)
-    components = np.array([(shape, math.exp(log_height(shape)), 0.0) for shape in shapes])
-    return (
-        components,
-        (centres, log_weights, scales),
-        np.empty((len(shapes), _FIELDS, padded(centres.shape[1]))),
+    pairs = _Pairs(
+        np.array(shapes, float),
+        np.array([math.exp(log_height(shape)) for shape in shapes]),
+        np.empty(len(shapes), np.int64),
+        *np.empty((4, len(shapes), padded(centres.shape[1]))),
     )
+    return (centres, log_weights, scales), pairs
 
 
 def quantiles(shapes: tuple[float, ...], arrays: Arrays, tails: Floats, sides: Floats) -> Floats:
     """Find, on each row, the points that leave a tail below (side 1) or above (side -1). NaN where
     none is found.
     """
-    (components, arrays, pairs), out = _prepared(shapes, arrays), np.empty(sides.shape)
-    _quantiles(components, arrays, np.array(tails, float), np.array(sides, float, order="C"), pairs, out)
+    arrays, pairs = _prepared(shapes, arrays)
+    out = np.empty(sides.shape)
+    _quantiles(arrays, np.array(tails, float), np.array(sides, float, order="C"), pairs, out)
     return out
 
 
 def masses(shapes: tuple[float, ...], arrays: Arrays, x: Floats, rows: Ints) -> Floats:
     """The cdf of ``rows[i]`` at ``x[i]``, good to 1e-12 but not relative to a far tail."""
-    (components, arrays, pairs), out = _prepared(shapes, arrays), np.empty(len(x))
-    _masses(components, arrays, np.array(x, float), np.array(rows, np.int64), pairs, out)
+    arrays, pairs = _prepared(shapes, arrays)
+    out = np.empty(len(x))
+    _masses(arrays, np.array(x, float), np.array(rows, np.int64), pairs, out)
     return out
 
 
+@elementwise
+def _log_weight_if_scaled(log_weight: Any, scale: Any) -> Any:
+    return where((log_weight > -np.inf) & (scale > 0), log_weight, -np.inf)
+
+
+@elementwise
+def _scale_if_weighted(log_weight: Any, scale: Any) -> Any:
+    return where(log_weight > -np.inf, scale, 1.0)
+
+
 @lean_kernel
-def normalise(log_weights: Floats, scales: Floats) -> None:
-    """Make each row's weights sum to 1. A pair without a scale, or a weight, gets the weight 0 and
-    the scale 1.
-    """
+@costs(lambda log_weights, scales, spare: 60 * len(scales) + 2 * scales.size)
+def _normalise(log_weights: Floats, scales: Floats, spare: Floats) -> None:
+    _log_weight_if_scaled(log_weights, scales, out=log_weights)
+    _scale_if_weighted(log_weights, scales, out=scales)
     for row in range(len(scales)):
-        own, top, mass = log_weights[row], -np.inf, 0.0
-        for i in range(len(own)):
-            if not (own[i] > -np.inf and scales[row, i] > 0.0):
-                own[i], scales[row, i] = -np.inf, 1.0
-            top = max(top, own[i])
-        for i in range(len(own) if top > -np.inf else 0):
-            own[i] -= top
-            mass += math.exp(own[i]) if own[i] > -45.0 else 0.0
-        level = math.log(mass) if mass > 0.0 else 0.0
-        for i in range(len(own)):
-            own[i] -= level
+        own = log_weights[row]
+        top = largest(own)
+        if top > -np.inf:
+            exp_of_difference(own, top, out=spare)
+            subtract(own, top, out=own)
+            subtract(own, math.log(sum_of(spare)), out=own)
+
+
+def normalise(log_weights: Floats, scales: Floats) -> None:
+    """Make each row's weights sum to 1, in place.
+
+    A pair without a scale, or a weight, gets the weight 0 and the scale 1.
+    """
+    _normalise(log_weights, scales, np.empty(scales.shape[1]))

@@ -61,3 +61,10 @@ def lessons(plan: Plan, s: int, t: int) -> tuple[bool, int, int]:
     pulse[DONE] += 1
     afresh = t == offsets[s] or first[step] != first[step - 1]
     return afresh, first[step] if afresh else stop[step - 1], stop[step]
+
+
+def workload(plan: Plan) -> int:
+    """Count the steps, and the lessons that they take. A lesson counts each time that it is relearnt."""
+    _, _, _, first, stop, _ = plan
+    learnt_before = np.where(first[1:] == first[:-1], stop[:-1], first[1:])
+    return len(first) + int((stop[1:] - learnt_before).sum())

@@ -19,6 +19,7 @@ from .._messages import progress_bar, quote
 from .._types import Ints
 from ..errors import InputError
 from .arrays import Panel
+from .jit import quiet
 from .schedule import DONE, STOP
 
 Arrays = dict[str, NDArray[Any]]
@@ -71,6 +72,7 @@ def run_jobs(jobs: Sequence[Job], threads: int, progress: bool | None, passes: i
     waiting, failures = iter(range(len(jobs))), list[BaseException]()
 
     def drain() -> None:
+        quiet.set(progress is False)
         try:
             for k in waiting:
                 if pulses[k, STOP]:

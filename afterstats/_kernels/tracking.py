@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Floats
-from .after import log_height
 from .arrays import Panel
-from .jit import lean_kernel
-from .lanes import LANES, least, load, log, store
-from .schedule import STOP, Plan, lessons
+from .elementary import log
+from .jit import costs, inlined, lean_kernel
+from .lanes import elementwise, least
+from .rows import copy
+from .schedule import STOP, Plan, lessons, workload
+from .shapes import FARTHEST, log_height
 
 SHAPES = (2.0, 4.0, 12.0)  # degrees of freedom
-DECAYS = (0.5, 0.8, 0.93, 0.995)  # of the running means of the absolute error; one vector of them
+DECAYS = (0.5, 0.8, 0.93, 0.995)  # of the running means of the absolute error
 MULTIPLIERS = (0.8, 1.0, 1.3)
 WIDTH = len(DECAYS) * len(MULTIPLIERS)
 SHRINK = 0.35  # each running mean's share of the last, which forgets slowly
@@ -22,49 +25,89 @@ CAP = 4.0  # an error counts for at most so many times the running mean
 RATE, DISCOUNT, BURN_IN = 0.5, 0.99, 5
 
 
+class _Candidates(NamedTuple):
+    """The densities that are mixed: one for each shape, multiplier and decay, in that order."""
+
+    df: Floats
+    log_height: Floats
+    stretch: Floats  # its scale over its running mean: the multiplier over the t's own mean size
+    log_weight: Floats
+    scale: Floats  # NaN before the first error
+
+
+class _Means(NamedTuple):
+    """The running means of the absolute error, as sums over masses: one for each decay."""
+
+    decays: Floats
+    sums: Floats
+    masses: Floats
+
+
+@elementwise
+def _scored(log_weight: Any, rate: Any, error: Any, scale: Any, df: Any, log_height: Any) -> Any:
+    """log weight = DISCOUNT * log weight + rate * log(h(error / scale) / scale), for Student's h."""
+    z = least(error / scale, FARTHEST)
+    log_density = log_height - log(scale) - 0.5 * (df + 1.0) * log(1.0 + z * z / df)
+    return DISCOUNT * log_weight + rate * log_density
+
+
+@inlined
+def _update_scales(candidates: _Candidates, means: _Means, error: float, capped: bool) -> None:
+    decays, sums, masses = means
+    for d in range(len(decays)):
+        size = min(error, CAP * sums[d] / masses[d]) if capped and sums[d] > 0.0 else error
+        sums[d] = decays[d] * sums[d] + size
+        masses[d] = decays[d] * masses[d] + 1.0
+    slowest = SHRINK * sums[-1] / masses[-1]
+    for d in range(len(decays)):
+        mean = (1.0 - SHRINK) * sums[d] / masses[d] + slowest
+        for i in range(d, len(candidates.scale), len(decays)):
+            candidates.scale[i] = mean * candidates.stretch[i]
+
+
 @lean_kernel
+@costs(lambda centres, plan, *_: 70 * workload(plan))
 def _path(
-    centres: Floats, plan: Plan, components: Floats, work: Floats, log_weights: Floats, scales: Floats
+    centres: Floats, plan: Plan, candidates: _Candidates, means: _Means, log_weights: Floats, scales: Floats
 ) -> None:
-    """A component is its degrees of freedom, its log height and its mean size."""
     offsets, rows, outcomes, _, _, pulse = plan
-    sums, masses, state, current = work[0], work[1], work[2], work[3]
-    cells, n, latest = len(state), 0, 0
+    log_weight = candidates.log_weight
+    n = 0  # the errors so far
+    latest = 0  # the latest row whose outcome is known
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1]):
             afresh, low, high = lessons(plan, s, t)
             if pulse[STOP]:
                 return
-            for i in range(cells if afresh else 0):
-                sums[i], masses[i], state[i], current[i], n, latest = 0.0, 0.0, 0.0, np.nan, 0, offsets[s] - 1
+            if afresh:
+                n = 0
+                latest = offsets[s] - 1
+                copy(0.0, out=means.sums)
+                copy(0.0, out=means.masses)
+                copy(0.0, out=log_weight)
+                copy(np.nan, out=candidates.scale)
             for k in range(low, high):
                 latest = max(latest, rows[k])
             for k in range(low, high):
                 error = abs(outcomes[k] - centres[rows[k]])
-                if error != error:
+                if math.isnan(error):
                     continue
-                # An error judges the scales that were issued for it. Errors that overlap share one vote.
-                judged = scales[rows[k]] if scales[rows[k], 0] > 0.0 else current
-                for i in range(0, cells if judged[0] > 0.0 and n >= BURN_IN else 0, LANES):
-                    df, scale = components[i // WIDTH, 0], load(judged, i)
-                    z = least(error / scale, 1e150)
-                    score = components[i // WIDTH, 1] - log(scale) - 0.5 * (df + 1.0) * log(1.0 + z * z / df)
-                    store(state, i, DISCOUNT * load(state, i) + RATE / (t - latest) * score)
-                for d in range(LANES):
-                    capped = n >= BURN_IN and sums[d] > 0.0
-                    sums[d] = DECAYS[d] * sums[d] + (
-                        min(error, CAP * sums[d] / masses[d]) if capped else error
+                # An error judges the scales that were issued for it. Forecasts m steps ahead have correlated
+                # errors, so the learning rate is divided by m.
+                judged = scales[rows[k]] if scales[rows[k], 0] > 0.0 else candidates.scale
+                if judged[0] > 0.0 and n >= BURN_IN:
+                    rate = RATE / (t - latest)
+                    _scored(
+                        log_weight, rate, error, judged, candidates.df, candidates.log_height, out=log_weight
                     )
-                    masses[d] = DECAYS[d] * masses[d] + 1.0
+                _update_scales(candidates, means, error, n >= BURN_IN)
                 n += 1
-                means = (1.0 - SHRINK) * load(sums, 0) / load(masses, 0) + SHRINK * sums[LANES - 1] / masses[
-                    LANES - 1
-                ]
-                for i in range(0, cells, LANES):
-                    store(current, i, means * (MULTIPLIERS[i % WIDTH // LANES] / components[i // WIDTH, 2]))
-            defined = n >= BURN_IN and current[0] > 0.0 and centres[t] == centres[t]
-            for i in range(cells):
-                log_weights[t, i], scales[t, i] = (state[i], current[i]) if defined else (-np.inf, np.nan)
+            if n >= BURN_IN and candidates.scale[0] > 0.0 and not math.isnan(centres[t]):
+                copy(log_weight, out=log_weights[t])
+                copy(candidates.scale, out=scales[t])
+            else:
+                copy(-np.inf, out=log_weights[t])
+                copy(np.nan, out=scales[t])
 
 
 def tracking_pairs(panel: Panel) -> tuple[Floats, Floats]:
@@ -72,10 +115,17 @@ def tracking_pairs(panel: Panel) -> tuple[Floats, Floats]:
 
     The panel's one forecaster is the combination.
     """
-    components = np.array(
-        [(df, log_height(df), 2 * math.exp(log_height(df)) * df / (df - 1)) for df in SHAPES]
+    mean_sizes = np.array([2 * math.exp(log_height(df)) * df / (df - 1) for df in SHAPES])
+    number = len(SHAPES) * WIDTH
+    candidates = _Candidates(
+        df=np.repeat(SHAPES, WIDTH),
+        log_height=np.repeat([log_height(df) for df in SHAPES], WIDTH),
+        stretch=(np.repeat(MULTIPLIERS, len(DECAYS)) / mean_sizes[:, None]).ravel(),
+        log_weight=np.empty(number),
+        scale=np.empty(number),
     )
-    log_weights, scales = np.empty((2, len(panel.y), len(SHAPES) * WIDTH))
-    _path(panel.x.ravel(), panel.plan(), components, np.empty((4, len(SHAPES) * WIDTH)), log_weights, scales)
+    means = _Means(np.array(DECAYS), np.empty(len(DECAYS)), np.empty(len(DECAYS)))
+    log_weights, scales = np.empty((2, len(panel.y), number))
+    _path(panel.x.ravel(), panel.plan(), candidates, means, log_weights, scales)
     panel.check_pulse()
     return log_weights.reshape(-1, len(SHAPES), WIDTH), scales.reshape(-1, len(SHAPES), WIDTH)

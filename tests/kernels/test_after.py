@@ -1,5 +1,4 @@
 import literal
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +6,7 @@ from helpers import fit, frames, make
 from hypothesis import given
 from hypothesis import strategies as st
 
-from afterstats._kernels import after, lanes, median, scales
+from afterstats._kernels import median
 from afterstats.errors import InputError
 from afterstats.families import GAfter, L1After, L2After, TAfter
 
@@ -68,7 +67,7 @@ def test_priors_and_other_degrees_of_freedom():
 @pytest.mark.parametrize("trend", [0, 0.05, -0.002])
 @pytest.mark.parametrize("rounded", [False, True])
 def test_long_series_use_heaps(trend, rounded, monkeypatch):
-    monkeypatch.setattr(after, "SHORT", 100)
+    monkeypatch.setattr(median, "SHORT", 100)
     data = make(2, rows=400, width=6, gaps=0.1, rounded=rounded)
     data["f1"] += np.round(trend * np.arange(400) ** 1.5)
     expected = literal.after(*arrays(data), G, 2, share=0.01)
@@ -76,7 +75,7 @@ def test_long_series_use_heaps(trend, rounded, monkeypatch):
 
 
 def test_running_median_agrees_with_pandas():
-    rng, n = np.random.default_rng(0), 20_000
+    rng, n = np.random.default_rng(0), 8000
     ramp = np.arange(n, dtype=float)
     columns = [
         rng.random(n),
@@ -87,38 +86,12 @@ def test_running_median_agrees_with_pandas():
         np.abs(np.sin(ramp / 900)) * ramp,
     ]
     errors = np.column_stack(columns)
-    np.testing.assert_array_equal(_heap_medians(errors), pd.DataFrame(errors).expanding().median())
-
-
-@numba.njit
-def _heap_medians(errors):
-    work, out = np.zeros((scales.MEDIAN + 1, 6)), np.empty_like(errors)
-    heaps, windows = np.empty((6, 2, len(errors) // 2 + median.WINDOW)), np.ones((6, median.WINDOW + 2))
-    sizes = np.zeros((6, 3), np.int64)
-    for t in range(len(errors)):
-        for j in range(6):
-            work[scales.ERROR, j] = errors[t, j]
-        median.heap_medians(work, heaps, windows, sizes, t == 0)
-        for j in range(6):
-            out[t, j] = work[scales.MEDIAN, j]
-    return out
-
-
-@numba.njit
-def _exp_and_log(x, positive):
-    exps, logs = np.empty_like(x), np.empty_like(positive)
-    for i in range(0, len(x), lanes.LANES):
-        lanes.store(exps, i, lanes.exp(lanes.load(x, i)))
-        lanes.store(logs, i, lanes.log(lanes.load(positive, i)))
-    return exps, logs
-
-
-def test_exp_and_log_agree_with_numpy():
-    x = np.append(np.linspace(-699, 700, 19_996), [0.0, -800.0, -1e308, -np.inf])
-    positive = np.append(np.geomspace(1e-300, 1e300, 10_000), np.linspace(0.5, 2, 10_000))
-    exps, logs = _exp_and_log(x, positive)
-    np.testing.assert_allclose(exps, np.exp(x), rtol=1e-15)
-    np.testing.assert_allclose(logs, np.log(positive), rtol=1e-15)
+    medians = median.new_medians(6, n)
+    found = np.empty_like(errors)
+    for t in range(n):
+        median.add_to_medians(medians, errors[t], np.full(6, t + 1.0))
+        found[t] = medians.values
+    np.testing.assert_array_equal(found, pd.DataFrame(errors).expanding().median())
 
 
 def test_a_weight_that_underflowed_comes_back():

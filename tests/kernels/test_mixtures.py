@@ -1,6 +1,5 @@
 """The compiled cdf and quantiles of a mixture, and the vector functions behind them, against SciPy."""
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,30 +7,28 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from afterstats._evaluation.mixture import Mixture
-from afterstats._kernels import lanes, mixtures
-from afterstats._kernels.after_steps import LAPLACE, NORMAL
+from afterstats._kernels import elementary, mixtures
+from afterstats._kernels.shapes import LAPLACE, NORMAL
 
 SHAPES = [NORMAL, LAPLACE, 1.0, 2.0, 3.0, 4.0, 7.0, 12.0, 59.0, 60.0]
 
 
-def mapped(function, x):
-    @numba.njit
-    def run(x, out):
-        for i in range(0, len(x), lanes.LANES):
-            lanes.store(out, i, function(lanes.load(x, i)))
-
-    run(x, out := np.empty_like(x))
-    return out
+def test_exp_and_log():
+    x = np.append(np.linspace(-699, 700, 19_996), [0.0, -800.0, -1e308, -np.inf])
+    positive = np.append(np.geomspace(1e-300, 1e300, 10_000), np.linspace(0.5, 2, 10_000))
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(elementary.exp(x), np.exp(x), rtol=2e-15)
+    np.testing.assert_allclose(elementary.log(positive), np.log(positive), rtol=3e-15)
 
 
 def test_the_arctangent():
     x = np.r_[0.0, np.sqrt(2) - 1, 1.0, np.sqrt(2) + 1, np.linspace(0, 5, 4000), np.logspace(-150, 150, 400)]
-    np.testing.assert_allclose(mapped(lanes.atan, x), np.arctan(x), rtol=1e-15)
+    np.testing.assert_allclose(elementary.atan(x), np.arctan(x), rtol=1e-15)
 
 
 def test_the_normal_tail():
     x = np.linspace(0, 9, 4000)
-    np.testing.assert_allclose(mapped(lanes.mills, x), special.erfcx(x / np.sqrt(2)) / 2, rtol=1e-13)
+    np.testing.assert_allclose(elementary.mills(x), special.erfcx(x / np.sqrt(2)) / 2, rtol=1e-13)
 
 
 def scipy_cdf(shapes, arrays, x):

@@ -17,6 +17,8 @@ from afterstats._kernels import threads
 
 SCRIPT = """
 import afterstats
+from afterstats._kernels import jit
+jit.mode = "compiled"
 print(afterstats.Combination([1.0, 2, 4], [[1.5, 0], [2.5, 3], [3, 5]], "bg").fit().params.iloc[0])
 """
 

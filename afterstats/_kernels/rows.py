@@ -1,0 +1,77 @@
+"""Everyday operations on a row of forecasters, or on an array by component and forecaster."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._types import Floats
+from .elementary import exp
+from .jit import inlined
+from .lanes import LANES, elementwise, highest, load, most, spread, total
+
+
+@elementwise
+def copy(a: Any) -> Any:
+    """a, which may also be one number for the whole row."""
+    return a
+
+
+@elementwise
+def add(a: Any, b: Any) -> Any:
+    """a + b."""
+    return a + b
+
+
+@elementwise
+def subtract(a: Any, b: Any) -> Any:
+    """a - b."""
+    return a - b
+
+
+@elementwise
+def divide(a: Any, b: Any) -> Any:
+    """a / b."""
+    return a / b
+
+
+@elementwise
+def exp_of_difference(a: Any, b: Any) -> Any:
+    """exp(a - b)."""
+    return exp(a - b)
+
+
+@inlined
+def sum_of(values: Floats) -> float:
+    """The sum of a contiguous array."""
+    whole = values.size - values.size % LANES
+    sums = spread(0.0)
+    for i in range(0, whole, LANES):
+        sums = sums + load(values, i)
+    result = total(sums)
+    for i in range(whole, values.size):
+        result += values.flat[i]
+    return result
+
+
+@inlined
+def count_known(values: Floats) -> int:
+    """How many numbers in a contiguous array are not NaN."""
+    count = 0
+    for i in range(values.size):
+        count += int(values.flat[i] == values.flat[i])
+    return count
+
+
+@inlined
+def largest(values: Floats) -> float:
+    """The largest number in a contiguous array, or -inf if there is none."""
+    whole = values.size - values.size % LANES
+    tops = spread(-np.inf)
+    for i in range(0, whole, LANES):
+        tops = most(load(values, i), tops)
+    result = highest(tops)
+    for i in range(whole, values.size):
+        result = most(values.flat[i], result)
+    return result
