@@ -9,8 +9,8 @@ import numpy as np
 
 from .._types import Floats
 from .arrays import Fit, Panel, convex_fit, next_rows
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 
 MEMORY = 0.1  # a running mean gives the latest row at least this weight
 WILD = 5.0  # a forecast that is so many usual distances from the median has its weight halved
@@ -56,6 +56,7 @@ def _error(actual: float, forecast: float) -> float:
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (5 + 2 * x.shape[1]))
 def _guard(
     x: Floats,
     plan: Plan,
@@ -137,6 +138,7 @@ def guarded(panel: Panel, learnt: Fit, plain: Fit, middle: Floats) -> Fit:
 
 
 @lean_kernel
+@costs(lambda combined, plan, *_: 5 * workload(plan))
 def _intercepts(
     combined: Floats, plan: Plan, offered: Floats, intercept: Floats, next_intercept: Floats
 ) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 
 _SORTED_CELLS = 50_000
 
@@ -101,6 +101,7 @@ def add_losses(loss: Floats, actual: float, forecasts: Floats, decay: float) -> 
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (3 + x.shape[1]))
 def _inverse_loss_weights(
     x: Floats, plan: Plan, next_x: Floats, discount: float, loss: Floats, out: tuple[Floats, Floats]
 ) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 from .._types import Floats, Ints
 from ..errors import SolverError
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 from .simplex import (
     ERRORS,
     INCOMPLETE,
@@ -32,6 +32,7 @@ _STUCK = "CLR's active-set step did not converge. Remove forecasters that nearly
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (30 + x.shape[1] ** 2))
 def _path(
     x: Floats,
     plan: Plan,

@@ -16,8 +16,8 @@ import numpy as np
 from .._types import Floats, Ints
 from ..errors import SolverError
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 from .simplex import fill_errors
 
 PULL = 1e-7
@@ -74,7 +74,7 @@ def _leave(problem: Problem, place: int, size: int, held: int) -> None:
         for b in range(a + 2):
             r[b, a] = r[b, a + 1]
     for a in range(place, held - 1):
-        norm = math.hypot(r[a, a], r[a + 1, a])
+        norm = np.hypot(r[a, a], r[a + 1, a])
         cos, sin = r[a, a] / norm, r[a + 1, a] / norm
         for b in range(a, held - 1):
             r[a, b], r[a + 1, b] = cos * r[a, b] + sin * r[a + 1, b], cos * r[a + 1, b] - sin * r[a, b]
@@ -172,7 +172,15 @@ def _set_row(problem: Problem, i: int, target: float, low: float, high: float) -
     )
 
 
+def _microseconds(x: Floats, plan: Plan, *_: object) -> float:
+    """Each step goes over the earlier rows a few times or, if the forecasters have changed, many times."""
+    width = x.shape[1]
+    passes = 10 if np.isnan(x).any() else 2
+    return float(workload(plan) * passes * width * (np.diff(plan[0]).max() + 10 * width))
+
+
 @lean_kernel
+@costs(_microseconds)
 def _path(
     x: Floats,
     plan: Plan,

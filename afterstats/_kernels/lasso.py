@@ -11,8 +11,8 @@ import numpy as np
 from .._types import Floats, Ints
 from ..errors import SolverError
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 from .simplex import (
     ERRORS,
     GAINS,
@@ -71,6 +71,7 @@ def _select(
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (200 + 20 * x.shape[1] ** 2))
 def _path(
     x: Floats,
     plan: Plan,

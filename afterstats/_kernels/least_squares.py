@@ -8,8 +8,8 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel, blank_weights, next_rows
-from .jit import inner, kernel
-from .schedule import STOP, Plan, lessons
+from .jit import compiled_as, costs, inner, kernel
+from .schedule import STOP, Plan, lessons, workload
 
 TOO_RAGGED, NEXT_TOO_RAGGED = 3, 4
 
@@ -27,6 +27,14 @@ def _rotate_in(factor: Floats, row: Floats, size: int) -> None:
                         cos * factor[a, b] + sin * row[b],
                         cos * row[b] - sin * factor[a, b],
                     )
+
+
+@compiled_as(lambda matrix: np.linalg.svd(matrix))
+def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+    """By SciPy's LAPACK, which is the one that Numba calls. NumPy's may differ in the last digits."""
+    from scipy.linalg import svd
+
+    return svd(matrix, check_finite=False)
 
 
 @kernel
@@ -52,7 +60,7 @@ def _coefficients(factor: Floats, means: Floats, n: int, size: int, beta: Floats
         beta[a] = 0.0
         for b in range(size):
             scaled[a, b] = factor[a, b] / norms[b]
-    left, values, right = np.linalg.svd(scaled)
+    left, values, right = _svd(scaled)
     for k in range(size):
         if values[k] > 1e-12:
             value = 0.0
@@ -77,6 +85,9 @@ def _find_slot(patterns: Floats, used: int, forecasts: Floats) -> int:
 
 
 @kernel
+@costs(
+    lambda x, plan, next_x, slots, out: workload(plan) * (20 + x.shape[1] ** 2) * (2 if slots == 1 else 10)
+)
 def _path(
     x: Floats,
     plan: Plan,
@@ -165,6 +176,7 @@ def ols(panel: Panel) -> Fit:
 
 
 @kernel
+@costs(lambda y, x, first: 2 * x.size * x.shape[2])
 def nested_forecasts(y: Floats, x: Floats, first: int) -> Floats:
     """One-step forecasts of rows ``first`` on, from regressions on a constant and the first k predictors.
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
-from .jit import lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 from .simplex import fill_errors
 
 _BATCH_CELLS = 200_000
@@ -47,6 +47,7 @@ Rule = Callable[
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (10 + x.shape[1] ** 2))
 def _walk(
     x: Floats,
     plan: Plan,
@@ -84,7 +85,8 @@ def _walk(
                 for j in range(width + 1):
                     scatter[i, j] += gaps[i] * gaps[j] * ((n - 1.0) / n)
                 for j in range(len(fourth)):
-                    fourth[i, j] += (values[i] * values[j]) ** 2
+                    product = values[i] * values[j]
+                    fourth[i, j] += product * product
         forecasts, columns, size = next_x[s] if t == offsets[s + 1] else x[t], out[3][b], 0
         for j in range(width + 1):
             if j == width or forecasts[j] == forecasts[j]:

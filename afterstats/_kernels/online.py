@@ -8,8 +8,8 @@ import numpy as np
 
 from .._types import Floats
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 
 # The rows of the state. RATE is BOA's learning rate, and SEEN is 1 once a forecaster has been scored.
 REGRET, SQUARES, RANGE, RATE, SEEN = 0, 1, 2, 3, 4
@@ -61,6 +61,7 @@ def _exponential_weights(state: Floats, forecasts: Floats, weights: Floats) -> N
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (3 + 3 * x.shape[1]))
 def _path(
     x: Floats, plan: Plan, next_x: Floats, boa: bool, state: Floats, out: tuple[Floats, Floats]
 ) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from .._types import Floats, Ints
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
 from .averages import add_losses
-from .jit import inner, lean_kernel
-from .schedule import STOP, Plan, lessons
+from .jit import costs, inner, lean_kernel
+from .schedule import STOP, Plan, lessons, workload
 
 TIED = 1e-10  # losses that are relatively so close are equal
 
@@ -22,6 +22,7 @@ def chosen(k: float, present: int) -> int:
 
 
 @lean_kernel
+@costs(lambda x, plan, *_: workload(plan) * (3 + 3 * x.shape[1]))
 def _path(
     x: Floats, plan: Plan, next_x: Floats, k: float, loss: Floats, order: Ints, out: tuple[Floats, Ints]
 ) -> None:

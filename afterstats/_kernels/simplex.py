@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from .._types import Floats, Ints
-from .jit import inner, lean_kernel
+from .jit import costs, inner, lean_kernel
 
 RIDGE = 1e-9
 SOLVED, STUCK, INCOMPLETE = 0, 1, 2  # INCOMPLETE: the optimum needs a forecaster from outside the guess
@@ -36,8 +36,9 @@ def fill_errors(actual: float, forecasts: Floats, e: Floats) -> bool:
             total, size, n = total + e[j], size + abs(forecasts[j]), n + 1
     if abs(total) <= 1e-13 * size:  # an exact hit, in any units
         total = 0.0
-    for j in range(len(e) if n < len(e) else 0):
-        e[j] = e[j] if e[j] == e[j] else total / n
+    if 0 < n < len(e):
+        for j in range(len(e)):
+            e[j] = e[j] if e[j] == e[j] else total / n
     return n > 0
 
 
@@ -141,6 +142,7 @@ def active_set(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace
 
 
 @lean_kernel
+@costs(lambda gram, *_: 10 * gram.size)
 def solve_simplex(gram: Floats, forecasts: Floats, weights: Floats, work: Workspace, may_grow: bool) -> int:
     """Replace ``weights``, a starting guess, by the optimum over the forecasters present."""
     width, present, perfect = len(weights), 0, 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from .._types import Floats
-from .jit import inner, kernel
+from .jit import costs, inner, kernel
 
 _FEWEST, _MOST = 0.5, 1000.0
 
@@ -31,6 +31,7 @@ def _profile(z: Floats, df: float, centre: float, variance: float) -> tuple[floa
 
 
 @kernel
+@costs(lambda z: 300 * len(z))
 def fit_degrees_of_freedom(z: Floats) -> float:
     """Golden-section search of the profile likelihood, for standardised data. inf means normal tails."""
     low, high, golden = math.log(_FEWEST), math.log(_MOST), (math.sqrt(5.0) - 1) / 2

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import Fit, Panel
-from .jit import inner, lean_kernel
+from .jit import costs, inner, lean_kernel
 from .moments import Moments, by_moments, share_among_twins
 
 MOST = 1000  # with more subsets than this, so many are drawn
@@ -43,6 +43,7 @@ def _factor(correlations: Floats, members: Ints, ridge: float, factor: Floats) -
 
 
 @lean_kernel
+@costs(lambda correlations, targets, sets, *_: 3 * len(targets) * sets.size * sets.shape[1])
 def _mean_slopes(
     correlations: Floats, targets: Floats, sets: Ints, factor: Floats, beta: Floats, out: Floats
 ) -> None:
