@@ -62,6 +62,8 @@ _FISCAL = re.compile(
     r"(?P<prefix>(?:fy|FY) ?)?(?P<y>(?:1[5-9]|2[01])\d\d)(?P<mark>[-/–])(?P<next>\d\d|\d{4})"
 )
 _ZONED = re.compile(r"(?P<local>.*\d:\d\d(?: ?[APap][Mm])?) (?P<zone>(?![AP]M$)[A-Z]{3,5}|[A-Z]\w+/[\w/-]+)")
+_LOCAL_ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?"
+_FULL_ISO = re.compile(_LOCAL_ISO + r"(?P<zone>(?:(?<=:\d\d)(?:Z|[-+]\d\d:\d\d))?)")
 FISCAL_YEARS = range(1500, 2200)
 
 
@@ -271,14 +273,26 @@ def _other_dates(values: Sequence[str], what: str, dayfirst: bool | None) -> pd.
     return _plain_dates(english, what, dayfirst)
 
 
+def _many_iso_dates(values: Sequence[str]) -> pd.Index | None:
+    """Read at once what `_iso` would, where all are written in full and with no zone or the same one."""
+    first = _FULL_ISO.fullmatch(values[0])
+    if first is None or len(values) < 100:
+        return None
+    texts = pd.Series(values, dtype="string[pyarrow]")
+    if not texts.str.fullmatch(_LOCAL_ISO + re.escape(first["zone"])).all():
+        return None
+    dates = pd.to_datetime(values, format="ISO8601", errors="coerce")
+    return None if dates.hasnans else dates
+
+
 def parse_dates(texts: pd.Series, what: str, dayfirst: bool | None = None) -> pd.Index:
     """Parse text that is written in one way throughout. Months and quarters become periods.
 
     Raises a plain ValueError that holds the first text that is no such date.
     """
     codes, distinct = pd.factorize(texts)
-    values = [str(value) for value in distinct]
-    dates = _fiscal_years(values) if _fiscal(values[0]) else None
+    values = [str(value) for value in distinct.tolist()]
+    dates = _fiscal_years(values) if _fiscal(values[0]) else _many_iso_dates(values)
     try:
         dates = _plain_dates(values, what, dayfirst) if dates is None else dates
     except InputError:

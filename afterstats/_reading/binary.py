@@ -49,7 +49,10 @@ def read_stata(file: Path, options: ReadOptions) -> pd.DataFrame:
     """A column whose values all have labels of their own becomes text. Otherwise the labels only
     mark codes.
     """
-    codes = pd.read_stata(file, convert_categoricals=False)
+    with pd.read_stata(file, iterator=True, convert_categoricals=False) as reader:
+        codes = reader.read()
+        if not reader.value_labels():
+            return codes
     try:
         labelled = [pd.read_stata(file)]
     except ValueError:  # two values of some column share a label

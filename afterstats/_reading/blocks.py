@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._messages import count, listing, warn
@@ -22,16 +23,21 @@ def _title(row: Row) -> str | None:
     )
 
 
+def first_cells(header: Sequence[Any]) -> set[Any]:
+    """What a repeated header may start with."""
+    return {
+        form for cell in header for form in (cell, str(cell).lower(), str(cell).upper(), str(cell).title())
+    }
+
+
 def joined_blocks(
     name: str, header: Row, rows: list[Row], lines: list[int], above: Row
 ) -> tuple[Row, list[Row], list[int]]:
     """Join the blocks by their column names. Where they repeat each other's first cells, a column tells them
     apart.
     """
-    own, firsts = (
-        _names(header),
-        {form for cell in header for form in (cell, str(cell).lower(), str(cell).upper(), str(cell).title())},
-    )
+    own = _names(header)
+    firsts = first_cells(header)
     wanted = sorted(filter(None, own))
     starts = [
         k for k, row in enumerate(rows) if row[0] in firsts and sorted(filter(None, _names(row))) == wanted

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from .._calendar.dates import date_kind, parse_dates
 from .._frames import SPELLINGS
@@ -15,11 +19,22 @@ from .._messages import quote, warn
 from .._names import TIME_NAME
 from ..errors import InputError
 from .codes import are_codes, are_plain, spellings
-from .flags import warn_of_flags, without_flags
+from .columns import (
+    TEXT,
+    PlainNumbers,
+    all_match,
+    as_arrow,
+    as_text_array,
+    distinct,
+    matching,
+    plain_numbers,
+    raw_bytes,
+)
+from .flags import has_flags, warn_of_flags, without_flags
 from .missing import ERROR, MARKS, MONEY
-from .options import Grid, ReadOptions
+from .options import ReadOptions, Table
 
-_TEXT = "string[pyarrow]"
+_LONGEST_MARK = max(len(mark.encode()) for mark in MARKS)
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，－＋−\u00a0\u202f\u2009’", "0123456789.,-+-   '")
 
 
@@ -31,15 +46,21 @@ def _pattern(mark: str) -> str:
     return rf"[-+]?(?:{number}|[iI]nf(?:inity)?|INF)"
 
 
-def _fits(text: pd.Series) -> dict[str, pd.Series]:
-    return {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in ".,"}
+def _present(cells: pd.Series, options: ReadOptions) -> pd.Series:
+    """Drop the marks of missing values."""
+    gaps = pc.binary_length(as_arrow(cells)).to_numpy() <= _LONGEST_MARK
+    if gaps.any():
+        gaps[gaps] = pd.Series(cells.array[gaps]).str.lower().isin(MARKS).to_numpy(bool)
+    if options.na:
+        gaps |= cells.isin(options.na).to_numpy(bool)
+    return cells[~gaps] if gaps.any() else cells
 
 
 def _tidied(name: str, text: pd.Series, numeric: pd.Series) -> pd.Series | None:
     """Drop a spreadsheet's errors, and write money and accountants' negatives plainly, if that
     makes numbers.
     """
-    probes = text[~numeric].iloc[:200]
+    probes = (text.array[k] for k in np.flatnonzero(~numeric)[:200].tolist())
     if not any(MONEY.fullmatch(cell) or ERROR.fullmatch(cell) for cell in probes):
         return None
     odd = text[~numeric].astype(object)
@@ -68,78 +89,122 @@ class _Column:
     native: pd.Series  # a spreadsheet's own numbers, and NaN elsewhere
     cells: pd.Series  # the others, as text
     text: pd.Series  # those of them that are not missing, with plain digits
-    fits: dict[str, pd.Series]  # for each decimal mark, which of the text reads as a number
     flagged: pd.Series  # the cells whose flags were dropped
+    plain: PlainNumbers | None = None  # a shortcut: the text's values, if they could be read at once
 
     @classmethod
-    def sort(cls, name: str, values: pd.Series, options: ReadOptions, spreadsheet: bool) -> _Column:
-        is_text = (
-            values.map(lambda cell: isinstance(cell, str)) if spreadsheet else pd.Series(True, values.index)
-        )
-        cells = values[is_text].astype(_TEXT)
-        text = cells[~(cells.str.lower().isin(MARKS) | cells.isin(options.na))]
-        if text.str.contains(r"[^\x00-\x7f]").any():
-            text = text.str.translate(_PLAIN_DIGITS)
-        if len(text) and text.iloc[0].endswith("%") and text.str.fullmatch(r"[-+]?[\d.,]+ ?%").all():
+    def sort(cls, name: str, native: pd.Series, cells: pd.Series, options: ReadOptions) -> _Column:
+        if not options.na and (plain := plain_numbers(cells)) is not None:
+            return cls(name, native, cells, cells, cells.iloc[:0], plain)
+        text = _present(cells, options)
+        if (plain := plain_numbers(text)) is not None:
+            return cls(name, native, cells, text, text.iloc[:0], plain)
+        if not all(piece.isascii() for piece in raw_bytes(as_arrow(text))):
+            text = _with_plain_digits(text)
+        if len(text) and all_match(text, r"[-+]?[\d.,]+ ?%"):
             warn(
                 f"Column {quote(name)} is in percent. Its % signs were dropped, and it "
                 "was not divided by 100."
             )
             text = text.str.rstrip("% ")
-        fits = _fits(text)
-        flagged = text.iloc[:0]
-        if not (numeric := fits["."] | fits[","]).all():
-            bare, flagged = without_flags(name, text, numeric)
-            if bare is not text:
-                text = bare
-                fits = _fits(text)
-        if (
-            not (numeric := fits["."] | fits[","]).all()
-            and (tidied := _tidied(name, text, numeric)) is not None
-        ):
-            text, fits = tidied, _fits(tidied)
-        return cls(name, values.where(~is_text).astype(float), cells, text, fits, flagged)
+        column = cls(name, native, cells, text, text.iloc[:0])
+        if not column.numeric.all() and has_flags(column.distinct):
+            bare, flagged = without_flags(name, text, column.numeric)
+            column = replace(column, text=bare, flagged=flagged)
+        if not column.numeric.all() and (tidied := _tidied(name, column.text, column.numeric)) is not None:
+            column = replace(column, text=tidied)
+        return column
 
+    @cached_property
+    def distinct(self) -> pd.Series:
+        return distinct(self.text)
+
+    @cached_property
+    def fits(self) -> dict[str, pd.Series]:
+        """For each decimal mark, which of the text reads as a number."""
+        return {
+            mark: pd.Series(True, self.text.index)
+            if self.is_plain(mark)
+            else matching(self.text, _pattern(mark), self.distinct)
+            for mark in ".,"
+        }
+
+    @cached_property
+    def numeric(self) -> pd.Series:
+        """Which of the text reads as a number with either mark."""
+        return pd.Series(True, self.text.index) if self.plain else self.fits["."] | self.fits[","]
+
+    def is_plain(self, mark: str) -> bool:
+        return self.plain is not None and mark in self.plain.marks
+
+    @cached_property
     def evidence(self) -> set[str]:
         """The decimal marks that some cell can only be read with."""
-        if 2 * (self.fits["."] | self.fits[","]).sum() < len(self.text):
+        if 2 * self.numeric.sum() < len(self.text):
             return set()
-        if self.text.str.fullmatch(r"(19|20)\d\d\.\d\d?|\d\d?\.(19|20)\d\d").all():
+        if all_match(self.text, r"(19|20)\d\d\.\d\d?|\d\d?\.(19|20)\d\d"):
             return set()  # dates, such as 2020.1
+        for mark, other in (".,", ",."):
+            if self.is_plain(mark):
+                return set() if self.is_plain(other) or all_match(self.text, _pattern(other)) else {mark}
         return {mark for mark, other in (".,", ",.") if (self.fits[mark] & ~self.fits[other]).any()}
 
     def numbers(self, mark: str) -> pd.Series:
         """Read what can be read with a decimal mark."""
-        text = self.text[self.fits[mark]].str.replace(r"[, ']" if mark == "." else r"[. ']", "", regex=True)
-        values = self.native.copy()
-        values[text.index] = text.str.replace(",", ".").to_numpy(object).astype(float)
-        return values
+        if self.plain is not None and self.is_plain(mark):
+            read = pd.Series(self.plain.values, self.text.index, copy=False)
+        else:
+            text = self.text[self.fits[mark]].str.replace(
+                r"[, ']" if mark == "." else r"[. ']", "", regex=True
+            )
+            read = pd.Series(text.str.replace(",", ".").to_numpy(object).astype(float), text.index)
+        if len(read) == len(self.native):
+            return read
+        values = self.native.to_numpy(copy=True)
+        values[self.native.index.searchsorted(read.index)] = read.to_numpy()
+        return pd.Series(values, self.native.index, copy=False)
 
 
-def _decimal_mark(column: _Column, in_file: set[str], grid: Grid) -> str:
+class _Typed(NamedTuple):
+    """A finished column."""
+
+    values: pd.Series | pd.Index
+    spellings: dict[str, str | None] | None = None
+
+
+def _with_plain_digits(text: pd.Series) -> pd.Series:
+    codes, texts = pd.factorize(text)
+    return pd.Series(texts.str.translate(_PLAIN_DIGITS).array.take(codes), text.index, TEXT)
+
+
+def _decimal_mark(column: _Column, in_file: set[str], table: Table) -> str:
     """Choose by the column's own cells, then by the file's, and ask where neither settles it."""
-    own = column.evidence()
+    own = column.evidence
+    if len(own) == 1:
+        return next(iter(own))
+    if column.is_plain(".") and column.is_plain(",") or not column.numeric.any():
+        return "."  # nothing depends on it
     if not own and column.fits["."].sum() > column.fits[","].sum():
         return "."
     if len(own) == 2:
         return max(".,", key=lambda mark: column.fits[mark].sum())
     doubtful = column.text[column.fits["."] & column.fits[","] & column.text.str.contains("[.,]")]
-    usual = {";": ",", ",": "."}.get(grid.sep)  # another column alone cannot overrule the usual mark
+    usual = {";": ",", ",": "."}.get(table.sep)  # another column alone cannot overrule the usual mark
     contrary = usual is not None and usual not in in_file and doubtful.str.contains(usual, regex=False).any()
-    if own or (len(in_file) == 1 and not contrary) or len(doubtful) == 0:
-        return next(iter(own or in_file or "."))
+    if (len(in_file) == 1 and not contrary) or len(doubtful) == 0:
+        return min(in_file or ".")
     cell, line = doubtful.iloc[0], doubtful.index[0]
     problem = (
-        f"{quote(cell)} in column {quote(column.name)}, line {line} of {grid.name}, may have a decimal "
+        f"{quote(cell)} in column {quote(column.name)}, line {line} of {table.name}, may have a decimal "
         "mark or a thousands separator"
     )
     cure = "decimal='.' or ',' (--decimal)"
-    if in_file or grid.sep == ";" or ("," in cell and grid.sep != ","):
+    if in_file or table.sep == ";" or ("," in cell and table.sep != ","):
         raise InputError(f"{problem}. Name the decimal mark with {cure}.")
     thousands = (  # 1.041 beside 990
         doubtful.str.fullmatch(r"[1-9]\.\d{3}").all() and column.text.str.fullmatch(r"[1-9]\d\d").any()
     )
-    if "," in cell or grid.sep != "," or thousands:
+    if "," in cell or table.sep != "," or thousands:
         warn(f"{problem}. It was read with '.' as the decimal mark; to be sure, set {cure}.")
     return "."
 
@@ -155,10 +220,10 @@ def _dotted_months(known: pd.Series) -> bool:
 
 def _dates(text: pd.Series, name: str, options: ReadOptions) -> pd.Index | None:
     """Parse a column of dates; warn of one that a few cells spoil."""
-    known = text.dropna()
+    known = text.dropna() if text.hasnans else text
     if TIME_NAME.fullmatch(str(name)) and _dotted_months(known):
         text, known = (one.astype(object).str.replace(".", "M") for one in (text, known))
-    probes = known.iloc[:: max(1, len(known) // 20)]
+    probes = [known.array[k] for k in range(0, len(known), max(1, len(known) // 20))]
     if len(known) == 0 or 2 * sum(date_kind(str(cell)) is not None for cell in probes) <= len(probes):
         return None
     if len(known) < 3 and all(re.fullmatch(r"1\d\.\d+", str(cell)) for cell in known):
@@ -174,9 +239,13 @@ def _dates(text: pd.Series, name: str, options: ReadOptions) -> pd.Index | None:
 
 def _as_text(column: _Column, options: ReadOptions) -> pd.Series:
     """The cells as they were written. In text, NA may be a name."""
-    words = column.cells[(column.cells != "") & ~column.cells.isin(options.na)].astype(object)
+    if not column.native.count():
+        codes, texts = pd.factorize(column.cells)
+        kept = [np.nan if text in ("", *options.na) else text for text in texts.tolist()]
+        return pd.Series(pd.Series(kept).array.take(codes), column.native.index, copy=False)
+    words = column.cells[~column.cells.isin(["", *options.na])]
     written, index = column.native.dropna().map(lambda value: f"{value:.15g}"), column.native.index
-    return pd.Series(pd.concat([words, written.astype(object)]).reindex(index).tolist(), index)
+    return pd.Series(pd.concat([words.astype(object), written.astype(object)]).reindex(index).tolist(), index)
 
 
 def _is_text(column: _Column, options: ReadOptions) -> bool:
@@ -186,30 +255,27 @@ def _is_text(column: _Column, options: ReadOptions) -> bool:
     name = column.name.casefold()
     if options.keeps_text(name):
         return True
-    numeric = column.fits["."] | column.fits[","]
     return (
         name in map(str.casefold, options.labels)
-        and numeric.any()
+        and column.numeric.any()
         and not are_plain(column.cells[column.cells != ""])
     )
 
 
-def _convert(column: _Column, in_file: set[str], grid: Grid, options: ReadOptions) -> pd.Series | pd.Index:
+def _convert(column: _Column, in_file: set[str], table: Table, options: ReadOptions) -> pd.Series | pd.Index:
     index, natives = column.native.index, int(column.native.count())
-    if not natives and (dates := _dates(column.text.reindex(index), column.name, options)) is not None:
-        return dates
-    mark = options.decimal or _decimal_mark(column, in_file, grid)
-    fits, digits = column.fits[mark], column.text.str.fullmatch(r"[-+]?\d+")
-    identifiers = digits.all() and column.text.str.fullmatch(r"0\d\d+|\d{16,}").any()
+    if not natives and (dates := _dates(column.text, column.name, options)) is not None:
+        if len(dates) == len(index):
+            return dates
+        return dates.take(column.text.index.get_indexer(index), allow_fill=True, fill_value=np.nan)
+    mark = options.decimal or _decimal_mark(column, in_file, table)
+    fits = column.numeric if column.is_plain(mark) else column.fits[mark]
+    digits = all_match(column.text, r"[-+]?\d+")
+    identifiers = digits and column.distinct.str.fullmatch(r"0\d\d+|\d{16,}").any()
     all_marks = len(column.text) == 0 and not natives
     if fits.all() and not identifiers:
         values = column.numbers(mark)
-        whole = (
-            not all_marks
-            and digits.all()
-            and (values.abs() < 2**53).all()
-            and (values == values.round()).all()
-        )
+        whole = not all_marks and digits and (values.abs() < 2**53).all() and (values == values.round()).all()
         return values.astype(np.int64) if whole else values
     if identifiers or 2 * (natives + fits.sum()) < natives + len(fits):
         return _as_text(column, options)
@@ -218,39 +284,57 @@ def _convert(column: _Column, in_file: set[str], grid: Grid, options: ReadOption
     return values
 
 
-def typed_frame(grid: Grid, options: ReadOptions) -> pd.DataFrame:
-    """Give each column its type. The index holds the rows' line numbers."""
-    index = pd.Index(grid.lines, name="line")
-    table = np.array(grid.rows, dtype=object)
-    columns = [
-        _Column.sort(name, pd.Series(table[:, k], index, dtype=object), options, not grid.sep)
-        for k, name in enumerate(grid.columns)
-    ]
-    kept = [_is_text(column, options) for column in columns]
-    in_file = set().union(
-        *(column.evidence() for column, text in zip(columns, kept, strict=True) if not text)
-    )
-    warn_of_flags(
-        grid.name,
-        {column.name: column.flagged for column, text in zip(columns, kept, strict=True) if not text},
-    )
-    converted, written = {}, {}
-    for k, column in enumerate(columns):
-        values = _as_text(column, options) if kept[k] else _convert(column, in_file, grid, options)
-        may_be_codes = (
-            not kept[k] and isinstance(values, pd.Series) and (column.fits["."] | column.fits[","]).any()
-        )
-        if (
-            may_be_codes
-            and not isinstance(values[column.fits["."].idxmax()], str)
-            and (found := spellings(column.text, values))
-        ):
-            if are_codes(column.name, column.text, found):
-                values = _as_text(column, options)
-            else:
-                written[column.name.casefold()] = found
-        converted[k] = values
-    frame = pd.DataFrame(converted, index).set_axis(list(grid.columns), axis=1)
+def _sorted_columns(table: Table, index: pd.Index, options: ReadOptions) -> Iterator[_Column]:
+    """Take the columns out of the table one by one, so that each one's text can be let go."""
+    no_numbers = pd.Series(np.nan, index)
+    for name in table.names:
+        values = table.cells.pop(0)
+        if table.sep:
+            native = no_numbers
+            cells = pd.Series(as_text_array(values), index, copy=False)
+        else:
+            is_text = np.fromiter((isinstance(cell, str) for cell in values), bool, len(values))
+            native = pd.Series(np.where(is_text, np.nan, values).astype(float), index)
+            cells = pd.Series(values[is_text], index[is_text], TEXT)
+        yield _Column.sort(name, native, cells, options)
+
+
+def _typed(column: _Column, in_file: set[str], table: Table, options: ReadOptions) -> _Typed:
+    """Convert a column. If its numbers may be codes, they stay text or their spellings are noted."""
+    values = _convert(column, in_file, table, options)
+    if not isinstance(values, pd.Series) or not column.numeric.any():
+        return _Typed(values)
+    if values.dtype.kind not in "if" and isinstance(values[column.fits["."].idxmax()], str):
+        return _Typed(values)
+    found = spellings(column.text, values)
+    if found and are_codes(column.name, column.text, found):
+        return _Typed(_as_text(column, options))
+    return _Typed(values, found)
+
+
+def typed_frame(table: Table, options: ReadOptions) -> pd.DataFrame:
+    """Give each column its type, which empties the table. The index holds the rows' line numbers."""
+    index = pd.Index(table.lines, name="line")
+    in_file: set[str] = set()  # the decimal marks that its columns show
+    typed: dict[int, _Typed] = {}
+    waiting: dict[int, _Column] = {}  # until those marks are known
+    for k, column in enumerate(_sorted_columns(table, index, options)):
+        if _is_text(column, options):
+            typed[k] = _Typed(_as_text(column, options))
+            continue
+        in_file |= column.evidence
+        if len(column.evidence) == 1 and not len(column.flagged):
+            typed[k] = _typed(column, column.evidence, table, options)
+        else:
+            waiting[k] = column
+    warn_of_flags(table.name, {column.name: column.flagged for column in waiting.values()})
+    for k in list(waiting):
+        typed[k] = _typed(waiting.pop(k), in_file, table, options)
+    frame = pd.DataFrame({k: typed[k].values for k in sorted(typed)}, index, copy=False)
+    frame.columns = list(table.names)
+    written = {
+        name.casefold(): typed[k].spellings for k, name in enumerate(table.names) if typed[k].spellings
+    }
     frame.attrs = {SPELLINGS: json.dumps(written)} if written else {}
     return frame
 
@@ -265,7 +349,8 @@ def parse_date_columns(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFram
                 lambda cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell), na_action="ignore"
             )
         elif column.dtype.kind in "OU" and not isinstance(column.dtype, pd.PeriodDtype | pd.CategoricalDtype):
-            dates = _dates(column.mask(column.astype(object).isin(["", *options.na])), name, options)
+            blank = column.isin(["", *options.na])
+            dates = _dates(column.mask(blank) if blank.any() else column, name, options)
             if dates is not None:
                 frame[name] = dates
     return frame

@@ -77,8 +77,7 @@ def _agreement(text: str, sep: str) -> int:
     return max((n for width, n in widths.items() if width > 1 and 3 * n > widths[1]), default=0)
 
 
-def _separator(text: str) -> str:
-    head = text[:_SNIFFED_CHARACTERS]
+def _separator(head: str) -> str:
     best = max(_SEPARATORS, key=lambda sep: _agreement(head, sep))
     lines = [line for line in head.splitlines()[:200] if line.strip()]
     if _agreement(head, best):
@@ -94,26 +93,42 @@ def _separator(text: str) -> str:
     return " " if spaced else ","
 
 
-def read_grid(file: Path, options: ReadOptions) -> Grid:
-    """Decode a text file and split it into cells."""
-    text = decode(file.read_bytes(), file.name, options.encoding)
-    text = (
-        re.sub(r"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z", "", text) if text.lstrip()[:3] == "```" else text
-    )
+def _head(data: bytes) -> str:
+    """Enough of the text to tell its separator."""
+    short = data[: _SNIFFED_CHARACTERS // 16]
+    enough = sum(bool(line.strip()) for line in short.splitlines()) > 400
+    return (short if enough else data[:_SNIFFED_CHARACTERS]).decode(errors="ignore")
+
+
+def read_text(file: Path, options: ReadOptions) -> tuple[bytes, str]:
+    """Return a text file as UTF-8, and its separator."""
+    data = file.read_bytes()
+    if options.encoding is not None or not data.isascii() or b"\0" in data:
+        text = decode(data, file.name, options.encoding)
+        del data  # so that memory holds two copies at a time, not three
+        data = text.encode(errors="backslashreplace")
+        del text
+    if re.match(rb"\s*```", data):  # pasted from Markdown
+        data = re.sub(rb"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z", b"", data)
     sep = options.sep
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):  # Excel's convention
-        text, sep = text[declared.end() :], sep or declared[1]
-    sep = sep or _separator(text)
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', data[:20].decode(errors="ignore"), re.IGNORECASE):
+        data = data[len(declared[0].encode()) :]  # Excel's convention
+        sep = sep or declared[1]
+    return data, sep or _separator(_head(data))
+
+
+def split_rows(name: str, text: str, sep: str) -> Grid:
+    """Split each line into cells."""
     reader, rows, lines = _reader(text, sep, strict=True), [], []
     line = 1
     try:
         for row in reader:
-            limits.check_columns(len(row), f"Line {line} of {file.name}")
+            limits.check_columns(len(row), f"Line {line} of {name}")
             rows.append([cell.strip() for cell in row])
             lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
-            f"Line {line} of {file.name} cannot be read ({error}). Check its quotation marks."
+            f"Line {line} of {name} cannot be read ({error}). Check its quotation marks."
         ) from None
-    return Grid(file.name, rows, lines, sep)
+    return Grid(name, rows, lines, sep)

@@ -19,6 +19,10 @@ FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}|\[[cuxz]\]")  # missing, with the 
 _UNITS = ("s", "d", "c", "F")  # on every cell, these are seconds, days or degrees
 
 
+def has_flags(text: pd.Series) -> bool:
+    return bool(text.str.fullmatch(f"{FLAGGED.pattern}|{FLAGGED_GAP.pattern}").any())
+
+
 def without_flags(name: str, text: pd.Series, numeric: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Return a column's text without flags, and the cells that had one, if that makes a column of numbers.
 

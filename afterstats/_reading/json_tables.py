@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import _limits as limits
@@ -15,7 +16,7 @@ from .._messages import listing, quote
 from ..errors import InputError
 from .binary import choose_table
 from .delimited import decode
-from .options import Grid, ReadOptions
+from .options import ReadOptions, Table, by_column
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -96,7 +97,7 @@ def _records(content: Any, file: Path, options: ReadOptions) -> list[dict[str, A
     )
 
 
-def read_json(file: Path, options: ReadOptions) -> Grid:
+def read_json(file: Path, options: ReadOptions) -> Table:
     """Read records, one to a line or in a list; columns; or any of the layouts that pandas writes."""
     rows = _records(_parse(decode(file.read_bytes(), file.name, options.encoding), file.name), file, options)
     names = list(dict.fromkeys(name for row in rows for name in row))
@@ -122,6 +123,5 @@ def read_json(file: Path, options: ReadOptions) -> Grid:
         return "" if value is None else str(value).strip()
 
     cells = [[cell(row.get(name), name) for name in names] for row in rows]
-    return Grid(
-        file.name, cells, list(range(1, len(cells) + 1)), columns=tuple(name.strip() for name in names)
-    )
+    lines = np.arange(1, len(cells) + 1)
+    return Table(file.name, tuple(name.strip() for name in names), by_column(cells), lines)

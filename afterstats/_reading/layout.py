@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
+
+import numpy as np
 
 from .. import _limits as limits
 from .._calendar.dates import date_kind
@@ -16,7 +18,7 @@ from ..errors import InputError
 from .blocks import joined_blocks
 from .flags import FLAGGED, FLAGGED_GAP
 from .missing import ERROR, MARKS, MONEY
-from .options import Grid, ReadOptions
+from .options import Grid, ReadOptions, Table, by_column
 
 _NUMBER = re.compile(r"[-+−]?[\d.,'\s]*\d[\d.,]*([eE][-+]?\d+)?")
 _FOOTER = re.compile(
@@ -26,7 +28,7 @@ _FOOTER = re.compile(
 )
 _YEAR = re.compile(r"(19|20)\d\d")
 _NUMBERED_TIME = re.compile(r"(1[89]|20)\d\d(\.\d+|\d{1,4})?")
-_SEARCHED_ROWS = 100
+SEARCHED_ROWS = 100
 _DESCRIBING_ROWS = 15
 
 
@@ -61,7 +63,7 @@ def _at(row: list[Any], column: int) -> Any:
 
 @dataclass(frozen=True)
 class _Body:
-    """What the data rows look like, judged from the second half of the grid."""
+    """What the data rows look like, judged from some in the middle of the grid."""
 
     live: frozenset[int]  # the columns that hold anything
     valued: frozenset[int]  # those that hold mostly numbers or dates
@@ -69,8 +71,7 @@ class _Body:
     fewest: int  # how many cells a data row fills at the least
 
     @classmethod
-    def of(cls, rows: list[list[Any]]) -> _Body:
-        sample = rows[len(rows) // 2 :][:_SEARCHED_ROWS]
+    def of(cls, sample: list[list[Any]]) -> _Body:
         cells: dict[int, list[Any]] = {}
         for row in sample:
             for k in _filled(row):
@@ -104,7 +105,7 @@ class _Body:
 
 def _header_row(rows: list[list[Any]], lines: list[int], body: _Body) -> int:
     """Of the rows above the data, take the one that names most; the nearest block of them comes first."""
-    first = next((i for i, row in enumerate(rows[:_SEARCHED_ROWS]) if body.holds(row)), 0)
+    first = next((i for i, row in enumerate(rows[:SEARCHED_ROWS]) if body.holds(row)), 0)
     while first > 1 and body.is_dirty(rows[first - 1], rows[first - 2]):
         first -= 1
     scores = [body.naming(row) for row in rows[:first]]
@@ -153,7 +154,8 @@ def _rows_of_codes(rows: list[list[Any]], body: _Body) -> int:
         label = _at(row, column)
         if not _is_word(label) or re.search(r"\d", label):  # with a digit in it, it is a mistyped date
             dates = [_at(one, column) for one in rows[k : k + 3]]
-            return k if all(_is_date(one) or _NUMBERED_TIME.fullmatch(_name(one)) for one in dates) else 0
+            dated = all(_is_date(one) or _NUMBERED_TIME.fullmatch(_name(one)) for one in dates)
+            return k if dated or all(one[column].endswith(":") for one in rows[:k]) else 0
         has_fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d*[1-9]\d*", _name(cell)) for cell in row)
         if column not in body.valued or (has_fractions and not label.endswith(":")):
             return 0
@@ -185,7 +187,7 @@ def _without_margins(grid: Grid, rows: list[list[Any]], lines: list[int], body: 
         drop(0, "a row of units")
     for _ in range(_rows_of_codes(rows, body)):
         drop(0, "a row of codes")
-    while len(rows) > 1 and _is_footer(rows[-1], rows[-_SEARCHED_ROWS:-1], body):
+    while len(rows) > 1 and _is_footer(rows[-1], rows[-SEARCHED_ROWS:-1], body):
         drop(-1, "a total or a note")
 
 
@@ -193,9 +195,7 @@ def _check_widths(grid: Grid, header: list[Any], rows: list[list[Any]], lines: l
     """Refuse text rows whose fields would land in the wrong columns. Returns the header at full width."""
     named = _filled(header)[-1] + 1
     usual = Counter(map(len, rows)).most_common(1)[0][0]
-    one_more = usual == len(header) + 1 and all(
-        len(row) == usual and row[-1] for row in rows[:_SEARCHED_ROWS]
-    )
+    one_more = usual == len(header) + 1 and all(len(row) == usual and row[-1] for row in rows[:SEARCHED_ROWS])
     if one_more and all(
         r[0] == str(k) or not is_value(r[0]) or date_kind(r[0]) for k, r in enumerate(rows, 1)
     ):
@@ -219,8 +219,8 @@ def _check_widths(grid: Grid, header: list[Any], rows: list[list[Any]], lines: l
     return header
 
 
-def find_table(grid: Grid, options: ReadOptions) -> Grid:
-    """Return the data rows, all of one width, with their column names."""
+def find_table(grid: Grid, options: ReadOptions, middle: list[list[Any]] | None = None) -> Table:
+    """Return the data and its names. A grid that is only the head and foot of a file needs its ``middle``."""
     kept = [i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row)]
     rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]
     if not rows:
@@ -228,7 +228,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Grid:
     if options.header is not None and options.header not in lines:
         raise InputError(f"header={options.header} names an empty line of {grid.name}, or one past its end.")
     limits.check_columns(len(rows[0]), grid.name)
-    shape = _Body.of(rows)
+    shape = _Body.of(middle or rows[len(rows) // 2 :][:SEARCHED_ROWS])
     place = _header_row(rows, lines, shape) if options.header is None else lines.index(options.header)
     header, start = (rows[place], place + 1) if options.header else _joined_header(rows, lines, place, shape)
     if options.header is None:
@@ -243,8 +243,12 @@ def find_table(grid: Grid, options: ReadOptions) -> Grid:
             )
         if place:
             warn(f"The table in {grid.name} starts at line {lines[place]}; the text above it was left out.")
-    body, lines = rows[start:], lines[start:]
-    header, body, lines = joined_blocks(grid.name, header, body, lines, rows[place - 1] if place else [])
+    written = tuple(header)
+    below = rows[start:]
+    header, body, lines = joined_blocks(
+        grid.name, header, below, lines[start:], rows[place - 1] if place else []
+    )
+    one_block = body is below
     _without_margins(grid, body, lines, shape)
     if (
         len(body) > 3
@@ -266,4 +270,5 @@ def find_table(grid: Grid, options: ReadOptions) -> Grid:
     if any(len(row) != len(used) for row in body) or len(used) < len(header):
         body = [[row[k] if k < len(row) else "" for k in used] for row in body]
     columns = tuple(_name(header[k]) or f"Unnamed: {k}" for k in used)
-    return replace(grid, rows=body, lines=lines, columns=columns)
+    places = tuple(used) if one_block else None
+    return Table(grid.name, columns, by_column(body), np.array(lines), grid.sep, written, places)

@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from .._types import Ints
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -37,4 +41,21 @@ class Grid:
     rows: list[list[Any]]
     lines: list[int]  # where each row is in the file, from 1
     sep: str = ""  # empty for a spreadsheet
-    columns: tuple[str, ...] = ()  # once the header has been found
+
+
+@dataclass(frozen=True)
+class Table:
+    """The data's cells, column by column."""
+
+    name: str
+    names: tuple[str, ...]
+    cells: list[Any]  # an array for each column
+    lines: Ints
+    sep: str = ""
+    header: tuple[Any, ...] = ()  # the cells that the names came from
+    places: tuple[int, ...] | None = None  # where each column is in a row, unless blocks were joined
+
+
+def by_column(rows: list[list[Any]]) -> list[Any]:
+    """Turn rows of one length into an array for each column."""
+    return list(np.array(rows, dtype=object).T)

@@ -20,9 +20,10 @@ from .._names import ORIGIN_NAME, ROW_NUMBER_NAME, TIME_NAME
 from .._options import checked_keywords, choice, whole
 from ..errors import InputError, MissingFileError
 from . import binary, cells, delimited, layout, missing, parquet
+from .bulk import read_bulk
 from .json_tables import read_json
 from .matlab import read_matlab
-from .options import ReadOptions
+from .options import ReadOptions, Table
 from .packed import unpacked
 from .r_data import read_r
 from .stamps import in_zone, numbers_as_dates
@@ -70,6 +71,13 @@ def _limit(name: str, head: bytes) -> int:
     return limits.BINARY_BYTES if _kind(name, head) in _TYPED else limits.TEXT_BYTES
 
 
+def _text_table(file: Path, options: ReadOptions) -> Table:
+    data, sep = delimited.read_text(file, options)
+    if (table := read_bulk(file.name, data, sep, options)) is not None:
+        return table
+    return layout.find_table(delimited.split_rows(file.name, data.decode(), sep), options)
+
+
 def _read_plain(file: Path, options: ReadOptions) -> pd.DataFrame:
     head = b"PAR1"
     if not file.is_dir():
@@ -91,8 +99,9 @@ def _read_plain(file: Path, options: ReadOptions) -> pd.DataFrame:
         return cells.parse_date_columns(frame, options)
     if kind == "json":
         return cells.typed_frame(read_json(file, options), options).reset_index(drop=True)
-    grid = delimited.read_grid(file, options) if kind == "text" else read_workbook(file, options)
-    return cells.typed_frame(layout.find_table(grid, options), options)
+    if kind == "text":
+        return cells.typed_frame(_text_table(file, options), options)
+    return cells.typed_frame(layout.find_table(read_workbook(file, options), options), options)
 
 
 def _read(file: Path, options: ReadOptions) -> pd.DataFrame:

@@ -22,10 +22,12 @@ _FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f([^>]*?)(?:/>|>[^<]*</f>)(?
 
 
 def _cell(value: Any) -> Any:
+    if type(value) is float:
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if isinstance(value, datetime.datetime):
-        return pd.Timestamp(value).round("ms").isoformat(" ")
+        return (pd.Timestamp(value).round("ms") if value.microsecond else value).isoformat(" ")
     return str(value).strip()
 
 
@@ -59,14 +61,15 @@ def read_workbook(file: Path, options: ReadOptions) -> Grid:
                 _inspect(archive, file.name)
         handle.seek(0)
         book = CalamineWorkbook.from_filelike(handle)
-        tables = []
+        tables = {}
         for name in book.sheet_names if options.sheet is None else ():
-            head = book.get_sheet_by_name(name).to_python(nrows=100)
+            sheet = book.get_sheet_by_name(name)
+            head = sheet.to_python(nrows=100)
             counts = [sum(cell != "" and is_value(_cell(cell)) for cell in row) for row in head]
             if sum(n > 1 for n in counts) > 1 or sum(counts) > 10:
-                tables.append(name)
-        chosen = choose_table(tables, book.sheet_names, file, options.sheet, "sheet")
-        sheet = book.get_sheet_by_name(chosen)
+                tables[name] = None if tables else sheet  # the first is kept, so as to parse it once
+        chosen = choose_table(list(tables), book.sheet_names, file, options.sheet, "sheet")
+        sheet = tables.get(chosen) or book.get_sheet_by_name(chosen)
         rows = [[_cell(cell) for cell in row] for row in sheet.to_python()]
         _blank_uncalculated(file, chosen, rows, sheet.start or (0, 0))
         first = sheet.start[0] + 1 if sheet.start else 1
