@@ -9,7 +9,7 @@ import pandas as pd
 from .._files import PathLike, atomic, writable
 from .._messages import quote
 from ..errors import InputError
-from .text import for_spreadsheet
+from .delimited import write_delimited
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_575, 16_384
@@ -69,25 +69,21 @@ def _write_excel(frame: pd.DataFrame, file: Path) -> None:
         sheet.set_column(0, frame.shape[1] - 1, 19)
 
 
-def write_table(frame: pd.DataFrame, path: PathLike, encoding: str = "utf-8") -> None:
+def write_table(frame: pd.DataFrame, path: PathLike, encoding: str = "utf-8", threads: int = 1) -> None:
     """Write a frame without its index, atomically. Text never becomes a spreadsheet formula."""
     suffix, frame = check_table_path(path), frame.rename(columns=str).reset_index(drop=True)
     frame.attrs = {}
     with atomic(path) as scratch:
         if suffix == ".xlsx":
             _write_excel(frame, scratch)
-            return
-        for name in frame.columns:
-            if _is_text(frame[name]):
-                text = _as_text(frame[name])
-                frame[name] = text if suffix == ".parquet" else text.map(for_spreadsheet, na_action="ignore")
-        if suffix == ".parquet":
+        elif suffix == ".parquet":
+            for name in frame.columns:
+                if _is_text(frame[name]):
+                    frame[name] = _as_text(frame[name])
             frame.to_parquet(scratch, index=False)
         else:
             try:
-                frame.rename(columns=for_spreadsheet).to_csv(
-                    scratch, sep="\t" if suffix == ".tsv" else ",", index=False, encoding=encoding
-                )
+                write_delimited(frame, scratch, "\t" if suffix == ".tsv" else ",", encoding, threads)
             except UnicodeEncodeError as error:
                 raise InputError(
                     f"{encoding} cannot hold {quote(error.object[error.start : error.end])}. Write {path} as "
