@@ -61,7 +61,7 @@ def read_workbook(file: Path, options: ReadOptions) -> Grid:
                 _inspect(archive, file.name)
         handle.seek(0)
         book = CalamineWorkbook.from_filelike(handle)
-        tables = {}
+        tables: dict[str, Any] = {}
         for name in book.sheet_names if options.sheet is None else ():
             sheet = book.get_sheet_by_name(name)
             head = sheet.to_python(nrows=100)
