@@ -1,0 +1,135 @@
+"""Periods that the user states: by a pandas alias or offset, or by giving the dates as periods."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries import offsets
+from pandas.tseries.frequencies import to_offset
+
+from .._messages import quote
+from .._types import Floats
+from ..errors import InputError
+from .periods import UNPLACED, Days, HalfMonths, Months, Observed, Periods, Seconds, WorkingDays
+from .seconds import DAY, MONDAY, days, months, wall
+
+# pandas calls a month "M" among periods and "ME" among offsets, and has changed its mind over the years.
+_OFFSET_NAMES = {"M": "ME", "Q": "QE", "Y": "YE", "A": "YE", "AS": "YS", "SM": "SME", "H": "h", "T": "min"}
+_OFFSET_NAMES |= {"BM": "BME", "BQ": "BQE", "BY": "BYE", "BA": "BYE"}
+_ALIAS = re.compile(r"(?P<count>\d*)(?P<name>[A-Z]{1,3}|h|min|s|ms|bh)(?P<anchor>-[A-Za-z\d-]+)?")
+
+
+def _offset(alias: str) -> Any:
+    if not (parts := _ALIAS.fullmatch(alias.strip())):
+        return None
+    name = _OFFSET_NAMES.get(parts["name"], parts["name"])
+    try:
+        return to_offset(f"{parts['count']}{name}{(parts['anchor'] or '').upper()}")
+    except ValueError:
+        return None
+
+
+def _days(step: int) -> Days:
+    return Days() if step == 1 else Days(step, UNPLACED)
+
+
+def _of_offset(offset: Any) -> Periods | None:
+    """The periods whose starts, or whose ends, an offset marks."""
+    n = offset.n
+    if n < 1:
+        return None
+    if isinstance(offset, offsets.MonthBegin | offsets.MonthEnd | offsets.BMonthBegin | offsets.BMonthEnd):
+        return Months(n)
+    if isinstance(offset, offsets.QuarterBegin | offsets.BQuarterBegin):
+        return Months(3 * n, (offset.startingMonth - 1) % (3 * n))
+    if isinstance(offset, offsets.QuarterEnd | offsets.BQuarterEnd):
+        return Months(3 * n, offset.startingMonth % (3 * n))
+    if isinstance(offset, offsets.YearBegin | offsets.BYearBegin):
+        return Months(12 * n, offset.month - 1)
+    if isinstance(offset, offsets.YearEnd | offsets.BYearEnd):
+        return Months(12 * n, offset.month % 12)
+    if isinstance(offset, offsets.Week):
+        return Days(7 * n, MONDAY if offset.weekday is None else (MONDAY + offset.weekday + 1) % 7)
+    if isinstance(offset, offsets.Day):
+        return _days(n)
+    if isinstance(offset, offsets.Tick):
+        length = pd.Timedelta(offset).total_seconds()
+        return Seconds(length) if length % DAY else _days(int(length / DAY))
+    if n > 1:
+        return None
+    if isinstance(offset, offsets.SemiMonthBegin):
+        return HalfMonths(offset.day_of_month)
+    if isinstance(offset, offsets.SemiMonthEnd):
+        return HalfMonths(offset.day_of_month + 1)
+    if isinstance(offset, offsets.CustomBusinessDay):
+        holidays = tuple(offset.calendar.holidays.view(np.int64).tolist())
+        return WorkingDays(holidays, "".join(str(int(worked)) for worked in offset.calendar.weekmask))
+    return WorkingDays() if isinstance(offset, offsets.BusinessDay) else None
+
+
+def read_alias(given: Any, option: str) -> Periods | None:
+    """Return the periods that an alias or an offset states, or None if it is neither."""
+    if isinstance(given, Periods):
+        return given
+    if isinstance(given, str) and given == "observed":
+        return Observed()
+    offset = _offset(given) if isinstance(given, str) else given
+    if not isinstance(offset, offsets.BaseOffset):
+        return None
+    if (periods := _of_offset(offset)) is None:
+        raise InputError(
+            f"{option} cannot be {quote(given)}. Give years, quarters, months, half-months, weeks, days, "
+            "working days or a span within a day. For any other calendar, use freq='observed'."
+        )
+    return periods
+
+
+def alias_or_column(given: Any, option: str) -> Periods | Hashable | None:
+    """Check an option that is periods or, failing that, the name of a column."""
+    if not isinstance(given, Hashable):
+        raise InputError(f"{option} must be an alias such as 'M', or a column, not a {type(given).__name__}.")
+    return read_alias(given, option) or given
+
+
+def of_period_index(times: pd.PeriodIndex) -> Periods:
+    """The periods that a pandas period index states."""
+    if times.freqstr == "B":
+        return WorkingDays()
+    start = wall(times[:1])
+    end = wall(times[:1] + 1)
+    length = float(end[0] - start[0])
+    if re.match(r"\d*[MQYA]", times.freqstr):
+        step = int(months(end)[0] - months(start)[0])
+        return Months(step, int(months(start)[0] % step))
+    if length >= DAY:
+        return Days(int(length / DAY), int(days(start)[0] % int(length / DAY)))
+    return Seconds(length)
+
+
+def needs_a_date(periods: Periods) -> bool:
+    """Tell periods such as fortnights, whose alias does not say in which week or month one begins."""
+    if isinstance(periods, Months):
+        return 12 % periods.step != 0
+    return isinstance(periods, Days) and (periods.step > 7 or periods.anchor == UNPLACED)
+
+
+def anchored(periods: Periods, first: Floats) -> Periods:
+    """Place such periods by a series' first date. Late in its week, month or year it closes a period, and
+    otherwise it opens one.
+    """
+    assert isinstance(periods, Months | Days)
+    size = next(
+        size for size in ((12, 3, 1) if isinstance(periods, Months) else (7, 1)) if periods.step % size == 0
+    )
+    if periods.anchor == UNPLACED:
+        size = 1
+    unit = replace(periods, step=size, anchor=periods.anchor % size)
+    closes = unit.span > DAY and first[0] - unit.begins(first)[0] > unit.span / 2
+    edge = unit.ends(first) if closes else unit.begins(first)
+    counted = months(edge) if isinstance(periods, Months) else days(edge)
+    return replace(periods, anchor=int(counted[0] % periods.step))
