@@ -60,17 +60,35 @@ def install_hint(extra: str) -> str:
     return f'In your copy of the afterstats source, run: python -m pip install ".[{extra}]"'
 
 
+class Counted(str):
+    """A warning that opens with a count. Those of one kind, from the parts of a panel, add up."""
+
+    kind: str
+    size: int
+    noun: str
+    rest: str
+
+    @classmethod
+    def of(cls, kind: str, size: int, noun: str, rest: str) -> Counted:
+        text = cls(f"{count(size, noun)} {rest}")
+        text.kind = kind
+        text.size = size
+        text.noun = noun
+        text.rest = rest
+        return text
+
+
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Warn, pointing at the first caller outside the package."""
     if (record := _recorded.get()) is not None:
-        record.append(message)
+        record.append(str(message))
     if (held := _collected.get()) is not None:
         held.append(message)
         return
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(str(message), category, stacklevel=level)
 
 
 @contextmanager
@@ -96,8 +114,17 @@ def recorded_warnings() -> Iterator[list[str]]:
 
 
 def relay_warnings(held: Iterable[str]) -> None:
-    """Give the first few distinct warnings that workers held back."""
-    for message in list(dict.fromkeys(held))[:3]:
+    """Give the warnings that workers held back: each guard's once, and the first few of the others."""
+    counted: dict[str, Counted] = {}
+    others = []
+    for message in held:
+        if not isinstance(message, Counted):
+            others.append(message)
+        elif (first := counted.get(message.kind)) is None:
+            counted[message.kind] = message
+        else:
+            counted[message.kind] = Counted.of(first.kind, first.size + message.size, first.noun, first.rest)
+    for message in [*counted.values(), *list(dict.fromkeys(others))[:3]]:
         warn(message)
 
 

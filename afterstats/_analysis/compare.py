@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.spans import checked_spans, describe_spans, within
+from .._calendar.spans import checked_spans, describe_spans
 from .._evaluation.accuracy import ratio, series_means
 from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
@@ -246,7 +246,7 @@ def compare_sample(
 def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:
     """Exclude more dates."""
     recipe = replace(recipe, exclude=(*recipe.exclude, *checked_spans(exclude, "exclude")))
-    sample = replace(sample, excluded=within(sample.timeline(), recipe.exclude, "exclude")).scheduled()
+    sample = replace(sample, excluded=sample.within(recipe.exclude, "exclude")).scheduled()
     building.check_options(replace(recipe, bounds=None), sample)
     return recipe, sample
 
@@ -275,6 +275,8 @@ def compare(
     vintage: Hashable | None = None,
     delay: Any = None,
     release: str | int = "first",
+    freq: Any = None,
+    rounds: Any = None,
     exclude: Any = None,
     bounds: tuple[float | None, float | None] | None = None,
     density: str | None = None,
@@ -287,7 +289,7 @@ def compare(
     Parameters
     ----------
     formula, data, time, missing, subset, origin, actuals, actuals_columns, vintage, delay, release, bounds,
-    density
+    density, freq, rounds
         As in `Combination.from_formula`.
     families : list or dict, optional
         Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
@@ -343,6 +345,8 @@ def compare(
         vintage=vintage,
         delay=delay,
         release=release,
+        freq=freq,
+        rounds=rounds,
         exclude=exclude,
         bounds=bounds,
         density=density,

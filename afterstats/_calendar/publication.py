@@ -12,9 +12,12 @@ import pandas as pd
 
 from .._messages import count, quote
 from .._options import choice, whole
-from .._types import Floats, Ints
+from .._types import Bools, Floats
 from ..errors import InputError
-from .frequency import DAY, Frequency, as_dates, instants
+from .calendars import DOUBTFUL, STATED, Calendar
+from .columns import Dates
+from .periods import Months, Periods, Seconds
+from .seconds import DAY, to_instants, to_wall
 from .timeline import is_dated
 
 Delay = int | datetime.timedelta
@@ -50,41 +53,38 @@ def checked_release(release: Any) -> Release:
     )
 
 
-def later(moments: Floats, frequency: Frequency, periods: int | Ints, zone: Any) -> Floats:
-    """Move moments by whole periods. Days and months go by the local clock."""
-    if zone is None or frequency.unit == "s":
-        return frequency.shift(moments, periods)
-    local = instants(as_dates(moments).tz_localize("UTC").tz_convert(zone).tz_localize(None))
-    moved = as_dates(frequency.shift(local, periods))
-    return instants(
-        moved.tz_localize(zone, ambiguous=np.zeros(len(moved), bool), nonexistent="shift_forward")
-    )
+def later(moments: Floats, periods: Periods, count: int, zone: Any, month_ends: Bools) -> Floats:
+    """Move moments by whole periods. Days and months go by the local clock, and ``month_ends`` stay so."""
+    if isinstance(periods, Seconds):
+        return periods.shift(moments, count)
+    local = to_wall(moments, zone)
+    moved = periods.shift(local, count)
+    if isinstance(periods, Months):
+        moved = np.where(month_ends, Months().ends(moved) - DAY + local % DAY, moved)
+    return to_instants(moved, zone)
 
 
-def due_dates(
-    times: pd.Index,
-    codes: Ints,
-    frequency: Frequency,
-    delay: Delay | None,
-    strides: Ints | int,
-    by_period: bool,
-) -> Floats:
-    """The time plus the delay, for ``times[codes]``. A span counts from a period's last day.
+def due_dates(calendar: Calendar, time: Dates, delay: Delay | None, by_period: bool) -> Floats:
+    """When the outcome of each distinct time counts as published.
 
-    ``strides`` is how many of the frequency's periods make one of each series' own. If ``by_period``, the
-    origins are periods, so a date stands for its period too.
+    If ``by_period``, the origins are periods, so a date stands for its period too.
     """
-    moments = instants(times)
+    periods = calendar.periods
     if isinstance(delay, datetime.timedelta):
-        if not is_dated(times):
+        if not is_dated(time.distinct):
             raise InputError(
-                f"delay is a span, but the time {quote(times.name)} holds numbers. Give a count."
+                f"delay is a span, but the time {quote(time.distinct.name)} holds numbers. Give a count."
             )
-        if isinstance(times, pd.PeriodIndex):
-            moments = frequency.start(moments, 1) - min(DAY, frequency.span)
-        return moments[codes] + delay.total_seconds()
-    moments = (frequency.start(moments) if by_period else moments)[codes]
-    return later(moments, frequency, delay * strides, getattr(times, "tz", None)) if delay else moments
+        if calendar.reading != STATED or periods.exact:
+            return time.instants + delay.total_seconds()
+        last_day = periods.ends(time.wall) - DAY
+        return to_instants(last_day, time.zone) + delay.total_seconds()
+    if isinstance(periods, Seconds):
+        return periods.begins(time.instants, delay or 0)
+    if by_period or (delay and calendar.reading != DOUBTFUL) or (delay == 0 and calendar.reading == STATED):
+        return to_instants(periods.begins(time.wall, delay or 0), time.zone)
+    # The date itself is moved. That is the latest of its readings, and so cannot look ahead.
+    return to_instants(periods.shift(time.wall, delay), time.zone) if delay else time.instants
 
 
 def describe_rule(vintage: Any, delay: Delay | None, release: Release, period: str) -> str:
@@ -94,7 +94,9 @@ def describe_rule(vintage: Any, delay: Delay | None, release: Release, period: s
     elif isinstance(delay, datetime.timedelta):
         when = f"{str(delay).removesuffix(' 00:00:00').removeprefix('0 days ')} after its time"
     else:
-        when = f"{count(delay, period)} after its time" if delay else "at its own time, as in a backtest"
+        when = "at its own time, as in a backtest"
+        if delay:
+            when = f"{count(delay, period)} after its own {period} begins"
     which = {
         "first": "The outcome is the first published value.",
         "latest": "Each origin uses the values as they then stood, and is scored against the last vintage.",

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from .._messages import quote
-from .._types import Bools
+from .._types import Bools, Floats
 from ..errors import InputError
 from .dates import date_kind, parse_dates
-from .frequency import DAY, instants, wall
+from .seconds import DAY, instants, wall
 from .timeline import from_digits, is_dated
 
 Span = tuple[Any, Any]  # both ends count
@@ -68,8 +68,13 @@ def _extent(value: Any, times: pd.Index) -> tuple[float, float]:
     return first, first + (DAY - 1e-3 if whole_day else 0.0)
 
 
-def within(times: pd.Index, spans: tuple[Span, ...], name: str) -> Bools:
-    """Mark the times that fall in any of some spans. A period falls in each that it overlaps."""
+def within(
+    times: pd.Index, spans: tuple[Span, ...], name: str, extent: tuple[Floats, Floats] | None = None
+) -> Bools:
+    """Mark the times that fall in any of some spans. A period falls in each that it overlaps.
+
+    ``extent`` is the first and the last moment of the periods that dates stand for.
+    """
     if times.dtype.kind in "iu" and any(
         isinstance(end, str) and date_kind(end) for span in spans for end in span
     ):
@@ -79,6 +84,7 @@ def within(times: pd.Index, spans: tuple[Span, ...], name: str) -> Bools:
         try:
             begins = wall(times)
             ends = instants(times + 1) - 1e-3 if isinstance(times, pd.PeriodIndex) else begins
+            begins, ends = extent or (begins, ends)
             low = -np.inf if first is None else _extent(first, times)[0]
             high = np.inf if last is None else _extent(last, times)[1]
         except InputError:

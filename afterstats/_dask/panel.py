@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.horizons import Spacing
+from .._calendar.calendars import Calendar, finest_of
 from .._engine import is_dask
 from .._fitting import runner
 from .._frames import adopt_case, lookup
@@ -17,7 +17,7 @@ from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._models.panel import PanelCombination
 from .._sample import building
-from .._sample.arranging import spacing
+from .._sample.arranging import finest_calendars
 from .._sample.checks.row_order import possible_labels, warn_of_order
 from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
 from .._sample.options import Options
@@ -49,9 +49,9 @@ class _Reader:
         return replace(rows, names=self.names, columns=[own.get(name, gap) for name in self.names])
 
 
-def _spacing(frame: pd.DataFrame, source: Source, reader: _Reader) -> Spacing:
+def _finest(frame: pd.DataFrame, source: Source, reader: _Reader) -> tuple[Calendar, ...]:
     with collected_warnings():
-        return spacing(reader.rows(frame))
+        return finest_calendars(reader.rows(frame), reader.recipe)
 
 
 def _fit_partition(
@@ -122,12 +122,12 @@ class DaskPanel:
             reader.recipe.series_columns or reader.recipe.groups,
             client,
         )
-        if reader.recipe.origin is not None:  # every partition must count its horizons in the same periods
+        if reader.recipe.origin is not None:  # every partition must label its horizons alike
             shown = cluster.gather(
-                whole.map(functools.partial(_spacing, reader=reader)), client, threads, progress, "partitions"
+                whole.map(functools.partial(_finest, reader=reader)), client, threads, progress, "partitions"
             )
-            clock = Spacing.pooled([one for one in shown if one is not None]).clock()
-            reader = replace(reader, recipe=replace(reader.recipe, clock=clock))
+            finest = finest_of([one for part in shown for one in part or ()])
+            reader = replace(reader, recipe=replace(reader.recipe, finest=finest))
         parts = whole.map(functools.partial(_fit_partition, reader=reader, family=self.family), self.tables)
         if client is not None:  # on one machine they are refitted when needed, so memory holds few at a time
             parts = client.persist(parts)

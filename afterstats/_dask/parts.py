@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._calendar.calendars import Calendars
 from .._fitting.fit_warnings import Finding, Remarks, departed
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
@@ -87,6 +88,8 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
         np.concatenate([np.asarray(piece.horizon) for piece in pieces]),
         origins=labels("origins"),
         outcomes=Outcomes.joined(held) if held else None,
+        rounds=labels("rounds"),
+        calendars=Calendars.joined([piece.calendars or Calendars.none(len(piece.y)) for piece in pieces]),
     )
     order = np.argsort(
         number_series(row_labels(rows), rows.index)[0]
@@ -113,5 +116,5 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
             arrays[name] = values if sample.order is None else values[sample.order]
     sample = replace(sample, skipped=dict(sorted(skipped.items())), notices=notices)
     return PanelResults(
-        PanelCombination._make(replace(recipe, clock=None), sample, parts[0].model.family), Fit(**arrays)
+        PanelCombination._make(replace(recipe, finest=()), sample, parts[0].model.family), Fit(**arrays)
     )

@@ -170,6 +170,11 @@ class DaskPanelResults(Summarised):
         return self._params
 
     @cached_property
+    def calendar(self) -> pd.DataFrame:
+        """As `PanelResults.calendar`."""
+        return self._by_series(operator.attrgetter("calendar"))
+
+    @cached_property
     def fittedvalues(self) -> Any:
         """The combined forecasts, as a Dask Series."""
         return self._by_row(operator.attrgetter("fittedvalues"), "combined")

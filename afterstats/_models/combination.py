@@ -42,6 +42,9 @@ class Combination(Model):
     density : {"family", "tracking"}, optional
         The family's own density, or one around the combined forecast that follows its recent errors. The
         default is "tracking" with an origin or ``family="auto"``, and otherwise "family".
+    freq : str or pandas offset, optional
+        The periods that the dates name, such as ``"W-SAT"``, ``"Q-FEB"`` or ``"SMS"``. Or ``"observed"``: the
+        series' own dates, in order, are its periods. By default they are found from each series' dates.
 
     Attributes
     ----------
@@ -67,9 +70,16 @@ class Combination(Model):
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
+        freq: Any = None,
     ) -> None:
         options = checked_options(
-            horizon=horizon, missing=missing, exclude=exclude, bounds=bounds, density=density, panel=False
+            horizon=horizon,
+            missing=missing,
+            exclude=exclude,
+            bounds=bounds,
+            density=density,
+            freq=freq,
+            panel=False,
         )
         chosen = resolve(family)
         frame, positional = join_arrays(endog, exog)
@@ -95,6 +105,8 @@ class Combination(Model):
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
+        freq: Any = None,
+        rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
@@ -108,8 +120,8 @@ class Combination(Model):
             names go in backticks. ``I()``, ``log``, ``exp``, ``sqrt`` and ``abs`` do row-wise arithmetic.
         data : DataFrame
             From pandas or polars; or a dict of columns.
-        family, missing, exclude, bounds, density
-            As in `Combination`.
+        family, missing, exclude, bounds, density, freq
+            As in `Combination`. ``freq`` may also name a column that holds each series' alias.
         time : str or list of str, optional
             The column of the dates that are forecast; or a year's and a quarter's or month's; or a date's and
             an hour's. Without it a date index orders the rows, or else their own order, which False confirms.
@@ -134,6 +146,9 @@ class Combination(Model):
         release : {"first", "latest"} or int
             Which value is the outcome: the first; the one that stood so many periods later; or, at each
             origin, those that then stood, scored against the last.
+        rounds : str or pandas offset, optional
+            Which origins make one round, where forecasters date their own submissions: an alias such as
+            ``"M"``, or a column. Each forecaster's latest forecast counts, at the round's last origin.
 
         Returns
         -------
@@ -155,6 +170,8 @@ class Combination(Model):
             vintage=vintage,
             delay=delay,
             release=release,
+            freq=freq,
+            rounds=rounds,
             exclude=exclude,
             bounds=bounds,
             density=density,
@@ -176,6 +193,7 @@ class Combination(Model):
         forecast: Hashable | Sequence[Hashable],
         actual: Hashable,
         first_step: int | None = None,
+        step: Any = None,
         horizon: int | str = 1,
         missing: str = "skip",
         subset: Any = None,
@@ -185,6 +203,8 @@ class Combination(Model):
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
+        freq: Any = None,
+        rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
@@ -194,7 +214,7 @@ class Combination(Model):
         Parameters
         ----------
         data, family, horizon, missing, subset, origin, actuals, actuals_columns, vintage, delay, release,
-        exclude, bounds, density
+        freq, rounds, exclude, bounds, density
             As in `from_formula`.
         time, forecaster, forecast, actual : str
             The columns that hold the date being forecast, who forecast it, the forecast and the outcome.
@@ -203,6 +223,8 @@ class Combination(Model):
             For a survey whose steps run across the columns: how many of the origins' periods ahead the first
             is. ``forecast`` then lists the columns, or is the stem of numbered ones, and the times are worked
             out.
+        step : str or pandas offset, optional
+            How long a step is, such as ``"Q"``, where it is not one period of the origins.
 
         Returns
         -------
@@ -219,6 +241,9 @@ class Combination(Model):
             vintage=vintage,
             delay=delay,
             release=release,
+            freq=freq,
+            step=step,
+            rounds=rounds,
             exclude=exclude,
             bounds=bounds,
             density=density,

@@ -71,6 +71,8 @@ class PanelCombination(Model):
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
+        freq: Any = None,
+        rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
@@ -82,7 +84,7 @@ class PanelCombination(Model):
         Parameters
         ----------
         formula, family, time, missing, subset, origin, actuals, actuals_columns, vintage, delay, release,
-        exclude, bounds, density
+        freq, rounds, exclude, bounds, density
             As in `Combination.from_formula`.
         data : DataFrame
             From pandas, polars or Dask.
@@ -117,6 +119,8 @@ class PanelCombination(Model):
             vintage=vintage,
             delay=delay,
             release=release,
+            freq=freq,
+            rounds=rounds,
             exclude=exclude,
             bounds=bounds,
             density=density,
@@ -140,6 +144,7 @@ class PanelCombination(Model):
         forecast: Hashable | Sequence[Hashable],
         actual: Hashable,
         first_step: int | None = None,
+        step: Any = None,
         groups: Hashable | Sequence[Hashable] | None = None,
         horizon: int | str = 1,
         missing: str = "skip",
@@ -151,6 +156,8 @@ class PanelCombination(Model):
         vintage: Hashable | None = None,
         delay: Any = None,
         release: str | int = "first",
+        freq: Any = None,
+        rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
@@ -159,10 +166,10 @@ class PanelCombination(Model):
 
         Parameters
         ----------
-        data, family, time, forecaster, forecast, actual, first_step, missing, subset
+        data, family, time, forecaster, forecast, actual, first_step, step, missing, subset
             As in `Combination.from_long`.
         groups, horizon, errors, origin, actuals, actuals_columns, vintage, delay, release, exclude, bounds,
-        density
+        density, freq, rounds
             As in `from_formula`.
 
         Returns
@@ -182,6 +189,9 @@ class PanelCombination(Model):
             vintage=vintage,
             delay=delay,
             release=release,
+            freq=freq,
+            step=step,
+            rounds=rounds,
             exclude=exclude,
             bounds=bounds,
             density=density,

@@ -34,12 +34,23 @@ class Timing:
     last: Any
     waits: tuple[float, float]  # the shortest and the longest; (inf, -inf) if none has come
     wait_unit: str
-    horizon_period: str
-    time_period: str
+    horizon_periods: frozenset[str]  # the names of the series' steps
+    time_periods: frozenset[str]
+    worked: tuple[float, str]  # the latest origin, and a sentence on what was known at it
 
     def __add__(self, other: Timing) -> Timing:
-        waits = min(self.waits[0], other.waits[0]), max(self.waits[1], other.waits[1])
-        return replace(self, first=min(self.first, other.first), last=max(self.last, other.last), waits=waits)
+        if other.wait_unit != self.wait_unit:  # one part of a panel counts in hours, and the other in days
+            hours, days = (self, other) if self.wait_unit == "hour" else (other, self)
+            return hours + replace(days, waits=(24 * days.waits[0], 24 * days.waits[1]), wait_unit="hour")
+        return Timing(
+            first=min(self.first, other.first),
+            last=max(self.last, other.last),
+            waits=(min(self.waits[0], other.waits[0]), max(self.waits[1], other.waits[1])),
+            wait_unit=self.wait_unit,
+            horizon_periods=self.horizon_periods | other.horizon_periods,
+            time_periods=self.time_periods | other.time_periods,
+            worked=min(self.worked, other.worked, key=lambda worked: (-worked[0], worked[1])),
+        )
 
 
 @dataclass(frozen=True)

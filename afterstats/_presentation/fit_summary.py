@@ -62,11 +62,13 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
     """Say what each forecast could learn from, and what was clipped."""
     notes = []
     if timing is not None:
+        steps = " or ".join(f"{name}s" for name in sorted(timing.horizon_periods))
         counted = (
             f"Horizons come from the column {quote(recipe.horizon)}."
             if recipe.horizon_column
-            else f"Horizons are counted in {timing.horizon_period}s."
+            else f"Horizons are counted in {steps}."
         )
+        period = min(timing.time_periods) if len(timing.time_periods) == 1 else "period"
         low, high = timing.waits
         waited = (
             f" From its origin, the shortest wait for an outcome was {low:,.0f} and the longest "
@@ -75,9 +77,9 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
             else ""
         )
         notes.append(
-            f"{describe_rule(recipe.vintage, recipe.delay, recipe.release, timing.time_period)}{waited} "
-            f"{counted}"
+            f"{describe_rule(recipe.vintage, recipe.delay, recipe.release, period)}{waited} {counted}"
         )
+        notes.append(timing.worked[1])
     if recipe.exclude:
         notes.append(
             f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "

@@ -22,6 +22,7 @@ from .._sample.numbering import run_rows
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
 from ..families import Family
+from .calendar import calendar_table
 
 
 class Fitted:
@@ -110,6 +111,16 @@ class Fitted:
     def data_warnings(self) -> tuple[str, ...]:
         """The warnings about the data, from reading the file to the fit. They are saved with the results."""
         return (*self._sample.notices, *self._remarks.data_warnings())
+
+    @property
+    def calendar(self) -> pd.DataFrame:
+        """What was understood of each series' dates.
+
+        The columns are its ``frequency``, as ``freq=`` would state it; the ``source`` of that, "stated" or
+        "found"; its ``first`` and ``last`` period; its ``horizons``; and the ``shortest_wait`` and
+        ``longest_wait`` from an origin until the outcome was published.
+        """
+        return calendar_table(self._sample)
 
     @cached_property
     def weights(self) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import as_dates, wall
-from .._calendar.horizons import on_calendar
+from .._calendar.columns import on_calendar
+from .._calendar.seconds import as_dates, wall
 from .._calendar.timeline import is_dated
 from .._evaluation.calibration import LEVELS
 from .._evaluation.mixture import Mixture

@@ -5,37 +5,15 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import DAY
-from .._calendar.timeline import is_dated
 from .._evaluation.accuracy import filled_errors, ratio, row_counts, series_means
 from .._kernels.arrays import Fit, Panel
 from .._kernels.averages import mean
 from .._kernels.threads import map_series
-from .._presentation.cards import PanelScorecard, Scorecard, Timing
+from .._presentation.cards import PanelScorecard, Scorecard
 from .._sample.sample import Sample
 from .._types import Floats
 from ..families import Family
-
-
-def timing(sample: Sample) -> Timing | None:
-    if (real := sample.real_time) is None:
-        return None
-    waits = (real.knowledge.published() - real.knowledge.issued)[~np.isnan(sample.panel.y)]
-    unit, name = (
-        (1.0, "period")
-        if not is_dated(real.origins) and real.clock.horizon.unit == ""
-        else (3600.0, "hour")
-        if real.clock.horizon.unit == "s"
-        else (DAY, "day")
-    )
-    periods = real.clock.horizon.name, (real.clock.time or real.clock.horizon).name
-    return Timing(
-        real.origins.min(),
-        real.origins.max(),
-        (waits.min(initial=np.inf) / unit, waits.max(initial=-np.inf) / unit),
-        name,
-        *periods,
-    )
+from .calendar import timing
 
 
 def _average(panel: Panel, bounds: tuple[float, float] | None) -> Floats:

@@ -8,20 +8,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import shown_frequency
-from .._calendar.horizons import Dates, Spacing, aligned, on_calendar
-from .._calendar.spans import within
-from .._calendar.timeline import is_dated, warn_of_missing_periods
+from .._calendar.calendars import Calendar, Calendars
+from .._calendar.columns import Dates
 from .._frames import Fault, row_name
 from .._kernels.arrays import Panel
 from .._messages import count, quote
 from .._types import Floats, Ints
 from ..errors import InputError
-from .faults import gap_faults, missing_dates, repeated_dates, skip_reasons
+from .faults import gap_faults, missing_dates, repeated_dates, shared_periods, skip_reasons
+from .missing_periods import warn_of_missing_periods
 from .numbering import number_series, time_order
 from .options import Options
+from .real_time.events import Events
+from .real_time.guards import warn_of_timing
 from .real_time.match_actuals import match
-from .real_time.releases import known_when, own_outcomes, warn_if_unfinished
+from .real_time.path_guards import warn_if_alone, warn_if_split
+from .real_time.releases import due, known_when, own_outcomes, warn_of_late_archive
+from .real_time.series_calendars import dated
 from .sample import RealTime, Rows, Sample
 
 
@@ -35,33 +38,38 @@ def _panel(rows: Rows, order: Ints | None, offsets: Ints, horizons: Ints, skippe
     return Panel(y, x.T, offsets, horizons)
 
 
-def _with_outcomes(rows: Rows, options: Options, revise: bool) -> Rows:
-    """Without origins, give each row the outcome of its series and time."""
+def _on_calendars(rows: Rows, options: Options, revise: bool) -> Rows:
+    """Without origins, give each row its calendar, and the outcome of its series and period."""
     if rows.times is None:
-        raise InputError(
-            "actuals and vintages are matched by date. Name the dates' column with time= (--time)."
+        what = (
+            "freq states the times' periods" if options.freq else "actuals and vintages are matched by date"
         )
-    groups = [
-        values
-        for values in rows.groups
-        if options.horizon_column is None or values.name != options.horizon_column
-    ]
+        raise InputError(f"{what}. Name the dates' column with time= (--time).")
+    column = options.horizon_column
+    groups = [values for values in rows.groups if column is None or values.name != column]
     series, labels = number_series(groups, rows.index) if groups else (None, None)
-    time = Dates.of(rows.times)
-    dated = any(is_dated(table.times) for table in rows.tables) or (
-        rows.outcomes is not None and not np.isnan(rows.outcomes.begins).all()
-    )
-    time = Dates(time.codes, on_calendar(time.distinct, dated))
-    shown = shown_frequency(time.distinct, time.neighbours(series), loose=False)
-    found = match(rows, groups, (series, labels), (time, None), shown, revise=revise)
-    y = known_when(found, None, options).actuals()
+    dates = dated(rows, options, series, labels)
+    rows = replace(rows, calendars=dates.calendars.take(dates.series), faults=[*rows.faults, *dates.faults])
+    if options.freq is not None:
+        rows = replace(rows, faults=[*rows.faults, *shared_periods(rows, Events.of(dates).of_rows)])
+    if not _has_outcomes_apart(rows):
+        return rows
+    found = match(rows, groups, dates, options.stated, revise=revise)
+    warn_of_late_archive(found, options)
+    y = known_when(found, options).actuals()
     return replace(rows, y=y, outcomes=found.outcomes, faults=[*rows.faults, *found.faults])
+
+
+def _has_outcomes_apart(rows: Rows) -> bool:
+    return rows.outcomes is not None or bool(rows.tables) or rows.vintages is not None
 
 
 def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
     """Arrange rows whose horizon counts rows."""
-    if rows.outcomes is not None or rows.tables or rows.vintages is not None:
-        rows = _with_outcomes(rows, options, revise)
+    if _has_outcomes_apart(rows) or options.freq is not None:
+        rows = _on_calendars(rows, options, revise)
+    else:  # no number depends on the calendar, which is found when it is asked for
+        rows = replace(rows, calendars=None)
     codes, keys = number_series(rows.groups, rows.index) if rows.groups else (None, None)
     order = time_order(codes, rows.times)
     lengths = np.array([len(rows.y)]) if codes is None else np.bincount(codes)
@@ -78,14 +86,24 @@ def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> 
 
     firsts = offsets[:-1] if order is None else order[offsets[:-1]]
     horizons = np.full(len(lengths), rows.horizon) if isinstance(rows.horizon, int) else rows.horizon[firsts]
-    if times is not None and horizons.max() > 1:
-        usable = np.ones(len(lengths), bool)
-        usable[list(skipped)] = False
-        if usable.any():
-            kept = times[np.repeat(usable, lengths)] if skipped else times
-            warn_of_missing_periods(kept, np.append(0, np.cumsum(lengths[usable])), horizons[usable])
     panel = _panel(rows, order, offsets, horizons, skipped)
-    return Sample(panel, rows.names, rows.index, order, times, keys, skipped, outcomes=rows.outcomes)
+    calendars = rows.calendars and rows.calendars.take(firsts)
+    sample = Sample(
+        panel,
+        rows.names,
+        rows.index,
+        order,
+        times,
+        keys,
+        skipped,
+        outcomes=rows.outcomes,
+        calendars=calendars,
+    )
+    if horizons.max() > 1 and len(skipped) < len(horizons) and sample.dating is not None:
+        waits = horizons.copy()
+        waits[list(skipped)] = 1
+        warn_of_missing_periods(sample.dating, waits)
+    return sample
 
 
 def _repeated_forecasts(rows: Rows, pairs: Ints) -> list[Fault]:
@@ -107,11 +125,10 @@ def _repeated_forecasts(rows: Rows, pairs: Ints) -> list[Fault]:
     return [Fault(np.flatnonzero(pd.Index(pairs).duplicated()), describe)]
 
 
-def spacing(rows: Rows) -> Spacing:
-    """Return what the dates of some whole series show of their frequencies."""
-    assert rows.times is not None and rows.origins is not None
-    series = number_series(rows.groups, rows.index)[0] if rows.groups else None
-    return Spacing.of(series, *aligned(rows.times, rows.origins))
+def finest_calendars(rows: Rows, options: Options) -> tuple[Calendar, ...]:
+    """Return the finest calendars of some whole series. Those of a panel's partitions add up."""
+    series, labels = number_series(rows.groups, rows.index) if rows.groups else (None, None)
+    return dated(rows, options, series, labels).calendars.finest
 
 
 def _cells(
@@ -137,7 +154,7 @@ def _cells(
 
 
 def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
-    """Arrange rows that have origins into a series for each horizon."""
+    """Arrange rows that have origins into a cell for each series and horizon."""
     assert rows.origins is not None
     if rows.times is None:
         raise InputError(
@@ -150,31 +167,37 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
         *missing_dates(rows.origins, rows.index, "origin"),
     ]
     skip_reasons(faults, series, labels, options.errors == "skip")  # the checks below suppose that these pass
-    time, origin = aligned(rows.times, rows.origins)
-    clock = options.clock or Spacing.of(series, time, origin).clock()
-    ahead = clock.horizons(time, origin) if options.horizon_column is None else rows.horizon
-    codes, owners, horizons, keys = _cells(series, labels, np.asarray(ahead), "horizon")
-    if (
-        options.horizon_column is None
-        and len(origin.distinct) >= 10
-        and 4 * len(keys) > 3 * len(codes) >= 20 * 3 * (owners[-1] + 1)
-    ):
-        raise InputError(
-            f"Nearly every row has a horizon of its own ({count(len(keys), 'horizon')} in "
-            f"{clock.horizon.name}s, on {count(len(codes), 'row')}), so no weights could be learnt. Add a "
-            "column that says which rows share their weights, and name it with horizon= (--horizon)."
-        )
+    dates = dated(rows, options, series, labels)
+    time = dates.time
+    origin = dates.origin
+    assert origin is not None
+    faults += dates.faults
+    skip_reasons(dates.faults, series, labels, options.errors == "skip")
+    counted = options.horizon_column is None
+    ahead = (
+        dates.calendars.take(dates.series).horizons(dates.series, time, origin)
+        if counted
+        else np.asarray(rows.horizon)
+    )
+    codes, owners, horizons, keys = _cells(series, labels, ahead, "horizon")
 
-    found = match(rows, rows.groups, (series, labels), (time, origin), clock.time, revise=revise)
-    events, knowledge = found.events, known_when(found, origin, options)
+    found = match(rows, rows.groups, dates, options.stated, revise=revise)
+    events = found.events
+    alone = warn_if_alone(rows, dates, events)
+    if counted:
+        _check_cells(dates.calendars, len(origin.distinct), len(keys), len(codes))
+    knowledge = known_when(found, options)
     faults += _repeated_forecasts(rows, events.of_rows * len(origin.distinct) + origin.codes)
-    faults += [*found.faults, *own_outcomes(rows, events, origin, knowledge, options)]
+    faults += [*found.faults, *own_outcomes(rows, events, knowledge, options)]
     rows = replace(rows, y=knowledge.actuals())
     if options.missing == "raise":
         faults += gap_faults(rows, response)
     reasons = skip_reasons(faults, series, labels, options.errors == "skip")
-    if options.vintage is None and options.delay is None:
-        warn_if_unfinished(events, origin, clock)
+    if options.vintage is None:
+        warn_of_timing(events, due(events, options.delay), options.delay, options.freq is not None)
+    warn_of_late_archive(found, options)
+    if counted and not alone:
+        warn_if_split(dates, events, ahead, np.bincount(owners))
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 
     order = _order(codes, origin, time)
@@ -184,11 +207,29 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
         issued[np.isin(codes[order], list(skipped))] = -np.inf
     knowledge = replace(knowledge, issued=issued, events=knowledge.events[order])
     assert rows.times is not None and rows.origins is not None
-    real = RealTime(rows.origins.take(order), knowledge, clock, options.vintage is None)
-    panel = _panel(rows, order, offsets, horizons, skipped)
+    rounds = None if rows.rounds is None else rows.rounds.take(order)
     return Sample(
-        panel, rows.names, rows.index, order, rows.times.take(order), keys, skipped, real, found.outcomes
+        panel=_panel(rows, order, offsets, horizons, skipped),
+        names=rows.names,
+        index=rows.index,
+        order=order,
+        times=rows.times.take(order),
+        keys=keys,
+        skipped=skipped,
+        real_time=RealTime(rows.origins.take(order), knowledge, options.vintage is None, rounds=rounds),
+        outcomes=found.outcomes,
+        calendars=dates.calendars.take(owners),
     )
+
+
+def _check_cells(calendars: Calendars, origins: int, cells: int, rows: int) -> None:
+    """Refuse horizons that leave no cell enough rows to learn from."""
+    if origins >= 10 and 4 * cells > 3 * rows and rows >= 20 * len(calendars.codes):
+        raise InputError(
+            f"Nearly every row has a horizon of its own ({count(cells, 'horizon')} in "
+            f"{calendars[0].steps.name}s, on {count(rows, 'row')}), so no weights could be learnt. Add a "
+            "column that says which rows share their weights, and name it with horizon= (--horizon)."
+        )
 
 
 def _order(cells: Ints, origin: Dates, time: Dates) -> Ints:
@@ -203,5 +244,5 @@ def arrange(rows: Rows, options: Options, response: Hashable = "y", *, revise: b
     """Put the rows into series in order, and refuse or blank the series that cannot be used."""
     sample = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
     if options.exclude:
-        sample = replace(sample, excluded=within(sample.timeline(), options.exclude, "exclude"))
+        sample = replace(sample, excluded=sample.within(options.exclude, "exclude"))
     return sample.scheduled()

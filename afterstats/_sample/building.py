@@ -15,7 +15,7 @@ from .._calendar.timeline import find_times, time_columns
 from .._formula.parsing import DOT, parse
 from .._formula.selection import choose_terms
 from .._frames import NOTICES, adopt_case, has, lookup, row_name, to_pandas
-from .._messages import listing, quote, recorded_warnings, warn
+from .._messages import listing, quote, recorded_warnings, suggest, warn
 from ..errors import InputError
 from .checks.columns import warn_of_suspects, warn_of_text
 from .checks.look_ahead import look_ahead, warn_of_unused_vintages
@@ -57,6 +57,12 @@ def with_actuals(
 ) -> tuple[Recipe, pd.DataFrame, list[OutcomeTable]]:
     """Read the second table, if there is one, and check that the options make sense with it."""
     tables = []
+    for option, name in (("freq", recipe.freq_column), ("rounds", recipe.rounds_column)):
+        if name is not None and not has(frame, name):
+            raise InputError(
+                f"{option}={quote(name)} is neither a column nor a pandas alias, such as 'M', 'Q-FEB' or "
+                f"'W-SAT'. {suggest(name, frame.columns)}"
+            )
     if actuals is not None:
         recipe, table = read_actuals(recipe, actuals)
         frame, tables = without_actuals(recipe, frame), [table]

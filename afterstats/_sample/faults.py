@@ -51,6 +51,23 @@ def repeated_dates(rows: Rows, times: pd.Index, order: Ints | None, offsets: Int
     return [Fault(repeats + 1 if order is None else order[repeats + 1], describe)]
 
 
+def shared_periods(rows: Rows, events: Ints) -> list[Fault]:
+    """Without origins, find two dates of one cell that name the same period."""
+    assert rows.times is not None and rows.calendars is not None
+    table = pd.DataFrame({"event": events, "horizon": rows.horizon, "time": pd.factorize(rows.times)[0]})
+    again = np.flatnonzero(table.duplicated(["event", "horizon"]) & ~table.duplicated())
+
+    def describe(i: int) -> str:
+        assert rows.times is not None and rows.calendars is not None
+        periods = rows.calendars[i].periods
+        return (
+            f"Under freq={quote(periods.alias)}, {quote(rows.times[int(np.argmax(events == events[i]))])} "
+            f"and {quote(rows.times[i])} are one {periods.name}. Keep one row for each, or correct freq."
+        )
+
+    return [Fault(again, describe)] if len(again) else []
+
+
 def gap_faults(rows: Rows, response: Hashable) -> list[Fault]:
     def fault(name: Hashable, gaps: Ints) -> Fault:
         cure = "and missing='raise' refuses gaps. Fill it in, or use missing='skip'."

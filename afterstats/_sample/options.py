@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from numbers import Number, Real
 from typing import Any
 
-from .._calendar.horizons import Clock
+from .._calendar.aliases import alias_or_column, read_alias
+from .._calendar.calendars import Calendar
+from .._calendar.periods import Observed, Periods
 from .._calendar.publication import Delay, Release, checked_delay, checked_release
 from .._calendar.spans import Span, checked_spans
 from .._calendar.timeline import time_columns
@@ -35,7 +37,24 @@ class Options:
     exclude: tuple[Span, ...] = ()
     bounds: tuple[float, float] | None = None
     density: str | None = None  # None is the default of the family and the data
-    clock: Clock | None = None  # fixes the frequencies, where the rows are only a part of the data
+    freq: Periods | Hashable | None = None  # the times' periods, or the column that states each series'
+    rounds: Periods | Hashable | None = None  # the periods in which origins make one round, or a column
+    step: Periods | None = None  # the length of a step, where the steps run across the columns
+    finest: tuple[Calendar, ...] = ()  # the whole panel's, where the rows are only a part of it
+
+    @property
+    def stated(self) -> Periods | None:
+        """The periods that were stated for every series."""
+        given = self.step if self.freq is None else self.freq
+        return given if isinstance(given, Periods) else None
+
+    @property
+    def freq_column(self) -> Hashable | None:
+        return None if isinstance(self.freq, Periods) else self.freq
+
+    @property
+    def rounds_column(self) -> Hashable | None:
+        return None if isinstance(self.rounds, Periods) else self.rounds
 
     @property
     def horizon_column(self) -> Hashable | None:
@@ -50,7 +69,8 @@ class Options:
     def roles(self) -> list[Hashable]:
         """The columns that place a row."""
         dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))
-        return [*self.series_columns, *time_columns(self.horizon_column), *dates]
+        others = (self.horizon_column, self.freq_column, self.rounds_column)
+        return [*self.series_columns, *(name for name in others if name is not None), *dates]
 
 
 def _date_columns(role: str, given: Any) -> Any:
@@ -95,6 +115,22 @@ def _actuals_columns(given: Any) -> dict[str, Hashable] | None:
     return {role: _date_columns(f"actuals_columns[{quote(role)}]", name) for role, name in given.items()}
 
 
+def _rounds(rounds: Any, origin: Any) -> Periods | Hashable | None:
+    if rounds is not None and origin is None:
+        raise InputError("rounds joins origins into rounds. Name their column with origin= (--origin).")
+    checked = alias_or_column(rounds, "rounds")
+    if isinstance(checked, Observed):
+        raise InputError("rounds cannot be 'observed', which is the default. Give an alias or a column.")
+    return checked
+
+
+def _step(step: Any) -> Periods | None:
+    periods = None if step is None else read_alias(step, "step")
+    if step is not None and (periods is None or isinstance(periods, Observed)):
+        raise InputError(f"step cannot be {quote(step)}. Give a pandas alias, such as 'Q', 'M' or 'W-SAT'.")
+    return periods
+
+
 def _check_timing(origin: Any, vintage: Any, delay: Delay | None, release: Release) -> None:
     if vintage is not None and delay is not None:
         raise InputError("vintage and delay both say when an outcome was published. Give one of them.")
@@ -121,6 +157,9 @@ def checked_options(
     exclude: Any = None,
     bounds: Any = None,
     density: Any = None,
+    freq: Any = None,
+    rounds: Any = None,
+    step: Any = None,
 ) -> Options:
     """Check the keywords that every constructor shares."""
     names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
@@ -174,4 +213,7 @@ def checked_options(
         exclude=checked_spans(exclude, "exclude"),
         bounds=_bounds(bounds),
         density=None if density is None else choice("density", density, ("family", "tracking")),
+        freq=alias_or_column(freq, "freq"),
+        rounds=_rounds(rounds, origin),
+        step=_step(step),
     )

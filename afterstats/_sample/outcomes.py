@@ -67,6 +67,10 @@ class Outcomes:
         arrays = (getattr(self, name)[rows] for name in ARRAYS)
         return Outcomes([values.take(rows) for values in self.groups], *arrays)
 
+    def dates_of(self, rows: Ints) -> Outcomes:
+        """Like `take`, without the labels."""
+        return Outcomes((), *(getattr(self, name)[rows] for name in ARRAYS))
+
     @classmethod
     def joined(cls, parts: Sequence[Outcomes]) -> Outcomes:
         first, *others = parts

@@ -21,6 +21,8 @@ from ..errors import InputError
 from .arranging import arrange
 from .faults import undated_values
 from .options import Options
+from .real_time.rounds import in_rounds
+from .real_time.series_calendars import stated_in
 from .sample import Rows, Sample
 
 
@@ -79,6 +81,12 @@ class Recipe(Options):
             "horizon": horizon,
             "origins": origins,
             "vintages": vintages,
+            "rounds": None
+            if self.origin is None or self.rounds_column is None
+            else label_column(frame, self.rounds, "rounds"),
+            "calendars": stated_in(lookup(frame, self.freq))
+            if self.freq_column is not None and has(frame, self.freq)
+            else None,
         }
 
     def read(self, frame: pd.DataFrame) -> Rows:
@@ -87,7 +95,8 @@ class Recipe(Options):
         y = self.response.evaluate(frame, faults)
         columns = [term.evaluate(frame, faults) for term in self.terms]
         names = pd.Index([term.label for term in self.terms], tupleize_cols=False)
-        return Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
+        rows = Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
+        return in_rounds(rows, self)
 
     def unknown_columns(self, frame: pd.DataFrame) -> list[Hashable]:
         """List what ``.`` would take from new data, and the fit does not have."""

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.horizons import Clock
+from .._calendar.calendars import Calendars
 from .._calendar.known import Knowledge
+from .._calendar.spans import Span, within
 from .._frames import Fault
 from .._kernels.arrays import Panel
 from .._kernels.schedule import Schedule
 from .._types import Bools, Floats, Ints
+from .dating import Dating
 from .numbering import find_series_numbers, number_series, run_rows
 from .outcomes import Outcomes, OutcomeTable
 
@@ -36,12 +38,14 @@ class Rows:
     vintages: pd.Index | None = None  # of y
     outcomes: Outcomes | None = None  # those that an earlier fit holds
     tables: Sequence[OutcomeTable] = ()  # those that came apart from the forecasts
+    rounds: pd.Index | None = None  # the column that says which origins make one round
+    calendars: Calendars | None = None  # those that a column states, or that an earlier fit settled
 
     def take(self, rows: Ints) -> Rows:
         """Keep some rows, or reorder them. Faults are left to the caller."""
         dates: dict[str, Any] = {
             name: None if (column := getattr(self, name)) is None else column.take(rows)
-            for name in ("times", "origins", "vintages")
+            for name in ("times", "origins", "vintages", "rounds", "calendars")
         }
         return replace(
             self,
@@ -56,15 +60,15 @@ class Rows:
 
 @dataclass(frozen=True)
 class RealTime:
-    """What a sample knows if its forecasts have origins. Each series of its panel is then one horizon of one
+    """What a sample knows if its forecasts have origins. Each cell of its panel is then one horizon of one
     series.
     """
 
     origins: pd.Index  # in the panel's order
     knowledge: Knowledge
-    clock: Clock
     due: bool  # the outcomes fall due by a rule, and have no vintages
     by_horizon: bool = True  # the last level of the keys is the horizon; if not, only one horizon is held
+    rounds: pd.Index | None = None  # if a column named them
 
 
 @dataclass(frozen=True)
@@ -76,12 +80,35 @@ class Sample:
     index: pd.Index  # in the user's order
     order: Ints | None  # the user's position of each row of the panel, if they differ
     times: pd.Index | None  # in the panel's order
-    keys: pd.Index | None  # a label for each series of the panel; None if it is all one
-    skipped: Mapping[int, str] = field(default_factory=dict)  # series that were blanked, with the reasons
+    keys: pd.Index | None  # a label for each cell; None if it is all one
+    skipped: Mapping[int, str] = field(default_factory=dict)  # cells that were blanked, with the reasons
     real_time: RealTime | None = None
     outcomes: Outcomes | None = None  # all that were given, if they did not simply come with their rows
     excluded: Bools | None = None  # rows whose outcomes teach nothing
     notices: tuple[str, ...] = ()  # the warnings that were given about the data
+    calendars: Calendars | None = None  # of the cells, if they were needed to arrange the rows; see `dating`
+
+    @cached_property
+    def dating(self) -> Dating | None:
+        """The rows' times as periods on their series' calendars, if the rows have times."""
+        if self.times is None:
+            return None
+        origins = None if self.real_time is None else self.real_time.origins
+        return Dating.of(self.times, origins, self.panel.lengths, self.calendars)
+
+    def within(self, spans: tuple[Span, ...], name: str) -> Bools:
+        """Mark the rows whose periods, or else whose labels, fall in any of some spans."""
+        return within(self.labels(), spans, name) if self.dating is None else self.dating.within(spans, name)
+
+    def knowledge(self) -> Knowledge | None:
+        """When each row was forecast and its outcome published, on one scale for all series.
+
+        Without origins, a row counts as made at the end of the period that lies its horizon before its time,
+        and an outcome as published at the end of its own. Rows without times have no such scale.
+        """
+        if self.real_time is not None:
+            return self.real_time.knowledge
+        return None if self.dating is None else self.dating.lagged(self.panel.y, self.panel.horizons)
 
     def scheduled(self) -> Sample:
         """Work out what each row may learn from, where its horizon alone does not say."""
@@ -104,7 +131,7 @@ class Sample:
 
     @cached_property
     def members(self) -> tuple[Ints, pd.Index]:
-        """The user's series to which each series of the panel belongs, and their labels."""
+        """The user's series to which each cell belongs, and their labels."""
         keys = self.keys
         if keys is None or not self.grouped:
             return np.zeros(self.panel.n_series, np.int64), pd.RangeIndex(1)
@@ -133,7 +160,7 @@ class Sample:
         return self.labels() if self.times is None else self.times
 
     def used(self) -> Ints:
-        """Return the numbers of the series that were not skipped."""
+        """Return the numbers of the cells that were not skipped."""
         return np.delete(np.arange(self.panel.n_series), list(self.skipped))
 
     def reasons(self) -> dict[int, str]:
@@ -141,23 +168,23 @@ class Sample:
         return {int(self.members[0][number]): reason for number, reason in self.skipped.items()}
 
     def last_actuals(self) -> Ints:
-        """Return each series' last row that has an actual, or -1."""
+        """Return each cell's last row that has an actual, or -1."""
         y = self.panel.y
         return np.maximum.reduceat(np.where(np.isnan(y), -1, np.arange(len(y))), self.panel.offsets[:-1])
 
     def pending(self, fitted: Floats) -> Ints:
-        """Return the rows that have a forecast and come after their series' last actual."""
+        """Return the rows that have a forecast and come after their cell's last actual."""
         later = np.arange(len(fitted)) > np.repeat(self.last_actuals(), self.panel.lengths)
         return np.flatnonzero(later & ~np.isnan(fitted))
 
     def overlap(self, rows: Ints) -> int:
-        """Tell how many errors can overlap among some rows of one series: 1 if none was still awaited."""
+        """Tell how many errors can overlap among some rows of one cell: 1 if none was still awaited."""
         if self.real_time is not None:
             return 1 + self.real_time.knowledge.awaited(rows)
         return int(self.panel.horizons[np.searchsorted(self.panel.offsets, rows[:1].sum(), "right") - 1])
 
     def take(self, numbers: Ints, keys: pd.Index | None, *, by_horizon: bool = False) -> Sample:
-        """Return some series of the panel, under new labels."""
+        """Return some cells, under new labels."""
         panel, rows = self.panel, run_rows(self.panel.offsets, numbers)
         positions = rows if self.order is None else self.order[rows]
         places = np.sort(positions)
@@ -167,6 +194,7 @@ class Sample:
             origins=self.real_time.origins.take(rows),
             knowledge=self.real_time.knowledge.take(rows),
             by_horizon=by_horizon,
+            rounds=None if self.real_time.rounds is None else self.real_time.rounds.take(rows),
         )
         offsets = np.append(0, np.cumsum(panel.lengths[numbers]))
         return replace(
@@ -178,6 +206,7 @@ class Sample:
             keys=keys,
             skipped={k: self.skipped[n] for k, n in enumerate(numbers.tolist()) if n in self.skipped},
             real_time=real,
+            calendars=self.calendars and self.calendars.take(numbers),
             excluded=None if self.excluded is None else self.excluded[rows],
         ).scheduled()
 
@@ -197,7 +226,7 @@ class Sample:
         return replace(one, index=one.index.droplevel(list(range(labels.nlevels)))) if long else one
 
     def horizon(self, numbers: Ints) -> Sample:
-        """Return the series of the panel that have one horizon, without it in their labels."""
+        """Return the cells that have one horizon, without it in their labels."""
         return self.take(numbers, self.members[1].take(self.members[0][numbers]) if self.grouped else None)
 
     def rows(self) -> Rows:
@@ -212,6 +241,18 @@ class Sample:
             for number, reason in self.skipped.items()
         ]
         y = panel.y[places] if self.outcomes is None else np.full(len(places), np.nan)
-        placed = (self.index, times, groups, panel.horizons[series], faults)
-        origins = None if self.real_time is None else self.real_time.origins.take(places)
-        return Rows(y, list(panel.x[places].T), self.names, *placed, origins, outcomes=self.outcomes)
+        real = self.real_time
+        return Rows(
+            y=y,
+            columns=list(panel.x[places].T),
+            names=self.names,
+            index=self.index,
+            times=times,
+            groups=groups,
+            horizon=panel.horizons[series],
+            faults=faults,
+            origins=None if real is None else real.origins.take(places),
+            outcomes=self.outcomes,
+            rounds=None if real is None or real.rounds is None else real.rounds.take(places),
+            calendars=self.calendars and self.calendars.take(series),
+        )

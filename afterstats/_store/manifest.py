@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 
 from .. import _limits as limits
-from .._calendar.frequency import Frequency
-from .._calendar.horizons import Clock
 from .._calendar.known import Knowledge
 from .._formula.terms import Term
 from .._kernels.arrays import Fit, Panel
@@ -23,6 +21,7 @@ from .._sample.sample import RealTime, Sample
 from .._version import __version__
 from ..families import Family
 from ..families._registry import BY_NAME
+from .calendars import decode_calendars, decode_option, encode_calendars, encode_option, from_frequencies
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
 from .wording import Wording
 
@@ -38,7 +37,7 @@ _RECIPE_SINCE_2 = {
     "bounds": None,
     "density": None,
 }
-_RECIPE_SINCE_3 = {"actuals_columns": None}
+_RECIPE_SINCE_3 = {"actuals_columns": None, "freq": None, "rounds": None, "step": None}
 _RECIPE = (
     "formula",
     "open",
@@ -113,10 +112,7 @@ def describe(
         return {
             "origins": encode_index(real.origins, store),
             "knowledge": {name: store(getattr(real.knowledge, name)) for name in _KNOWLEDGE},
-            "frequencies": [
-                _optional(one, lambda f: encode_value((f.unit, f.step, f.anchor, f.holidays)))
-                for one in (real.clock.time, real.clock.horizon)
-            ],
+            "rounds": _optional(real.rounds, lambda index: encode_index(index, store)),
             "due": real.due,
             "by_horizon": real.by_horizon,
         }
@@ -142,7 +138,7 @@ def describe(
         "written_by": __version__,
         "family": _family(family),
         "terms": [encode_value((t.label, t.columns, t.expression)) for t in (recipe.response, *recipe.terms)],
-        "recipe": {name: encode_value(getattr(recipe, name)) for name in _RECIPE},
+        "recipe": {name: encode_option(getattr(recipe, name)) for name in _RECIPE},
         "data": {name: store(getattr(sample.panel, name)) for name in _PANEL},
         "order": _optional(sample.order, store),
         "labels": {
@@ -151,6 +147,7 @@ def describe(
         },
         "skipped": list(sample.skipped.items()),
         "real_time": _optional(sample.real_time, real_time),
+        "calendars": _optional(sample.dating, lambda dating: encode_calendars(dating.calendars, store)),
         "outcomes": _optional(sample.outcomes, outcomes),
         "excluded": _optional(sample.excluded, store),
         "warnings": list(sample.notices),
@@ -172,7 +169,9 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         }
         manifest["fit"] = manifest["fit"] | {"unclipped": None, "next_wild": None}
     if manifest["version"] == 2:
-        manifest = manifest | {"version": 3}
+        real = manifest["real_time"]
+        manifest = manifest | {"version": 3, "calendars": _optional(real, from_frequencies)}
+        manifest["real_time"] = real and real | {"rounds": None}
         manifest["recipe"] = manifest["recipe"] | _RECIPE_SINCE_3
     return manifest
 
@@ -182,12 +181,9 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
 
     def real_time(parts: dict[str, Any]) -> RealTime:
         knowledge = Knowledge(**{name: fetch(parts["knowledge"][name]) for name in _KNOWLEDGE})
-        clock = Clock(
-            *(_optional(one, lambda f: Frequency(*decode_value(f))) for one in parts["frequencies"])
-        )
-        return RealTime(
-            decode_index(parts["origins"], fetch), knowledge, clock, parts["due"], parts["by_horizon"]
-        )
+        rounds = _optional(parts["rounds"], lambda index: decode_index(index, fetch))
+        origins = decode_index(parts["origins"], fetch)
+        return RealTime(origins, knowledge, parts["due"], parts["by_horizon"], rounds)
 
     def outcomes(parts: dict[str, Any]) -> Outcomes:
         return Outcomes(
@@ -203,7 +199,7 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
 
     response, *terms = (Term(*decode_value(term)) for term in manifest["terms"])
     recipe = Recipe(
-        response, tuple(terms), **{name: decode_value(manifest["recipe"][name]) for name in _RECIPE}
+        response, tuple(terms), **{name: decode_option(manifest["recipe"][name]) for name in _RECIPE}
     )
     y, x, offsets, horizons = (fetch(manifest["data"][name]) for name in _PANEL)
     sample = Sample(
@@ -213,6 +209,9 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
         real_time=_optional(manifest["real_time"], real_time),
         outcomes=_optional(manifest["outcomes"], outcomes),
         excluded=_optional(manifest["excluded"], fetch),
+        calendars=_optional(
+            manifest["calendars"], lambda parts: decode_calendars(parts, fetch, len(horizons))
+        ),
         notices=tuple(map(str, manifest["warnings"])),
         **{
             name: _optional(manifest["labels"][name], lambda parts: decode_index(parts, fetch))
@@ -282,6 +281,8 @@ def _in_real_time(sample: Sample, real: RealTime) -> bool:
         )
         and _shaped((known.dates, (releases,), "f8"), (known.bounds, (len(known.bounds),), "i8"))
         and len(real.origins) == rows
+        and (real.rounds is None or len(real.rounds) == rows)
+        and sample.calendars is not None
         and sample.times is not None
         and 0 <= known.events.min() <= known.events.max() < len(known.bounds) - 1
         and (known.bounds[0], known.bounds[-1]) == (0, releases)

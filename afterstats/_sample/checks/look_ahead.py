@@ -7,7 +7,10 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from ..._calendar.horizons import Spacing, aligned
+from ..._calendar.calendars import UNKNOWN, Calendars
+from ..._calendar.columns import aligned
+from ..._calendar.runs import Runs
+from ..._calendar.settling import settle
 from ..._frames import lookup
 from ..._messages import count, quote, warn
 from ..._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
@@ -41,11 +44,26 @@ def _horizon_columns(recipe: Recipe, head: pd.DataFrame, spare: list[Hashable]) 
     return ""
 
 
+def _lags(times: pd.Index, values: pd.Index) -> bool:
+    """Tell numbers that are earlier times of the same rows, as a second column of decimal years is."""
+    if times.dtype.kind not in "iuf" or len(distinct := times.dropna().unique()) < 8:
+        return False
+    own = values.to_numpy(float, na_value=np.nan)
+    before = times.to_numpy(float, na_value=np.nan) - own
+    lags = np.unique(np.round(before, 1))
+    return bool(
+        (before > 0).all() and 2 * np.isin(own, distinct).sum() > len(own) and 4 * len(lags) <= len(distinct)
+    )
+
+
 def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, spare: list[Hashable]) -> str:
     columns = {}
     for name in spare:
         like_origin, values = ORIGIN_NAME.fullmatch(str(name)), pd.Index(lookup(head, name))
-        dates = (values if like_origin else None) if values.dtype.kind in "iuf" else read_dates(values)
+        if values.dtype.kind not in "iuf":
+            dates = read_dates(values)
+        else:
+            dates = values if like_origin or (times is not None and _lags(times, values)) else None
         if dates is not None and not dates.hasnans:
             columns[name] = dates
     if times is None:
@@ -56,23 +74,20 @@ def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, s
     for name, dates in columns.items():
         try:
             groups = [pd.Index(lookup(head, group)) for group in recipe.groups]
-            time, origin = aligned(times, dates)
-            frequency = (
-                Spacing.of(number_series(groups, head.index)[0] if groups else None, time, origin)
-                .clock()
-                .time
-            )
+            time, origin = aligned(times, dates, recipe.stated)
         except InputError:
             continue
-        if frequency is None:
-            continue
-        ahead = frequency.number(time.wall)[time.codes] - frequency.number(origin.wall)[origin.codes]
+        series = number_series(groups, head.index)[0] if groups else np.zeros(len(head), np.int64)
+        calendars = settle(Runs.of(series, time)).take(series)
+        ahead = Calendars(calendars.distinct, calendars.codes).horizons(series, time, origin)
+        ahead[calendars.each(lambda one: one.reading == UNKNOWN)] = 0
         if (excess := ahead - _allowed(recipe, head)).max() > 0:
             k = int(np.argmax(excess))
             return (
-                f"Column {quote(name)} lies up to {count(int(ahead[k]), frequency.name)} before the time "
-                f"({quote(dates[k])} for {quote(times[k])}), which is more than the horizon. If it says when "
-                f"each forecast was made, the weights look ahead: pass origin={quote(name)} (--origin)."
+                f"Column {quote(name)} lies up to {count(int(ahead[k]), calendars[k].periods.name)} before "
+                f"the time ({quote(dates[k])} for {quote(times[k])}), which is more than the horizon. If it "
+                f"says when each forecast was made, the weights look ahead: pass origin={quote(name)} "
+                "(--origin)."
             )
     return ""
 
@@ -95,11 +110,9 @@ def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> s
     """Say why the fit probably looks ahead, if it does. ``times`` are the frame's own."""
     if recipe.origin is not None:
         return ""
-    used = {
-        *recipe.roles,
-        *(recipe.long or ()),
-        *(name for term in (recipe.response, *recipe.terms) for name in term.columns),
-    }
+    used = {*recipe.roles, *(recipe.long or ()), *recipe.response.columns}
+    if not recipe.open or times is None or times.dtype.kind not in "iuf":
+        used |= {name for term in recipe.terms for name in term.columns}
     named = [name for name in (*frame.columns, *frame.index.names) if name not in used and name is not None]
     spare = [name for name in named if times is None or name != times.name][:50]
     if not spare and not any(HORIZON_NAME.fullmatch(str(name)) for name in recipe.groups):

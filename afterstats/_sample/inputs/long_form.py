@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -11,44 +10,22 @@ import numpy as np
 import pandas as pd
 
 from ... import _limits as limits
-from ..._calendar.frequency import as_dates, shown_frequency
-from ..._calendar.horizons import Dates, on_calendar
-from ..._calendar.timeline import find_times, is_dated, time_columns
+from ..._calendar.timeline import time_columns
 from ..._formula.terms import Term
 from ..._frames import Fault, adopt_case, has, label_column, lookup, numbers, row_name
 from ..._messages import listing, quote, warn
-from ..._options import whole
 from ..._types import Floats, Ints
 from ...errors import InputError
 from ..numbering import number_series
 from ..options import Options
 from ..outcomes import OutcomeTable
+from ..real_time.events import Events
+from ..real_time.rounds import in_rounds
+from ..real_time.series_calendars import dated
 from ..recipe import Recipe
 from ..sample import Rows
 from .actuals import outcome_table
-
-_STACKED = "forecast of the step"
-
-
-def _numbered(frame: pd.DataFrame, stem: Any) -> dict[Hashable, int]:
-    """Find columns such as UNEMP1 and UNEMP2."""
-    found = {
-        name: re.fullmatch(re.escape(str(stem)) + r"[\W_]?(\d+)", str(name), re.IGNORECASE)
-        for name in frame.columns
-    }
-    return {name: int(match[1]) for name, match in found.items() if match}
-
-
-def _steps(frame: pd.DataFrame, forecast: Any, first_step: Any) -> tuple[tuple[Hashable, int], ...]:
-    first = whole("first_step", first_step, -1000, 100_000)
-    if isinstance(forecast, list | tuple):
-        return tuple((name, first + k) for k, name in enumerate(forecast))
-    if not (columns := _numbered(frame, forecast)):
-        raise InputError(
-            "With first_step, forecast must list a column for each step, or give the stem of numbered "
-            f"columns. No column is {quote(forecast)} and a number."
-        )
-    return tuple((name, first + number - min(columns.values())) for name, number in columns.items())
+from .steps_across import STACKED, numbered, stack_steps, step_columns
 
 
 def long_recipe(
@@ -65,8 +42,10 @@ def long_recipe(
             raise InputError(
                 "first_step counts from each forecast's origin. Name its column with origin= (--origin)."
             )
-        steps, forecast = _steps(frame, forecast, first_step), _STACKED
+        steps, forecast = step_columns(frame, forecast, first_step), STACKED
         options = replace(options, time=options.time or "time")
+    elif options.step is not None:
+        raise InputError("step is the length of the steps that first_step counts. Give both, or use freq=.")
     elif isinstance(forecast, list | tuple):
         raise InputError(f"forecast must be the name of a column. {across}")
     roles = {"time": options.time, "forecaster": forecaster, "forecast": forecast, "actual": actual}
@@ -81,40 +60,6 @@ def long_recipe(
     return Recipe.of(options, Term.plain(actual), long=(forecaster, forecast), steps=steps)
 
 
-def _stack_steps(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFrame]:
-    """Give each step its own row, dated so many of the origins' periods on."""
-    origins = find_times(frame, recipe.origin, role="origin")
-    assert origins is not None
-    dates = Dates.of(origins)
-    dates = Dates(dates.codes, on_calendar(dates.distinct, False))
-    frequency = shown_frequency(dates.distinct, dates.neighbours(None), loose=is_dated(dates.distinct))
-    frequency = frequency or (recipe.clock.time if recipe.clock else None)
-    if frequency is None and is_dated(dates.distinct):
-        raise InputError(
-            f"The origins in {quote(origins.name)} show no frequency, so a step has no length. Give them as "
-            "periods, such as 2020Q1."
-        )
-    if has(frame, recipe.response.label) and lookup(frame, recipe.response.label).notna().any():
-        raise InputError(
-            f"With steps across the columns, {quote(recipe.response.label)} has no one date. Move it to "
-            "actuals= (--actuals)."
-        )
-    parts = []
-    for name, step in recipe.steps:
-        if isinstance(dates.distinct, pd.PeriodIndex) or frequency is None or not is_dated(dates.distinct):
-            times = dates.distinct + step
-        else:
-            times = as_dates(frequency.shift(frequency.start(dates.wall), step)).tz_localize(
-                dates.distinct.tz
-            )
-        own = {
-            "_".join(map(str, time_columns(recipe.time))): times.take(dates.codes),
-            _STACKED: lookup(frame, name, "forecast").array,
-        }
-        parts.append(frame.drop(columns=[name for name, _ in recipe.steps]).assign(**own))
-    return replace(recipe, time="_".join(map(str, time_columns(recipe.time)))), pd.concat(parts)
-
-
 def _outcomes_as_rows(recipe: Recipe, frame: pd.DataFrame) -> pd.DataFrame:
     """Where the actual is a name among the forecasters, make it a column."""
     assert recipe.long is not None
@@ -125,7 +70,7 @@ def _outcomes_as_rows(recipe: Recipe, frame: pd.DataFrame) -> pd.DataFrame:
     if not (own := (ids == actual).fillna(False).to_numpy(bool)).any():
         if not has(frame, actual):
             across = " The steps seem to run across the columns: see first_step= (--first-step)." * (
-                len(_numbered(frame, actual)) > 1
+                len(numbered(frame, actual)) > 1
             )
             try:
                 lookup(frame, actual, "actual")
@@ -157,10 +102,8 @@ def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFram
     if recipe.origin is None:  # such a row stands in each of its series' horizons
         known = frame[[*recipe.series_columns, recipe.horizon]].drop_duplicates()
         how = {"on": recipe.series_columns} if recipe.series_columns else {"how": "cross"}
-        copies = (
-            own.drop(columns=recipe.horizon).assign(**{_STACKED: np.arange(len(own))}).merge(known, **how)
-        )
-        frame = pd.concat([frame, copies.set_axis(own.index.take(copies.pop(_STACKED)))])
+        copies = own.drop(columns=recipe.horizon).assign(**{STACKED: np.arange(len(own))}).merge(known, **how)
+        frame = pd.concat([frame, copies.set_axis(own.index.take(copies.pop(STACKED)))])
         horizons = frame[recipe.horizon]
         if horizons.dtype.kind == "f" and (horizons == np.floor(horizons)).all():  # made floats by the gaps
             frame[recipe.horizon] = horizons.astype(np.int64)
@@ -190,11 +133,15 @@ def _warn_if_apart(times: pd.Index, x: Floats, names: pd.Index) -> None:
             2 * np.isin(own, others).sum() > len(own)
             and not (present[apart].any(axis=0) & present[together].any(axis=0)).any()
         ):
-            first, other = (times[np.argmax(present[rows].any(axis=0))] for rows in (apart, together))
+            own_dates, other_dates = (times[present[rows].any(axis=0)] for rows in (apart, together))
+            if own_dates.isin(other_dates).any():  # the origins keep them apart, which a guard will say
+                return
+            first = own_dates[0]
+            other = other_dates[0]
             warn(
                 f"{listing(names[apart])} never shares a date with {listing(names[together])}, so they are "
                 f"never combined: one has {quote(first)} where another has {quote(other)}. If they mean the "
-                "same periods, write the dates in one way, for example with .dt.to_period('M')."
+                "same periods, state those with freq= (--freq), such as 'M' or 'W-SAT'."
             )
 
 
@@ -217,16 +164,28 @@ def row_labels(rows: Rows) -> list[pd.Index]:
     return [*rows.groups, *([] if rows.origins is None else [rows.origins]), rows.times]
 
 
+def _spelt_alike(rows: Rows, recipe: Recipe) -> Rows:
+    """Where the periods are stated, forecasters may name one by different dates. Give them all the first."""
+    if not isinstance(rows.times, pd.DatetimeIndex) or rows.times.hasnans:
+        return rows
+    groups = [values for values in rows.groups if values.name in recipe.series_columns]
+    series, labels = number_series(groups, rows.index) if groups else (None, None)
+    events = Events.of(dated(replace(rows, origins=None), recipe, series, labels))
+    return replace(rows, times=rows.times.take(events.first_rows[events.of_rows]))
+
+
 def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     """Pivot to a row for each series, origin and date, in that order, and a column for each forecaster."""
     assert recipe.long is not None
     long, frame = recipe.long, adopt_case(frame, recipe.columns)
     if recipe.steps:
-        recipe, frame = _stack_steps(recipe, frame)
+        recipe, frame = stack_steps(recipe, frame)
     frame, tables = _unplaced_outcomes(recipe, _outcomes_as_rows(recipe, frame))
     faults: list[Fault] = []
     actuals = numbers(lookup(frame, recipe.response.label, "actual"), faults)
     flat = Rows(actuals, [], pd.Index([]), frame.index, **recipe.place(frame, actuals, faults))
+    if recipe.freq is not None:
+        flat = _spelt_alike(flat, recipe)
     times, origins = flat.times, flat.origins
     assert times is not None
     values = numbers(lookup(frame, long[1], "forecast"), faults)
@@ -298,6 +257,11 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
         )
     assert rows.times is not None
     _warn_if_apart(rows.times, x, names)
-    if rows.origins is not None:
-        _warn_if_apart(rows.origins, x, names)
-    return replace(rows, faults=[fault.moved(row) for fault in faults], tables=tables)
+    rows = replace(rows, faults=[fault.moved(row) for fault in faults], tables=tables)
+    if recipe.rounds is None:
+        return rows
+    rows = in_rounds(rows, recipe)
+    moved, index = number_series(row_labels(rows), rows.index)
+    return replace(
+        rows.take(np.argsort(moved)), index=index, faults=[fault.moved(moved) for fault in rows.faults]
+    )

@@ -12,6 +12,7 @@ from ..._types import Ints
 from ...errors import InputError
 from ..building import file_notices, with_notices, without_actuals
 from ..inputs.actuals import read_actuals
+from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
@@ -20,9 +21,10 @@ from .read import only_outcomes, rows_to_append
 
 def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
     """Arrange the rows. A sample of one horizon stays one."""
+    finest = () if old.calendars is None else old.calendars.finest
+    sample = replace(recipe, finest=finest).arrange(rows, revise=revise)
     if old.real_time is None or old.by_horizon:
-        return recipe.arrange(rows, revise=revise)
-    sample = replace(recipe, clock=old.real_time.clock).arrange(rows, revise=revise)
+        return sample
     if len(others := np.setdiff1d(sample.panel.horizons, old.panel.horizons[:1])):
         raise InputError(
             f"The new data has the horizon {others[0]}, and these results hold only the horizon "
@@ -31,8 +33,12 @@ def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
     return sample.horizon(np.arange(sample.panel.n_series))
 
 
-def own_clock(recipe: Recipe, sample: Sample) -> Recipe:
-    return replace(recipe, clock=sample.real_time.clock if sample.real_time else None)
+def with_known_step(recipe: Recipe, sample: Sample) -> Recipe:
+    """Where the steps run across the columns, a round or two cannot show how long one is. The fit does."""
+    if not recipe.steps or recipe.step is not None or sample.calendars is None:
+        return recipe
+    periods = {one.periods for one in sample.calendars.used()}
+    return replace(recipe, step=periods.pop()) if len(periods) == 1 else recipe
 
 
 def appended(
@@ -58,8 +64,9 @@ def appended(
         else:
             if tables and hasattr(newdata, "attrs") and np.ndim(newdata) == 2:
                 newdata = without_actuals(recipe, newdata)
-            recipe, new = rows_to_append(own_clock(recipe, sample), newdata, sample)
-            recipe, new = replace(recipe, clock=None), replace(new, tables=[*new.tables, *tables])
+            reading, new = rows_to_append(with_known_step(recipe, sample), newdata, sample)
+            recipe = replace(reading, step=recipe.step)
+            rows, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
             rows, places = merge(
                 rows, new, recipe.response.label, revise=revise, long=recipe.long is not None
             )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._calendar.calendars import Calendars
 from ..._calendar.timeline import is_fiscal
 from ..._frames import row_name
 from ..._messages import quote, warn
@@ -196,9 +197,23 @@ def merge(
     times, groups = None if times is None else times.take(keep), [values.take(keep) for values in groups]
     index = old.index.append(_new_labels(old.index, labels.take(fresh), afresh)) if len(fresh) else old.index
     faults = [*old.faults, *(fault.moved(place) for fault in new.faults)]
-    placed = (times, groups, horizon, faults, None if origins is None else origins.take(keep))
+    calendars = Calendars.joined([one.calendars or Calendars.none(len(one.y)) for one in (old, new)])
     rows = Rows(
-        table[:, 0], list(table[:, 1:].T), names, index, *placed, outcomes=old.outcomes, tables=tables
+        y=table[:, 0],
+        columns=list(table[:, 1:].T),
+        names=names,
+        index=index,
+        times=times,
+        groups=groups,
+        horizon=horizon,
+        faults=faults,
+        origins=None if origins is None else origins.take(keep),
+        outcomes=old.outcomes,
+        tables=tables,
+        rounds=None
+        if old.rounds is None
+        else old.rounds.append(new.rounds).rename(old.rounds.name).take(keep),
+        calendars=calendars.take(keep),
     )
     places = np.append(np.arange(len(old.y)), place)
     if not long:

@@ -9,18 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._calendar.timeline import sort_key, warn_of_missing_periods
+from ..._calendar.periods import Observed
+from ..._calendar.timeline import sort_key
 from ..._kernels.arrays import Panel
 from ..._kernels.schedule import Schedule
 from ..._messages import collected_warnings, quote, suggest, warn
 from ..._types import Ints
 from ...errors import InputError
 from ..arranging import arrange
+from ..dating import Dating
+from ..missing_periods import warn_of_missing_periods
 from ..numbering import find_series_numbers, number_series, time_order
 from ..options import Options
+from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
-from .append import own_clock, rearranged
+from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
 from .read import rows_to_forecast
 
@@ -70,10 +74,12 @@ def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Ind
         _, rows = np.unique(
             np.column_stack([owners, np.append(fitted[last], wanted)]), axis=0, return_index=True
         )
-        offsets = np.append(0, np.cumsum(np.bincount(owners[rows])))
-        warn_of_missing_periods(
-            sample.times.take(last).append(times).take(rows), offsets, panel.horizons[numbers]
-        )
+        assert sample.dating is not None
+        dates = sample.times.take(last).append(times).take(rows)
+        calendars = sample.dating.calendars.take(numbers)
+        if not any(isinstance(one.periods, Observed) or not one.firm for one in calendars.used()):
+            dating = Dating.of(dates, None, np.bincount(owners[rows]), calendars)
+            warn_of_missing_periods(dating, panel.horizons[numbers])
     return np.asarray(ends - panel.offsets[numbers])
 
 
@@ -115,9 +121,8 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
     """Arrange the new rows with the fitted ones, so that each knows what was published by its origin."""
     for fault in new.faults:
         raise InputError(fault.describe(fault.rows[0]))
-    rows, places = merge(
-        sample.rows(), replace(new, tables=()), recipe.response.label, revise=True, long=False, overwrite=True
-    )
+    old, sent = rounds_together(sample.rows(), replace(new, tables=()), recipe)
+    rows, places = merge(old, sent, recipe.response.label, revise=True, long=False, overwrite=True)
     with collected_warnings():  # the fit gave them already
         grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
     for number, reason in grown.reasons().items():
@@ -129,7 +134,7 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
 
 def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     """Read rows to forecast, and place them among the fitted ones."""
-    new = rows_to_forecast(own_clock(recipe, sample), newdata, sample)
+    new = rows_to_forecast(with_known_step(recipe, sample), newdata, sample)
     if new.groups:
         number_series(new.groups, new.index)  # which refuses a blank label
         _check_series(sample.members[1], sample.reasons(), new.groups)

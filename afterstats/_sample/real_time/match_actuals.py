@@ -8,75 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._calendar.frequency import DAY, Frequency, as_dates, frequency_of_span, shown_frequency
-from ..._calendar.horizons import Dates, comparable
+from ..._calendar.calendars import UNKNOWN, Calendars
+from ..._calendar.columns import Dates, comparable, on_calendar
+from ..._calendar.periods import Periods
+from ..._calendar.runs import Runs
+from ..._calendar.seconds import DAY, as_dates, instants
+from ..._calendar.settling import settle
 from ..._calendar.timeline import is_dated
 from ..._frames import Fault, row_name
 from ..._messages import quote, warn
 from ..._types import Floats, Ints
 from ...errors import InputError
-from ..numbering import find_series_numbers, number_series
+from ..numbering import number_series
 from ..outcomes import Outcomes, OutcomeTable
 from ..sample import Rows
-
-
-def _period_ids(frequency: Frequency, walls: Floats, moments: Floats) -> Floats:
-    if frequency.unit in ("s", ""):
-        return moments
-    return np.floor(walls / DAY) if frequency.unit == "B" else frequency.number(walls).astype(float)
-
-
-@dataclass(frozen=True)
-class Events:
-    """What is forecast: each series at each of its times, in that order."""
-
-    of_rows: Ints
-    first_rows: Ints
-    keys: Ints  # the series' number times the count of periods, plus the period's
-    periods: Floats
-    labels: pd.Index | None  # of the series
-    time: Dates
-    frequency: Frequency
-
-    @classmethod
-    def of(cls, series: Ints | None, labels: pd.Index | None, time: Dates, frequency: Frequency) -> Events:
-        periods, ranks = np.unique(_period_ids(frequency, time.wall, time.instants), return_inverse=True)
-        own = ranks[time.codes] + (0 if series is None else series * len(periods))
-        of_rows, keys = pd.factorize(own, sort=True)
-        first_rows = np.empty(len(keys), np.int64)
-        first_rows[of_rows[::-1]] = np.arange(len(own))[::-1]
-        return cls(of_rows, first_rows, keys, periods, labels, time, frequency)
-
-    @property
-    def series(self) -> Ints:
-        return self.keys // len(self.periods)
-
-    @property
-    def codes(self) -> Ints:
-        """Each event's place among the distinct times."""
-        return self.time.codes[self.first_rows]
-
-    def find(self, outcomes: Outcomes) -> Ints:
-        """Return each outcome's event, or -1. An outcome of a shorter period must hold the forecast's own
-        date.
-        """
-        frequency, walls = self.frequency, outcomes.walls
-        ids = _period_ids(frequency, walls, outcomes.moments)
-        ranks = np.minimum(np.searchsorted(self.periods, ids), len(self.periods) - 1)
-        series = 0 if self.labels is None else find_series_numbers(self.labels, outcomes.groups)
-        keys = ranks + series * len(self.periods)
-        found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        matched = (self.periods[ranks] == ids) & (self.keys[found] == keys)
-        if frequency.unit in ("M", "D", "B") and not isinstance(self.time.distinct, pd.PeriodIndex):
-            stamps, days = self.time.wall[self.codes[found]], np.floor(walls / DAY) * DAY
-            at_an_end = (days == frequency.start(walls)) | (days + DAY == frequency.start(walls, 1))
-            matched &= np.where(
-                np.isnan(outcomes.begins),
-                at_an_end | (days == np.floor(stamps / DAY) * DAY),
-                (outcomes.ends - outcomes.begins > 0.8 * frequency.span)
-                | ((outcomes.begins <= stamps) & (stamps < outcomes.ends)),
-            )
-        return np.where(matched, found, -1)
+from .events import Events
+from .guards import warn_of_pairs
+from .series_calendars import Dated
 
 
 def vintage_moments(vintages: pd.Index, origin: Dates | None) -> Floats:
@@ -92,58 +40,74 @@ def vintage_moments(vintages: pd.Index, origin: Dates | None) -> Floats:
             f"The vintage {quote(own.name)}",
             f"the origin {quote(origin.distinct.name)}",
         )
-    moments = Dates(dates.codes, own).instants
+    moments = instants(own)
     if isinstance(own, pd.PeriodIndex) and origin is not None and own.dtype != origin.distinct.dtype:
-        last = Dates(dates.codes, own + 1).instants
+        last = instants(own + 1)
         moments = last - np.minimum(DAY, last - moments)
     return np.where(vintages.isna(), np.nan, moments[dates.codes])
 
 
-def _on_calendar(table: OutcomeTable, time: Dates, origin: Dates | None, shown: Frequency | None) -> Outcomes:
-    """Date a table's outcomes, and note the periods that its own times show."""
+def _check_lengths(dates: Dates, own: Calendars, wanted: Calendars, as_periods: bool) -> None:
+    """Refuse, or warn of, outcomes whose periods are shorter or longer than their forecasts'.
+
+    Both calendars are given for each outcome. ``as_periods`` says that the forecasts' times are periods.
+    """
+    lengths = own.each(lambda one: np.nan if one.reading == UNKNOWN else one.periods.span)
+    ratio = lengths / wanted.each(lambda one: np.nan if one.reading == UNKNOWN else one.periods.span)
+    ratio[wanted.codes < 0] = np.nan
+    shorter = ratio < 0.8
+    longer = (ratio > 1.25) & (dates.periods is not None or own.each(lambda one: one.firm))
+    if not (shorter | longer).any():
+        return
+    k = int(np.argmax(shorter | longer))
+    given = own[k].periods.name
+    forecast = wanted[k].periods.name
+    if as_periods if shorter[k] else dates.periods is not None:
+        raise InputError(
+            f"The actuals come by the {given}, as at {dates.shown(k)}, but the forecasts are for each "
+            f"{forecast}. Convert the actuals to the forecasts' periods."
+        )
+    cure = (
+        f"forecast was matched to the {given} of its own date. If it is for more than that, aggregate the "
+        f"actuals. If not, say so with freq={quote(own[k].periods.alias)} (--freq)."
+        if shorter[k]
+        else f"actual was matched to the {forecast} of its own date. If it is for a whole {given}, convert "
+        "the forecasts."
+    )
+    warn(f"The actuals come by the {given}, but the forecasts' times by the {forecast}. Each {cure}")
+
+
+def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> tuple[Outcomes, bool]:
+    """Date a table's outcomes, and note the periods that each series' own times show.
+
+    Also tells whether fiscal labels were taken as calendar years.
+    """
+    time = events.dated.time
     dates = Dates.of(table.times)
-    what = f"the forecasts' time {quote(time.distinct.name)}"
-    if getattr(time.distinct, "tz", None) is not None and isinstance(dates.distinct, pd.PeriodIndex):
-        own = shown_frequency(dates.distinct, np.empty((0, 2)), loose=False)
-        dates = Dates(dates.codes, dates.distinct.to_timestamp().tz_localize(time.distinct.tz))
-        stated = True
-    else:
-        dates = Dates(dates.codes, comparable(dates.distinct, time.distinct, "The actuals' time", what))
-        series = number_series(table.groups, table.index)[0] if table.groups else None
-        own = shown_frequency(dates.distinct, dates.neighbours(series), loose=False)
-        stated = isinstance(dates.distinct, pd.PeriodIndex)
-    begins = ends = np.full(len(dates.wall), np.nan)
-    if own is not None and is_dated(dates.distinct):
-        begins, ends = own.start(dates.wall), own.start(dates.wall, 1)
-        finer = shown is not None and own.span < 0.8 * shown.span
-        if shown is not None and (
-            (finer and isinstance(time.distinct, pd.PeriodIndex)) or (stated and own.span > 1.25 * shown.span)
-        ):
-            raise InputError(
-                f"The actuals come by the {own.name}, as at {quote(dates.distinct[0])}, but the forecasts "
-                f"are for each {shown.name}. Convert the actuals to the forecasts' periods."
-            )
-        if finer and shown is not None:
-            warn(
-                f"The actuals come by the {own.name}, but the forecasts' times by the {shown.name}. Each "
-                f"forecast was matched to the {own.name} of its own date. If it is for more than that, "
-                "aggregate the actuals."
-            )
-        elif shown is not None and own.span > 1.25 * shown.span and len(dates.wall) > 3:
-            warn(
-                f"The actuals come by the {own.name}, but the forecasts' times by the {shown.name}. Each "
-                f"actual was matched to the {shown.name} of its own date. If it is for a whole {own.name}, "
-                "convert the forecasts."
-            )
-    vintages = (
-        np.full(len(table.values), np.nan)
-        if table.vintages is None
-        else vintage_moments(table.vintages, origin)
-    )
-    at = dates.codes
-    return Outcomes(
-        table.groups, dates.wall[at], dates.instants[at], begins[at], ends[at], vintages, table.values
-    )
+    if is_dated(time.distinct):
+        dates = dates.read_as(on_calendar(dates.distinct, True, freq))
+    if time.zone is None or dates.periods is None:
+        what = f"the forecasts' time {quote(time.distinct.name)}"
+        dates = dates.read_as(comparable(dates.distinct, time.distinct, "The actuals' time", what))
+    begins = ends = np.full(len(table.values), np.nan)
+    if is_dated(dates.distinct):
+        series = number_series(table.groups, table.index)[0] if table.groups else np.zeros_like(dates.codes)
+        own = settle(Runs.of(series, dates)).take(series)
+        numbers = events.series_of(table.groups, len(series))
+        calendars = events.dated.calendars
+        wanted = Calendars(calendars.distinct, np.where(numbers < 0, -1, calendars.codes[numbers]))
+        _check_lengths(dates, own, wanted, time.periods is not None)
+        shown = own.each(lambda one: one.reading != UNKNOWN)
+        begins = np.where(shown, own.of_dates(dates, lambda one, its: one.periods.begins(its.wall)), np.nan)
+        ends = np.where(shown, own.of_dates(dates, lambda one, its: one.periods.ends(its.wall)), np.nan)
+    if time.zone is not None and dates.periods is not None:
+        dates = dates.read_as(dates.distinct.to_timestamp().tz_localize(time.zone))
+    vintages = np.full(len(table.values), np.nan)
+    if table.vintages is not None:
+        vintages = vintage_moments(table.vintages, events.dated.origin)
+    walls = dates.wall[dates.codes]
+    moments = dates.instants[dates.codes]
+    return Outcomes(table.groups, walls, moments, begins, ends, vintages, table.values), dates.fiscal
 
 
 @dataclass(frozen=True)
@@ -173,7 +137,7 @@ def _clash(events: Events, rows: Rows, own: Ints, pair: tuple[Outcomes, Ints, In
             vintage = f" in the vintage {quote(as_dates(np.array([moment]))[0]) if dated else f'{moment:g}'}"
             cure = "Keep one, or give the revision its own vintage."
         return (
-            f"There are two actuals for {quote(events.time.distinct[events.time.codes[row]])}{vintage}: "
+            f"There are two actuals for {events.dated.time.shown(row)}{vintage}: "
             f"{outcomes.values[a]} and {outcomes.values[b]} (see {row_name(rows.index, row)}). {cure}"
             + " To replace the fitted value, pass revise=True."
             * (rows.outcomes is not None)
@@ -186,9 +150,7 @@ def _table_faults(table: OutcomeTable, events: Events) -> list[Fault]:
     """Move a table's faults to the forecasts of their series. Those of other series do no harm."""
     faults = []
     for fault in table.faults:
-        series = np.zeros(len(table.values), np.int64)
-        if events.labels is not None:
-            series = find_series_numbers(events.labels, table.groups)
+        series = events.series_of(table.groups, len(table.values))
         if len(own := fault.rows[series[fault.rows] >= 0]):
             starts = events.first_rows[np.searchsorted(events.series, np.maximum(series, 0))]
             faults.append(Fault(own, fault.describe).moved(starts))
@@ -211,33 +173,21 @@ def _check_match(table: OutcomeTable, events: Events, rows: Rows, alone: bool) -
 
 
 def match(
-    rows: Rows,
-    groups: Sequence[pd.Index],
-    numbered: tuple[Ints | None, pd.Index | None],
-    dates: tuple[Dates, Dates | None],
-    shown: Frequency | None,
-    *,
-    revise: bool,
+    rows: Rows, groups: Sequence[pd.Index], dated: Dated, freq: Periods | None, *, revise: bool
 ) -> Releases:
     """Gather the outcomes from every source. With ``revise``, a later source overrules an earlier one."""
-    time, origin = dates
+    time = dated.time
+    origin = dated.origin
+    events = Events.of(dated)
     tables = [table for table in rows.tables if len(table.values)]
-    apart = [_on_calendar(table, time, origin, shown) for table in tables]
+    read = [_on_calendar(table, events, freq) for table in tables]
+    apart = [outcomes for outcomes, _ in read]
     held = [] if rows.outcomes is None else [rows.outcomes]
-    if shown is None:  # the forecasts are all for one time
-        spans = np.concatenate([np.zeros(0), *(one.ends - one.begins for one in (*held, *apart))])
-        spans = spans[~np.isnan(spans)]
-        shown = (
-            frequency_of_span(spans.min() if len(spans) else 0.0)
-            if is_dated(time.distinct)
-            else Frequency("")
-        )
-    events = Events.of(*numbered, time, shown)
 
     given = np.flatnonzero(~np.isnan(rows.y))
     if rows.vintages is None:  # a backtest repeats each outcome at every origin
-        firsts = np.full(len(events.keys), np.nan)
-        speaker = np.zeros(len(events.keys), np.int64)
+        firsts = np.full(len(events), np.nan)
+        speaker = np.zeros(len(events), np.int64)
         firsts[events.of_rows[given]], speaker[events.of_rows[given]] = rows.y[given], given
         owners = events.of_rows[given]
         given = given[(speaker[owners] == given) | (firsts[owners] != rows.y[given])]
@@ -258,6 +208,8 @@ def match(
     for table, own in zip(tables, found[len(held) + 1 :], strict=True):
         if table.must_match and own.max() < 0:
             _check_match(table, events, rows, not any((one >= 0).any() for one in found[: len(held) + 1]))
+    for (sent, fiscal), owners in zip(read, found[len(held) + 1 :], strict=True):
+        warn_of_pairs(events, sent, owners, fiscal)
     outcomes, owners = Outcomes.joined(sources), np.concatenate(found)
     rank = np.repeat(np.arange(len(sources)), [len(own) for own in found])
     order = np.flatnonzero((owners >= 0) & ~np.isnan(outcomes.values))

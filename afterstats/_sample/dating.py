@@ -1,0 +1,96 @@
+"""What the calendar says of a sample's rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar, Calendars
+from .._calendar.columns import Dates, aligned, on_calendar
+from .._calendar.known import Knowledge
+from .._calendar.periods import Seconds
+from .._calendar.runs import Runs
+from .._calendar.seconds import to_instants
+from .._calendar.settling import settle
+from .._calendar.spans import Span, within
+from .._messages import quote
+from .._types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Dating:
+    """Rows' times and origins, in the panel's order, with the calendars of their cells."""
+
+    times: pd.Index  # as the user wrote them
+    time: Dates
+    origin: Dates | None
+    cells: Ints  # of the rows
+    calendars: Calendars  # of the cells
+
+    @classmethod
+    def of(
+        cls, times: pd.Index, origins: pd.Index | None, lengths: Ints, calendars: Calendars | None
+    ) -> Dating:
+        """``lengths`` are the cells'. Calendars that nothing has needed yet are settled now."""
+        cells = np.repeat(np.arange(len(lengths)), lengths)
+        stated = {one.periods for one in calendars.used() if one.reading == STATED} if calendars else set()
+        freq = stated.pop() if len(stated) == 1 else None
+        if origins is None:
+            time = Dates.of(times)
+            dated = calendars is not None and any(one.reading == DOUBTFUL for one in calendars.used())
+            time = time.read_as(on_calendar(time.distinct, dated or bool(freq and freq.dated), freq))
+            origin = None
+        else:
+            time, origin = aligned(times, origins, freq)
+        return cls(times, time, origin, cells, calendars or settle(Runs.of(cells, time)))
+
+    @cached_property
+    def by_row(self) -> Calendars:
+        return self.calendars.take(self.cells)
+
+    def extents(self) -> tuple[Floats, Floats]:
+        """When each row's period begins and ends, in seconds on the local clock."""
+        return self.by_row.extents(self.time)
+
+    def labels(self, rows: Ints) -> list[str]:
+        """Name some rows' periods, such as 2025Q4 for a quarter that is dated 2025-10-01."""
+        names = np.array([quote(one).strip("'") for one in self.times.take(rows)], object)
+        if isinstance(self.times, pd.DatetimeIndex):
+            dates = self.time.wall[self.time.codes[rows]]
+            for calendar, own in self.by_row.take(rows).groups():
+                if calendar.reading != UNKNOWN and (found := calendar.periods.labels(dates[own])):
+                    names[own] = found
+        return list(names)
+
+    def within(self, spans: tuple[Span, ...], name: str) -> Bools:
+        """Mark the rows whose periods overlap any of some spans."""
+        if not isinstance(self.times, pd.DatetimeIndex):
+            return within(self.times, spans, name)
+        dates = self.time.wall[self.time.codes]
+        whole = self.by_row.each(lambda one: one.reading not in (DOUBTFUL, UNKNOWN) and not one.periods.exact)
+        begins, ends = self.extents()
+        extent = np.where(whole, begins, dates), np.where(whole, ends - 1e-3, dates)
+        return within(self.times, spans, name, extent)
+
+    def lagged(self, y: Floats, horizons: Ints) -> Knowledge:
+        """What is known when, where rows have no origins and a horizon counts periods."""
+
+        def end(calendar: Calendar, time: Dates, later: int) -> Floats:
+            if isinstance(calendar.periods, Seconds):
+                return calendar.periods.ends(time.instants, later)
+            return to_instants(calendar.periods.ends(time.wall, later), time.zone)
+
+        published = self.by_row.of_dates(self.time, lambda calendar, time: end(calendar, time, 0))
+        issued = np.empty(len(y))
+        for horizon in np.unique(horizons).tolist():
+            rows = np.flatnonzero(horizons[self.cells] == horizon)
+            issued[rows] = self.by_row.take(rows).of_dates(
+                self.time.take(rows),
+                lambda calendar, time, later=-horizon: end(calendar, time, later),  # type: ignore[misc]
+            )
+        # Decimal years come rounded, so a period's end is reached with a little to spare.
+        issued += self.by_row.each(lambda one: 0.0 if one.periods.dated else 0.25 * min(one.periods.span, 1))
+        return Knowledge(issued, np.arange(len(y)), np.arange(len(y) + 1), published, y)

@@ -1,0 +1,263 @@
+"""Guards on what the calendar was used for: when an outcome is known, and which forecast it is paired with.
+
+Each warns once, with a count, an example and the cure.
+"""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
+from ..._calendar.columns import Dates
+from ..._calendar.periods import WEEKS, Days, Months, Numbers
+from ..._calendar.publication import Delay
+from ..._calendar.runs import Gaps
+from ..._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
+from ..._messages import Counted, quote, warn
+from ..._types import Bools, Floats, Ints
+from ..outcomes import Outcomes
+from .events import Events
+
+_SATURDAY = 5
+_FISCAL_CURE = (
+    "A fiscal label does not say which months it covers. Say so with freq= (--freq), such as 'Y-MAR'"
+)
+
+
+def _origins_between(events: Events, low: Floats, high: Floats) -> tuple[Bools, Ints]:
+    """Tell the events whose series has an origin after ``low`` and before ``high``, on the local clock.
+
+    Also returns the first such origin's place among the series' origins.
+    """
+    origins = events.dated.origins
+    assert origins is not None
+    readings = np.maximum.accumulate(origins.dates.wall)  # which step back once a year
+    codes = np.searchsorted(readings, low, "right")
+    possible = np.flatnonzero(np.append(readings, np.inf)[codes] < high)
+    first = np.full(len(events), -1)
+    first[possible] = origins.first_from(events.series[possible], codes[possible])
+    return (first >= 0) & (origins.wall[first] < high), first
+
+
+def _ask(events: Events, question: Callable[[Calendar, Floats], Floats]) -> Floats:
+    return events.calendars.of_dates(events.time, lambda calendar, time: question(calendar, time.wall))
+
+
+def _week_aliases(date: float) -> tuple[str, str]:
+    """The weeks that a date opens, and those that it closes."""
+    day = int(days(np.array([date]))[0])
+    return Days(7, day % 7).alias, Days(7, (day + 1) % 7).alias
+
+
+def _how_to_state(calendar: Calendar, time: Dates, k: int) -> str:
+    if time.fiscal:
+        return f"{_FISCAL_CURE}."
+    if calendar.periods == WEEKS:
+        opens, closes = _week_aliases(time.wall[time.codes[k]])
+        return (
+            f"Say which with freq= (--freq): {opens!r} if that date opens its week, {closes!r} if it closes "
+            "it."
+        )
+    return f"State the periods with freq= (--freq), such as freq={quote(calendar.periods.alias)}."
+
+
+def _under_way(calendar: Calendar, dates: Floats) -> Floats:
+    """After this, an origin no longer names the period as a backtest's does."""
+    periods = calendar.periods
+    return np.maximum(dates, periods.working(dates)[0]) if isinstance(periods, Months) else dates
+
+
+def _finished(calendar: Calendar, dates: Floats) -> Floats:
+    """From this on, an origin is not inside the period. Its last working day stands for its end."""
+    periods = calendar.periods
+    if calendar.reading == UNKNOWN:
+        return dates
+    if isinstance(periods, Numbers):  # a whole number names a period, and a fraction is inside one
+        return dates + 0.9 * min(periods.step, 1.0)
+    if calendar.reading == DOUBTFUL and isinstance(periods, Days):
+        closing = (periods == WEEKS) & (weekdays(dates) == _SATURDAY)
+        return np.where(closing, dates, dates + periods.span - DAY)
+    if periods.exact:
+        return dates + 0.99 * periods.span
+    return periods.working(dates)[1]
+
+
+def _warn_if_unfinished(events: Events) -> None:
+    """With no vintage or delay, an origin inside a period sees that period's outcome."""
+    assert events.dated.origins is not None
+    early, first = _origins_between(events, _ask(events, _under_way), _ask(events, _finished))
+    if not early.any():
+        return
+    k = int(np.argmax(early))
+    calendar = events.calendars[k]
+    if calendar.reading == DOUBTFUL and not isinstance(calendar.periods, Months):
+        verdict = (
+            f"which may be before its {calendar.periods.name} is over. "
+            f"{_how_to_state(calendar, events.time, k)} Or say"
+        )
+    else:
+        verdict = f"before its {calendar.periods.name} is over, so the weights probably look ahead. Say"
+    text = (
+        f"may be used too early. The outcome for {_period(events, k)}{events.dated.where(events.series[k])} "
+        f"counts as known at the origin {events.dated.origins.dates.shown(first[k])}, {verdict} when "
+        "outcomes are published, with vintage= (--vintage) or delay= (--delay), such as delay=1. If they "
+        "are known by then, confirm it with delay=0."
+    )
+    warn(Counted.of("unfinished", int(early.sum()), "outcome", text))
+
+
+def _period(events: Events, k: int) -> str:
+    """Name an event's period in the same way however it is spelt."""
+    calendar = events.calendars[k]
+    labels = calendar.periods.labels(events.time.wall[events.time.codes[[k]]])
+    return labels[0] if labels and calendar.reading != DOUBTFUL else events.time.shown(k)
+
+
+def _warn_if_span_is_short(events: Events, due: Floats) -> None:
+    """Unless the periods are stated, a span is added to the date itself, which may be a first day."""
+    long = events.calendars.each(lambda one: one.periods.span > DAY and one.reading not in (STATED, UNKNOWN))
+    early = long & (due < _ask(events, _finished) - DAY / 2)  # half a day allows for the time zone
+    if early.any():
+        k = int(np.argmax(early))
+        periods = events.calendars[k].periods
+        text = (
+            f"may be used too early. With this delay, the outcome for {events.time.shown(k)} counts as "
+            f"published on {quote(as_dates(due[[k]])[0])}, before its {periods.name} is over. A span is "
+            f"added to the date itself: lengthen it by a {periods.name}, or state the periods with freq= "
+            "(--freq), so that it counts from their last day."
+        )
+        warn(Counted.of("span", int(early.sum()), "outcome", text))
+
+
+def _strides(events: Events) -> Ints:
+    """Where the times are pandas periods, how many of them lie between a series' times, as 3 months do."""
+    times = events.dated.times
+    if times.dates.periods is None or len(times.dates.distinct) < 4:
+        return np.ones(len(events), np.int64)
+    gaps = Gaps(times)
+    common = gaps.common(gaps.between(times.dates.periods.number(times.dates.wall)))
+    return np.where(gaps.count >= 3, common, 1)[events.series]
+
+
+def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None:
+    """Ask for ``freq=`` where another reading of the dates lets some origin know more, or less."""
+    assert events.dated.origins is not None
+
+    def earliest(calendar: Calendar, dates: Floats) -> Floats:
+        periods = calendar.periods
+        if calendar.reading == DOUBTFUL and isinstance(periods, Days):  # if the date closes its period
+            return periods.shift(dates, delay - 1) + DAY
+        return periods.begins(dates, delay)
+
+    def latest(calendar: Calendar, dates: Floats) -> Floats:
+        doubtful = calendar.reading == DOUBTFUL
+        return calendar.periods.shift(dates, delay) if doubtful else calendar.periods.begins(dates, delay)
+
+    strides = np.ones(len(events), np.int64) if stated else _strides(events)
+    if strides.max() == 1 and not any(one.reading == DOUBTFUL for one in events.dated.calendars.used()):
+        return
+    high = _ask(events, latest)
+    for stride in np.unique(strides[strides > 1]).tolist():
+        later = _ask(events, lambda one, dates, n=stride * delay: one.periods.begins(dates, n))  # type: ignore[misc]
+        high = np.where(strides == stride, later, high)
+    differs, first = _origins_between(events, _ask(events, earliest) - 1e-3, high)
+    if differs.any():
+        k = int(np.argmax(differs))
+        calendar = events.calendars[k]
+        taken = "counts as unknown there, which is safe"
+        cure = _how_to_state(calendar, events.time, k)
+        if strides[k] > 1:
+            taken = (
+                f"counts as known there, though the series has a time only every {strides[k]} "
+                f"{calendar.periods.name}s"
+            )
+            cure = f"Confirm it with freq={quote(calendar.periods.alias)} (--freq), or state longer periods."
+        text = (
+            f"may be published earlier or later than delay={delay} was taken to mean, since the dates allow "
+            f"two readings. At the origin {events.dated.origins.dates.shown(first[k])}, the one for "
+            f"{events.time.shown(k)}{events.dated.where(events.series[k])} {taken}. {cure}"
+        )
+        warn(Counted.of("readings", int(differs.sum()), "outcome", text))
+
+
+def warn_of_timing(events: Events, due: Floats, delay: Delay | None, stated: bool) -> None:
+    """Check outcomes that fall ``due`` by a rule. ``stated`` says that ``freq=`` was given."""
+    origin = events.dated.origin
+    assert origin is not None
+    fiscal = events.time if events.time.fiscal else origin
+    if fiscal.fiscal and not stated:
+        warn(
+            f"Fiscal years such as {fiscal.shown(0)} were taken as calendar years, so an outcome may count "
+            f"as known before its year is over. {_FISCAL_CURE}, or give vintages."
+        )
+    elif delay is None:
+        _warn_if_unfinished(events)
+    elif isinstance(delay, datetime.timedelta):
+        _warn_if_span_is_short(events, due)
+    elif delay:
+        _warn_if_delay_is_doubtful(events, delay, stated)
+
+
+def _plain_pairs(calendar: Calendar, series: Ints, forecast: Floats, outcome: Floats) -> Bools:
+    """Tell the pairs of dates that plainly name one period."""
+    periods = calendar.periods
+    if calendar.reading in (STATED, UNKNOWN) or periods.exact or periods.span <= DAY or periods == Months():
+        return np.ones(len(series), bool)
+    if isinstance(periods, Months):  # a date at the edge of another month may open or close another year
+        usual = Months(periods.step)
+        plain = [usual.at_an_edge(dates) | ~Months().at_an_edge(dates) for dates in (forecast, outcome)]
+        return plain[0] & plain[1]
+    if periods.span != WEEKS.span:
+        return np.zeros(len(series), bool)
+    plain = [np.bincount(series, periods.at_an_edge(dates))[series] > 0 for dates in (forecast, outcome)]
+    return plain[0] & plain[1]
+
+
+def warn_of_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool) -> None:
+    """Show a forecast and its outcome that bear different dates, on a calendar that is not plain.
+
+    ``owners`` are the outcomes' events, and ``fiscal`` says that their times are labels such as 2010-11.
+    """
+    paired = np.flatnonzero(owners >= 0)
+    owners = owners[paired]
+    time = events.time
+    forecast = time.wall[time.codes[owners]]
+    outcome = outcomes.walls[paired]
+    lengths = (outcomes.ends - outcomes.begins)[paired]
+    doubtful = np.zeros(len(paired), bool)
+    for calendar, own in events.calendars.take(owners).groups():
+        if time.fiscal != fiscal and (calendar.reading != STATED or fiscal):
+            doubtful[own] = True
+            continue
+        differ = (days(forecast[own]) != days(outcome[own])) & ~(lengths[own] < 0.8 * calendar.periods.span)
+        doubtful[own] = differ & ~_plain_pairs(
+            calendar, events.series[owners[own]], forecast[own], outcome[own]
+        )
+    if not doubtful.any():
+        return
+    k = int(np.argmax(doubtful))
+    calendar = events.calendars[owners[k]]
+    date = as_dates(outcome[[k]])[0]
+    cure = (
+        f"If they are one period, confirm it with freq={quote(calendar.periods.alias)} (--freq). If not, "
+        "state another."
+    )
+    if time.fiscal or fiscal:
+        cure = f"{_FISCAL_CURE}."
+    elif calendar.periods.span == WEEKS.span:
+        sides = {int(days(np.array([one]))[0] - MONDAY) % 7: one for one in (forecast[k], outcome[k])}
+        for weekday, one in sides.items():
+            if (weekday - 1) % 7 in sides:
+                cure = (
+                    "If the two weekdays are a week's first and last, say so with "
+                    f"freq={_week_aliases(one)[0]!r} (--freq)."
+                )
+    shown = f"{date.year}-{(date.year + 1) % 100:02}" if fiscal else quote(date)
+    text = (
+        f"may be scored against the wrong period. The forecast for {time.shown(owners[k])}"
+        f"{events.dated.where(events.series[owners[k]])} was paired with the outcome dated {shown}. {cure}"
+    )
+    warn(Counted.of("paired", len(np.unique(owners[doubtful])), "time", text))
