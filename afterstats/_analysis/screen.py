@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.seasons import calendar
+from .._calendar.aliases import alias_or_column
+from .._calendar.periods import Periods
+from .._calendar.seasons import seasonal_grid
 from .._calendar.timeline import find_times, is_dated, time_columns
 from .._engine import engine, is_dask
 from .._evaluation.tails import Tails, screen_series
 from .._formula.selection import numeric_columns
 from .._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, to_pandas
-from .._messages import listing, progress_bar, quote
+from .._messages import listing, progress_bar, quote, warn
 from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
-from .._sample.checks.row_order import warn_of_order
+from .._sample.checks.row_order import read_dates, warn_of_order
 from .._sample.inputs.endog_exog import as_table
 from .._sample.options import Options, checked_options
+from .._sample.real_time.series_calendars import stated_in
 from .._sample.sample import Rows, Sample
 from .._types import Floats, Ints
 from ..errors import InputError
@@ -36,11 +39,17 @@ class ScreenOptions:
     period: int | None
     lags: int
     threshold: float
+    freq: Periods | Hashable | None = None  # of series that have no calendar yet
 
     @classmethod
-    def checked(cls, period: Any, lags: Any, threshold: Any) -> ScreenOptions:
+    def checked(cls, period: Any, lags: Any, threshold: Any, freq: Any = None) -> ScreenOptions:
         period = None if period is None else whole("period", period, 0, 1000)
-        return cls(period, whole("lags", lags, 0, 1000), number("threshold", threshold, -2))
+        return cls(
+            period,
+            whole("lags", lags, 0, 1000),
+            number("threshold", threshold, -2),
+            alias_or_column(freq, "freq"),
+        )
 
 
 def _screen_one(
@@ -48,13 +57,14 @@ def _screen_one(
     y: Floats,
     index: pd.Index,
     times: pd.Index | None,
+    periods: Periods | None,
     season: Ints | None,
     options: ScreenOptions,
     reason: str = "",
 ) -> ScreenResult:
     found, period, resid = Tails(0, reason), None, None
     if not reason:
-        grid = calendar(len(y), times, options.period, season)
+        grid = seasonal_grid(len(y), times, periods, options.period, season)
         values = np.full(len(grid.season), np.nan)
         values[grid.places] = y
         found, period = screen_series(values, grid.season, grid.names, options.lags), grid.period
@@ -77,11 +87,16 @@ def _screen_one(
     )
 
 
+def _periods(sample: Sample, cell: int) -> Periods | None:
+    return None if sample.dating is None else sample.dating.calendars[cell].periods
+
+
 def screen_columns(
     columns: Sequence[Floats],
     names: pd.Index,
     index: pd.Index,
     times: pd.Index | None,
+    periods: Periods | None,
     options: ScreenOptions,
     season: Ints | None = None,
     reasons: Sequence[str] | None = None,
@@ -90,7 +105,7 @@ def screen_columns(
     results = []
     with progress_bar(len(names), "series", None) as bar:
         for name, y, reason in zip(names, columns, reasons or [""] * len(names), strict=True):
-            results.append(_screen_one(name, y, index, times, season, options, reason))
+            results.append(_screen_one(name, y, index, times, periods, season, options, reason))
             bar.update()
     return ScreenTable(results, names)
 
@@ -106,6 +121,7 @@ def screen_sample(
             rows = slice(offsets[s], offsets[s + 1])
             placed = (
                 None if sample.times is None else sample.times[rows],
+                _periods(sample, s),
                 None if season is None else season[rows],
             )
             results.append(
@@ -135,7 +151,12 @@ def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) ->
             values = [panel.y[rows], *(panel.y[rows] - panel.x[rows].T)]
             tables.append(
                 screen_columns(
-                    values, names, labels[rows], None if sample.times is None else sample.times[rows], options
+                    values,
+                    names,
+                    labels[rows],
+                    None if sample.times is None else sample.times[rows],
+                    _periods(sample, s),
+                    options,
                 )
             )
             bar.update()
@@ -162,6 +183,24 @@ class ScreenPlan:
     in_order: bool
 
 
+def _date_column(frame: pd.DataFrame, groups: Sequence[Hashable]) -> Hashable | None:
+    """Find the column that dates the rows, since the seasons are taken from it. If in doubt, ask."""
+    spare = [name for name, dtype in frame.dtypes.items() if dtype.kind in "MOU" and name not in groups]
+    columns = {name: read_dates(pd.Index(frame[name])) for name in spare}
+    dated = {name: dates for name, dates in columns.items() if dates is not None and is_dated(dates)}
+    if len(dated) == 1:
+        ((name, dates),) = dated.items()
+        keys = pd.MultiIndex.from_arrays([*(lookup(frame, group, "groups") for group in groups), dates])
+        if keys.is_unique and not dates.hasnans:
+            return name
+    if dated:
+        warn(
+            f"The dates in {listing(dated)} were not used, so no seasons were taken out, which can flip a "
+            "verdict. Name the column that dates each row with time= (--time), or give period= (--period)."
+        )
+    return None
+
+
 def plan_screen(
     frame: pd.DataFrame, options: ScreenOptions, groups: Any, time: Any, value: Any, season: Any
 ) -> tuple[ScreenPlan, pd.DataFrame]:
@@ -174,6 +213,8 @@ def plan_screen(
         raise InputError("value and season must each be the name of one column.")
     frame = adopt_case(frame, [*keys, *time_columns(time), value, season])
     times, labels = find_times(frame, time, keys), {*keys, *time_columns(time), season}
+    if (column := Options(freq=options.freq).freq_column) is not None:
+        labels.add(lookup(frame, column, "freq").name)
     if season is None:
         for name, period in _SEASON_COLUMNS.items():
             if name in frame.columns and name != value and frame[name].isin(range(1, period + 1)).all():
@@ -189,6 +230,8 @@ def plan_screen(
         options = replace(options, period=options.period or _SEASON_COLUMNS.get(str(season).lower()))
         if options.period is None:
             raise InputError("season needs period too: the number of seasons in a cycle.")
+    if times is None and season is None and options.period is None and not roles.in_order:
+        time = _date_column(frame, keys)
     names: list[Hashable] = [value] if value is not None else numeric_columns(frame, labels)
     if keys and len(names) > 1:
         if "y" not in names:
@@ -219,10 +262,11 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
         numbers(lookup(frame, name, "value"), own) for name, own in zip(plan.values, faults, strict=True)
     ]
     keys = [label_column(frame, name, "groups") for name in plan.groups]
-    sample = arrange(
-        Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else []),
-        Options(errors="skip"),
-    )
+    options = Options(errors="skip", freq=plan.options.freq)
+    rows = Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else [])
+    if options.freq_column is not None:
+        rows = replace(rows, calendars=stated_in(lookup(frame, options.freq_column)))
+    sample = arrange(rows, options)
     order = np.arange(len(frame)) if sample.order is None else sample.order
     if times is None and not plan.in_order:
         warn_of_order(frame, sample, {*plan.values, *plan.groups})
@@ -233,7 +277,9 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
         return screen_sample(sample, seasons, plan.options, progress)
     reasons = [own[0].describe(own[0].rows[0]) if own else "" for own in faults]
     labels, ordered = pd.Index(plan.values, tupleize_cols=False), [y[order] for y in columns]
-    return screen_columns(ordered, labels, sample.labels(), sample.times, plan.options, seasons, reasons)
+    return screen_columns(
+        ordered, labels, sample.labels(), sample.times, _periods(sample, 0), plan.options, seasons, reasons
+    )
 
 
 @checked_keywords
@@ -247,6 +293,7 @@ def screen(
     time: Hashable | Sequence[str] | None = None,
     value: Hashable | None = None,
     season: Hashable | None = None,
+    freq: Any = None,
     client: Any = None,
 ) -> Any:
     """Ask whether series have heavy tails, as the paper does.
@@ -269,12 +316,15 @@ def screen(
     groups : str or list of str, optional
         The columns that tell a long frame's series apart.
     time : str, optional
-        The column that orders the rows.
+        The column that orders the rows. By default a date index; or, without ``period``, the only column of
+        dates.
     value : str, optional
         The column to screen. In a long frame, by default the only numeric one, or ``y``.
     season : str, optional
         A column that numbers the seasons from 1 to ``period``. Without dates, a column of such numbers
         that is named ``month`` or ``quarter`` is used by default.
+    freq : str or pandas offset, optional
+        The periods that the dates name, as in `Combination`.
     client : dask.distributed.Client, optional
         Spread the series over this client's workers.
 
@@ -289,7 +339,7 @@ def screen(
     >>> screen(datasets.load_macro()["y"]).heavy_tailed
     True
     """
-    options = ScreenOptions.checked(period, lags, threshold)
+    options = ScreenOptions.checked(period, lags, threshold, freq)
     if not is_dask(data):
         data = to_pandas(data)
     if isinstance(data, np.ndarray | list | tuple):

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from .._types import Ints
-from .timeline import calendar_steps, is_dated
+from .periods import Days, HalfMonths, Months, Periods, Seconds, WorkingDays
+from .seconds import days, instants, months, wall
+from .timeline import is_dated
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov")
-_CYCLES = {"M": 12, "B": 5, "D": 7, "s": 86_400}
 
 
 @dataclass(frozen=True)
-class Calendar:
+class SeasonalGrid:
     """A regular grid of periods, and where a series' rows lie on it."""
 
     places: Ints
@@ -33,20 +34,44 @@ def _names(period: int, of_year: bool) -> tuple[str, ...]:
     return tuple(f"s{k}" for k in range(1, period))
 
 
-def calendar(length: int, times: pd.Index | None, period: int | None, season: Ints | None) -> Calendar:
-    """Use the given seasons (from 1), or else the dates, or else the rows' positions."""
-    places, first, natural, unit = np.arange(length), 0, 1, ""
-    if times is not None and is_dated(times) and length > 1:
-        counts, unit = calendar_steps(times)
+def _counted(periods: Periods, times: pd.Index) -> tuple[Ints, int] | None:
+    """Count the times' periods in their unit, such as months. Also gives the units in a year, week or day."""
+    dates = wall(times)
+    if isinstance(periods, Months):
+        return months(periods.begins(dates)), 12
+    if isinstance(periods, HalfMonths):
+        return periods.number(dates), 24
+    if isinstance(periods, Days):
+        starts = days(periods.begins(dates))
+        return starts - starts[0] + days(dates[:1]), 7
+    if isinstance(periods, WorkingDays):  # a holiday keeps its place in the week
+        return replace(periods, holidays=()).number(dates), periods.week.count("1")
+    if isinstance(periods, Seconds):
+        return instants(times).astype(np.int64), 86_400
+    return None
+
+
+def seasonal_grid(
+    length: int, times: pd.Index | None, periods: Periods | None, period: int | None, season: Ints | None
+) -> SeasonalGrid:
+    """Use the given seasons (from 1), or else the times' ``periods``, or else the rows' positions."""
+    places = np.arange(length)
+    first = 0
+    natural = 1
+    dated = times is not None and periods is not None and is_dated(times) and length > 1
+    if dated and periods is not None and (counted := _counted(periods, times)) is not None:
+        counts, cycle = counted
         apart = np.diff(counts)
         step = int(apart.min())
         if step > 0 and not (apart % step).any() and apart.sum() <= 10 * length * step:
-            places, first = (counts - counts[0]) // step, int(counts[0]) // step
-            natural = (
-                52 if (unit, step) == ("D", 7) else _CYCLES[unit] // step if _CYCLES[unit] % step == 0 else 1
-            )
+            places = (counts - counts[0]) // step
+            first = int(counts[0]) // step
+            natural = cycle // step if cycle % step == 0 else 1
+            if isinstance(periods, Days) and step == 7:
+                natural = 52
     period = (natural if natural <= 96 else 1) if period is None else max(period, 1)
-    grid = (np.arange(places[-1] + 1) + first * (period == natural)) % period
+    grid = (np.arange(places[-1] + 1) + (first if period == natural else 0)) % period
     if season is not None:
         grid[places] = season - 1
-    return Calendar(places, grid, _names(period, season is not None or (unit == "M" and period == natural)))
+    of_year = season is not None or (isinstance(periods, Months) and period == natural)
+    return SeasonalGrid(places, grid, _names(period, of_year))

@@ -1,4 +1,4 @@
-"""What orders the rows, and how far apart they are."""
+"""What orders the rows."""
 
 from __future__ import annotations
 
@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 
 from .._frames import lookup, row_name
-from .._messages import listing, quote, warn
+from .._messages import listing, quote
 from .._names import HOUR_NAME, TIME_NAME
-from .._types import Ints
 from ..errors import InputError
 from .dates import FISCAL_YEARS, date_kind, parse_dates
 
@@ -237,26 +236,6 @@ def sort_key(times: pd.Index) -> np.ndarray:
     return np.asarray(times if isinstance(times.dtype, np.dtype) else times.to_numpy(float, na_value=np.nan))
 
 
-def calendar_steps(times: pd.Index) -> tuple[np.ndarray, str]:
-    """Count the times in their coarsest unit: "M" (months), "B" (weekdays), "D", "s" or "" (numbers)."""
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    if not isinstance(times, pd.DatetimeIndex):
-        return sort_key(times), ""
-    local = times.tz_localize(None).to_numpy()
-    days = local.astype("datetime64[D]")
-    distinct = np.unique(days)
-    if len(distinct) < len(np.unique(local)):
-        return np.asarray(times.as_unit("s").asi8), "s"
-    apart = np.diff(distinct).astype(np.int64)
-    closest = apart.min(initial=365)
-    if closest >= 28 and (len(apart) < 3 or (apart % 7).any()):
-        return local.astype("datetime64[M]").astype(np.int64), "M"
-    if closest == 1 and np.is_busday(distinct).all():
-        return np.busday_count(np.datetime64("1970-01-05"), days), "B"
-    return days.astype(np.int64), "D"
-
-
 _ZONES = (
     "Europe/Berlin",
     "Europe/London",
@@ -279,25 +258,3 @@ def clock_change_hint(stamp: Any, *, repeated: bool) -> str:
         f"That is a change of clocks in {zones[0]}, among other places. If these are local times, name their "
         "zone with read_table(timezone=...) or --timezone, or with tz_localize."
     )
-
-
-def warn_of_missing_periods(times: pd.Index, offsets: Ints, horizons: Ints) -> None:
-    """A horizon counts rows, so above 1 a missing period makes the weights wait longer than asked."""
-    steps = np.diff(calendar_steps(from_digits(times) if times.dtype.kind in "iu" else times)[0]).astype(
-        float
-    )
-    steps[offsets[1:-1] - 1] = np.nan
-    lengths = np.diff(offsets)
-    usual = np.fmin.reduceat(np.append(steps, np.nan), offsets[:-1])
-    if isinstance(times, pd.PeriodIndex):  # these state their own step
-        steps, usual = np.where(steps > 0, np.diff(times.asi8), np.nan), np.full(len(lengths), times.freq.n)
-    jumps = np.flatnonzero(steps > 1.5 * np.repeat(np.where(horizons > 1, usual, np.inf), lengths)[:-1])
-    if len(jumps):
-        others = f", and in {len(jumps) - 1:,} more places" if len(jumps) > 1 else ""
-        warn(
-            f"Periods are missing between {quote(times[jumps[0]])} and {quote(times[jumps[0] + 1])}{others}. "
-            + (
-                clock_change_hint(times[jumps[0] + 1], repeated=False)
-                or "The horizon counts rows, not dates. Add the missing periods as empty rows."
-            )
-        )
