@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.frequency import shown_frequency, wall
+from .._calendar.aliases import read_alias
+from .._calendar.continuing import continued, periods_of, with_frequency
+from .._calendar.periods import Periods
 from .._calendar.spans import within
 from .._calendar.timeline import find_times, is_dated
 from .._frames import Fault, as_frame, numbers, to_pandas
@@ -26,7 +28,7 @@ _OWN = ("origin", "time", "y")
 
 
 def _history(y: Any) -> pd.Series:
-    """Return the series as floats in time order, on an index that knows its frequency if it has one."""
+    """Return the series as floats in time order."""
     y = to_pandas(y)
     frame = as_frame(pd.DataFrame(y) if isinstance(y, pd.Series | pd.DataFrame) else as_table(y, "y"), "y")
     if frame.shape[1] != 1 or frame.index.nlevels > 1:
@@ -45,34 +47,17 @@ def _history(y: Any) -> pd.Series:
             f"{quote(series.index[series.index.duplicated() | series.index.isna()][0])}. Keep one row for "
             "each."
         )
-    series = series.sort_index()
-    if isinstance(series.index, pd.DatetimeIndex) and series.index.freq is None and len(series) > 2:
-        series.index = pd.DatetimeIndex(series.index, freq="infer")
-    return series
+    return series.sort_index()
 
 
-def _timeline(index: pd.Index, steps: int) -> pd.Index:
-    """Return the series' dates and those of the steps after its last."""
-    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
-        return index.append(pd.date_range(index[-1], periods=steps + 1, freq=index.freq, unit=index.unit)[1:])
-    clock = wall(index)
-    frequency = shown_frequency(index, np.column_stack([clock[:-1], clock[1:]]), loose=False)
-    assert frequency is not None
-    jumps = np.flatnonzero(np.diff(frequency.number(clock)) != 1)
-    if frequency.unit == "B" and isinstance(index, pd.DatetimeIndex):  # the gaps are holidays
-        return index.append(
-            pd.date_range(index[-1], periods=steps + 1, freq="B", normalize=False, unit=index.unit)[1:]
-        )
-    if len(jumps):
+def _periods(index: pd.Index, freq: Any) -> Periods:
+    stated = None if freq is None else read_alias(freq, "freq")
+    if freq is not None and (stated is None or (stated.alias != "observed" and not is_dated(index))):
         raise InputError(
-            f"y skips from {quote(index[jumps[0]])} to {quote(index[jumps[0] + 1])}, so a step has no one "
-            "length. Add the missing periods as NaN, for example with y.asfreq(...)."
+            f"freq cannot be {quote(freq)}. Give 'observed' or, if y has dates, a pandas alias such as "
+            "'W-SAT'."
         )
-    if isinstance(index, pd.DatetimeIndex):
-        later = frequency.shift(clock[-1:].repeat(steps), np.arange(1, steps + 1))
-        return index.append(pd.to_datetime(later, unit="s").tz_localize(index.tz).as_unit(index.unit))
-    stride = 1 if isinstance(index, pd.PeriodIndex) else int(frequency.step)
-    return index.append(pd.Index([index[-1] + k * stride for k in range(1, steps + 1)]))
+    return periods_of(index, stated)
 
 
 def _first_origin(index: pd.Index, start: Any, window: int | None) -> int:
@@ -138,6 +123,7 @@ def backtest(
     steps: int = 1,
     start: Any = None,
     window: int | None = None,
+    freq: Any = None,
     n_jobs: int = 1,
     progress: bool | None = None,
 ) -> pd.DataFrame:
@@ -159,6 +145,9 @@ def backtest(
         the rows. By default the first full ``window``, or the middle of ``y``.
     window : int, optional
         Give the models only so many of the latest rows.
+    freq : str or pandas offset, optional
+        The periods that the dates name, as in `Combination`. Under ``"observed"`` the periods after the last
+        have no dates, so the table has no steps beyond it.
     n_jobs : int
         How many processes to use; -1 is every core.
     progress : bool, optional
@@ -191,10 +180,11 @@ def backtest(
     if len(series) < 2:
         raise InputError("y has one row. A backtest needs at least two.")
     size = None if window is None else whole("window", window, 1)
-    timeline, origins = (
-        _timeline(series.index, steps),
-        np.arange(_first_origin(series.index, start, size), len(series)),
-    )
+    periods = _periods(series.index, freq)
+    if isinstance(series.index, pd.DatetimeIndex):
+        series.index = with_frequency(series.index, periods)
+    timeline = continued(series.index, periods, steps)
+    origins = np.arange(_first_origin(series.index, start, size), len(series))
     jobs = ((models, series.iloc[max(t + 1 - (size or t + 1), 0) : t + 1], steps) for t in origins)
     if workers > 1:
         from joblib import Parallel, delayed  # which can send lambdas to other processes
@@ -210,9 +200,12 @@ def backtest(
 
     _report_trouble(found, series.index[origins])
     times = (origins[:, None] + np.arange(1, steps + 1)).ravel()
-    table = {"origin": timeline.take(origins.repeat(steps)), "time": timeline.take(times)}
+    dated = times < len(timeline)
+    times = times[dated]
+    table = {"origin": timeline.take(origins.repeat(steps)[dated]), "time": timeline.take(times)}
     table["y"] = np.append(series.to_numpy(), np.full(steps, np.nan))[times]
-    return pd.DataFrame(table | dict(zip(models, np.vstack([one[0] for one in found]).T, strict=True)))
+    forecasts = np.vstack([one[0] for one in found])[dated]
+    return pd.DataFrame(table | dict(zip(models, forecasts.T, strict=True)))
 
 
 def _report_trouble(found: list[Any], origins: pd.Index) -> None:
