@@ -215,13 +215,13 @@ def screen(args: Namespace) -> None:
         result = screen_errors(model._sample, model._recipe.response.label, ScreenOptions.checked(**options))
         names = [name or "series" for name in result.table.index.names]
     else:
-        if args.origin or args.actuals or args.vintage or args.exclude or args.delay:
+        if args.origin or args.actuals or args.vintage or args.exclude or args.delay or args.rounds:
             raise InputError(
                 "Origins, actuals and --exclude are for forecasts. Give a FORMULA, or the flags of long form."
             )
         with cluster.connect(args.scheduler) as client:
             data = inputs.read(args, lazily=True)
-            options |= {name: getattr(args, name) for name in ("groups", "value", "season")}
+            options |= {name: getattr(args, name) for name in ("groups", "value", "season", "freq")}
             result = run(data, time=inputs.time_column(args, data), client=client, **options)
         names = args.groups or ["series"]
     print(result)

@@ -68,7 +68,7 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
         *args.groups,
         *(args.time or ()),
         *(args.origin or ()),
-        *(getattr(args, flag, None) for flag in ("horizon", "vintage", "value", "season")),
+        *(getattr(args, flag, None) for flag in ("horizon", "vintage", "rounds", "value", "season")),
     ]
     if args.formula:
         parsed = parse(args.formula)
@@ -85,7 +85,7 @@ def time_column(args: Namespace, data: Any) -> Any:
         raise InputError("--in-order takes the file's own order, and --time a column's. Give one of them.")
     if args.in_order or args.time is not None:
         return not args.in_order and args.time
-    named = [*(args.groups or ()), *(args.origin or ()), args.vintage, args.horizon]
+    named = [*(args.groups or ()), *(args.origin or ()), args.vintage, args.horizon, args.rounds]
     if args.formula:
         parsed = parse(args.formula)
         named += [
@@ -188,7 +188,9 @@ def is_model(args: Namespace) -> bool:
 
 
 def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
-    options = {name: getattr(args, name) for name in ("missing", "origin", "vintage", "density")}
+    options = {
+        name: getattr(args, name) for name in ("missing", "origin", "vintage", "density", "freq", "rounds")
+    }
     options |= {
         name: None if getattr(args, name) is None else scalar(getattr(args, name))
         for name in ("horizon", "delay", "release")
@@ -218,7 +220,7 @@ def _noting_sort(sample: Sample, time: Any) -> Sample:
 def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     """Read the file, and make the kind of model that the flags describe."""
     long = {name: getattr(args, name) for name in ("forecaster", "forecast", "actual")}
-    if args.formula is not None and any([*long.values(), args.first_step is not None]):
+    if args.formula is not None and any([*long.values(), args.first_step is not None, args.step]):
         raise InputError(
             "Give a FORMULA, or --forecaster, --forecast and --actual for long form, but not both."
         )
@@ -244,4 +246,4 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     if not options["time"] and args.first_step is None and args.origin is None:
         raise InputError("Long form needs the date of each forecast. Name its column with --time.")
     long["forecast"] = args.forecast[0] if len(args.forecast) == 1 else args.forecast
-    return kind.from_long(data, chosen, **long, first_step=args.first_step, **options)
+    return kind.from_long(data, chosen, **long, first_step=args.first_step, step=args.step, **options)

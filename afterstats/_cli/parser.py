@@ -154,6 +154,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the steps run across the columns, from N periods after the origin",
     )
+    add("--step", metavar="ALIAS", help="how long such a step is, such as Q (default: the origins' period)")
     add = parser.add_argument_group(
         "real time: a forecast uses only what was published by its origin"
     ).add_argument
@@ -163,6 +164,8 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         help="when each forecast was made; twice for a year and a quarter",
     )
+    add("--freq", metavar="ALIAS", help="the times' periods, such as W-SAT or Q-FEB; observed; or a column")
+    add("--rounds", metavar="ALIAS", help="which origins make one round, such as M; or a column")
     add("--vintage", metavar="COL", help="when each value of an outcome was published")
     add("--delay", metavar="N", help="or how long after its time: a count of periods, or a span such as 45D")
     add(
