@@ -12,6 +12,7 @@ from helpers import fit
 
 import afterstats
 from afterstats._cli.parser import build_parser
+from afterstats.families._registry import BY_NAME
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -92,3 +93,7 @@ def test_links_lead_somewhere_and_commands_parse():
     )
     assert len(commands) > 10
     assert all(build_parser().parse_args(shlex.split(command, comments=True)).command for command in commands)
+
+
+def test_each_familys_docstring_has_its_formula():
+    assert [name for name, family in BY_NAME.items() if ".. math::" not in family.__doc__] == []

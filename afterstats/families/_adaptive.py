@@ -39,11 +39,16 @@ def _pooled(panel: Panel) -> tuple[Fit, Floats]:
 
 @dataclass(frozen=True)
 class Adaptive(Family):
-    """Four rules that fail in different ways, weighted by their own records. It has no options.
+    r"""Four rules that fail in different ways, weighted by their own records. It has no options.
 
-    The rules are g-AFTER, CLR with a discount of 0.95, ML-Poly and the median. BOA and g-AFTER each weight
-    the rules' forecasts, and the two verdicts are averaged. The weights on the original forecasters are
-    convex.
+    .. math:: W_j = \sum_{r=1}^4 \frac{B_r + G_r}{2} V_j^{(r)}
+
+    The :math:`V^{(r)}` are the weights of g-AFTER, CLR with a discount of 0.95, ML-Poly and the median.
+    :math:`B` and :math:`G` are the weights that BOA and g-AFTER give to those four rules' forecasts.
+
+    Notes
+    -----
+    The rule is this package's own. The manual's page "Adaptive and auto" has every step.
     """
 
     name, _title, _remedy = "adaptive", "Adaptive", ""
@@ -62,12 +67,20 @@ class Adaptive(Family):
 
 @dataclass(frozen=True)
 class Auto(Family):
-    """`Adaptive` with three safeguards, and the tracking density. It has no options.
+    r"""`Adaptive` with three safeguards, and the tracking density. It has no options.
 
-    Its weights move towards Bates-Granger's as far as the forecasters present have short records or outcomes
-    are still awaited. A forecast that is unusually far from the others counts for little. An intercept
-    corrects a bias once the combination's own errors have proved to persist. The forecast is ``weights``
-    times the forecasts, plus ``intercept``.
+    .. math:: \hat y = \alpha + \sum_j W_j \hat y_j
+
+    .. math:: W_j \propto \frac{\tau A_j + (1 - \tau) P_j}{1 + (d_j / (5 u_j))^4}
+
+    :math:`A` are the weights of `Adaptive`, and :math:`P` those of Bates-Granger with a discount of 0.9. The
+    share :math:`\tau` falls where the forecasters present have short records, or outcomes are still awaited.
+    :math:`d_j` is a forecast's distance from the median, and :math:`u_j` its usual distance. The intercept
+    :math:`\alpha` corrects a bias once the combination's own errors have proved to persist.
+
+    Notes
+    -----
+    The rule is this package's own. The manual's page "Adaptive and auto" has every step and constant.
     """
 
     name, _title, _remedy, _density_kind = "auto", "Auto", "", "tracking"

@@ -116,8 +116,9 @@ class _After(Family):
 class GAfter(_After):
     r"""g-AFTER: learn the forecasters' weights and the error distribution together.
 
-    Each (forecaster, component) pair is weighted by its prior times :math:`\prod_t h(e_t / s_t) / s_t`,
-    where :math:`h` is a normal, Laplace or Student's t density and :math:`s_t` a running scale.
+    .. math:: W_j \propto l_j^{A_2} + c_1 l_j^{A_1} + c_2 l_j^{A_t}
+
+    The three terms are forecaster :math:`j`'s likelihoods in `L2After`, `L1After` and `TAfter`.
 
     Parameters
     ----------
@@ -141,6 +142,11 @@ class GAfter(_After):
         Multiplies the accumulated log score at each scored row. 1 forgets nothing.
     share : float
         The fraction of the weight that goes back to the prior at each scored row.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Equations 7 and 8.
 
     Examples
     --------
@@ -167,12 +173,23 @@ class GAfter(_After):
 
 @dataclass(frozen=True)
 class TAfter(_After):
-    """t-AFTER: AFTER with Student's t errors, for tails known to be heavy.
+    r"""t-AFTER: AFTER with Student's t errors, for tails known to be heavy.
+
+    .. math:: W_j \propto l_j^{A_t} = \frac{w_j}{K} \sum_{k=1}^K \prod_n f_k(e_{n,j} / s_{n,j,k}) / s_{n,j,k}
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, and :math:`w_j` its
+    prior. :math:`f_k` is the t density with the k-th of `df`, and :math:`s` the median absolute error so far
+    over that density's upper quartile.
 
     Parameters
     ----------
     df, prior, burn_in, scale_timing, t_scale, discount, share
         As in `GAfter`.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Equations 4 to 6.
     """
 
     df: Sequence[float] = (1, 3)
@@ -191,12 +208,22 @@ class TAfter(_After):
 
 @dataclass(frozen=True)
 class L1After(_After):
-    """L1-AFTER: AFTER with Laplace errors.
+    r"""L1-AFTER: AFTER with Laplace errors.
+
+    .. math:: W_j \propto l_j^{A_1} = w_j \prod_n \exp(-|e_{n,j}| / s_{n,j}) / (2 s_{n,j})
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its mean
+    absolute error so far, and :math:`w_j` its prior.
 
     Parameters
     ----------
     prior, burn_in, scale_timing, discount, share
         As in `GAfter`.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Equations 2 and 3.
     """
 
     prior: Prior = None
@@ -213,12 +240,25 @@ class L1After(_After):
 
 @dataclass(frozen=True)
 class L2After(_After):
-    """L2-AFTER: AFTER with normal errors.
+    r"""L2-AFTER: AFTER with normal errors.
+
+    .. math:: W_j \propto l_j^{A_2} = w_j \prod_n \phi(e_{n,j} / s_{n,j}) / s_{n,j}
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its root
+    mean square error so far, :math:`w_j` its prior, and :math:`\phi` the standard normal density.
 
     Parameters
     ----------
     prior, burn_in, scale_timing, normal_scale, discount, share
         As in `GAfter`.
+
+    References
+    ----------
+    Zou, H. and Yang, Y. (2004). Combining time series models for forecasting. *International Journal of
+    Forecasting* 20(1), 69-84.
+
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Equations 2 and 3.
     """
 
     prior: Prior = None

@@ -31,7 +31,15 @@ def _checked_trim(given: Any) -> float:
 
 @dataclass(frozen=True)
 class Mean(Family):
-    """The simple average of the forecasters present."""
+    r"""The simple average of the :math:`J` forecasters present.
+
+    .. math:: W_j = 1 / J
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Its baseline SA.
+    """
 
     name, _title, _aliases = "mean", "Simple average", ("SA",)
 
@@ -41,7 +49,17 @@ class Mean(Family):
 
 @dataclass(frozen=True)
 class Median(Family):
-    """The median of the forecasters present. Equal forecasts share their weight."""
+    r"""The median of the forecasters present. Equal forecasts share their weight.
+
+    .. math:: \hat y = (x_{(\lfloor (J+1)/2 \rfloor)} + x_{(\lceil (J+1)/2 \rceil)}) / 2
+
+    Here :math:`x_{(1)}` to :math:`x_{(J)}` are the forecasts in order.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Its baseline MD.
+    """
 
     name, _title, _aliases, _next_caveat = "median", "Median", ("MD",), _BY_RANK
 
@@ -51,14 +69,22 @@ class Median(Family):
 
 @dataclass(frozen=True)
 class TrimmedMean(Family):
-    """The average after the largest and smallest forecasts are dropped.
+    r"""The average after the largest and smallest forecasts are dropped.
 
+    .. math:: \hat y = (x_{(k+1)} + \ldots + x_{(J-k)}) / (J - 2k)
+
+    Here :math:`x_{(1)}` to :math:`x_{(J)}` are the forecasts in order, and :math:`k` are dropped at each end.
     Where too few forecasters are present to trim, it is their median.
 
     Parameters
     ----------
     trim : int or float
         How many to drop at each end; or, below 0.5, the fraction to drop there, rounded down.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Its baseline TM.
     """
 
     trim: float = 1
@@ -74,7 +100,11 @@ class TrimmedMean(Family):
 
 @dataclass(frozen=True)
 class WinsorizedMean(Family):
-    """The average after the largest and smallest forecasts are pulled in to the nearest that is kept.
+    r"""The average after the largest and smallest forecasts are pulled in to the nearest that is kept.
+
+    .. math:: \hat y = (k x_{(k+1)} + x_{(k+1)} + \ldots + x_{(J-k)} + k x_{(J-k)}) / J
+
+    The symbols are those of `TrimmedMean`.
 
     Parameters
     ----------
@@ -95,7 +125,9 @@ class WinsorizedMean(Family):
 
 @dataclass(frozen=True)
 class Fixed(Family):
-    """Your own weights, rescaled over the forecasters present.
+    r"""Your own weights :math:`w`, rescaled over the forecasters present.
+
+    .. math:: W_j = w_j / \sum_{k \text{ present}} w_k
 
     Parameters
     ----------
@@ -157,7 +189,12 @@ class Fixed(Family):
 
 @dataclass(frozen=True, repr=False)
 class BatesGranger(Windowed):
-    r"""Weights in proportion to :math:`1 / \sum_i \rho^{t-1-i} e_i^2`.
+    r"""Weights in inverse proportion to the discounted squared errors.
+
+    .. math:: W_{i,j} \propto 1 / \sum_n \rho^{i-n} e_{n,j}^2
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, and :math:`i` the row
+    that is being forecast.
 
     Parameters
     ----------
@@ -165,6 +202,11 @@ class BatesGranger(Windowed):
         :math:`\rho`, above 0 and at most 1.
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Bates, J. M. and Granger, C. W. J. (1969). The combination of forecasts. *Operational Research Quarterly*
+    20(4), 451-468.
     """
 
     discount: float = 1.0

@@ -11,10 +11,18 @@ from ._base import Family
 
 @dataclass(frozen=True)
 class MLPol(Family):
-    r"""ML-Poly (Gaillard, Stoltz and van Erven, 2014).
+    r"""ML-Poly: weights that follow each forecaster's regret.
 
-    With the regret :math:`r_j = 2 (\hat y - y)(\hat y - f_j)` on each row, the weights are in proportion to
-    :math:`(\sum r_j)_+ / \sum r_j^2`.
+    .. math:: W_j \propto \max\left(0, \sum_n r_{n,j}\right) / \sum_n r_{n,j}^2
+
+    .. math:: r_{n,j} = 2 (\hat y_n - y_n)(\hat y_n - \hat y_{n,j})
+
+    Here :math:`\hat y_n` is the combined forecast that was issued for the known row :math:`n`.
+
+    References
+    ----------
+    Gaillard, P., Stoltz, G. and van Erven, T. (2014). A second-order bound with excess losses. *Proceedings
+    of the 27th Conference on Learning Theory*, 176-196.
     """
 
     name, _title, _aliases = "mlpol", "ML-Poly", ("ML-Poly",)
@@ -28,10 +36,18 @@ class MLPol(Family):
 
 @dataclass(frozen=True)
 class BOA(Family):
-    r"""Bernstein online aggregation (Wintenberger, 2017).
+    r"""Bernstein online aggregation: exponential weights, with a learning rate for each forecaster.
 
-    With `MLPol`'s regrets, the weights are in proportion to
-    :math:`\eta_j \exp(\eta_j \sum (r_j - \eta_j r_j^2))`. Each forecaster's rate :math:`\eta_j` tunes itself.
+    .. math:: W_j \propto \eta_j \exp\left(\eta_j \sum_n (r_{n,j} - \eta_{n,j} r_{n,j}^2)\right)
+
+    .. math:: \eta_j = \min\left(1 / (2 \max_n |r_{n,j}|), \sqrt{\log J / \sum_n r_{n,j}^2}\right)
+
+    The regrets :math:`r` are those of `MLPol`, and :math:`\eta_{n,j}` is the rate just after row :math:`n`.
+
+    References
+    ----------
+    Wintenberger, O. (2017). Optimal learning with Bernstein online aggregation. *Machine Learning* 106(1),
+    119-141.
     """
 
     name, _title = "boa", "BOA"

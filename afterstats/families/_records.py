@@ -12,7 +12,11 @@ from ._base import Windowed
 
 @dataclass(frozen=True, repr=False)
 class Best(Windowed):
-    """The mean of the k forecasters with the lowest MSFE so far. Those who tie for the last place share it.
+    r"""The mean of the k forecasters with the lowest MSFE so far. Those who tie for the last place share it.
+
+    .. math:: W_j = 1 / k \quad \text{if } \operatorname{rank}\left(\sum_n e_{n,j}^2\right) \le k
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`.
 
     Parameters
     ----------
@@ -36,12 +40,21 @@ class Best(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class InverseRank(Windowed):
-    """Weights in proportion to 1 / the rank of the MSFE so far (Aiolfi and Timmermann, 2006).
+    r"""Weights in inverse proportion to the rank of the MSFE so far.
+
+    .. math:: W_j \propto 1 / \operatorname{rank}\left(\sum_n e_{n,j}^2\right)
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`. Ties get their mean rank.
 
     Parameters
     ----------
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Aiolfi, M. and Timmermann, A. (2006). Persistence in forecasting performance and conditional combination
+    strategies. *Journal of Econometrics* 135, 31-53.
     """
 
     name, _title, _needs = "rank", "Inverse rank", "an earlier row"
@@ -52,8 +65,12 @@ class InverseRank(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class MinimumVariance(Windowed):
-    """Newbold and Granger's (1974) weights, from the errors' second moments. They sum to 1, and may be
-    negative.
+    r"""The weights with the least squared error that sum to 1. They may be negative.
+
+    .. math:: W \propto [(1 - \delta) S + \delta \bar s I]^{-1} \mathbf{1}
+
+    Here :math:`S` holds the mean products of the known errors, :math:`\bar s` is the mean of its diagonal,
+    and :math:`\delta` is `shrinkage`.
 
     Parameters
     ----------
@@ -62,6 +79,14 @@ class MinimumVariance(Windowed):
         number from 0, which is the plain rule, to 1.
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Newbold, P. and Granger, C. W. J. (1974). Experience with forecasting univariate time series and the
+    combination of forecasts. *Journal of the Royal Statistical Society, Series A* 137(2), 131-165.
+
+    Ledoit, O. and Wolf, M. (2004). A well-conditioned estimator for large-dimensional covariance matrices.
+    *Journal of Multivariate Analysis* 88(2), 365-411.
     """
 
     shrinkage: str | float = "auto"
@@ -84,7 +109,12 @@ class MinimumVariance(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class Eigenvector(Windowed):
-    """Of the eigenvectors of the errors' second moments, scaled to sum to 1, the best (Hsiao and Wan, 2014).
+    r"""The best eigenvector of the errors' second moments, scaled to sum to 1.
+
+    .. math:: W = v / \mathbf{1}^\top v
+
+    Here :math:`v` is the unit eigenvector with the least :math:`\lambda / (\mathbf{1}^\top v)^2`, and
+    :math:`\lambda` its eigenvalue.
 
     Parameters
     ----------
@@ -94,6 +124,11 @@ class Eigenvector(Windowed):
         First keep only so many of the forecasters with the lowest MSFE; or, below 1, that share of them.
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Hsiao, C. and Wan, S. K. (2014). Is there an optimal forecast combination? *Journal of Econometrics*
+    178(2), 294-309.
     """
 
     bias: bool = False

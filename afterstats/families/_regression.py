@@ -15,16 +15,23 @@ from ._base import Windowed
 
 @dataclass(frozen=True, repr=False)
 class OLS(Windowed):
-    """Least squares with an intercept, on an expanding window.
+    r"""Least squares with an intercept, on an expanding window.
+
+    .. math:: \min_{a,W} \sum_n \left(y_n - a - \sum_j W_j \hat y_{n,j}\right)^2
 
     The weights are equal until there are more rows than forecasters. Each row regresses on the forecasters
-    present, over the earlier rows on which all of them were. Collinear forecasters get the smallest
-    solution, so duplicates share equally.
+    present, over the known rows on which all of them were. Collinear forecasters get the smallest solution,
+    so duplicates share equally.
 
     Parameters
     ----------
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Granger, C. W. J. and Ramanathan, R. (1984). Improved methods of combining forecasts. *Journal of
+    Forecasting* 3(2), 197-204.
     """
 
     name, _title, _aliases = "ols", "OLS", ("LR",)
@@ -56,9 +63,13 @@ class OLS(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class CLR(Windowed):
-    """Least squares with no intercept and weights that are at least 0 and sum to 1.
+    r"""Least squares with no intercept and weights that are at least 0 and sum to 1.
 
-    In earlier rows, an absent forecaster is given the simple average's error.
+    .. math:: \min_W \sum_n \rho^{i-n} \left(\sum_j W_j e_{n,j}\right)^2
+
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`i` the row that is
+    being forecast, and :math:`\rho` the discount. In known rows, an absent forecaster is given the simple
+    average's error. A ridge of one part in :math:`10^9` makes the optimum unique.
 
     Parameters
     ----------
@@ -68,6 +79,11 @@ class CLR(Windowed):
         Multiplies the weight of earlier squared errors at each row. 1 forgets nothing.
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Cheng, G., Wang, S. and Yang, Y. (2015). Forecast combination under heavy-tailed errors. *Econometrics*
+    3(4), 797-824. Its baseline CLR.
     """
 
     solver: str = "cvxpy"
@@ -91,10 +107,12 @@ class CLR(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class LAD(Windowed):
-    """Least absolute deviations, the regression that suits heavy tails.
+    r"""Least absolute deviations, the regression that suits heavy tails.
 
-    Of several optima it takes the nearest to equal weights. Without a window, its time grows with the square
-    of the number of rows.
+    .. math:: \min_{a,W} \sum_n \left|y_n - a - \sum_j W_j \hat y_{n,j}\right|
+
+    The sum is over the known rows. Of several optima it takes the nearest to equal weights. Without a window,
+    its time grows with the square of the number of rows.
 
     Parameters
     ----------
@@ -124,9 +142,12 @@ class LAD(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class CompleteSubset(Windowed):
-    """The mean of the regressions on every k forecasters (Elliott, Gargano and Timmermann, 2013).
+    r"""The mean of the regressions on every k forecasters.
 
-    Where there are over 1,000 such subsets, a seeded sample of 1,000 stands for them.
+    .. math:: (a, W) = \binom{J}{k}^{-1} \sum_{|S| = k} (a^S, W^S)
+
+    Here :math:`(a^S, W^S)` is the fit of `OLS` to the set :math:`S`, with 0 for the other forecasters. Where
+    there are over 1,000 such sets, a seeded sample of 1,000 stands for them.
 
     Parameters
     ----------
@@ -136,6 +157,11 @@ class CompleteSubset(Windowed):
         Seeds the sample.
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Elliott, G., Gargano, A. and Timmermann, A. (2013). Complete subset regressions. *Journal of Econometrics*
+    177(2), 357-373.
     """
 
     k: int = 2
@@ -159,15 +185,22 @@ class CompleteSubset(Windowed):
 
 @dataclass(frozen=True, repr=False)
 class EgalitarianLasso(Windowed):
-    """Select by the lasso, then shrink those selected to equal weights (Diebold and Shin, 2019).
+    r"""Select forecasters by the lasso, and give those selected equal weights.
 
-    Each of eleven penalties forecasts every row before it is learnt, and the one with the least squared error
-    so far is used.
+    .. math:: \min_b \frac{1}{2} \sum_n \left(y_n - \sum_j b_j \hat y_{n,j}\right)^2 + \lambda \sum_j |b_j|
+
+    Those with :math:`b_j \ne 0` are selected. Each of eleven penalties :math:`\lambda` forecasts every known
+    row from the rows before it, and the one with the least squared error is used.
 
     Parameters
     ----------
     window : int, optional
         Learn from only so many of the latest known outcomes.
+
+    References
+    ----------
+    Diebold, F. X. and Shin, M. (2019). Machine learning for regularized survey forecast combination:
+    partially-egalitarian LASSO and its derivatives. *International Journal of Forecasting* 35(4), 1679-1691.
     """
 
     name, _title, _needs = "pelasso", "Egalitarian lasso", "two earlier rows"
