@@ -16,6 +16,7 @@ from ..._frames import Fault, adopt_case, has, label_column, lookup, numbers, ro
 from ..._messages import listing, quote, warn
 from ..._types import Floats, Ints
 from ...errors import InputError
+from ..checks.repeats import repeat_hint
 from ..numbering import number_series
 from ..options import Options
 from ..outcomes import OutcomeTable
@@ -194,15 +195,22 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
 
     given = np.flatnonzero(ids.notna() | ~np.isnan(values))  # a row with neither brings only an actual
     column, names = forecaster_names(ids.take(given), frame.index.take(given))
-    if (repeated := pd.Index(row[given] * len(names) + column).duplicated()).any():
-        hint = "Remove the duplicate, or use groups= (--groups) if the rows are of several series."
-        if origins is None:
-            hint = (
-                "If it made several forecasts, name the column that says when with origin= (--origin). "
-                f"Otherwise: {hint}"
-            )
+    places = pd.Series(row[given] * len(names) + column, given)
+    if (repeated := places.duplicated().to_numpy()).any():
+        order = np.argsort(places.to_numpy(), kind="stable")
+        ordered = places.to_numpy()[order]
 
         def describe(i: int) -> str:
+            start, stop = np.searchsorted(ordered, [places[i], places[i] + 1])
+            alike = given[order[start:stop]]
+            hint = repeat_hint(frame.iloc[alike], recipe.columns) or (
+                "Remove the duplicate, or use groups= (--groups) if the rows are of several series."
+            )
+            if origins is None:
+                hint = (
+                    "If it made several forecasts, name the column that says when with origin= (--origin). "
+                    f"Otherwise: {hint}"
+                )
             made = "" if origins is None else f" from the origin {quote(origins[i])}"
             return (
                 f"Forecaster {quote(ids[i])} is repeated for {quote(times[i])}{made}, at "
