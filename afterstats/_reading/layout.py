@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
@@ -103,9 +103,22 @@ class _Body:
         return len(names) + unnamed_index - detail
 
 
+def _is_run_of_dates(row: list[Any], above: list[Any], body: _Body) -> bool:
+    """Tell a header of years or dates, which looks like data, under a title that names no columns."""
+    columns = sorted(body.valued)[-max(4, len(body.valued) // 2) :]
+    cells = [_name(_at(row, k)) for k in columns]
+    if len(cells) < 4 or body.dated is not None or any(_at(above, k) != "" for k in columns[1:]):
+        return False
+    if all(_YEAR.fullmatch(cell) for cell in cells):
+        return {int(later) - int(cell) for cell, later in pairwise(cells)} in ({1}, {-1})
+    return all(map(_is_date, cells)) and len(set(cells)) == len(cells)
+
+
 def _header_row(rows: list[list[Any]], lines: list[int], body: _Body) -> int:
     """Of the rows above the data, take the one that names most; the nearest block of them comes first."""
     first = next((i for i, row in enumerate(rows[:SEARCHED_ROWS]) if body.holds(row)), 0)
+    if first and _is_run_of_dates(rows[first], rows[first - 1], body):
+        return first
     while first > 1 and body.is_dirty(rows[first - 1], rows[first - 2]):
         first -= 1
     scores = [body.naming(row) for row in rows[:first]]

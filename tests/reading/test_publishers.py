@@ -205,3 +205,16 @@ def test_the_dot_leaves_out_quantiles(names):
 def test_numbered_models_are_no_quantiles(names):
     table = NUMBERS.assign(**{names[0]: NUMBERS["f1"] - 1, names[1]: NUMBERS["f1"] + 1})
     assert len(Combination.from_formula("y ~ .", table, "mean").fit().weights.columns) == 5
+
+
+@pytest.mark.parametrize("dates", [range(2000, 2012), pd.period_range("2020Q1", periods=12, freq="Q")])
+def test_dates_across_the_top_under_a_title(read, dates):
+    rows = [
+        ["Country Name", "Country Code", *dates],
+        *([name, name[:3], *NUMBERS[name][:12]] for name in NUMBERS),
+    ]
+    title = "Data Source,World Development Indicators,\n\nLast Updated Date,2024-06-28,\n\n"
+    with pytest.warns(DataWarning, match="starts at line 5"):
+        found = read(title + "".join(",".join(map(str, row)) + ",\n" for row in rows))
+    assert list(found) == list(map(str, rows[0]))
+    np.testing.assert_array_equal(found.iloc[:, 2:].T, NUMBERS[:12])
