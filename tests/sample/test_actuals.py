@@ -48,6 +48,7 @@ def across(rows, **labels):
         {"DATE": DAYS.strftime("%Y-%m-%d"), "GDPC1": Y},
         {"DATE": DAYS.date, "CES3000000008": Y},
         {"Unnamed: 0": range(24), "period": QUARTERS, "A191RL1Q225SBEA": Y, "unit": "percent"},
+        {"TIME_PERIOD": QUARTERS, "OBS_VALUE": Y, "OBS_FLAG": np.nan},
         {"yyyyq": QUARTERS.year * 10 + QUARTERS.quarter, "year_on_year": Y},
         {"date": [*DAYS, *DAYS], "variable": ["Y"] * 24 + ["other"] * 24, "value": [*Y, *-Y]},
     ],

@@ -5,6 +5,8 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Hashable, Iterable
 
+import pandas as pd
+
 from ..._messages import count, join, quote, warn
 
 _SHOWN = 3
@@ -36,3 +38,13 @@ def warn_of_lookalikes(names: Iterable[Hashable], noun: str, known: Iterable[Has
         f"Some names differ only in case or spaces, and were taken as different {noun}: {examples}. If they "
         "are the same, spell them in one way, as with .str.strip().str.lower()."
     )
+
+
+def warn_of_names(forecasters: pd.Index, series: pd.Index | None) -> None:
+    """Check a fit's forecasters, and each of the columns that label its series."""
+    warn_of_lookalikes(forecasters.tolist(), "forecasters")
+    for level in range(0 if series is None else series.nlevels):
+        assert series is not None
+        labels = series.get_level_values(level)
+        if labels.dtype.kind in "OU":
+            warn_of_lookalikes(labels.unique().tolist(), "series")

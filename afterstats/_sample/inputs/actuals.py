@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..._calendar.across import date_columns, rows_called, stacked, unpacked_labels
-from ..._calendar.timeline import as_times, find_times, time_columns
+from ..._calendar.timeline import as_times, find_times, is_dated, time_columns
 from ..._frames import Fault, adopt_case, as_frame, has, label_column, lookup, numbers, to_pandas
 from ..._messages import listing, quote, suggest
 from ..._types import Floats, Ints
 from ...errors import InputError
+from ..checks.labels import warn_of_lookalikes
 from ..checks.shared_columns import shared_columns, warn_of_disagreement
 from ..faults import missing_dates, undated_values
 from ..outcomes import OutcomeTable
@@ -169,21 +170,41 @@ def _check_against(
     times: pd.Index,
     used: list[Hashable],
 ) -> None:
-    """Compare the columns that both tables have, series by series, and then time by time."""
-    roles = [*recipe.roles, *(recipe.long or ()), *dict(recipe.steps), recipe.response.columns[0]]
-    shared = shared_columns(forecasts, frame, [*roles, *used])
-    if not shared or not all(has(forecasts, name) for name in recipe.series_columns):
+    """Compare the series' names, and the columns that both tables have: by series, and then by time."""
+    if not all(has(forecasts, name) for name in recipe.series_columns):
         return
     groups = [
         (label_column(forecasts, name, "groups"), label_column(frame, names.groups[name], "groups"))
         for name in recipe.series_columns
     ]
+    for ours, theirs in groups:
+        if theirs.dtype.kind in "OU":
+            warn_of_lookalikes(theirs.unique().tolist(), "series", known=ours.unique().tolist())
+    roles = [*recipe.roles, *(recipe.long or ()), *dict(recipe.steps), recipe.response.columns[0]]
+    shared = shared_columns(forecasts, frame, [*roles, *used])
     keys = [groups]
-    if all(has(forecasts, name) for name in time_columns(recipe.time)):
+    if shared and all(has(forecasts, name) for name in time_columns(recipe.time)):
         own = find_times(forecasts, recipe.time, recipe.roles)
         if own is not None:
             keys.append([*groups, (own, times)])
     warn_of_disagreement([(forecasts[ours], frame[theirs]) for ours, theirs in shared.items()], keys)
+
+
+def _as_years(times: pd.Index, forecasts: pd.DataFrame, recipe: Recipe) -> pd.Index:
+    """Beside forecasts of 2020 and 2021, FRED's 2020-01-01 and 2021-01-01 are those years."""
+    if recipe.freq is not None or not has(forecasts, recipe.time) or not is_dated(times) or times.hasnans:
+        return times
+    dated = [name for name in time_columns(recipe.origin) if has(forecasts, name)]
+    columns = [lookup(forecasts, name) for name in (recipe.time, *dated)]
+    if not all(
+        one.dtype.kind in "iuf" and one.between(1000, 9999).all() and (one % 1 == 0).all() for one in columns
+    ):
+        return times
+    if isinstance(times, pd.PeriodIndex):
+        yearly = times.freqstr == "Y-DEC"
+    else:
+        yearly = times.nunique() > 1 and (times.is_year_start.all() or times.is_year_end.all())
+    return pd.Index(times.year, "int64", name=times.name) if yearly else times
 
 
 def read_actuals(
@@ -219,6 +240,8 @@ def read_actuals(
         recipe = replace(recipe, vintage=recipe.vintage or "vintage")
     if forecasts is not None:
         _check_against(forecasts, recipe, frame, names, times, [*names.columns, *outcomes.columns])
+        if outcomes.vintages is None:
+            times = _as_years(times, forecasts, recipe)
     rows = outcomes.rows
     groups = [one.take(rows) for one in groups]
     table = outcome_table(

@@ -137,8 +137,9 @@ def time_candidates(frame: pd.DataFrame, names: Names) -> list[Hashable]:
 
 
 def number_columns(frame: pd.DataFrame, taken: list[Hashable]) -> list[Hashable]:
-    """List the columns of numbers, without row numbers, bounds and the like."""
+    """List the columns of numbers, without row numbers, bounds, empty columns and the like."""
     numeric = [name for name in frame.columns if name not in taken and holds_numbers(frame[name])]
     numeric = [name for name in numeric if not _holds_dates(frame[name])]
     others = set(no_forecasts(frame, numeric))
-    return [name for name in numeric if name not in others]
+    numeric = [name for name in numeric if name not in others]
+    return [name for name in numeric if frame[name].notna().any()] or numeric
