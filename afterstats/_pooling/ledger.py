@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._types import Floats, Ints
-from .timetable import Timetable, distinct_keys
+from .timetable import Timetable, sorting
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,20 @@ class Ledger:
         pools = numbers[self.pools]
         return replace(self, pools=pools).take(np.flatnonzero(pools >= 0))
 
+    def starts(self) -> Ints:
+        """Find the first of each run of entries that belong together."""
+        first = np.ones(len(self.pools), bool)
+        first[1:] = (np.diff(self.pools) != 0) | (np.diff(self.moments) != 0) | (np.diff(self.kinds) != 0)
+        return np.flatnonzero(first)
+
+    def sorted(self) -> Ledger:
+        return self.take(sorting(self.pools, self.moments, self.kinds))
+
     def summed(self) -> Ledger:
         """Add up the entries that belong together, and sort them."""
-        numbers, examples = distinct_keys(self.pools, self.moments, self.kinds)
-        sums = np.empty((len(examples), self.values.shape[1]))
-        for k, column in enumerate(self.values.T):
-            sums[:, k] = np.bincount(numbers, column, len(examples))
-        return replace(self.take(examples), values=sums)
+        ledger = self.sorted()
+        starts = ledger.starts()
+        return replace(ledger.take(starts), values=np.add.reduceat(ledger.values, starts))
 
     def factored(self) -> Ledger:
         """Shorten the entries Z that belong together, keeping their cross-products Z'Z, and sort them.
@@ -51,16 +58,14 @@ class Ledger:
         With Z = QR, the triangle R has the same cross-products, and no more rows than columns. Z'Z itself
         would be far larger than the data in a survey with hundreds of forecasters and a few series.
         """
-        numbers, _ = distinct_keys(self.pools, self.moments, self.kinds)
-        order = np.argsort(numbers, kind="stable")
-        values = self.values[order]
+        ledger = self.sorted()
+        values = ledger.values
         width = values.shape[1]
-        sizes = np.bincount(numbers)
-        starts = np.cumsum(sizes) - sizes
+        starts = ledger.starts()
+        sizes = np.diff(starts, append=len(values))
         for start, size in zip(starts[sizes > width], sizes[sizes > width], strict=True):
             values[start : start + width] = np.linalg.qr(values[start : start + size], mode="r")
-        kept = np.flatnonzero(np.arange(len(order)) - np.repeat(starts, sizes) < width)
-        return replace(self.take(order[kept]), values=values[kept])
+        return ledger.take(np.flatnonzero(np.arange(len(values)) - np.repeat(starts, sizes) < width))
 
     def borders(self, timetable: Timetable) -> Ints:
         """Step k of a timetable has the sorted entries from ``borders[k]`` to ``borders[k + 1]``."""

@@ -10,14 +10,15 @@ A row is scaled once, when its outcome comes out, so later data never changes wh
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from .ledger import Ledger
 from .members import Members, differences, row_medians
-from .timetable import Timetable
+from .timetable import sorting
 
 ROW_CAP = 3.0  # a shock that every forecaster missed counts for at most so many scales
 ERROR_CAP = 30.0  # one mistyped forecast must not cost its author the whole panel
@@ -26,7 +27,10 @@ OUTCOMES, ENTRANTS = 0, 1  # the columns of `tally`
 
 @dataclass(frozen=True)
 class Lessons:
-    """A revision is two lessons: its old value, with a negative vote, and its new one."""
+    """A revision is two lessons: its old value, with a negative vote, and its new one.
+
+    They are sorted by pool, moment and the sign of their vote.
+    """
 
     pools: Ints
     moments: Ints
@@ -37,10 +41,17 @@ class Lessons:
         """Enter a row of values for each lesson. The kind is the sign of its vote."""
         return Ledger(self.pools, self.moments, np.sign(self.votes).astype(np.int64), values)
 
+    def summed(self, parts: Iterable[Floats | Bools]) -> Ledger:
+        """Set tables of lessons x columns side by side, and sum their rows times the votes."""
+        keys = self.ledger(np.zeros((len(self.votes), 0)))
+        starts = keys.starts()
+        sums = [np.add.reduceat(part * self.votes[:, None], starts) for part in parts]
+        return replace(keys.take(starts), values=np.hstack(sums))
+
 
 def _errors(members: Members, rows: Ints, outcomes: Floats) -> tuple[Floats, Floats]:
     """Return e and q."""
-    errors = differences(outcomes[:, None], members.panel.x[rows])
+    errors = differences(outcomes[:, None], members.panel.x.take(rows, axis=0))
     return errors, row_medians(errors**2)
 
 
@@ -50,7 +61,7 @@ def lessons_of(members: Members) -> Lessons:
     moments = members.usable[rows]
     votes = members.votes
     errors, typical = _errors(members, rows, members.outcomes[rows])
-    timetable, steps = Timetable.of(members.by_row(members.series)[rows], moments)
+    timetable, steps = members.publications
     usual = timetable.running_means(steps, typical, votes)[steps]
 
     revisions = members.revisions
@@ -66,21 +77,18 @@ def lessons_of(members: Members) -> Lessons:
         rows = np.append(rows, rows[firsts])
 
     scales = np.sqrt(np.maximum(usual, typical / ROW_CAP**2))
-    if not (kept := scales > 0).all():
-        rows = rows[kept]
-        moments = moments[kept]
-        votes = votes[kept]
-        errors = errors[kept]
-        scales = scales[kept]
-    errors /= scales[:, None]
+    pools = members.by_row(members.pools)[rows]
+    order = sorting(pools, moments, np.sign(votes).astype(np.int64))
+    order = order[scales[order] > 0]
+    errors = errors.take(order, axis=0)
+    errors /= scales[order, None]
     np.clip(errors, -ERROR_CAP, ERROR_CAP, out=errors)
-    return Lessons(members.by_row(members.pools)[rows], moments, votes, errors)
+    return Lessons(pools[order], moments[order], votes[order], errors)
 
 
 def tally(members: Members) -> Ledger:
     """Count the outcomes that came out at each moment, and the series that had their first."""
-    rows = members.teaching
-    timetable, steps = Timetable.of(members.by_row(members.series)[rows], members.usable[rows])
+    timetable, steps = members.publications
     counts = np.empty((len(timetable), 2))
     counts[:, OUTCOMES] = np.round(np.bincount(steps, members.votes, len(timetable)))
     counts[:, ENTRANTS] = timetable.positions() == 0

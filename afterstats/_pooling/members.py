@@ -10,6 +10,7 @@ import numpy as np
 
 from .._kernels.arrays import Panel
 from .._types import Floats, Ints
+from .timetable import Timetable
 
 AT_THE_END = np.iinfo(np.int64).max  # the origin from which every outcome is known
 _PIECE_CELLS = 320_000
@@ -60,6 +61,11 @@ class Members:
         events = self.events[self.teaching] - self.events.min()
         return 1 / np.bincount(events)[events]
 
+    @cached_property
+    def publications(self) -> tuple[Timetable, Ints]:
+        """When each series had outcomes published, and each teaching row's step in that."""
+        return Timetable.of(self.by_row(self.series)[self.teaching], self.usable[self.teaching])
+
     def cuts(self) -> list[tuple[int, int]]:
         """Divide the cells into runs of whole series. They depend on the data alone, not on the threads."""
         starts = np.flatnonzero(np.append(True, np.diff(self.series) != 0))
@@ -94,8 +100,11 @@ def count_present(x: Floats) -> Ints:
 def row_medians(x: Floats) -> Floats:
     """The median of each row's values that are not NaN."""
     ordered = np.sort(x, axis=1)
+    width = x.shape[1]
+    if not np.isnan(ordered[:, -1]).any():
+        return (ordered[:, (width - 1) // 2] + ordered[:, width // 2]) / 2
     present = count_present(x)
-    starts = np.arange(len(x)) * x.shape[1]
+    starts = np.arange(len(x)) * width
     lower = ordered.ravel()[starts + np.maximum(present - 1, 0) // 2]
     upper = ordered.ravel()[starts + present // 2]
     return (lower + upper) / 2
@@ -103,9 +112,11 @@ def row_medians(x: Floats) -> Floats:
 
 def row_means(x: Floats) -> Floats:
     """The mean of each row's values that are not NaN."""
-    present = count_present(x)
-    totals = np.einsum("ij->i", np.where(np.isnan(x), 0.0, x))
-    return totals / np.where(present > 0, present, np.nan)
+    means = np.einsum("ij->i", x) / x.shape[1]
+    gaps = np.flatnonzero(np.isnan(means))
+    present = count_present(x[gaps])
+    means[gaps] = np.nansum(x[gaps], axis=1) / np.where(present > 0, present, np.nan)
+    return means
 
 
 def differences(a: Floats, b: Floats) -> Floats:

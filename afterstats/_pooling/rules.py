@@ -6,6 +6,7 @@ been seen has that column's record, so the weights do not depend on who joins la
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -25,8 +26,11 @@ RIDGE = 10.0  # least squares starts from so many outcomes' worth of evidence fo
 
 def _with_absent(values: Floats, stand_in: Floats) -> Floats:
     """Give the absent their row's stand-in, and add it as the last column."""
-    filled = np.where(np.isnan(values), stand_in[:, None], values)
-    return np.column_stack([filled, stand_in])
+    filled = np.empty((len(values), values.shape[1] + 1), order="F")  # the sums run down the columns
+    filled[:, :-1] = values
+    filled[:, -1] = stand_in
+    np.copyto(filled, stand_in[:, None], where=np.isnan(filled))
+    return filled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +107,7 @@ class InverseLoss(Rule):
 
     def entries(self, lessons: Lessons) -> Ledger:
         squares = lessons.errors**2
-        return lessons.ledger(_with_absent(squares, row_means(squares)) * lessons.votes[:, None])
+        return lessons.summed([_with_absent(squares, row_means(squares))])
 
     def weights(self, state: Floats, columns: Ints, present: Bools) -> Floats:
         # Forecasters with no loss share all the weight. A revision may leave rounding in place of their 0.
@@ -133,13 +137,11 @@ class Likelihood(Rule):
 
     def entries(self, lessons: Lessons) -> Ledger:
         squares = lessons.errors**2
-        squares = np.ascontiguousarray(_with_absent(squares, row_medians(squares)).T)
-        sums = np.zeros((len(self.settings.shapes) + 1, *squares.shape))
-        for c, shape in enumerate(self.settings.shapes):
-            sums[c] = _log_scores(shape, squares)
-        sums[-1, :-1] = ~np.isnan(lessons.errors.T)
-        sums *= lessons.votes
-        return lessons.ledger(sums.reshape(len(sums) * len(squares), -1).T)
+        squares = _with_absent(squares, row_medians(squares))
+        present = np.zeros(squares.shape, bool, order="F")
+        present[:, :-1] = ~np.isnan(lessons.errors)
+        scores = (_log_scores(shape, squares) for shape in self.settings.shapes)
+        return lessons.summed(itertools.chain(scores, [present]))
 
     def _by_component(self, state: Floats) -> Floats:
         return state.reshape(len(self.settings.shapes) + 1, -1)

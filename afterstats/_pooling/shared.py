@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._kernels.arrays import Fit
-from .._types import Ints
+from .._types import Floats, Ints
 from .ledger import Ledger
 from .rules import Rule
 from .weights import Evidence
@@ -57,14 +57,16 @@ def pool_labels(labels: pd.Index) -> pd.Index:
 class PooledFit(Fit):
     """A pooled fit. It always keeps its weights, which the family alone could not compute again."""
 
+    yardsticks: Floats | None = None  # of the intervals, which a single horizon could not compute again
     shared: Shared = field(kw_only=True)
-    whole: bool = field(kw_only=True)  # its sample holds every series and horizon behind the sums
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         return {name: value for name, value in super().arrays().items() if isinstance(value, np.ndarray)}
 
     def take(self, rows: Ints, series: Ints) -> PooledFit:
-        return PooledFit(**super().take(rows, series).arrays(), shared=self.shared, whole=False)
+        plain = Fit(**{name: value for name, value in self.arrays().items() if name != "yardsticks"})
+        yardsticks = None if self.yardsticks is None else self.yardsticks[rows]
+        return PooledFit(**plain.take(rows, series).arrays(), yardsticks=yardsticks, shared=self.shared)
 
     def with_errors(self, errors: Ledger) -> PooledFit:
         return replace(self, shared=replace(self.shared, errors=errors))

@@ -48,7 +48,7 @@ def yardsticks(members: Members, centres: Floats) -> Floats:
     series = members.by_row(members.series)
     growth = np.sqrt(1 + np.maximum(members.by_row(members.panel.horizons), 0))
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
-    timetable, steps = Timetable.of(series[rows], members.usable[rows])
+    timetable, steps = members.publications
     means = timetable.running_means(steps, sizes / growth[rows], members.votes, DECAY)
     usual = np.append(means, np.nan)[timetable.latest(series, members.origins)]
     return np.column_stack([disagreement + growth * usual, disagreement, np.abs(centres)])
@@ -109,10 +109,9 @@ def _chosen(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints) -> Int
     for yardstick in (SIZE, DISAGREEMENT, RECORD):
         own = ledger.take(np.flatnonzero(ledger.kinds % KINDS // BINS == yardstick))
         timetable, steps = Timetable.of(own.pools, own.moments)
-        totals = np.append(0, np.cumsum(np.round(np.bincount(steps, own.values[:, 0], len(timetable)))))
-        latest = timetable.latest(pools, origins)
-        known = totals[latest + 1] - totals[np.searchsorted(timetable.owners, pools)]
-        chosen[(measures[:, yardstick] > 0) & (latest >= 0) & (known >= FEWEST)] = yardstick
+        totals = np.round(timetable.running_sums(steps, own.values[:, 0]))
+        known = np.append(totals, 0)[timetable.latest(pools, origins)]
+        chosen[(measures[:, yardstick] > 0) & (known >= FEWEST)] = yardstick
     return chosen
 
 

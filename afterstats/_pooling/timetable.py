@@ -12,7 +12,10 @@ from .._types import Floats, Ints
 def _ranks(values: Ints) -> tuple[Ints, int]:
     """Rank values from 0, equal ones alike. Also returns how many are distinct."""
     low = int(values.min())
-    if int(values.max()) - low > 8 * len(values):
+    spread = int(values.max()) - low
+    if spread == 0:
+        return np.zeros(len(values), np.int64), 1
+    if spread > 8 * len(values):
         distinct = np.unique(values)
         return np.searchsorted(distinct, values), len(distinct)
     counts = np.cumsum(np.bincount(values - low) > 0)
@@ -34,6 +37,12 @@ def distinct_keys(*columns: Ints) -> tuple[Ints, Ints]:
     examples = np.empty(total, np.int64)
     examples[numbers] = np.arange(len(numbers))
     return numbers, examples
+
+
+def sorting(*columns: Ints) -> Ints:
+    """The order that sorts the rows of some columns, and keeps equal ones as they are."""
+    numbers, examples = distinct_keys(*columns)
+    return np.argsort(numbers.astype(np.min_scalar_type(len(examples))), kind="stable")  # by radix if short
 
 
 @dataclass(frozen=True)
@@ -71,9 +80,10 @@ class Timetable:
 
         A value from k steps earlier has its weight multiplied by decay^k.
         """
-        return self._running_sums(steps, weights * values, decay) / self._running_sums(steps, weights, decay)
+        return self.running_sums(steps, weights * values, decay) / self.running_sums(steps, weights, decay)
 
-    def _running_sums(self, steps: Ints, values: Floats, decay: float) -> Floats:
+    def running_sums(self, steps: Ints, values: Floats, decay: float = 1.0) -> Floats:
+        """At each step, the sum of its owner's values so far."""
         # One cumulative sum over all owners would lose a small series' digits to a large one's. So each pass
         # doubles the number of its owner's steps that a sum covers.
         sums = np.bincount(steps, values, len(self)).astype(float)
