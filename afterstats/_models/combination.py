@@ -110,6 +110,7 @@ class Combination(Model):
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
+        pool: str | None = None,
     ) -> Combination:
         """Make a model from a formula and a table with a column for each forecaster.
 
@@ -149,6 +150,11 @@ class Combination(Model):
         rounds : str or pandas offset, optional
             Which origins make one round, where forecasters date their own submissions: an alias such as
             ``"M"``, or a column. Each forecaster's latest forecast counts, at the round's last origin.
+        pool : {"partial", "complete"}, optional
+            Learn across the horizons, from every outcome that was published by a row's origin.
+            "complete" gives all the same weights. "partial" blends those with each horizon's own, which
+            count for more as its outcomes come in. The intervals are pooled too. It works with ``auto``, the
+            AFTER families, ``bg`` and ``clr``.
 
         Returns
         -------
@@ -175,6 +181,7 @@ class Combination(Model):
             exclude=exclude,
             bounds=bounds,
             density=density,
+            pool=pool,
         )
         chosen = resolve(family)
         return cls._make(
@@ -208,13 +215,14 @@ class Combination(Model):
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
+        pool: str | None = None,
     ) -> Combination:
         """Make a model from a table with one row for each forecaster and date.
 
         Parameters
         ----------
         data, family, horizon, missing, subset, origin, actuals, actuals_columns, vintage, delay, release,
-        freq, rounds, exclude, bounds, density
+        freq, rounds, exclude, bounds, density, pool
             As in `from_formula`.
         time, forecaster, forecast, actual : str
             The columns that hold the date being forecast, who forecast it, the forecast and the outcome.
@@ -247,6 +255,7 @@ class Combination(Model):
             exclude=exclude,
             bounds=bounds,
             density=density,
+            pool=pool,
         )
         chosen, frame = resolve(family), select(as_frame(data), subset)
         recipe = long_recipe(frame, forecaster, forecast, actual, first_step, options)

@@ -76,6 +76,8 @@ class PanelCombination(Model):
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
+        pool: str | None = None,
+        pool_by: Hashable | None = None,
     ) -> PanelCombination:
         """Make a model from a formula and a table that stacks the series.
 
@@ -95,6 +97,13 @@ class PanelCombination(Model):
             ``groups``.
         errors : {"raise", "skip"}
             Whether a series with bad data stops the fit, or is listed in the results' ``skipped``.
+        pool : {"partial", "complete"}, optional
+            Learn across the series and horizons, from every outcome that was published by a row's origin.
+            "complete" gives all the same weights. "partial" blends those with each series' and horizon's
+            own, which count for more as its outcomes come in. The intervals are pooled too. It works with
+            ``auto``, the AFTER families, ``bg`` and ``clr``.
+        pool_by : str, optional
+            A column, such as a category, with one value for each series. Series with the same value share.
 
         Returns
         -------
@@ -124,6 +133,8 @@ class PanelCombination(Model):
             exclude=exclude,
             bounds=bounds,
             density=density,
+            pool=pool,
+            pool_by=pool_by,
         )
         chosen = resolve(family)
         if is_dask(data):
@@ -161,6 +172,8 @@ class PanelCombination(Model):
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
         density: str | None = None,
+        pool: str | None = None,
+        pool_by: Hashable | None = None,
     ) -> PanelCombination:
         """Make a model from a table with one row for each series, forecaster and date.
 
@@ -169,7 +182,7 @@ class PanelCombination(Model):
         data, family, time, forecaster, forecast, actual, first_step, step, missing, subset
             As in `Combination.from_long`.
         groups, horizon, errors, origin, actuals, actuals_columns, vintage, delay, release, exclude, bounds,
-        density, freq, rounds
+        density, freq, rounds, pool, pool_by
             As in `from_formula`.
 
         Returns
@@ -195,6 +208,8 @@ class PanelCombination(Model):
             exclude=exclude,
             bounds=bounds,
             density=density,
+            pool=pool,
+            pool_by=pool_by,
         )
         if is_dask(data):
             roles = (forecaster, forecast, actual, first_step)

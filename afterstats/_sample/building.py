@@ -24,6 +24,7 @@ from .inputs.actuals import read_actuals
 from .inputs.long_form import read_long
 from .options import Options
 from .outcomes import OutcomeTable
+from .pools import with_pools
 from .recipe import Recipe
 from .sample import Rows, Sample
 
@@ -164,6 +165,7 @@ def from_formula(
             options = replace(options, time=options.time or ("date" if "date" in frame else "year"))
         recipe, frame, tables, others = formula_recipe(text, frame, options, actuals)
         rows, sample = read_wide(recipe, frame, tables)
+        sample = with_pools(recipe, sample, frame)
         warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)
         check_options(recipe, sample)
     return recipe, with_notices(sample, *earlier, *notices)
@@ -184,6 +186,7 @@ def from_long(recipe: Recipe, frame: pd.DataFrame, actuals: Any = None) -> tuple
         recipe, frame, tables = with_actuals(recipe, adopt_case(frame, recipe.columns), actuals)
         rows = read_long(recipe, frame)
         sample = recipe.arrange(replace(rows, tables=[*rows.tables, *tables]))
+        sample = with_pools(recipe, sample, frame)
         if recipe.origin is None and (text := look_ahead(recipe, frame, find_times(frame, recipe.time))):
             warn(text)
         check_options(recipe, sample)

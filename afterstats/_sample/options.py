@@ -37,6 +37,8 @@ class Options:
     exclude: tuple[Span, ...] = ()
     bounds: tuple[float, float] | None = None
     density: str | None = None  # None is the default of the family and the data
+    pool: str | None = None
+    pool_by: Hashable | None = None
     freq: Periods | Hashable | None = None  # the times' periods, or the column that states each series'
     rounds: Periods | Hashable | None = None  # the periods in which origins make one round, or a column
     step: Periods | None = None  # the length of a step, where the steps run across the columns
@@ -69,7 +71,7 @@ class Options:
     def roles(self) -> list[Hashable]:
         """The columns that place a row."""
         dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))
-        others = (self.horizon_column, self.freq_column, self.rounds_column)
+        others = (self.horizon_column, self.freq_column, self.rounds_column, self.pool_by)
         return [*self.series_columns, *(name for name in others if name is not None), *dates]
 
 
@@ -141,6 +143,30 @@ def _check_timing(origin: Any, vintage: Any, delay: Delay | None, release: Relea
         )
 
 
+def _pool(pool: Any, pool_by: Any, density: Any, *, several: bool) -> str | None:
+    """``several`` says whether there may be several series or horizons."""
+    if isinstance(pool_by, tuple) or not isinstance(pool_by, Hashable):
+        raise InputError(f"pool_by must be the name of a column, not a {type(pool_by).__name__}.")
+    if pool is None:
+        if pool_by is not None:
+            raise InputError(
+                "pool_by says which series share, so it needs pool='partial' or 'complete' (--pool)."
+            )
+        return None
+    pool = choice("pool", pool, ("partial", "complete"))
+    if not several:
+        raise InputError(
+            "There is nothing to pool in one series at one horizon. Name the origins with origin= "
+            "(--origin), or the series with groups= (--groups)."
+        )
+    if density == "family":
+        raise InputError(
+            "density='family' is each series' own, and does not go with pooled weights. Leave density out "
+            "for the pooled one, or use density='tracking'."
+        )
+    return str(pool)
+
+
 def checked_options(
     *,
     panel: bool,
@@ -160,6 +186,8 @@ def checked_options(
     freq: Any = None,
     rounds: Any = None,
     step: Any = None,
+    pool: Any = None,
+    pool_by: Any = None,
 ) -> Options:
     """Check the keywords that every constructor shares."""
     names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
@@ -190,6 +218,8 @@ def checked_options(
             "groups must name the column that tells the series apart."
             + " For one series, use Combination." * (origin is not None)
         )
+    if pool_by is not None and not panel:
+        raise InputError("pool_by is for panels. Name the column that tells the series apart with groups=.")
     taken = [*names, *time_columns(time), *time_columns(origin)]
     if len(set(taken)) < len(taken) or (vintage is not None and vintage in (*names, *time_columns(time))):
         raise InputError(
@@ -216,4 +246,6 @@ def checked_options(
         freq=alias_or_column(freq, "freq"),
         rounds=_rounds(rounds, origin),
         step=_step(step),
+        pool=_pool(pool, pool_by, density, several=panel or origin is not None),
+        pool_by=pool_by,
     )

@@ -39,6 +39,7 @@ class Recipe(Options):
     positional: bool = False  # the forecasts came without names
     series: tuple[tuple[Hashable, Any], ...] = ()  # for one series of a panel, its value in each group column
     steps: tuple[tuple[Hashable, int], ...] = ()  # in long form, columns of forecasts with their steps ahead
+    part: bool = False  # it reads only some of the series or horizons of a pooled fit
 
     @classmethod
     def of(cls, options: Options, response: Term, **columns: Any) -> Recipe:
@@ -120,10 +121,15 @@ class Recipe(Options):
             self, terms=(*self.terms, *map(self.response.applied_to if alike else Term.plain, new))
         )
 
+    def for_a_part(self) -> Recipe:
+        return replace(self, part=self.pool is not None)
+
     def for_one_series(self, key: Any, horizon: int) -> Recipe:
         series = tuple(zip(self.groups, key if len(self.groups) > 1 else [key], strict=True))
         left_out, own = (*self.left_out, *self.groups), horizon if self.origin is None else self.horizon
-        return replace(self, groups=(), left_out=left_out, horizon=own, errors="raise", series=series)
+        return replace(
+            self.for_a_part(), groups=(), left_out=left_out, horizon=own, errors="raise", series=series
+        )
 
 
 def _horizons(column: pd.Series, faults: list[Fault], least: int) -> Ints:

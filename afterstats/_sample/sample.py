@@ -86,6 +86,7 @@ class Sample:
     outcomes: Outcomes | None = None  # all that were given, if they did not simply come with their rows
     excluded: Bools | None = None  # rows whose outcomes teach nothing
     notices: tuple[str, ...] = ()  # the warnings that were given about the data
+    pools: pd.Index | None = None  # each cell's value of pool_by
     calendars: Calendars | None = None  # of the cells, if they were needed to arrange the rows; see `dating`
 
     @cached_property
@@ -208,6 +209,7 @@ class Sample:
             real_time=real,
             calendars=self.calendars and self.calendars.take(numbers),
             excluded=None if self.excluded is None else self.excluded[rows],
+            pools=None if self.pools is None else self.pools.take(numbers),
         ).scheduled()
 
     def series(self, number: int, *, long: bool = False) -> Sample:

@@ -75,7 +75,7 @@ def test_predict_uses_each_rows_series():
     assert res.get_prediction(new).cdf(9).iloc[0] == pytest.approx(
         res["s2"].get_prediction(new.iloc[:1]).cdf(9).iloc[0]
     )
-    with pytest.raises(InputError, match="no series 's9'"):
+    with pytest.warns(UserWarning, match="no series 's9'"):
         res.predict(new.assign(series="s9"))
 
 

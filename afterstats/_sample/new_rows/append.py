@@ -16,7 +16,7 @@ from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
-from .read import only_outcomes, rows_to_append
+from .read import only_outcomes, rows_to_append, with_new_pools
 
 
 def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
@@ -71,4 +71,5 @@ def appended(
                 rows, new, recipe.response.label, revise=revise, long=recipe.long is not None
             )
         grown = rearranged(recipe, sample, rows, revise)
+    grown = with_new_pools(recipe, grown, newdata, sample)
     return recipe, with_notices(grown, *sample.notices, *earlier, *notices), places[: len(sample.index)]

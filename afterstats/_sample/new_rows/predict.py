@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..._calendar.periods import Observed
 from ..._calendar.timeline import sort_key
 from ..._kernels.arrays import Panel
 from ..._kernels.schedule import Schedule
-from ..._messages import collected_warnings, quote, suggest, warn
+from ..._messages import collected_warnings, quote, warn
 from ..._types import Ints
 from ...errors import InputError
 from ..arranging import arrange
@@ -26,7 +26,7 @@ from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
-from .read import rows_to_forecast
+from .read import rows_to_forecast, with_new_pools
 
 
 @dataclass(frozen=True)
@@ -39,16 +39,16 @@ class Extended:
     index: pd.Index  # the new rows' labels
     sample: Sample | None = None  # with origins, the whole sample to which the panel belongs
     copied: tuple[Ints, Ints] | None = None  # without, the old rows' places in the panel and in the fit
+    strangers: pd.Series | None = None  # the new rows that belong to new series, by those series' labels
 
 
-def _check_series(labels: pd.Index, skipped: Collection[int], groups: Sequence[pd.Index]) -> None:
-    """Refuse rows of a series that has no weights."""
-    numbers = find_series_numbers(labels, groups)
-    for k in np.flatnonzero((numbers < 0) | np.isin(numbers, list(skipped)))[:1]:
-        key = tuple(values[k] for values in groups) if len(groups) > 1 else groups[0][k]
-        if numbers[k] < 0:
-            raise InputError(f"The fit has no series {quote(key)}. {suggest(key, labels[:5000])}")
+def _strangers(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
+    """List the new rows of series that the fit does not have, by label. Refuse a series that was skipped."""
+    numbers = find_series_numbers(sample.members[1], groups)
+    keys = groups[0] if len(groups) == 1 else pd.MultiIndex.from_arrays(groups)
+    for key in keys[np.isin(numbers, list(sample.reasons()))][:1]:
         raise InputError(f"Series {quote(key)} was skipped, so it has no weights. Drop its rows.")
+    return pd.Series(np.flatnonzero(numbers < 0), keys[numbers < 0])
 
 
 def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:
@@ -92,7 +92,14 @@ def _after_the_rows(sample: Sample, new: Rows) -> Extended:
     old = sample.panel
     series = added.restore(np.repeat(np.arange(len(numbers)), added.panel.lengths))
     order = time_order(series, new.times)
-    kept, extra = _rows_to_keep(sample, numbers, series, new.times), added.panel.lengths
+    extra = added.panel.lengths
+    fitted = numbers >= 0  # the others are new series, with no rows to keep
+    kept = np.zeros(len(numbers), np.int64)
+    if fitted.any():
+        own = np.flatnonzero(fitted[series])
+        times = None if new.times is None else new.times.take(own)
+        kept[fitted] = _rows_to_keep(sample, numbers[fitted], (np.cumsum(fitted) - 1)[series[own]], times)
+    horizons = old.horizons[numbers]  # which a series with no outcomes does not use
     offsets = np.append(0, np.cumsum(kept + extra))
     within = np.arange(kept.sum()) - np.repeat(np.cumsum(kept) - kept, kept)
     source, target = within + np.repeat(old.offsets[numbers], kept), within + np.repeat(offsets[:-1], kept)
@@ -112,8 +119,8 @@ def _after_the_rows(sample: Sample, new: Rows) -> Extended:
     if sample.excluded is not None:
         taught = y.copy()
         taught[target[sample.excluded[source]]] = np.nan
-        schedule = Schedule.lagged(taught, offsets, old.horizons[numbers])
-    panel = Panel(y, x, offsets, old.horizons[numbers], kept, schedule)
+        schedule = Schedule.lagged(taught, offsets, horizons)
+    panel = Panel(y, x, offsets, horizons, kept, schedule)
     return Extended(panel, names, places, new.index, copied=(target, source))
 
 
@@ -126,7 +133,7 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
     with collected_warnings():  # the fit gave them already
         grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
     for number, reason in grown.reasons().items():
-        if number not in sample.reasons():
+        if not sample.grouped or grown.members[1][number] not in sample.members[1][list(sample.reasons())]:
             raise InputError(reason)
     places = grown.places()[places[len(sample.index) :]]
     return Extended(grown.panel, grown.names, places, new.index, sample=grown)
@@ -135,9 +142,18 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
 def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     """Read rows to forecast, and place them among the fitted ones."""
     new = rows_to_forecast(with_known_step(recipe, sample), newdata, sample)
+    strangers = None
     if new.groups:
         number_series(new.groups, new.index)  # which refuses a blank label
-        _check_series(sample.members[1], sample.reasons(), new.groups)
-    if recipe.origin is None:
-        return _after_the_rows(sample, new)
-    return _at_their_origins(recipe, sample, new)
+        strangers = _strangers(sample, new.groups)
+    if recipe.origin is None and recipe.pool is None:
+        return replace(_after_the_rows(sample, new), strangers=strangers)
+    if recipe.origin is None and new.times is None:
+        raise InputError(
+            "The new rows of a pooled fit need their dates, which say what the other series had published. "
+            "Give them as in the fitted data."
+        )
+    extended = _at_their_origins(recipe, sample, new)
+    assert extended.sample is not None
+    grown = with_new_pools(recipe, extended.sample, newdata, sample)
+    return replace(extended, sample=grown, strangers=strangers)

@@ -16,6 +16,7 @@ from ...errors import InputError
 from ..faults import gap_faults
 from ..inputs.endog_exog import unmasked
 from ..inputs.long_form import read_long
+from ..pools import with_pools
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 
@@ -50,6 +51,14 @@ def _new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
             r"^(\d{4})[-:/]0?(\d\d?)$", rf"\1{letter}\2", regex=True
         )
     return frame
+
+
+def with_new_pools(recipe: Recipe, grown: Sample, data: Any, old: Sample) -> Sample:
+    """Note the pools of a sample that has grown. Only a new series needs the column."""
+    frame = None
+    if recipe.pool_by is not None and data is not None:
+        frame = _with_gaps(_new_frame(recipe, data, old), [recipe.pool_by])
+    return with_pools(recipe, grown, frame, old)
 
 
 def _with_gaps(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
