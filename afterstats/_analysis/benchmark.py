@@ -87,5 +87,5 @@ def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: 
     base = find_benchmark(sample, benchmark)
     if isinstance(base, int):
         return str(sample.names[base]), sample.panel.x[:, base]
-    fit = runner.run(base._bind(list(sample.names)), sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
+    fit = runner.fit_rival(recipe, base._bind(list(sample.names)), sample, n_jobs)
     return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted

@@ -29,7 +29,7 @@ from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
 from ..families._registry import BY_NAME, QUICK, resolve
-from . import compare_tables
+from . import compare_pooled, compare_tables
 from .benchmark import Loss, find_benchmark
 from .compare_results import Comparison
 
@@ -79,7 +79,7 @@ def _density_scores(
     def both(mixture: Mixture, y: Floats) -> Floats:
         return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
 
-    out[own] = runner.density(recipe, family, sample.panel, fit, n_jobs).at_actuals(both, own, (2,))
+    out[own] = runner.sample_density(recipe, family, sample, fit, n_jobs).at_actuals(both, own, (2,))
     return out
 
 
@@ -183,11 +183,7 @@ def compare_sample(
     with progress_bar(len(entrants), "families", None, patient=True) as bar:
         for name, family in entrants.items():
             bound = family._bind(list(sample.names))
-            fit = (
-                own[1]
-                if own and family == own[0]
-                else runner.run(bound, panel, n_jobs, keep=False, bounds=recipe.bounds)
-            )
+            fit = own[1] if own and family == own[0] else runner.fit_rival(recipe, bound, sample, n_jobs)
             errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
             notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
             if not sample.grouped if terms.scores is None else terms.scores:
@@ -231,6 +227,11 @@ def compare_sample(
         facts.append(
             "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
         )
+    if recipe.pool is not None:
+        more += compare_pooled.notes(recipe, entrants, own and own[0], len(sample.names))
+        if sample.grouped:
+            table, note = compare_pooled.with_scaled_ratios(table, sample, losses, label, loss)
+            more.append(note)
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.items() if family._adds_intercept()]
@@ -280,6 +281,8 @@ def compare(
     exclude: Any = None,
     bounds: tuple[float | None, float | None] | None = None,
     density: str | None = None,
+    pool: str | None = None,
+    pool_by: Hashable | None = None,
     alpha: float = 0.1,
     seed: int = 0,
     n_jobs: int = -1,
@@ -315,6 +318,9 @@ def compare(
         As in `Combination`. These rows are not judged either.
     groups, horizon, errors
         As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios.
+    pool, pool_by
+        As in `PanelCombination.from_formula`. They apply to each family that can be pooled, the benchmark
+        too, and a note names the others. A panel's table gains ``scaled_ratio``, for short series.
     alpha : float
         The size of the model confidence set: 0.1 gives the 90% set.
     seed : int
@@ -350,6 +356,8 @@ def compare(
         exclude=exclude,
         bounds=bounds,
         density=density,
+        pool=pool,
+        pool_by=pool_by,
     )
     recipe, sample = building.from_formula(formula, select(as_frame(data), subset), options, actuals)
     terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)

@@ -13,11 +13,13 @@ import pandas as pd
 from .._kernels.arrays import COLLINEAR, ESTIMATED, Fit, Panel
 from .._kernels.wild import wild_forecasts
 from .._messages import count, quote, warn
+from .._pooling.shared import PooledFit
 from .._presentation.text import significant, when
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
 from ..families import Family
+from .pool_warnings import Thinness, untaught_pools
 from .slips import Slips, awaited_round, find_slips
 
 GONE_ROWS, GONE_WEIGHT = (
@@ -51,7 +53,7 @@ class Finding:
 def _unmoved(family: Family, sample: Sample, fit: Fit) -> Finding:
     """The series with too few rows for their weights to move."""
     panel, needed = sample.panel, family._rows_to_learn(sample.panel.x.shape[1])
-    if not needed:
+    if not needed or isinstance(fit, PooledFit):
         return Finding()
     if (schedule := panel.schedule) is None:
         scored = ~(np.isnan(panel.y) | np.isnan(fit.fitted))
@@ -222,6 +224,8 @@ class Remarks:
     statuses: Counter[int]
     skipped: int
     by_horizon: bool
+    thinness: Thinness
+    untaught: list[str]  # what to say of a pool with no outcome
 
     @classmethod
     def of(cls, family: Family, sample: Sample, fit: Fit) -> Remarks:
@@ -233,6 +237,8 @@ class Remarks:
             statuses,
             len(sample.reasons()),
             sample.by_horizon,
+            Thinness.of(family, sample, fit),
+            untaught_pools(sample, fit, sample.used()) if isinstance(fit, PooledFit) else [],
         )
 
     def __add__(self, other: Remarks) -> Remarks:
@@ -243,12 +249,14 @@ class Remarks:
             self.slips + other.slips,
             *counts,
             self.by_horizon,
+            self.thinness + other.thinness,
+            self.untaught or other.untaught,
         )
 
     def cautions(self, family: Family, width: int) -> list[str]:
         """What the family could not learn."""
         if not self.short.number:
-            return family._cautions(self.statuses)
+            return [*self.untaught, *family._cautions(self.statuses)]
         noun = (
             f"at {count(self.short.number, 'horizon')}"
             if self.by_horizon
@@ -277,7 +285,7 @@ class Remarks:
         return texts
 
     def warn(self, family: Family, width: int) -> None:
-        for caution in self.cautions(family, width):
+        for caution in (*self.cautions(family, width), *self.thinness.advice(family)):
             warn(caution, EstimationWarning)
         for text in self.data_warnings():
             warn(text)
@@ -287,6 +295,7 @@ class Remarks:
         notes = [
             *self.data_warnings(),
             *self.cautions(family, width),
+            *self.thinness.advice(family),
             *family._notes(self.statuses),
             family._next_caveat,
         ]

@@ -12,7 +12,7 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family
-from . import runner
+from . import pooled, runner
 from .fit_warnings import Remarks
 
 
@@ -31,7 +31,8 @@ class Model:
 
     def _hold(self, recipe: Recipe, sample: Sample, family: Family) -> None:
         family._bind(list(sample.names))
-        if family._adds_intercept() and bars_intercept(recipe.formula):
+        pooled.check_family(recipe, family)
+        if family._adds_intercept() and recipe.pool != "complete" and bars_intercept(recipe.formula):
             raise InputError(
                 f"The formula asks for no intercept, but {family._label()} always has one. Remove '- 1' or "
                 "'+ 0', or choose a family that has none, such as 'clr'."

@@ -17,6 +17,7 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..families import Family
 from .cards import PanelScorecard, Scorecard, Timing
+from .pooling import PoolCard, pool_setting
 from .tables import Table, facts, make_summary
 from .text import column, fixed, percent, plain
 
@@ -50,7 +51,10 @@ def _settings(
     counts: Counter[str],
 ) -> Table:
     left: list[tuple[str, Any]] = [("Dep. Variable", recipe.response.label), ("Family", family._title)]
-    left += shown_options(family) + [("Density", density)] * (density != "family")
+    left += shown_options(family)
+    if recipe.pool is not None:
+        left.append(("Pool", pool_setting(recipe)))
+    left += [("Density", density)] * (density != "family")
     right = [*extent, ("Scored rows", f"{counts['scored']:,}")]
     right += [
         (f"Rows with {kind}", f"{counts[kind]:,}") for kind in ("no actual", "no forecast", "some absent")
@@ -127,7 +131,7 @@ def leading(table: pd.DataFrame, most: int | None, notes: list[str]) -> pd.DataF
 
 def _components(family: Family, weights: Any) -> list[Table]:
     settings = family._own_density()
-    if settings is None:
+    if settings is None or weights is None or not np.size(weights):
         return []
     rows = [
         ["Prior", *(fixed(mass / sum(settings.masses)) for mass in settings.masses)],
@@ -147,6 +151,7 @@ def summarise_series(
     card: Scorecard,
     notes: Sequence[str],
     top: int | None,
+    pooling: PoolCard | None = None,
 ) -> Any:
     """Lay out one series' results."""
     notes = [*notes, *rule_notes(recipe, card.timing)]
@@ -198,6 +203,10 @@ def summarise_series(
         Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
     ]
     footnotes = _footnotes(recipe, card.timing, len(shown), len(sample.names))
+    if pooling is not None:
+        tables.insert(2, pooling.table(top))
+        notes.append(pooling.note())
+        footnotes.append(pooling.note())
     if gaps:
         footnotes.append(
             "A forecaster's RMSE and MAE cover its own rows. Where the best in hindsight was absent, the "
@@ -206,8 +215,10 @@ def summarise_series(
     return make_summary(tables, notes, footnotes=footnotes)
 
 
-def _horizon_table(card: PanelScorecard) -> Table:
+def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
     table = card.by_horizon
+    if across is not None:
+        table["ratio"] = across.ratio_by_horizon
     rows = [
         [horizon, f"{row.rows:,.0f}"]
         + ([f"{row.series:,.0f}"] if card.series else [own, average])
@@ -229,7 +240,13 @@ def _horizon_table(card: PanelScorecard) -> Table:
 
 
 def summarise_panel(
-    recipe: Recipe, family: Family, density: str, card: PanelScorecard, notes: Sequence[str], top: int | None
+    recipe: Recipe,
+    family: Family,
+    density: str,
+    card: PanelScorecard,
+    notes: Sequence[str],
+    top: int | None,
+    pooling: PoolCard | None = None,
 ) -> Any:
     """Lay out the results of several series, or of several horizons."""
     spread, lost, judged = card.spread, int((card.ratios > LOST).sum()), int(card.ratios.count())
@@ -238,7 +255,9 @@ def summarise_panel(
         f"The combination lost to the simple average {'in' if card.series else 'at'} {lost:,} of {judged:,} "
         f"{cells}"
     )
-    notes = [verdict + (f", and on average.{family._remedy}" if spread["mean"] > LOST else "."), *notes]
+    verdict += f", and on average.{family._remedy}" if spread["mean"] > LOST else "."
+    across = pooling if card.series else None  # a pooled panel's series may be too short for their own ratios
+    notes = [verdict if across is None else across.verdict(), *notes]
     notes += rule_notes(recipe, card.timing)
     if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
         notes.append(intercept_note(size.mean()))
@@ -270,7 +289,7 @@ def summarise_panel(
             extent,
             card.counts,
         ),
-        *([] if card.timing is None else [_horizon_table(card)]),
+        *([] if card.timing is None else [_horizon_table(card, across)]),
         Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE / average", "MAE / average"]),
         *_components(family, card.by_series["components"]),
     ]
@@ -282,4 +301,10 @@ def summarise_panel(
             )
         )
     footnotes = [means, *_footnotes(recipe, card.timing, len(rows), len(card.names))]
+    if pooling is not None:
+        tables.insert(len(tables) - bool(card.series), pooling.table(top))
+        notes.append(pooling.note())
+        footnotes.append(pooling.note())
+    if across is not None:
+        footnotes.append(across.verdict())
     return make_summary(tables, notes, footnotes=footnotes)

@@ -13,11 +13,12 @@ from .._evaluation.accuracy import series_means
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
-from .._fitting import runner
+from .._fitting import pooled, runner
 from .._fitting.fit_warnings import Remarks, departed, departure_note
 from .._fitting.model import Model
 from .._kernels.arrays import Fit
 from .._messages import warn
+from .._pooling.shared import PooledFit
 from .._sample.numbering import run_rows
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
@@ -65,12 +66,19 @@ class Fitted:
         assert weights is not None
         return weights
 
+    @cached_property
+    def _completed(self) -> Fit:
+        """The fit, with all that its intervals need from the whole of a pooled sample."""
+        if isinstance(self._fit, PooledFit):
+            return pooled.completed(self._sample, self._fit, self._n_jobs)
+        return self._fit
+
     def _fit_of(self, numbers: Ints) -> Fit:
-        return self._fit.take(run_rows(self._sample.panel.offsets, numbers), numbers)
+        return self._completed.take(run_rows(self._sample.panel.offsets, numbers), numbers)
 
     @cached_property
     def _density(self) -> Density:
-        return runner.density(self._recipe, self._bound(), self._sample.panel, self._fit, self._n_jobs)
+        return runner.sample_density(self._recipe, self._bound(), self._sample, self._completed, self._n_jobs)
 
     @cached_property
     def _remarks(self) -> Remarks:
@@ -78,6 +86,8 @@ class Fitted:
 
     def _notes(self) -> list[str]:
         notes = self._remarks.notes(self._family, len(self._sample.names))
+        if self._recipe.pool == "complete":  # whose weights never depend on the forecasts
+            notes = [note for note in notes if note != self._family._next_caveat]
         return [*self._sample.notices, *notes, *departure_note(departed(self._sample, self._fit))]
 
     def _next_weights(self) -> Floats:

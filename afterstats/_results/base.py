@@ -11,11 +11,12 @@ import numpy as np
 
 from .._analysis.benchmark import find_benchmark
 from .._files import PathLike
-from .._fitting import runner
+from .._fitting import pooled, runner
 from .._messages import listing, quote, warn
 from .._options import checked_keywords, checked_top, choice
 from .._presentation.cards import PanelScorecard
 from .._presentation.fit_summary import summarise_panel
+from .._presentation.pooling import PoolCard
 from .._presentation.rendering.documents import render
 from .._presentation.tables import Summarised
 from .._presentation.text import when
@@ -26,6 +27,7 @@ from .._store.manifest import Judging
 from .._store.wording import Wording
 from ..errors import InputError
 from .inference import Judged
+from .pooling import score_pooling
 from .revisions import Revised
 from .summary_figures import score_panel
 
@@ -39,9 +41,14 @@ class Results(Revised, Judged, Summarised):
     def _panel_scorecard(self) -> PanelScorecard:
         return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)
 
+    def _pool_card(self) -> PoolCard | None:
+        return score_pooling(self._recipe, self._bound(), self._sample, self._fit, self._n_jobs)
+
     def _summary(self, most: int | None) -> Summary:
         kind = runner.density_kind(self._recipe, self._family)
-        return summarise_panel(self._recipe, self._family, kind, self._panel_scorecard(), self._notes(), most)
+        return summarise_panel(
+            self._recipe, self._family, kind, self._panel_scorecard(), self._notes(), most, self._pool_card()
+        )
 
     @checked_keywords
     def summary(self, top: int | None = 30) -> Summary:
@@ -84,7 +91,9 @@ class Results(Revised, Judged, Summarised):
             if sample.by_horizon
             else sample.take(numbers, sample.members[1].take(numbers))
         )
-        return type(self)(self._own_model()._part(self._recipe, own), self._fit_of(numbers), self._n_jobs)
+        return type(self)(
+            self._own_model()._part(self._recipe.for_a_part(), own), self._fit_of(numbers), self._n_jobs
+        )
 
     @checked_keywords
     def append(self, newdata: Any = None, *, actuals: Any = None, revise: bool = False) -> Self:
@@ -105,6 +114,7 @@ class Results(Revised, Judged, Summarised):
         -------
         CombinationResults or PanelResults
         """
+        pooled.refuse_part(self._recipe, "take in new data")
         recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
         results = type(self)(model, model._estimate(self._n_jobs, None), self._n_jobs)

@@ -11,12 +11,16 @@ import pandas as pd
 
 from .._calendar.spans import checked_spans, within
 from .._evaluation.density import Density
-from .._fitting import runner
+from .._fitting import pooled, runner
 from .._fitting.discontinued import discontinued_note, last_origins
 from .._fitting.fit_warnings import name_series, tally, warn_if_wild
-from .._messages import quote, warn
+from .._fitting.pool_warnings import untaught_pools
+from .._kernels.arrays import Fit
+from .._messages import quote, suggest, warn
 from .._options import checked_keywords
-from .._sample.new_rows.predict import extend
+from .._pooling.members import row_means
+from .._pooling.shared import PooledFit
+from .._sample.new_rows.predict import Extended, extend
 from .._sample.sample import Sample
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
@@ -24,11 +28,13 @@ from .attributes import Fitted
 from .prediction import Prediction
 
 
-def _warn_if_untaught(sample: Sample, places: Ints) -> None:
-    """Name a cell that has new rows and no outcome."""
+def _warn_if_untaught(sample: Sample, places: Ints, fitted: Sample) -> None:
+    """Name a cell that has new rows and no outcome. A new series has had a warning of its own."""
     panel = sample.panel
     taught = np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])
     cells = np.unique(panel.owners()[places])
+    owners, labels = sample.members
+    cells = cells[labels.isin(fitted.members[1])[owners[cells]]]
     for cell in cells[~taught[cells]][:1]:
         warn(
             f"No outcome is known for {name_series(sample, int(cell))}, so its new rows get the starting "
@@ -50,15 +56,54 @@ class Forecasting(Fitted):
             self._recipe.response.undo(forecasts.to_numpy()), forecasts.index, name=forecasts.name
         )
 
+    def _start_strangers(self, strangers: pd.Series, extended: Extended, fit: Fit) -> None:
+        """Give the rows of new series equal weights, in place, unless the family needs no outcomes."""
+        labels = strangers.index.unique()
+        more = f" (and {len(labels) - 1:,} more)" if len(labels) > 1 else ""
+        given = "the family's weights, but no interval"
+        if self._family._rows_to_learn(len(extended.names)):
+            given = "equal weights, and no interval"
+            rows = extended.places[strangers.to_numpy()]
+            fit.centres[rows] = row_means(extended.panel.x[rows])
+            fit.fitted[rows] = np.clip(fit.centres[rows], *(self._recipe.bounds or (-np.inf, np.inf)))
+        warn(
+            f"The fit has no series {quote(labels[0])}{more}, so its rows get {given}. "
+            f"{suggest(labels[0], self._sample.members[1][:5000])} With pool='partial', a new series gets "
+            "the panel's weights and an interval.",
+            EstimationWarning,
+        )
+
+    def _forecast_pooled(self, newdata: Any, known: PooledFit) -> tuple[Density, Ints, pd.Series]:
+        """New rows bring no outcomes, so the pools' sums stand as they are."""
+        recipe = self._recipe
+        if recipe.origin is not None and not self._sample.by_horizon:
+            raise InputError(
+                "A pooled forecast rests on every horizon of its series, and these results hold only one. "
+                "Give the new rows to the results that hold them all."
+            )
+        extended = extend(recipe, self._sample, newdata)
+        sample = extended.sample
+        places = extended.places
+        assert sample is not None
+        family = self._family._bind(list(sample.names))
+        fit = pooled.fit_pooled(recipe, family, sample, self._n_jobs, shared=known.shared)
+        for caution in untaught_pools(sample, fit, np.unique(sample.panel.owners()[places])):
+            warn(caution, EstimationWarning)
+        warn_if_wild(sample.panel, sample.names, fit, places, extended.index)
+        density = runner.sample_density(recipe, family, sample, fit, self._n_jobs)
+        return density, places, pd.Series(fit.fitted[places], extended.index, name="combined")
+
     def _forecast_new(self, newdata: Any) -> tuple[Density, Ints, pd.Series]:
         """Fit with new rows at the end. A slow family skips the old rows, whose forecasts are known."""
+        if isinstance(self._completed, PooledFit):
+            return self._forecast_pooled(newdata, self._completed)
         recipe = self._recipe
         extended = extend(recipe, self._sample, newdata)
         panel = extended.panel
         names = extended.names
         places = extended.places
         if extended.sample is not None:
-            _warn_if_untaught(extended.sample, places)
+            _warn_if_untaught(extended.sample, places, self._sample)
         family = self._family._bind(list(names))
         fit = runner.run(
             family,
@@ -71,6 +116,8 @@ class Forecasting(Fitted):
             warn(caution, EstimationWarning)
         if fit.weights is not None:
             warn_if_wild(panel, names, fit, places, extended.index)
+        if extended.strangers is not None and len(extended.strangers):
+            self._start_strangers(extended.strangers, extended, fit)
         if extended.copied is not None:
             here, in_fit = extended.copied
             fit.centres[here] = self._fit.centres[in_fit]

@@ -14,7 +14,7 @@ from .._analysis.compare_results import Comparison
 from .._analysis.diagnostics import Diagnostics
 from .._analysis.hypothesis_results import HypothesisTest, HypothesisTests
 from .._evaluation import forecast_tests as tests
-from .._fitting import runner
+from .._fitting import pooled, runner
 from .._messages import progress_bar
 from .._options import checked_keywords, number, whole
 from .._sample.row_ranges import judged_rows
@@ -71,6 +71,7 @@ class Judged(Fitted):
         """
         recipe, sample, fit = self._recipe, self._sample, self._fit
         if exclude is not None:
+            pooled.refuse_part(recipe, "exclude more dates")
             recipe, sample = excluding(recipe, sample, exclude)
             fit = runner.fit_sample(recipe, self._family, sample, self._n_jobs, None)
         terms, rows = (

@@ -62,7 +62,14 @@ class CombinationResults(Results):
             return super()._summary(most)
         kind = runner.density_kind(self._recipe, self._family)
         return summarise_series(
-            self._recipe, self._family, kind, self._sample, self._scorecard(), self._notes(), most
+            self._recipe,
+            self._family,
+            kind,
+            self._sample,
+            self._scorecard(),
+            self._notes(),
+            most,
+            self._pool_card(),
         )
 
     def _one_horizon(self, what: str) -> None:

@@ -23,6 +23,7 @@ from ..families import Family
 from ..families._registry import BY_NAME
 from .calendars import decode_calendars, decode_option, encode_calendars, encode_option, from_frequencies
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
+from .pooling import describe_pooling, rebuild_pooling
 from .wording import Wording
 
 FORMAT, VERSION = "afterstats-results", 3
@@ -37,7 +38,15 @@ _RECIPE_SINCE_2 = {
     "bounds": None,
     "density": None,
 }
-_RECIPE_SINCE_3 = {"actuals_columns": None, "freq": None, "rounds": None, "step": None}
+_RECIPE_SINCE_3 = {
+    "actuals_columns": None,
+    "freq": None,
+    "rounds": None,
+    "step": None,
+    "pool": None,
+    "pool_by": None,
+    "part": False,
+}
 _RECIPE = (
     "formula",
     "open",
@@ -66,7 +75,7 @@ _FIT = (
     "next_wild",
 )
 _PANEL = ("y", "x", "offsets", "horizons")
-_INDEXES = ("names", "index", "times", "keys")
+_INDEXES = ("names", "index", "times", "keys", "pools")
 _KNOWLEDGE = ("issued", "events", "bounds", "dates", "values")
 _OUTCOMES = ("walls", "moments", "begins", "ends", "vintages", "values")
 _JUDGING = ("start", "end", "loss", "forecasters")
@@ -152,6 +161,7 @@ def describe(
         "excluded": _optional(sample.excluded, store),
         "warnings": list(sample.notices),
         "fit": {name: _optional(getattr(fit, name), store) for name in _FIT},
+        "pooling": describe_pooling(sample, fit, store),
         "report": _optional(judging, report),
     }
 
@@ -173,6 +183,8 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest = manifest | {"version": 3, "calendars": _optional(real, from_frequencies)}
         manifest["real_time"] = real and real | {"rounds": None}
         manifest["recipe"] = manifest["recipe"] | _RECIPE_SINCE_3
+        manifest["labels"] = manifest["labels"] | {"pools": None}
+        manifest["pooling"] = None
     return manifest
 
 
@@ -223,6 +235,9 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
         sample.real_time is not None and not _in_real_time(sample, sample.real_time)
     ):
         raise ValueError("its arrays do not fit together")
+    if (recipe.pool is None) != (manifest["pooling"] is None):
+        raise ValueError("its pooling is incomplete")
+    fit = rebuild_pooling(manifest["pooling"], fit, fetch)
     return (
         recipe,
         sample.scheduled(),
@@ -265,6 +280,7 @@ def _consistent(sample: Sample, fit: Fit) -> bool:
         and panel.lengths.min() > 0
         and (sample.real_time is not None or 1 <= panel.horizons.min() <= panel.horizons.max() <= 10**9)
         and not any((np.abs(values) > limits.LARGEST).any() for values in (panel.y, *panel.x.T))
+        and (sample.pools is None or len(sample.pools) == series)
         and (sample.times is None or len(sample.times) == rows)
         and (sample.order is None or np.array_equal(np.sort(sample.order), np.arange(rows)))
         and all(0 <= number < series for number in sample.skipped)

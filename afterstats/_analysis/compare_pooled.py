@@ -1,0 +1,48 @@
+"""What a comparison adds where the families are pooled."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from .._fitting.pooled import can_pool
+from .._messages import join, quote
+from .._presentation.pooling import pool_setting
+from .._presentation.text import fixed
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
+from .._types import Floats
+from ..families import Family
+from .across_series import scaled_ratios
+from .benchmark import Loss
+
+
+def notes(recipe: Recipe, entrants: dict[str, Family], own: Family | None, width: int) -> list[str]:
+    """Say which families were pooled. Those that learn nothing need no word."""
+    learners = {label: family for label, family in entrants.items() if family._rows_to_learn(width)}
+    pooled = [
+        quote(label)
+        for label, family in learners.items()
+        if (family == own if recipe.part else can_pool(family))
+    ]
+    others = [quote(label) for label in learners if quote(label) not in pooled]
+    sentences = []
+    if pooled:
+        sentences.append(f"Pooled ({pool_setting(recipe)}): {join(pooled)}.")
+    if others and recipe.part:
+        sentences.append(f"Not pooled, but fitted to this part alone: {join(others)}.")
+    elif others:
+        sentences.append(f"{join(others)} cannot be pooled, and learnt from each series and horizon alone.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def with_scaled_ratios(
+    table: pd.DataFrame, sample: Sample, losses: dict[str, Floats], benchmark: str, loss: Loss
+) -> tuple[pd.DataFrame, str]:
+    """Add the column ``scaled_ratio`` to a panel's table, with a note of its figures over all rows."""
+    overall, by_horizon = scaled_ratios(sample, losses, benchmark, loss)
+    column = by_horizon.stack() if sample.by_horizon else overall
+    figures = ", ".join(f"{label} {fixed(value)}" for label, value in overall.items())
+    return table.assign(scaled_ratio=column.reindex(table.index)), (
+        "A mean of ratios misleads where the series are short. scaled_ratio divides each loss by its series' "
+        f"mean loss from one outcome to the next, and compares the sums. Over all rows it is: {figures}."
+    )

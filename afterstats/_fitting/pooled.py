@@ -1,0 +1,230 @@
+"""Running a family on a sample whose series and horizons learn together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from .._evaluation.pooled_density import PooledDensity
+from .._kernels.arrays import Fit, Panel, convex_fit
+from .._kernels.threads import Job, run_jobs, thread_count
+from .._kernels.wild import wild_forecasts
+from .._messages import join, quote
+from .._pooling import spread
+from .._pooling.ledger import Ledger
+from .._pooling.lessons import OUTCOMES
+from .._pooling.members import AT_THE_END, Members
+from .._pooling.rules import Rule
+from .._pooling.shared import PooledFit, Shared, pool_labels
+from .._pooling.timetable import Timetable
+from .._pooling.weights import Evidence, own_shares, shared_weights
+from .._sample.pools import cell_pools, members_of
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
+from .._types import Floats, Ints
+from ..errors import InputError
+from ..families import Family
+from ..families._registry import BY_NAME
+
+T = TypeVar("T")
+
+
+def can_pool(family: Family) -> bool:
+    return family._shared_rule() is not None
+
+
+def rule_of(family: Family) -> Rule:
+    """Return a bound family's rule for the pool's weights."""
+    if (rule := family._shared_rule()) is None:
+        able = [quote(name) for name, cls in BY_NAME.items() if cls._self_sufficient and can_pool(cls())]
+        raise InputError(
+            f"The family {quote(family.name)} cannot be pooled. pool= (--pool) works with {join(able)}."
+        )
+    return rule
+
+
+def check_family(recipe: Recipe, family: Family) -> None:
+    """Refuse a family, or options of it, that the recipe's pooling cannot honour."""
+    if recipe.pool is None:
+        return
+    rule = rule_of(family)
+    if recipe.pool == "complete" and (unused := family._unshared_options()):
+        raise InputError(
+            f"With pool='complete' the family has no use for {join(unused)}: every error is measured by its "
+            "series' own scale. Leave that out, or use pool='partial', whose series also learn alone."
+        )
+    if recipe.release == "latest" and rule.forgets:
+        raise InputError(
+            "A pool cannot both revise its outcomes and forget them. Leave out release='latest', or the "
+            "family's discount, window and share."
+        )
+
+
+def refuse_part(recipe: Recipe, action: str) -> None:
+    """Refuse what needs the other series or horizons."""
+    if recipe.part:
+        raise InputError(
+            f"These results are a part of a pooled fit, and cannot {action} without the other series and "
+            "horizons. Use the results of the whole fit, and take the part from those."
+        )
+
+
+def _on_pieces(
+    work: Callable[[Members, slice, slice], T],
+    members: Members,
+    n_jobs: int,
+    progress: bool | None = False,
+    passes: int = 1,
+) -> list[T]:
+    """Call ``work(piece, its rows, its cells)`` on each run of whole series."""
+    cuts = members.cuts()
+    offsets = members.panel.offsets
+    found: dict[int, T] = {}
+
+    def job(first: int, stop: int) -> Job:
+        def run(pulse: Ints) -> None:
+            piece = members.part(first, stop)
+            piece = replace(piece, panel=replace(piece.panel, pulse=pulse))
+            found[first] = work(piece, slice(offsets[first], offsets[stop]), slice(first, stop))
+
+        return int(offsets[stop] - offsets[first]), run
+
+    run_jobs([job(*cut) for cut in cuts], thread_count(n_jobs), progress, passes)
+    return [found[first] for first, _ in cuts]
+
+
+def gather(family: Family, sample: Sample, n_jobs: int) -> Shared:
+    """Sum what a sample's series teach a bound family."""
+    rule = rule_of(family)
+    labels = pool_labels(cell_pools(sample))
+    members = members_of(sample, labels.get_indexer(cell_pools(sample)))
+    parts = _on_pieces(lambda piece, rows, cells: Evidence.of(rule, piece), members, n_jobs)
+    return Shared(labels, sample.names, Evidence.joined(rule, parts))
+
+
+def _members(sample: Sample, shared: Shared) -> Members:
+    return members_of(sample, shared.numbers(cell_pools(sample)))
+
+
+def _blended(panel: Panel, family: Family, borrowed: Fit) -> Fit:
+    """Give each cell's own fit its share, and the pool's weights the rest."""
+    own = family._fit(panel)
+    borrowed = family._safeguard(panel, borrowed)
+    assert own.weights is not None and borrowed.weights is not None
+    shares, next_shares = own_shares(panel, rule_of(family).window)
+    weights = borrowed.weights + shares[:, None] * (own.weights - borrowed.weights)
+    next_weights = borrowed.next_weights + next_shares[:, None] * (own.next_weights - borrowed.next_weights)
+    fit = convex_fit(panel, weights, next_weights)
+    if own.intercept is None or own.next_intercept is None:
+        return fit
+    intercept = shares * own.intercept
+    next_intercept = next_shares * own.next_intercept
+    return replace(fit, fitted=fit.fitted + intercept, intercept=intercept, next_intercept=next_intercept)
+
+
+def fit_pooled(
+    recipe: Recipe,
+    family: Family,
+    sample: Sample,
+    n_jobs: int,
+    progress: bool | None = None,
+    shared: Shared | None = None,
+) -> PooledFit:
+    """Fit a bound family. ``shared`` gives the sums, if they are not those of this sample alone."""
+    check_family(recipe, family)
+    if shared is None:
+        refuse_part(recipe, "fit again")
+        shared = gather(family, sample, n_jobs)
+    members = _members(sample, shared)
+    panel = sample.panel
+    present = ~np.isnan(panel.x)
+    table, places = shared_weights(
+        rule_of(family),
+        shared.evidence,
+        shared.names.get_indexer(sample.names),
+        np.append(members.by_row(members.pools), members.pools),
+        np.append(members.origins, np.full(panel.n_series, AT_THE_END)),
+        np.vstack([present, np.logical_or.reduceat(present, panel.offsets[:-1])]),
+    )
+    row_places, next_places = np.split(places, [len(panel.y)])
+    weights = np.empty(panel.x.shape)
+
+    def work(piece: Members, rows: slice, cells: slice) -> Fit:
+        fit = convex_fit(piece.panel, table[row_places[rows]], table[next_places[cells]])
+        if recipe.pool == "partial":
+            fit = _blended(piece.panel, family, fit)
+        weights[rows] = fit.weights
+        fit = replace(fit, weights=None, next_wild=wild_forecasts(piece.panel, weights[rows], fit.fitted))
+        if recipe.bounds is None:
+            return fit
+        return replace(fit, fitted=np.clip(fit.fitted, *recipe.bounds), unclipped=fit.fitted)
+
+    parts = [fit.arrays() for fit in _on_pieces(work, members, n_jobs, progress, family._passes)]
+    arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return PooledFit(**arrays, weights=weights, shared=shared)
+
+
+def count_errors(sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:
+    """Make the histograms of a sample's own errors."""
+    parts = _on_pieces(
+        lambda piece, rows, cells: spread.histograms(piece, fit.centres[rows]),
+        _members(sample, fit.shared),
+        n_jobs,
+    )
+    return Ledger.joined(parts).summed()
+
+
+def completed(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledFit:
+    """Add what the intervals rest on, which waits until it is needed. Only then may a part be taken."""
+    if fit.shared.errors is None:
+        fit = fit.with_errors(count_errors(sample, fit, n_jobs))
+    if fit.yardsticks is not None:
+        return fit
+    parts = _on_pieces(
+        lambda piece, rows, cells: spread.yardsticks(piece, fit.centres[rows]),
+        _members(sample, fit.shared),
+        n_jobs,
+    )
+    return replace(fit, yardsticks=np.concatenate(parts))
+
+
+def density(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledDensity:
+    """The pooled density of a fit's rows."""
+    fit = completed(sample, fit, n_jobs)
+    assert fit.shared.errors is not None and fit.yardsticks is not None
+    members = _members(sample, fit.shared)
+    spreads = spread.spreads(
+        fit.shared.errors,
+        fit.yardsticks,
+        members.by_row(members.pools),
+        members.origins,
+        members.by_row(sample.panel.horizons),
+    )
+    return PooledDensity(sample.panel, None, fit.centres, n_jobs, spreads)
+
+
+def next_shared_weights(family: Family, sample: Sample, shared: Shared) -> Floats:
+    """Each cell's pool's weights from all its outcomes, on the forecasters whom the cell has seen."""
+    panel = sample.panel
+    table, places = shared_weights(
+        rule_of(family),
+        shared.evidence,
+        shared.names.get_indexer(sample.names),
+        shared.numbers(cell_pools(sample)),
+        np.full(panel.n_series, AT_THE_END),
+        np.logical_or.reduceat(~np.isnan(panel.x), panel.offsets[:-1]),
+    )
+    return table[places]
+
+
+def known_outcomes(sample: Sample, shared: Shared) -> Ints:
+    """Count the outcomes that each row's pool knew at its origin."""
+    members = _members(sample, shared)
+    counts = shared.evidence.counts
+    timetable, steps = Timetable.of(counts.pools, counts.moments)
+    totals = timetable.running_sums(steps, counts.values[:, OUTCOMES])
+    latest = timetable.latest(members.by_row(members.pools), members.origins)
+    return np.append(totals, 0)[latest].astype(np.int64)

@@ -1,0 +1,49 @@
+"""The figures that a summary and a report give about pooling."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .._analysis.across_series import row_scales
+from .._analysis.benchmark import Loss, benchmark_forecasts
+from .._fitting import pooled
+from .._kernels.arrays import Fit
+from .._pooling.shared import PooledFit
+from .._pooling.weights import own_shares
+from .._presentation.pooling import PoolCard
+from .._sample.pools import cell_pools
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
+from .._types import Floats
+from ..families import Family
+
+
+def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jobs: int) -> PoolCard | None:
+    """Describe a bound family's fit, if it is pooled."""
+    if not isinstance(fit, PooledFit):
+        return None
+    panel = sample.panel
+    borrowed = np.ones(panel.n_series)
+    if recipe.pool == "partial":
+        borrowed -= own_shares(panel.part(0, panel.n_series), pooled.rule_of(family).window)[1]
+    _, average = benchmark_forecasts(recipe, sample, "mean", n_jobs)
+    scales = row_scales(sample, Loss.checked("squared"), (panel.y - average) ** 2)
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(np.nan_to_num(values), panel.offsets[:-1])
+
+    own = (panel.y - fit.fitted) ** 2 / scales
+    cells = pd.DataFrame(
+        {
+            "pool": cell_pools(sample),
+            "horizon": panel.horizons,
+            "first": np.append(True, np.diff(sample.members[0]) != 0),
+            "borrowed": borrowed,
+            "own": total(own),
+            "average": total((panel.y - average) ** 2 / scales),
+        }
+    )
+    weights = pd.DataFrame(pooled.next_shared_weights(family, sample, fit.shared), columns=sample.names)
+    used = sample.used()
+    return PoolCard(recipe, cells.iloc[used], weights.iloc[used])
