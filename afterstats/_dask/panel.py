@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._calendar.calendars import Calendar, finest_of
 from .._engine import is_dask
-from .._fitting import runner
+from .._fitting import pooled, runner
 from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
@@ -22,12 +22,14 @@ from .._sample.checks.row_order import possible_labels, warn_of_order
 from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
 from .._sample.options import Options
 from .._sample.outcomes import OutcomeTable
+from .._sample.pools import with_pools
 from .._sample.recipe import Recipe
 from .._sample.sample import Rows
 from ..errors import InputError
 from ..families import Family
 from . import cluster
-from .parts import Digest, Part
+from .parts import Digest, Part, Piece
+from .pooling import pooled_parts
 from .results import DaskPanelResults
 from .series import Source, WholeSeries, first_rows
 
@@ -54,9 +56,9 @@ def _finest(frame: pd.DataFrame, source: Source, reader: _Reader) -> tuple[Calen
         return finest_calendars(reader.rows(frame), reader.recipe)
 
 
-def _fit_partition(
+def _read_partition(
     frame: pd.DataFrame, source: Source, tables: list[OutcomeTable], reader: _Reader, family: Family
-) -> Part:
+) -> Piece:
     recipe = reader.recipe
     with collected_warnings() as warnings:
         rows = reader.rows(frame)
@@ -65,10 +67,19 @@ def _fit_partition(
         )
         if not recipe.in_order:
             warn_of_order(frame, sample, recipe.fitted_columns)
+    sample = with_pools(recipe, sample, frame)
+    return Piece(PanelCombination._make(recipe, sample, family), source, warnings)
+
+
+def _fit_alone(piece: Piece | None) -> Part | None:
+    if piece is None:
+        return None
+    model = piece.model
+    family = model.family._bind(list(model._sample.names))
     fit = runner.run(
-        family._bind(list(sample.names)), sample.panel, 1, False, keep=False, bounds=recipe.bounds, watch=True
+        family, model._sample.panel, 1, False, keep=False, bounds=model._recipe.bounds, watch=True
     )
-    return Part(PanelCombination._make(recipe, sample, family), fit, source, warnings)
+    return Part(model, fit, piece.source, piece.warnings)
 
 
 class DaskPanel:
@@ -107,6 +118,7 @@ class DaskPanel:
                 else ids.drop(recipe.response.label, errors="ignore")
             )[1]
         family._bind(list(names))
+        pooled.check_family(recipe, family)
         self.reader = _Reader(recipe, names, bool(self.tables))
         self.columns = [*replace(recipe, left_out=()).columns]
         if recipe.time is None and not recipe.in_order:  # these show whether the rows' order is right
@@ -128,7 +140,11 @@ class DaskPanel:
             )
             finest = finest_of([one for part in shown for one in part or ()])
             reader = replace(reader, recipe=replace(reader.recipe, finest=finest))
-        parts = whole.map(functools.partial(_fit_partition, reader=reader, family=self.family), self.tables)
+        pieces = whole.map(functools.partial(_read_partition, reader=reader, family=self.family), self.tables)
+        if reader.recipe.pool is None:
+            parts = [delayed(_fit_alone)(piece) for piece in pieces]
+        else:
+            parts = pooled_parts(pieces, self.family._bind(list(reader.names)), client, threads, progress)
         if client is not None:  # on one machine they are refitted when needed, so memory holds few at a time
             parts = client.persist(parts)
         digests = cluster.gather(

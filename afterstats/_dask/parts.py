@@ -14,12 +14,26 @@ from .._fitting.fit_warnings import Finding, Remarks, departed
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
 from .._models.panel import PanelCombination
+from .._pooling.shared import PooledFit
 from .._results.panel import PanelResults
 from .._sample.inputs.long_form import row_labels
 from .._sample.numbering import number_series
 from .._sample.outcomes import Outcomes
 from .._sample.sample import Rows
 from .series import Source
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A partition that has been read, and is not yet fitted."""
+
+    model: PanelCombination
+    source: Source
+    warnings: list[str]
+
+    def __sizeof__(self) -> int:  # Dask spills to disk by this
+        panel = self.model._sample.panel
+        return int(panel.x.nbytes + 6 * panel.y.nbytes)
 
 
 @dataclass(frozen=True)
@@ -115,6 +129,10 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
             ]
             arrays[name] = values if sample.order is None else values[sample.order]
     sample = replace(sample, skipped=dict(sorted(skipped.items())), notices=notices)
-    return PanelResults(
-        PanelCombination._make(replace(recipe, finest=()), sample, parts[0].model.family), Fit(**arrays)
-    )
+    if (pools := samples[0].pools) is not None:
+        pools = pools.append([one.pools for one in samples[1:]])
+        sample = replace(sample, pools=pools.take(np.argsort(np.concatenate(places))))
+    fit = parts[0].fit
+    fit = PooledFit(**arrays, shared=fit.shared) if isinstance(fit, PooledFit) else Fit(**arrays)
+    recipe = replace(recipe, finest=(), part=False)
+    return PanelResults(PanelCombination._make(recipe, sample, parts[0].model.family), fit)

@@ -264,7 +264,10 @@ class DaskPanelResults(Summarised):
         card = _total(self._on_parts(lambda part: part.results._panel_scorecard(), self._parts))
         notes = [*self._notices, *self._remarks.notes(self.family, len(card.names)), *self._departures]
         notes += self._discontinued
-        return summarise_panel(self._recipe, self.family, kind, card, notes, most)
+        pooling = None
+        if self._recipe.pool is not None:
+            pooling = _total(self._on_parts(lambda part: part.results._pool_card(), self._parts))
+        return summarise_panel(self._recipe, self.family, kind, card, notes, most, pooling)
 
     def compute(self) -> PanelResults:
         """Bring everything into this process, for new forecasts, comparisons, saving and reports.
