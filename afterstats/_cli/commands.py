@@ -27,7 +27,7 @@ from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
 from .._store.wording import Wording
 from ..errors import InputError
-from ..families import Mean
+from ..families import BatesGranger, Family, Mean
 from ..studies._simulation import FULL_REPLICATIONS
 from . import inputs, paper
 from .messages import tell
@@ -191,10 +191,15 @@ def _window(args: Namespace, sample: Sample) -> dict[str, Any]:
     return {name: inputs.position(getattr(args, name), sample) for name in ("start", "end")}
 
 
+def _placeholder(args: Namespace) -> Family:
+    """A family with which any data can be read."""
+    return Mean() if args.pool is None else BatesGranger()
+
+
 def compare(args: Namespace) -> None:
     """Print the comparison."""
     _check_outputs(args, args.output)
-    families, model = inputs.families(args), inputs.model(args, Mean())
+    families, model = inputs.families(args), inputs.model(args, _placeholder(args))
     rows = judged_rows(model._sample, **_window(args, model._sample))
     terms = Terms(args.benchmark, args.loss, args.forecasters, args.scores, seed=args.seed)
     result = compare_sample(model._recipe, model._sample, families, rows, terms, args.n_jobs)

@@ -189,7 +189,8 @@ def is_model(args: Namespace) -> bool:
 
 def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
     options = {
-        name: getattr(args, name) for name in ("missing", "origin", "vintage", "density", "freq", "rounds")
+        name: getattr(args, name)
+        for name in ("missing", "origin", "vintage", "density", "freq", "rounds", "pool")
     }
     options |= {
         name: None if getattr(args, name) is None else scalar(getattr(args, name))
@@ -236,6 +237,11 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
     kind: Any = Combination
     if args.groups or (isinstance(options["horizon"], str) and args.origin is None):
         kind, options = PanelCombination, options | {"groups": args.groups, "errors": args.errors}
+        options["pool_by"] = args.pool_by
+    elif args.pool_by is not None:
+        raise InputError(
+            "--pool-by is for panels. Name the column that tells the series apart with --groups."
+        )
     elif args.errors != "raise":
         raise InputError("--errors is for panels. Name the column that tells the series apart with --groups.")
     if args.formula is not None:

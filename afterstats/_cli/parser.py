@@ -187,6 +187,8 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="LOW,HIGH",
         help="clip forecasts and intervals; leave an end empty for none, as in 0,",
     )
+    add("--pool", metavar="HOW", help="partial or complete: learn across the series and horizons")
+    add("--pool-by", metavar="COL", help="with --pool, only series with the same value here share")
     add("--density", metavar="KIND", help="family or tracking (default: tracking with --origin or auto)")
 
 

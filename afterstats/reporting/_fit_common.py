@@ -17,6 +17,7 @@ from .._messages import count
 from .._presentation import canvas
 from .._presentation.fit_summary import option_text, rule_notes
 from .._presentation.markdown import Markdown, grid
+from .._presentation.pooling import PoolCard, pool_setting
 from .._presentation.text import fixed, percent, significant
 from .._version import __version__
 from . import _coverage
@@ -86,6 +87,7 @@ class FitReport(FrontPage):
             "screen_table": "The heavy-tail screen, which regresses a series on its seasons and lags, prunes "
             "the terms by AIC, and measures the excess kurtosis of what is left. “Without it” leaves out the "
             "largest residual, “Normal p” tests normality, and a lower “t df” means heavier tails.",
+            "pooling_table": "The weights that the series and horizons share, from all known outcomes.",
             "settings": "Settings.",
         }
 
@@ -125,6 +127,17 @@ class FitReport(FrontPage):
             notes.append(f"{note}.")
         return notes
 
+    @cached_property
+    def _pooling(self) -> PoolCard | None:
+        card: PoolCard | None = self.results._pool_card()
+        return card
+
+    def _part_pooling(self) -> Markdown:
+        return Markdown("") if self._pooling is None else prose(self._pooling.note())
+
+    def _part_pooling_table(self) -> Markdown:
+        return Markdown("") if self._pooling is None else grid(*self._pooling.table_cells(LISTED))
+
     def _how_judged(self) -> str:
         record = self._record
         if record.rows.empty:
@@ -134,9 +147,7 @@ class FitReport(FrontPage):
             "favours the combination."
         ]
         if self._sample.grouped:
-            sentences.append(
-                "It is averaged over the series, whose differences are pooled by date for the test."
-            )
+            sentences.append(record.over_series())
         holm = ", after Holm’s adjustment for the number of horizons" if len(record.by_horizon) > 1 else ""
         sentences.append(
             f"“Better” and “worse” need a two-sided Diebold-Mariano test that rejects at the 5% level{holm}."
@@ -179,6 +190,8 @@ class FitReport(FrontPage):
             f"{name} = {option_text(value)}" for name, value in self._family._options().items()
         )
         rows += [["Family", self._family._title], ["Options", options or "none"]]
+        if recipe.pool is not None:
+            rows.append(["Pool", pool_setting(recipe)])
         rows += [
             ["Density", density_kind(recipe, self._family)],
             [

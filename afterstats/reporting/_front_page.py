@@ -10,6 +10,7 @@ from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
 from .._store.manifest import Judging
 from . import _coverage
+from ._across_series import AcrossSeries
 from ._attendance import Attendance
 from ._markdown import named, prose
 from ._outlook import Outlook
@@ -31,6 +32,8 @@ class FrontPage(Report):
 
     @cached_property
     def _record(self) -> Record:
+        if self._sample.grouped and self.results._recipe.pool is not None:
+            return AcrossSeries(self.results, self._judging)
         return Record(self.results, self._judging)
 
     @cached_property

@@ -108,7 +108,8 @@ class PanelReport(FitReport):
         each = f"{lengths[0]:,}" if np.ptp(lengths) == 0 else f"{lengths.min():,} to {lengths.max():,}"
         return prose(
             f"There are {count(len(lengths), 'series')} of {each} rows each, told apart by "
-            f"{join(list(map(named, self.results._recipe.groups)))}. Each has its own weights.",
+            f"{join(list(map(named, self.results._recipe.groups)))}.",
+            "Each has its own weights." if self._pooling is None else "Their weights are pooled.",
             self._gaps(),
             self._rule(),
             *(f"Series {named(key)} was left out: {reason}" for key, reason in skipped.iloc[:3].items()),

@@ -15,6 +15,7 @@ from .._messages import count, join
 from .._presentation.text import fixed, plain, probability
 from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
+from .._types import Ints
 from ._markdown import named
 from ._words import horizons, time_of
 
@@ -31,11 +32,6 @@ def versus(ratio: float) -> str:
     return f"{ratio:.1f} times" if ratio >= 2 else f"{abs(ratio - 1):.1%} {'below' if ratio < 1 else 'above'}"
 
 
-def _mean_ratio(rows: pd.DataFrame) -> float:
-    sums = rows.groupby("cell")[["own", "base"]].sum()
-    return float((sums["own"] / sums["base"].where(sums["base"] > 0)).mean())
-
-
 class Record:
     """The losses of the combination and the benchmark on the judged rows, and their tests.
 
@@ -43,16 +39,16 @@ class Record:
     averaging at each date, so that series which err together do not count as separate evidence.
     """
 
+    averaged = ""  # how the ratio was formed, if not as a mean over the cells
+    test_name = "Diebold-Mariano"
+
     def __init__(self, results: Any, judging: Judging) -> None:
         sample = self._sample = results._sample
         panel, self._judging, loss = sample.panel, judging, Loss.checked(judging.loss)
         self.loss = f"mean {loss.name}"
         self._burn_in = results.family._options().get("burn_in", BURN_IN) if judging.start is None else 0
-        schedule, cells = panel.timetable(), panel.owners()
-        known, steps = schedule.counts(), np.arange(len(cells)) + cells
-        self.judged = judged_rows(sample, judging.start, judging.end) & (
-            known[schedule.stop[steps]] - known[schedule.first[steps]] >= self._burn_in
-        )
+        cells = panel.owners()
+        self.judged = judged_rows(sample, judging.start, judging.end) & (self._known() >= self._burn_in)
         label, rival = benchmark_forecasts(results._recipe, sample, judging.benchmark, results._n_jobs)
         self.benchmark = "the simple average" if label == "mean" else named(label)
         fitted = results._fit.fitted
@@ -63,10 +59,30 @@ class Record:
         ).assign(cell=cells, horizon=panel.horizons[cells], series=sample.members[0][cells])
         rows = rows[self.judged].dropna()
         self._scored = len(rows)
+        self.rows = self._comparable(rows, loss)
+        self.ratio = self._ratio(self.rows)
+
+    def _known(self) -> Ints:
+        """Count the outcomes from which each row's weights were learnt."""
+        panel = self._sample.panel
+        schedule = panel.timetable()
+        known = schedule.counts()
+        steps = np.arange(len(panel.y)) + panel.owners()
+        return known[schedule.stop[steps]] - known[schedule.first[steps]]
+
+    def _comparable(self, rows: pd.DataFrame, loss: Loss) -> pd.DataFrame:
+        """Add the ``gap`` between the losses, free of units, and the ``total`` of which a loss is a share."""
         rows = rows.assign(total=rows.groupby("cell")["base"].transform("sum")).query("total > 0")
         unit = rows["total"] / rows.groupby("cell")["base"].transform("size")
-        self.rows = rows.assign(gap=(rows["own"] - rows["base"]) / unit)
-        self.ratio = _mean_ratio(self.rows)
+        return rows.assign(gap=(rows["own"] - rows["base"]) / unit)
+
+    def _ratio(self, rows: pd.DataFrame) -> float:
+        sums = rows.groupby("cell")[["own", "base"]].sum()
+        return float((sums["own"] / sums["base"].where(sums["base"] > 0)).mean())
+
+    def over_series(self) -> str:
+        """Say how a panel's series make one ratio and one test."""
+        return "It is averaged over the series, whose differences are pooled by date for the test."
 
     def _test(self, rows: pd.DataFrame) -> dict[str, Any]:
         gaps = rows.groupby("date")["gap"].mean().to_numpy()
@@ -74,7 +90,7 @@ class Record:
         overlap = max(map(self._sample.overlap, np.split(*cells)))
         enough, same = len(gaps) >= rows_needed(overlap), np.abs(gaps).max() < 1e-10
         statistic, pvalue = diebold_mariano(gaps, overlap) if enough and not same else (np.nan, np.nan)
-        found = {"rows": len(rows), "ratio": _mean_ratio(rows), "statistic": statistic, "pvalue": pvalue}
+        found = {"rows": len(rows), "ratio": self._ratio(rows), "statistic": statistic, "pvalue": pvalue}
         return found | {"enough": enough, "first": rows["date"].idxmin(), "last": rows["date"].idxmax()}
 
     @cached_property
@@ -155,8 +171,8 @@ class Record:
             return f"No forecast{known} has an actual among the rows to judge."
         table, sample, dates = self.by_horizon, self._sample, self.rows["date"]
         over, p = ["series"] * sample.grouped + ["horizons"] * (len(table) > 1), table["pvalue"].iloc[0]
-        average = f", on average over the {join(over)}," if over else ""
-        test = f" (Diebold-Mariano p {'= ' * bool(p >= 0.001)}{probability(p)})" * bool(
+        average = self.averaged or (f", on average over the {join(over)}," if over else "")
+        test = f" ({self.test_name} p {'= ' * bool(p >= 0.001)}{probability(p)})" * bool(
             len(table) == 1 and p >= 0
         )
         skipped = f", each forecast with at least {count(self._burn_in, 'outcome')} known" * bool(
@@ -177,7 +193,7 @@ class Record:
         largest = (shares / shares.sum()).nlargest(min(4, len(shares) // 4)).index
         for number in range(1, len(largest) + 1):
             dates = sorted(largest[:number])
-            rest = _mean_ratio(rows[~rows["date"].isin(dates)])
+            rest = self._ratio(rows[~rows["date"].isin(dates)])
             if (rest - 1) / (self.ratio - 1) < 0.5:
                 names = [self._when((rows["date"] == date).idxmax()) for date in dates]
                 return (
