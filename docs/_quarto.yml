@@ -22,6 +22,7 @@ website:
         contents:
           - real-time.md
           - data.md
+          - pooling.md
           - intervals.md
           - tests.md
           - reports.md
