@@ -56,7 +56,9 @@ def plot_changes(
     ax.use_sticky_edges = False
     ax.set_xlim(-0.8, len(x) - 0.2)
     room = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi  # in inches
-    ticks = x[:: -(-len(x) // max(int(room), 2))]
+    widest = max(len(str(label)) for label in table.index)
+    fitting = max(int(room / (0.1 * widest + 0.25)), 2)
+    ticks = x[:: -(-len(x) // fitting)]
     canvas.name_ticks(ax.xaxis, ticks, table.index[ticks], 16)
     canvas.legend(ax, [*total, *handles], ["Change", *names])
     canvas.label(ax, title, y=unit)
