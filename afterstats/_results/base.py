@@ -108,7 +108,8 @@ class Results(Revised, Judged, Summarised):
         actuals : DataFrame or Series, optional
             New outcomes, and revisions with their own vintages, as in `Combination.from_formula`.
         revise : bool
-            Accept changes to values that are already there, which are otherwise refused.
+            Accept changes to values that are already there, which are otherwise refused. A blank forecast
+            then withdraws the fitted one. A forecaster who is left out of ``newdata`` keeps theirs.
 
         Returns
         -------

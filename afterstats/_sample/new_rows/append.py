@@ -17,6 +17,8 @@ from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
 from .read import only_outcomes, rows_to_append, with_new_pools
+from .respelt import warn_of_respelt_names
+from .withdraw import blank_forecasts
 
 
 def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
@@ -65,10 +67,12 @@ def appended(
             if tables and hasattr(newdata, "attrs") and np.ndim(newdata) == 2:
                 newdata = without_actuals(recipe, newdata)
             reading, new = rows_to_append(with_known_step(recipe, sample), newdata, sample)
+            warn_of_respelt_names(sample, new)
+            blanks = blank_forecasts(reading, newdata, sample, new) if revise else None
             recipe = replace(reading, step=recipe.step)
             rows, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
             rows, places = merge(
-                rows, new, recipe.response.label, revise=revise, long=recipe.long is not None
+                rows, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks
             )
         grown = rearranged(recipe, sample, rows, revise)
     grown = with_new_pools(recipe, grown, newdata, sample)

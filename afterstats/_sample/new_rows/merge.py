@@ -13,7 +13,7 @@ from ..._calendar.calendars import Calendars
 from ..._calendar.timeline import is_fiscal
 from ..._frames import row_name
 from ..._messages import quote, warn
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from ...errors import InputError
 from ..inputs.long_form import row_labels
 from ..numbering import number_series
@@ -136,13 +136,37 @@ def _joined_dates(old: pd.Index, new: pd.Index | None, what: str) -> tuple[pd.In
     return old.append(own).rename(old.name), own
 
 
+def _spare_outcome_rows(
+    withdrawn: Bools, held: Floats, sent: Floats, with_outcome: Bools, index: pd.Index
+) -> None:
+    """A wide row with an actual and no forecast at all is how an outcome is sent. It withdraws nothing."""
+    spared = with_outcome & np.isnan(sent[:, 1:]).all(axis=1) & (withdrawn & ~np.isnan(held)).any(axis=1)
+    if spared.any():
+        withdrawn[spared] = False
+        where = row_name(index, int(np.argmax(spared)))
+        warn(
+            f"The new data has an actual and only blank forecasts at {where}. The fitted forecasts of such "
+            "rows were kept. To withdraw them all, blank the actual too. To send only outcomes, leave out "
+            "the forecasts' columns."
+        )
+
+
 def merge(
-    old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool, overwrite: bool = False
+    old: Rows,
+    new: Rows,
+    response: Hashable,
+    *,
+    revise: bool,
+    long: bool,
+    overwrite: bool = False,
+    blanks: Bools | None = None,
 ) -> tuple[Rows, Ints]:
     """Add new rows, and fill in the gaps of old ones that are sent again, or ``overwrite`` their forecasts.
 
-    Also returns where each old and then each new row went.
+    ``blanks`` marks the new rows x forecasters whose fitted forecasts are withdrawn. Also returns where each
+    old and then each new row went.
     """
+    with_outcome = ~np.isnan(new.y)
     tables, apart = list(new.tables), old.outcomes is not None or bool(new.tables) or new.vintages is not None
     if apart and new.times is not None and (known := ~np.isnan(new.y)).any():
         own = new.take(np.flatnonzero(known))
@@ -186,6 +210,12 @@ def merge(
             f"{held[i, j]} to {sent[i, j]}. "
             "To accept revisions, pass revise=True. A new row needs a new date or index label."
         )
+    if blanks is not None:
+        withdrawn = np.zeros(held.shape, bool)
+        withdrawn[:, 1 + names.get_indexer(new.names)] = blanks[again]
+        if not long:
+            _spare_outcome_rows(withdrawn, held, sent, with_outcome[again], new.index.take(again))
+        changed |= withdrawn
     before[found[again]] = sent if overwrite else np.where(changed | np.isnan(held), sent, held)
 
     keep = np.append(np.arange(len(old.y)), len(old.y) + fresh)

@@ -27,6 +27,7 @@ from ..sample import Rows, Sample
 from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
 from .read import rows_to_forecast, with_new_pools
+from .respelt import warn_of_respelt_names
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,7 @@ def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     """Read rows to forecast, and place them among the fitted ones."""
     new = rows_to_forecast(with_known_step(recipe, sample), newdata, sample)
     strangers = None
+    warn_of_respelt_names(sample, new)
     if new.groups:
         number_series(new.groups, new.index)  # which refuses a blank label
         strangers = _strangers(sample, new.groups)

@@ -23,7 +23,8 @@ from ..sample import Rows, Sample
 _WHAT = "The new data"
 
 
-def _new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
+def new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
+    """Make a frame of new data, with the fitted columns spelt as they were."""
     names = sample.names
     data = to_pandas(data)
     if isinstance(data, pd.Series):
@@ -57,7 +58,7 @@ def with_new_pools(recipe: Recipe, grown: Sample, data: Any, old: Sample) -> Sam
     """Note the pools of a sample that has grown. Only a new series needs the column."""
     frame = None
     if recipe.pool_by is not None and data is not None:
-        frame = _with_gaps(_new_frame(recipe, data, old), [recipe.pool_by])
+        frame = _with_gaps(new_frame(recipe, data, old), [recipe.pool_by])
     return with_pools(recipe, grown, frame, old)
 
 
@@ -80,7 +81,7 @@ def only_outcomes(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame | N
     """Return new data that brings actuals and no origins, as it is for `read_actuals`."""
     if recipe.origin is None or isinstance(data, np.ndarray | list | tuple):
         return None
-    frame = _new_frame(recipe, data, sample)
+    frame = new_frame(recipe, data, sample)
     forecasts = _long_columns(recipe) if recipe.long else [term.columns[0] for term in recipe.terms]
     bare = not any(has(frame, name) for name in (*time_columns(recipe.origin), *forecasts))
     return frame if bare and has(frame, recipe.response.columns[0]) else None
@@ -88,7 +89,7 @@ def only_outcomes(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame | N
 
 def rows_to_forecast(recipe: Recipe, data: Any, sample: Sample) -> Rows:
     """Read forecasts to combine. Any actuals are ignored, and dates are optional."""
-    frame, names = _new_frame(recipe, data, sample), sample.names
+    frame, names = new_frame(recipe, data, sample), sample.names
     if recipe.origin is not None and not all(has(frame, name) for name in time_columns(recipe.origin)):
         raise InputError(
             f"{_WHAT} has no column {listing(time_columns(recipe.origin))}. New rows carry their own origins."
@@ -126,7 +127,7 @@ def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, R
     if isinstance(data, np.ndarray | list | tuple):
         wanted = listing([recipe.response.label, *names])
         raise InputError(f"append matches columns by name. Give a DataFrame or a dict with {wanted}.")
-    frame = _new_frame(recipe, data, sample)
+    frame = new_frame(recipe, data, sample)
     values = [
         *recipe.response.columns,
         *(_long_columns(recipe) if recipe.long else [name for t in recipe.terms for name in t.columns]),
