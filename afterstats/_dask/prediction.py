@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._options import checked_keywords, number, whole
+from .._calendar.wholes import checked_wholes
+from .._options import checked_keywords, choice, number, whole
 from .._results.prediction import Prediction, checked_seed
 from ..errors import InputError
 
@@ -114,3 +115,25 @@ class DaskPrediction:
         n = whole("n", n, 1)
         start = checked_seed(seed)
         return self._collect(lambda prediction: prediction._simulate(n, start, levels), None)
+
+    @checked_keywords
+    def aggregate(self, freq: Any, *, how: str = "mean", levels: bool = False) -> DaskPrediction:
+        """Return the distribution of each path's mean or sum over longer periods.
+
+        Parameters
+        ----------
+        freq, how, levels
+            As in `Prediction.aggregate`.
+
+        Returns
+        -------
+        DaskPrediction
+        """
+        self._need_paths("aggregate")
+        checked_wholes(freq)
+        choice("how", how, ("mean", "sum"))
+
+        def collect(read: Callable[[Prediction], Any], names: Any) -> Any:
+            return self._collect(lambda path: read(path.aggregate(freq, how=how, levels=levels)), names)
+
+        return DaskPrediction(collect)

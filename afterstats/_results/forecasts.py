@@ -220,8 +220,9 @@ class Forecasting(Fitted):
     def _path_prediction(self, origin: Any) -> Prediction:
         rows = self._path_rows(origin)
         recipe = self._recipe
+        path = self._path(rows)
         return self._checked(
-            Prediction(self._density, rows, self._path(rows), recipe.bounds, recipe.response, self._sample)
+            Prediction(self._density, rows, path, recipe.bounds, recipe.response, self._sample, recipe.delay)
         )
 
     def _last_origins(self) -> pd.DataFrame:

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.aggregates import Steps, aggregate
 from .._analysis.paths import draw_probabilities
+from .._calendar.publication import Delay
+from .._calendar.wholes import checked_wholes
 from .._evaluation.distributions import Distributions
 from .._formula.terms import Term
-from .._messages import warn
-from .._options import checked_keywords, number, whole
+from .._messages import quote, warn
+from .._options import checked_keywords, choice, number, whole
 from .._presentation.markdown import grid, in_quarto
 from .._presentation.text import significant, when
 from .._sample.sample import Sample
@@ -26,6 +29,16 @@ def checked_seed(seed: Any) -> int:
         return int(np.random.default_rng(seed).integers(2**63))
     except (TypeError, ValueError):
         raise InputError("seed must be a whole number from 0, or a NumPy Generator.") from None
+
+
+class _Aggregated(Term):
+    """A mean or sum of transformed values, which has no levels."""
+
+    def undo(self, values: Floats) -> Floats:
+        raise InputError(
+            f"These are means or sums of {quote(self.label)}, and cannot be turned back into levels. "
+            "Add up the levels themselves, with aggregate(..., levels=True)."
+        )
 
 
 class Prediction:
@@ -57,14 +70,19 @@ class Prediction:
         bounds: tuple[float, float] | None,
         response: Term,
         sample: Sample | None = None,
+        delay: Delay | None = None,
     ) -> None:
-        """``sample`` is given where the rows are paths. The density then numbers rows as its panel does."""
+        """``sample`` and the model's ``delay`` are given where the rows are paths.
+
+        The density then numbers its rows as the sample's panel does.
+        """
         self.predicted_mean = predicted_mean
         self._density = density
         self._rows = np.arange(len(predicted_mean)) if rows is None else rows
         self._low, self._high = bounds or (-np.inf, np.inf)
         self._response = response
         self._sample = sample
+        self._delay = delay
 
     def _defined(self) -> Bools:
         return self._density.defined(self._rows)
@@ -278,6 +296,53 @@ class Prediction:
         if levels:
             draws = self._response.undo(draws)
         return pd.DataFrame(draws, self.predicted_mean.index, pd.RangeIndex(n, name="draw"), copy=False)
+
+    @checked_keywords
+    def aggregate(self, freq: Any, *, how: str = "mean", levels: bool = False) -> Prediction:
+        """Return the distribution of the path's mean or sum over longer periods, such as years.
+
+        A period includes the outcomes already known in it, at their latest values published by the origin.
+        One that those and the path do not complete is left out. The steps hang together as in `simulate`,
+        but the paths are quasi-random, so every call gives the same numbers. Probabilities are good to about
+        0.002, and the tails beyond 0.001 are extrapolated.
+
+        Parameters
+        ----------
+        freq : str or pandas.DateOffset
+            The periods: ``"Y"``, a fiscal year such as ``"Y-MAR"``, ``"2Q"``, ``"Q"``, ``"M"``, ``"W"`` or
+            ``"D"``. The series' own periods must fit whole into them.
+        how : {"mean", "sum"}
+            Each of the series' own periods counts alike.
+        levels : bool
+            First undo a transform on the left of the formula, such as ``log(y)``.
+
+        Returns
+        -------
+        Prediction
+            By period; in a panel, by series and period.
+
+        Examples
+        --------
+        >>> from afterstats import Combination, datasets
+        >>> paths = datasets.load_macro_paths()
+        >>> res = Combination.from_formula("y ~ .", paths, "auto", time="time", origin="origin").fit()
+        >>> res.get_forecast().aggregate("Y").predicted_mean.round(1).rename(str).to_dict()
+        {'2009': 9.2}
+        """
+        response = self._response
+        steps = Steps(
+            sample=self._paths_sample("aggregate"),
+            density=self._density,
+            rows=self._rows,
+            points=self.predicted_mean.to_numpy(),
+            bounds=(self._low, self._high),
+            delay=self._delay,
+            undo=response.undo if levels else np.asarray,
+        )
+        totals, points = aggregate(steps, checked_wholes(freq), choice("how", how, ("mean", "sum")))
+        if levels or response.expression is None:
+            return Prediction(totals, None, points, None, Term.plain(response.columns[0]))
+        return Prediction(totals, None, points, None, _Aggregated(response.label, response.columns))
 
     @checked_keywords
     def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:

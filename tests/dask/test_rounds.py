@@ -23,6 +23,7 @@ def fits():
     "ask",
     [
         lambda res: res.explain(),
+        lambda res: res.get_forecast().aggregate("Y").summary_frame(),
         lambda res: res.get_forecast().simulate(7, seed=1),
         lambda res: res.get_forecast().sf(9.5).to_frame(),
     ],
