@@ -57,10 +57,13 @@ def wide_grid(
     groups: Sequence[Sequence[Sequence[Any]]],
     room: int | None,
     left: int | None = None,
+    *,
+    footer: bool = False,
 ) -> Markdown:
     """Make as many tables as it takes to keep each within ``room`` characters. All repeat the ``index``.
 
-    A column is its header and then its cells. A group of columns that does not fit starts a new table.
+    A column is its header and then its cells. A group of columns that does not fit starts a new table. If
+    the last row is a ``footer``, a table that has nothing for it goes without.
     """
 
     def width(columns: Sequence[Sequence[Any]]) -> int:
@@ -78,6 +81,8 @@ def wide_grid(
     tables = []
     for block in blocks:
         headers, *rows = zip(*index, *block, strict=True)
+        if footer and not any(rows[-1][len(index) :]):
+            rows.pop()
         tables.append(str(grid(rows, headers, len(index) if left is None else left)))
     return Markdown("\n\n".join(tables))
 

@@ -105,7 +105,7 @@ class FrontPage(Report):
         return prose(record.exceptions(), _coverage.shortfalls(self._diagnostics), no_chances)
 
     def _part_warnings(self) -> Markdown:
-        if warnings := self.results.data_warnings:
+        if warnings := [*self.results.data_warnings, *self.results._discontinued]:
             return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
         return prose("The checks of the data found nothing to warn of.")
 

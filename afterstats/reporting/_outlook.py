@@ -136,13 +136,13 @@ class Outlook:
         if len(self.listed) < len(self.weights):
             own.append(["Lowest", *self.numbers(np.nanmin(x, axis=1))])
             own.append(["Highest", *self.numbers(np.nanmax(x, axis=1))])
-        if not self._sample.grouped:
+        if weighted := not self._sample.grouped:
             index[-1].append("Weight")
             for column, weight in zip(own, self.listed, strict=False):
                 column.append(share(weight))
             for column in (combined, *columns, *own[len(self.listed) :]):
                 column.append("")
-        return wide_grid([*index, combined], [columns, own], PAGE_WIDTH, left=len(index))
+        return wide_grid([*index, combined], [columns, own], PAGE_WIDTH, len(index), footer=weighted)
 
     def path_caption(self) -> str:
         caption = f"the combined forecast{self.made()}, beside each forecaster’s own."

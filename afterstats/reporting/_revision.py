@@ -19,7 +19,7 @@ from ._markdown import named
 from ._outlook import PAGE_WIDTH, Column, Outlook
 from ._words import origin_of
 
-_OTHER_CAUSES = ("the weights", "who reported", "the intercept", "the bounds")
+_OTHER_CAUSES = ("the weights", "membership", "the intercept", "the bounds")
 
 
 class Revision:
