@@ -84,6 +84,7 @@ def _screen_one(
         resid,
         index,
         times,
+        periods,
     )
 
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._calendar.periods import Periods
+from .._calendar.seconds import wall
 from .._messages import count, quote
 from .._options import checked_keywords, checked_top
 from .._presentation import canvas, density_plots
@@ -89,6 +91,7 @@ class ScreenResult(Printed):
     _resid: Any
     _index: pd.Index
     _times: pd.Index | None
+    _periods: Periods | None
 
     @property
     def resid(self) -> pd.Series:
@@ -100,6 +103,13 @@ class ScreenResult(Printed):
         """The dates, or without dates the labels, of the three largest residuals, the largest first."""
         rows = np.argsort(-np.abs([] if self._resid is None else self._resid), kind="stable")[:3]
         return tuple((self._index if self._times is None else self._times)[row] for row in rows)
+
+    def _largest_names(self) -> list[str]:
+        """`largest` as it is printed, with each date as its period."""
+        largest = self.largest
+        if largest and self._periods is not None and isinstance(self._times, pd.DatetimeIndex):
+            return self._periods.labels(wall(pd.DatetimeIndex(largest))) or list(map(plain, largest))
+        return list(map(plain, largest))
 
     def _verdict(self) -> str:
         return "-" if self.reason else "yes" if self.heavy_tailed else "no"
@@ -125,7 +135,7 @@ class ScreenResult(Printed):
             if self.reason
             else (
                 f"Terms kept: {', '.join(self.terms)}. The largest residuals are at "
-                f"{', '.join(map(plain, self.largest))}."
+                f"{', '.join(self._largest_names())}."
             )
         )
         notes = [first, _rule(self._threshold)]
@@ -205,7 +215,7 @@ class ScreenTable(Printed):
                 one.name,
                 f"{one.nobs:,}",
                 fixed(one.kurtosis, 2),
-                plain(one.largest[0]) if one.largest else "-",
+                one._largest_names()[0] if one.largest else "-",
                 fixed(one.kurtosis_without_largest, 2),
                 Starred(probability(one.normality_pvalue), one.normality_pvalue),
                 fixed(one.df, 1),

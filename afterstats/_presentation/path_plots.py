@@ -55,7 +55,7 @@ def plot_path(
         lines += ax.plot(x, values, lw=1.1, zorder=1.9, **style)
     limit_view(ax, outcomes.to_numpy(), path.to_numpy(), bands[1], own.to_numpy(float))
     canvas.legend(ax, [*past, *line, *lines, *handles], ["Actual", "Combined", *own.columns, *names])
-    canvas.label(ax, title or f"The forecast made at {made}", y=name)
+    canvas.label(ax, title or f"The forecast made {made}", y=name)
 
 
 def plot_hedgehog(

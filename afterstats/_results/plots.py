@@ -15,7 +15,7 @@ from .._evaluation.calibration import LEVELS
 from .._evaluation.mixture import Mixture
 from .._options import choice, whole
 from .._presentation import density_plots, path_plots, weight_plots
-from .._presentation.text import plain
+from .._presentation.times import made_at
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import InputError
@@ -75,7 +75,7 @@ def forecast(
     shown = pd.concat(
         [before, outcomes[(outcomes.index >= path.index[0]) & (outcomes.index <= path.index[-1])]]
     )
-    made = plain(sample.real_time.origins[rows[0]])
+    made = made_at(sample, rows[0])
     others = pd.DataFrame(sample.panel.x[rows], columns=sample.names).iloc[:, list(own)]
     path_plots.plot_path(ax, shown, path, bands(res, rows), name, made, title, others)
 
@@ -98,8 +98,8 @@ def weights(
     """
     sample, kind = res._sample, choice("kind", kind, ("auto", "area", "lines", "heatmap"))
     if sample.real_time is not None and sample.by_horizon:
-        made = plain(sample.real_time.origins[res._path_rows()[0]])
-        table, heading = present_weights(res), f"Weights at {made}, by horizon: {res.family._title}"
+        made = made_at(sample, res._path_rows()[0])
+        table, heading = present_weights(res), f"Weights {made}, by horizon: {res.family._title}"
     else:
         table, heading = (
             pd.DataFrame(res._weight_paths(), sample.timeline(), sample.names),

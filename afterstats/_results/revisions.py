@@ -12,6 +12,7 @@ from .._messages import warn
 from .._options import checked_keywords
 from .._presentation import change_plots
 from .._presentation.text import plain
+from .._presentation.times import origin_of, times_of
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
 from .forecasts import Forecasting
@@ -84,9 +85,13 @@ def draw_changes(axes: Sequence[Any], fits: Sequence[Revised], origin: Any, titl
         if table.empty:
             change_plots.plot_nothing(ax, title)
             continue
-        assert res._sample.real_time is not None
-        now, then = (plain(res._sample.real_time.origins[rows[0]]) for rows in res._revised_rows(origin))
-        heading = title or f"Why the forecast moved from {then} to {now}"
+        sample = res._sample
+        now, then = res._revised_rows(origin)
+        table = table.set_axis(times_of(sample, now))
+        heading = (
+            title
+            or f"Why the forecast moved from {origin_of(sample, then[0])} to {origin_of(sample, now[0])}"
+        )
         change_plots.plot_changes(
             ax, table, width, named, heading, f"Change in {plain(res._recipe.response.label)}"
         )

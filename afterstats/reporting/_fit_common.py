@@ -19,12 +19,12 @@ from .._presentation.fit_summary import option_text, rule_notes
 from .._presentation.markdown import Markdown, grid
 from .._presentation.pooling import PoolCard, pool_setting
 from .._presentation.text import fixed, percent, significant
+from .._presentation.times import time_of
 from .._version import __version__
 from . import _coverage
 from ._front_page import FrontPage
 from ._markdown import named, prose
 from ._parts import no_figure, no_table
-from ._words import time_of
 
 LISTED = 12
 _RIVALS = ("g", "t", "bg", "median")  # quick ones, which need few kernels of their own

@@ -8,6 +8,7 @@ from typing import Any
 from .._analysis.diagnostics import Diagnostics
 from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
+from .._results.calendar import worked_row
 from .._store.manifest import Judging
 from . import _coverage
 from ._across_series import AcrossSeries
@@ -124,6 +125,10 @@ class FrontPage(Report):
 
     def _part_revision(self) -> Markdown:
         return prose(self._revision.meaning() if self._revision else "", self._revision.sentence())
+
+    def _part_worked_row(self) -> Markdown:
+        """What the latest forecast could learn from, which a reader can check."""
+        return prose(worked_row(self._sample)[1] if self._sample.real_time else "")
 
     def _part_movement(self) -> Markdown:
         return prose(self._revision.sentence() or "There is no live forecast to compare.")

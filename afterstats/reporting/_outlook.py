@@ -12,10 +12,11 @@ import pandas as pd
 from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
 from .._presentation.text import decimals_for, plain, rounded
+from .._presentation.times import made_at, origin_of, time_of, times_of
 from .._results.plots import bands
 from .._store.wording import Wording
 from .._types import Floats, Ints
-from ._words import origin_of, share, time_of
+from ._words import share
 
 MOST_ROWS = 60
 MOST_SERIES = 12  # of a panel that has more live rows than that
@@ -74,7 +75,7 @@ class Outlook:
 
     def made(self) -> str:
         """Date the round, if the rows shown share one."""
-        return f", made at {self.origins[0]}" if len(set(self.origins)) == 1 else ""
+        return f", made {made_at(self._sample, self.rows[0])}" if len(set(self.origins)) == 1 else ""
 
     def sentence(self) -> str:
         """State the nearest forecast."""
@@ -106,7 +107,7 @@ class Outlook:
             columns.append(["Series", *map(plain, self._sample.members[1].take(self.series[self.rows]))])
         if len(set(self.origins)) > 1:
             columns.append(["Made", *self.origins])
-        return [*columns, ["For", *(time_of(self._sample, row) for row in self.rows)]]
+        return [*columns, ["For", *times_of(self._sample, self.rows)]]
 
     def interval_columns(self) -> list[Column]:
         return [[f"{level} interval", *self.ranges(ends)] for level, ends in self.intervals.items()]

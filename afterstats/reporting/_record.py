@@ -13,11 +13,12 @@ from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._messages import count, join
 from .._presentation.text import fixed, plain, probability
+from .._presentation.times import time_of
 from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
 from .._types import Ints
 from ._markdown import named
-from ._words import horizons, time_of
+from ._words import horizons
 
 LEVEL = 0.05
 BURN_IN = 5

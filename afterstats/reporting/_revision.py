@@ -13,11 +13,11 @@ from .._analysis.changes import previous_rows, split_changes
 from .._messages import join
 from .._presentation.markdown import Markdown, wide_grid
 from .._presentation.text import plain
+from .._presentation.times import origin_of
 from .._types import Ints
 from ._attendance import rows_before
 from ._markdown import named
 from ._outlook import PAGE_WIDTH, Column, Outlook
-from ._words import origin_of
 
 _OTHER_CAUSES = ("the weights", "membership", "the intercept", "the bounds")
 

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from .._messages import join
-from .._presentation.text import plain, when
-from .._sample.sample import Sample
 from ._markdown import named
 
 
@@ -38,13 +36,3 @@ def share(value: float) -> str:
     if 0.995 <= value < 1 - 1e-12:
         return ">99%"
     return f"{round(value * 100)}%"
-
-
-def time_of(sample: Sample, row: int) -> str:
-    """Name the time that a row forecasts."""
-    return when(sample.timeline(), row)
-
-
-def origin_of(sample: Sample, row: int) -> str:
-    assert sample.real_time is not None
-    return plain(sample.real_time.origins[row])
