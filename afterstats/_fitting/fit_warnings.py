@@ -15,6 +15,7 @@ from .._kernels.wild import wild_forecasts
 from .._messages import count, quote, warn
 from .._pooling.shared import PooledFit
 from .._presentation.text import significant, when
+from .._presentation.times import time_of
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
@@ -87,7 +88,7 @@ def _wild(sample: Sample, fit: Fit) -> Finding:
         return Finding()
     panel, s = sample.panel, int(np.argmax(counts > 0))
     row, j = int(panel.offsets[s] + fit.next_wild[s, 1]), int(fit.next_wild[s, 2])
-    where = when(sample.timeline(), row) + f" ({name_series(sample, s)})" * (sample.keys is not None)
+    where = time_of(sample, row) + f" ({name_series(sample, s)})" * (sample.keys is not None)
     return Finding(
         int(counts.sum()), _describe_wild(sample.names[j], panel.x[row], j, where, fit.fitted[row])
     )
@@ -144,7 +145,7 @@ def _slips(sample: Sample, fit: Fit) -> Finding:
     rows = _unless_wild(sample.panel, fit.next_wild, awaited_round(sample))
     if not len(rows) or not len((found := find_slips(sample.panel, rows)).rows):
         return Finding()
-    where = when(sample.timeline(), found.rows[0])
+    where = time_of(sample, found.rows[0])
     if sample.keys is not None:
         cell = int(np.searchsorted(sample.panel.offsets, found.rows[0], "right")) - 1
         where += f" ({name_series(sample, cell)})"
@@ -201,7 +202,7 @@ def departed(sample: Sample, fit: Fit) -> Finding:
         int(resting.sum()),
         f"{held[s].sum() / sizes[s].sum():.0%} of the next weight{f' ({where})' * bool(where)} is on "
         f"forecasters who have left, most of all {quote(sample.names[j])}, last seen for "
-        f"{when(sample.timeline(), int(seen[-1]))}.",
+        f"{time_of(sample, int(seen[-1]))}.",
     )
 
 

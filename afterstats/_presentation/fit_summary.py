@@ -188,7 +188,9 @@ def summarise_series(
         ("Horizon", sample.panel.horizons[0]),
     ]
     if sample.times is not None:
-        extent += [("First", sample.times[0]), ("Last", sample.times[-1])]
+        assert sample.dating is not None
+        first, last = sample.dating.labels(np.array([0, len(sample.times) - 1]))
+        extent += [("First", first), ("Last", last)]
     tables = [
         _settings(
             "Forecast Combination Results",

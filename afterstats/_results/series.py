@@ -12,9 +12,10 @@ from .._analysis.screen_results import ScreenTable
 from .._fitting import runner
 from .._messages import quote
 from .._options import checked_keywords
-from .._presentation import canvas, density_plots, text, weight_plots
+from .._presentation import canvas, density_plots, weight_plots
 from .._presentation.cards import Scorecard
 from .._presentation.fit_summary import summarise_series
+from .._presentation.times import time_of
 from .._sample.row_ranges import locate
 from ..errors import InputError
 from . import plots
@@ -266,7 +267,7 @@ class CombinationResults(Results):
         ax = canvas.axes(ax, fig, (8, 3.6))
         values = (self._sample.panel.y[t], self._fit.fitted[t])
         density_plots.plot_row(
-            ax, mixture.take(np.array([t])), *values, text.when(times, t), self._recipe.response.label
+            ax, mixture.take(np.array([t])), *values, time_of(self._sample, t), self._recipe.response.label
         )
         return canvas.root(ax)
 
