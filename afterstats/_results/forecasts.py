@@ -218,11 +218,14 @@ class Forecasting(Fitted):
         return self._in_levels(self._path(self._path_rows(origin)), levels)
 
     def _path_prediction(self, origin: Any) -> Prediction:
-        rows = self._path_rows(origin)
+        return self._checked(self._rows_prediction(self._path_rows(origin)))
+
+    def _rows_prediction(self, rows: Ints) -> Prediction:
+        """The distribution of some series' paths."""
         recipe = self._recipe
         path = self._path(rows)
-        return self._checked(
-            Prediction(self._density, rows, path, recipe.bounds, recipe.response, self._sample, recipe.delay)
+        return Prediction(
+            self._density, rows, path, recipe.bounds, recipe.response, self._sample, recipe.delay
         )
 
     def _last_origins(self) -> pd.DataFrame:

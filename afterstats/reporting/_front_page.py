@@ -10,7 +10,7 @@ from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
 from .._results.calendar import worked_row
 from .._store.manifest import Judging
-from . import _coverage
+from . import _annual, _coverage
 from ._across_series import AcrossSeries
 from ._attendance import Attendance
 from ._markdown import named, prose
@@ -80,6 +80,7 @@ class FrontPage(Report):
 
     def _captions(self) -> dict[str, str]:
         captions = {
+            "annual_table": self._about(_annual.CAPTION),
             "thresholds_table": self._about("the probability of an outcome above each threshold."),
             "revision_table": self._about(
                 f"how the forecasts moved, before rounding. {self._revision.meaning()}"
@@ -119,6 +120,9 @@ class FrontPage(Report):
             return Markdown("")
         columns = [["Forecast", *outlook.numbers(outlook.points)], *outlook.interval_columns()]
         return wide_grid(outlook.index(), [[*columns, *self._revision.columns()]], room=None)
+
+    def _part_annual_table(self) -> Markdown:
+        return _annual.annual_table(self.results, self._outlook)
 
     def _part_thresholds_table(self) -> Markdown:
         return self._outlook.thresholds_table()

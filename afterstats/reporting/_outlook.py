@@ -166,6 +166,5 @@ class Outlook:
     def thresholds_table(self) -> Markdown:
         if not self._wording.thresholds or not any(map(self.has_density, range(len(self.rows)))):
             return Markdown("")
-        results = self._results
-        prediction = results._prediction(results._density, self.rows, pd.Series(self.points))
+        prediction = self._results._rows_prediction(self.rows)
         return wide_grid(self.index(), [self.chances(prediction)], PAGE_WIDTH)

@@ -124,3 +124,23 @@ def test_every_table_and_figure_has_a_number_and_a_caption(paths, tmp_path):
         assert numbers == [str(k + 1) for k in range(page.count(f'<div id="{prefix}-'))]
     assert page.count("<img") == page.count('<div id="fig-')
     assert "<table" not in re.sub(r'(?s)<div id="tbl-.*?</div>', "", page)
+
+
+def test_dates_print_as_periods_and_a_completed_year_gets_its_average(paths):
+    dated = paths.assign(
+        time=pd.PeriodIndex(paths["time"], freq="Q").to_timestamp(),
+        origin=pd.PeriodIndex(paths["origin"], freq="Q").to_timestamp(),
+    )
+    res = fit(dated, "bg", **DATED)
+    report = reporting.fit_report(res, decimals=2, thresholds=9)
+    assert list(tables(report["path_table"])[0]["For"][:2]) == ["2009Q4", "2010Q1"]
+    assert "The forecast for 2009Q4, made on 1 July 2009," in said(report, "opening")
+    assert "used outcomes up to 2009Q3" in said(report, "worked_row")
+    words = " ".join(said(report, name) for name in report if not name.endswith("_figure"))
+    assert not re.search(r"\d{4}-\d\d-01", words)
+    known = paths.drop_duplicates("time").set_index("time").loc[["2009Q1", "2009Q2", "2009Q3"], "y"]
+    (years,) = tables(report["annual_table"])
+    assert years[["Year", "Average"]].to_numpy().tolist() == [
+        ["2009", f"{(known.sum() + res.forecast().iloc[0]) / 4:.2f}"]
+    ]
+    assert list(years["Above 9"]) == [f"{res.get_forecast().sf(36 - known.sum()).iloc[0]:.0%}"]

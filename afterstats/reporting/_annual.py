@@ -1,0 +1,58 @@
+"""The averages of the calendar years that the latest path completes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._presentation.markdown import Markdown, wide_grid
+from .._presentation.text import plain
+from .._types import Ints
+from ..errors import InputError
+from ._outlook import PAGE_WIDTH, Outlook
+
+CAPTION = (
+    "the average of each calendar year that the path completes, with the outcomes already known in it. The "
+    "intervals allow for errors that persist from one period to the next."
+)
+
+
+def _years(results: Any, outlook: Outlook, rows: Ints) -> pd.DataFrame | None:
+    """One series' table, as text, if its path completes a year and has more than one period in it."""
+    if results._sample.dating.by_row[rows[0]].periods.name == "year":
+        return None
+    try:
+        years = results._rows_prediction(rows).aggregate("Y")
+    except InputError:  # such as weeks, which do not fit whole into years
+        return None
+    if years.predicted_mean.empty:
+        return None
+    columns = [
+        ["Year", *map(str, years.predicted_mean.index.get_level_values(-1))],
+        ["Average", *outlook.numbers(years.predicted_mean)],
+        ["80% interval", *outlook.ranges(years._interval(0.2))],
+        ["95% interval", *outlook.ranges(years._interval(0.05))],
+        *outlook.chances(years),
+    ]
+    return pd.DataFrame({header: cells for header, *cells in columns})
+
+
+def annual_table(results: Any, outlook: Outlook) -> Markdown:
+    """Tabulate the years of the series that the outlook shows, each from its whole path."""
+    sample = results._sample
+    if sample.dating is None:
+        return Markdown("")
+    tables = []
+    for number in np.unique(outlook.series[outlook.rows]):
+        table = _years(results, outlook, outlook.live[outlook.series[outlook.live] == number])
+        if table is not None:
+            if sample.grouped:
+                table.insert(0, "Series", plain(sample.members[1][number]))
+            tables.append(table)
+    if not tables:
+        return Markdown("")
+    columns = [[header, *cells] for header, cells in pd.concat(tables).items()]
+    names = 2 if sample.grouped else 1
+    return wide_grid(columns[:names], [columns[names:]], PAGE_WIDTH)
