@@ -40,13 +40,12 @@ def row_scales(sample: Sample, loss: Loss, benchmark: Floats) -> Floats:
 
 
 def scaled_ratios(
-    sample: Sample, losses: dict[str, Floats], benchmark: str, loss: Loss
+    sample: Sample, losses: dict[str, Floats], benchmark: str, scales: Floats
 ) -> tuple[pd.Series, pd.DataFrame]:
     """Each entrant's sum of scaled losses over the benchmark's on the same rows: in all, and by horizon."""
-    scales = row_scales(sample, loss, losses[benchmark])
     horizons = sample.panel.horizons[sample.panel.owners()]
     own = pd.DataFrame(losses).div(scales, axis=0)
     base = own.notna().mul(own[benchmark], axis=0).groupby(horizons).sum()
     own = own.groupby(horizons).sum()
     overall = pd.Series(ratio(own.sum().to_numpy(), base.sum().to_numpy()), own.columns)
-    return overall, own / base.where(base > 0)
+    return overall, (own / base.where(base > 0)).rename_axis("horizon")

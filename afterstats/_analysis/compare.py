@@ -15,6 +15,7 @@ from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
 from .._fitting import runner
 from .._fitting.fit_warnings import Remarks
+from .._fitting.pooled import can_pool
 from .._formula.parsing import bars_intercept
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
@@ -30,6 +31,7 @@ from ..errors import InputError
 from ..families import CLR, Family
 from ..families._registry import BY_NAME, QUICK, resolve
 from . import compare_pooled, compare_tables
+from .across_series import row_scales
 from .benchmark import Loss, find_benchmark
 from .compare_results import Comparison
 
@@ -227,20 +229,33 @@ def compare_sample(
         facts.append(
             "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
         )
+    scales = None
     if recipe.pool is not None:
-        more += compare_pooled.notes(recipe, entrants, own and own[0], len(sample.names))
+        facts += compare_pooled.notes(recipe, entrants, own and own[0], len(sample.names))
         if sample.grouped:
-            table, note = compare_pooled.with_scaled_ratios(table, sample, losses, label, loss)
-            more.append(note)
+            scales = row_scales(sample, loss, losses[label])
+            table, note = compare_pooled.with_scaled_ratios(table, sample, losses, label, scales)
+            facts.append(note)
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.items() if family._adds_intercept()]
+    if recipe.pool == "complete":
+        adding = [name for name in adding if not can_pool(entrants[name])]
     if adding and bars_intercept(recipe.formula):
         facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
         warn(facts[-1])
     every_note = (*more, *facts, *notes)
     return Comparison(
-        table, ratios, label, int(scored.sum()), every_note, sample, losses, loss.name, (*left_out, *facts)
+        table,
+        ratios,
+        label,
+        int(scored.sum()),
+        every_note,
+        sample,
+        losses,
+        loss.name,
+        (*left_out, *facts),
+        scales,
     )
 
 

@@ -19,6 +19,7 @@ _HEADS = {
     "q1": "Q1",
     "q3": "Q3",
     "max": "Max",
+    "scaled_ratio": "Scaled",
     "crps_ratio": "Rel. CRPS",
     "log_score": "Log score",
 }
@@ -93,7 +94,7 @@ def tables(table: pd.DataFrame, by_horizon: pd.DataFrame, title: str, loss: str)
     rows = [[family, *map(fixed, row)] for family, row in table.iterrows()]
     found = [Table(rows, ["Family", *(_HEADS[name] for name in table)], title)]
     if len(by_horizon) > 1:
-        found += _across(ratios, "Mean ratio by horizon")
+        found += _across(ratios, f"{'Scaled' if 'scaled_ratio' in table else 'Mean'} ratio by horizon")
     return found
 
 
@@ -105,7 +106,10 @@ def footnotes(table: pd.DataFrame, loss: str) -> list[str]:
         "Harvey-Leybourne-Newbold correction and no adjustment for the number of tests."
     )
     if "dm_stat" not in table:
-        notes.append("The figures describe the ratios of the single series.")
+        if "scaled_ratio" not in table:
+            notes.append("The figures describe the ratios of the single series.")
+        elif table.index.nlevels == 1:
+            notes.append("But for the scaled ratio, the figures describe the ratios of the single series.")
     elif table.index.nlevels > 1:
         notes.append(f"Stars are for {test}")
         if untested := [str(h) for h, own in table["dm_pvalue"].groupby("horizon") if not own.count()]:

@@ -13,7 +13,6 @@ from .._sample.sample import Sample
 from .._types import Floats
 from ..families import Family
 from .across_series import scaled_ratios
-from .benchmark import Loss
 
 
 def notes(recipe: Recipe, entrants: dict[str, Family], own: Family | None, width: int) -> list[str]:
@@ -36,13 +35,14 @@ def notes(recipe: Recipe, entrants: dict[str, Family], own: Family | None, width
 
 
 def with_scaled_ratios(
-    table: pd.DataFrame, sample: Sample, losses: dict[str, Floats], benchmark: str, loss: Loss
+    table: pd.DataFrame, sample: Sample, losses: dict[str, Floats], benchmark: str, scales: Floats
 ) -> tuple[pd.DataFrame, str]:
     """Add the column ``scaled_ratio`` to a panel's table, with a note of its figures over all rows."""
-    overall, by_horizon = scaled_ratios(sample, losses, benchmark, loss)
+    overall, by_horizon = scaled_ratios(sample, losses, benchmark, scales)
     column = by_horizon.stack() if sample.by_horizon else overall
     figures = ", ".join(f"{label} {fixed(value)}" for label, value in overall.items())
     return table.assign(scaled_ratio=column.reindex(table.index)), (
-        "A mean of ratios misleads where the series are short. scaled_ratio divides each loss by its series' "
-        f"mean loss from one outcome to the next, and compares the sums. Over all rows it is: {figures}."
+        "The scaled ratio, which is also the one given by horizon, divides each loss by its series' mean "
+        "loss from one outcome to the next, and compares the sums. Unlike a mean of the series' ratios, it "
+        f"suits short series. Over all rows it is: {figures}."
     )

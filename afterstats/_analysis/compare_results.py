@@ -17,6 +17,7 @@ from .._sample.sample import Sample
 from .._types import Floats
 from ..errors import InputError
 from . import compare_paper
+from .across_series import scaled_ratios
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ class Comparison(Printed):
         confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the two last rows, ``nobs``,
         and the density's mean ``crps`` and ``log_score``. For a panel: the ``mean``, ``se``, ``median``,
         ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
-        ``log_score``.
+        ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series.
     ratios : pandas.DataFrame
         The mean loss over the benchmark's, with a row for each series and horizon and a column for each
         family.
@@ -61,12 +62,21 @@ class Comparison(Printed):
     _losses: dict[str, Floats]  # by the panel's row; NaN where it is not judged
     _loss: str
     _facts: tuple[str, ...] = ()  # those of the notes that a paper's table needs too
+    _scales: Floats | None = None  # by row, where a pooled panel is judged across its series
 
     @property
     def by_horizon(self) -> pd.DataFrame:
-        """The mean of `ratios` at each horizon."""
+        """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio."""
+        if self._scales is not None:
+            return scaled_ratios(self._sample, self._losses, self.benchmark, self._scales)[1]
         horizons = pd.Index(self._sample.panel.horizons[self._sample.used()], name="horizon")
         return self.ratios.set_axis(horizons).groupby("horizon").mean()
+
+    def _overall(self) -> pd.Series:
+        """One ratio for each family, formed as in `by_horizon`."""
+        if self._scales is None:
+            return self.ratios.mean()
+        return scaled_ratios(self._sample, self._losses, self.benchmark, self._scales)[0]
 
     def _cells(self, table: pd.DataFrame | None = None) -> Cells:
         table = self.table if table is None else table
@@ -128,6 +138,8 @@ class Comparison(Printed):
             + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
         )
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
+        if self._scales is not None and sample.by_horizon:
+            what = f"Scaled {what.replace('Mean', 'mean')}"
         title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
         if sample.by_horizon:
             tables = self._by_horizon(title)
@@ -146,7 +158,7 @@ class Comparison(Printed):
         """Plot the running total of each family's loss less the benchmark's.
 
         Where there are several series or horizons, each one's differences are divided by the benchmark's mean
-        loss there, and averaged at each date.
+        loss there, and averaged at each date. A pooled panel's are scaled as in ``scaled_ratio``.
 
         Parameters
         ----------
@@ -170,6 +182,9 @@ class Comparison(Printed):
         differences = pd.DataFrame({label: (self._losses[label] - base)[rows] for label in labels}, rows)
         if several := len(np.unique(owners[rows])) > 1:
             unit = pd.Series(np.abs(base[rows]), rows).groupby(owners[rows]).transform("mean")
+            if self._scales is not None:
+                scales = pd.Series(self._scales[rows], rows)
+                unit = scales * (np.abs(base[rows]) / scales).mean()
             differences = differences.div(unit.where(unit > 0), axis=0)
         times = (
             sample.times

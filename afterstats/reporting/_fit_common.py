@@ -133,7 +133,10 @@ class FitReport(FrontPage):
         return card
 
     def _part_pooling(self) -> Markdown:
-        return Markdown("") if self._pooling is None else prose(self._pooling.note())
+        if self._pooling is None:
+            return Markdown("")
+        rivals = "learn from this part alone" if self.results._recipe.part else "are pooled in the same way"
+        return prose(self._pooling.note(), f"The rival families of this report {rivals}.")
 
     def _part_pooling_table(self) -> Markdown:
         return Markdown("") if self._pooling is None else grid(*self._pooling.table_cells(LISTED))
@@ -213,10 +216,10 @@ class FitReport(FrontPage):
 
     def _comparison_by_horizon(self) -> Markdown:
         assert self._comparison is not None
-        means, record = self._comparison.ratios.mean(), self._record
+        means, record = self._comparison._overall(), self._record
         return prose(
             f"Each figure is the {record.loss} over that of {record.benchmark}"
-            + ", averaged over the series" * self._sample.grouped
+            + (record.averaged.rstrip(",") or ", averaged over the series") * self._sample.grouped
             + ". Seven evenly spaced horizons are shown" * (len(self._comparison.by_horizon) > 7)
             + f". On average, {named(means.idxmin())} had the lowest, at {fixed(means.min())}."
         )

@@ -179,7 +179,7 @@ class PanelReport(FitReport):
             return prose("There is nothing to compare yet.")
         if self._sample.by_horizon:
             return self._comparison_by_horizon()
-        means = self._comparison.table["mean"]
+        means = self._comparison._overall()
         return prose(
             f"The table describes, over the series, each family’s {self._record.loss} divided by that of "
             f"{self._record.benchmark}: its mean, that mean’s standard error (se), and its quartiles and "

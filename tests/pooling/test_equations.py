@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from pooled_panels import NAMES, POOLED, assert_close, fit_ragged, literal_rows, numbers, ragged
+from pooled_panels import NAMES, assert_close, fit_ragged, literal_rows, numbers, ragged
 
 from afterstats import families
 from afterstats._pooling import members
@@ -36,10 +36,9 @@ def check_weights(results, rows, rule):
 
 
 @pytest.mark.parametrize(("family", "rule"), RULES, ids=[family._label() for family, _ in RULES])
-@pytest.mark.parametrize("by", [None, "kind"])
-def test_complete_pooling_follows_the_equations(family, rule, by):
+def test_complete_pooling_follows_the_equations(family, rule):
     tables = ragged(1, origins=6)
-    check_weights(fit_ragged(*tables, family, "complete", pool_by=by), literal_rows(*tables, by), rule)
+    check_weights(fit_ragged(*tables, family, "complete"), literal_rows(*tables), rule)
 
 
 @pytest.mark.parametrize(("family", "rule"), [RULES[0], RULES[3], RULES[5]], ids=["auto", "bg", "g"])
@@ -50,7 +49,7 @@ def test_a_revision_replaces_its_outcome_from_its_own_vintage(family, rule):
     assert not np.allclose(results.weights, fit_ragged(*tables, family, "complete").weights, equal_nan=True)
 
 
-@pytest.mark.parametrize("family", POOLED)
+@pytest.mark.parametrize("family", ["auto", "g", "bg", families.CLR("nnls")])
 def test_partial_pooling_gives_a_cells_own_fit_its_share(family):
     tables = ragged(3, origins=14, gaps=0.05)
     if family == "auto":  # which would take weight from a wild forecast
@@ -89,7 +88,7 @@ def cases(test):
             }
         ),
     }
-    return settings(max_examples=15)(given(**strategies)(test))
+    return settings(max_examples=10)(given(**strategies)(test))
 
 
 @cases

@@ -45,6 +45,18 @@ def test_the_summary_shows_the_shared_weights_what_was_borrowed_and_the_ratio_ac
     assert f"auto {scaled_ratio(res, DATA.index):.3f}" in words(res.compare(["bg"]))
 
 
+def test_a_comparison_of_a_pooled_panel_gives_and_draws_scaled_ratios(res):
+    found = res.compare(["bg"])
+    assert found.by_horizon.loc[1, "auto"] == found.table.loc[(1, "auto"), "scaled_ratio"]
+    (line,) = [
+        one for one in res.compare(["mean"]).plot(horizon=1).axes[0].lines if len(one.get_ydata()) == 3
+    ]
+    assert line.get_ydata()[-1] / 3 == pytest.approx(found.by_horizon.loc[1, "auto"] - 1)  # over three dates
+    rows = DATA[DATA["time"] == DATA["origin"] + 1]
+    plain = afterstats.compare("y ~ a + b + c", rows, ["bg"], groups="series", time="time", pool="complete")
+    assert f"{plain.table.loc['bg', 'scaled_ratio']:.3f}" in plain.to_latex()
+
+
 def test_the_report_judges_a_short_panel_across_its_series(res, tmp_path):
     report = fit_report(res)
     assert "did better than the simple average at horizon 1" in str(report["opening"])

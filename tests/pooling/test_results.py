@@ -94,6 +94,28 @@ def test_without_origins_a_row_learns_from_outcomes_a_horizon_before_its_time():
     assert_close(fit_by_rows(data, "complete", horizon=2).weights, dated.weights)
 
 
+def test_a_quarters_outcome_teaches_monthly_series_only_once_the_quarter_is_over():
+    def frame(series, freq, size):
+        y = np.random.default_rng(size).normal(size=(4, size))
+        times = pd.date_range("2020-01", periods=size, freq=freq)
+        return pd.DataFrame({"series": series, "time": times, **dict(zip(["y", *NAMES], y, strict=True))})
+
+    data = pd.concat([frame("monthly", "MS", 24), frame("quarterly", "QS", 8)], ignore_index=True)
+    changed = data.assign(y=data["y"].mask(data.index == 24 + 4, 9.0))  # of 2021Q1, dated 1 January
+    before, after = (fit_by_rows(one, "complete").weights[:24] for one in (data, changed))
+    assert data["time"][(before != after).any(axis=1).idxmax()] == pd.Timestamp("2021-04-01")
+
+
+def test_a_skipped_series_teaches_nothing():
+    data = without_origins(backtests(series=6, origins=6))
+    spoilt = data.assign(time=data["time"].mask(data.index == data.index[2]))
+    others = data["series"] != "s00"
+    with pytest.warns(UserWarning, match="could not be used"):
+        results = fit_by_rows(spoilt, errors="skip", pool_by="kind")
+    assert_close(numbers(results)[others], numbers(fit_by_rows(data[others], pool_by="kind")))
+    assert "Across the series" in str(results.summary())
+
+
 def test_a_series_and_a_horizon_keep_the_pooled_numbers(res, tmp_path):
     res["s03"].save(tmp_path / "one.afs")
     parts = [res["s03"], afterstats.load(tmp_path / "one.afs"), pickle.loads(pickle.dumps(res["s03"]))]
