@@ -28,6 +28,15 @@ from .timeline import is_dated
 _FIRM = 3  # dates; fewer may well be a sparse sample of shorter periods
 
 
+def _from_monday(times: Runs) -> Bools:
+    """Tell weekly dates that plainly name weeks from Monday: Mondays, or Fridays that a holiday can move.
+
+    Any other weekday may close a week or open one, as a Sunday does in pandas and in epidemiology.
+    """
+    weekday = weekdays(times.dates.wall)
+    return times.any(weekday == 0) | (times.any(weekday == 4) & times.any(weekday == 3))
+
+
 def _with_readings(times: Runs, named: Sequence[Periods]) -> tuple[np.ndarray, np.ndarray]:
     """Find each series' periods, and how far its dates show where they begin.
 
@@ -50,8 +59,8 @@ def _with_readings(times: Runs, named: Sequence[Periods]) -> tuple[np.ndarray, n
             plain = times.all(placed.at_an_edge(dates))
         elif isinstance(shown, Months):
             plain = times.all(shown.at_an_edge(dates))
-        else:  # a Sunday may close a week from Monday, or open one of its own
-            plain = (shown == WEEKS) & times.any(np.isin(weekdays(dates), (0, 4)))
+        else:
+            plain = (shown == WEEKS) & _from_monday(times)
         readings[own & ~plain] = DOUBTFUL
         if placed is None and isinstance(shown, Months) and (own & ~plain).any():
             anchors = np.where(own & ~plain, fiscal_anchors(times, shown), -1)
