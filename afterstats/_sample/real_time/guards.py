@@ -12,38 +12,45 @@ import numpy as np
 
 from ..._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
 from ..._calendar.columns import Dates
-from ..._calendar.periods import WEEKS, Days, Months, Numbers
+from ..._calendar.periods import WEEKS, Days, Months, Numbers, Seconds
 from ..._calendar.publication import Delay
 from ..._calendar.runs import Gaps
-from ..._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
+from ..._calendar.seconds import DAY, MONDAY, as_dates, days, to_instants, weekdays
 from ..._messages import Counted, quote, warn
 from ..._types import Bools, Floats, Ints
 from ..outcomes import Outcomes
 from .events import Events
 
-_SATURDAY = 5
+_CLOSING = (4, 5)  # a week that is dated by a Friday or a Saturday is taken to end then
 _FISCAL_CURE = (
     "A fiscal label does not say which months it covers. Say so with freq= (--freq), such as 'Y-MAR'"
 )
 
 
 def _origins_between(events: Events, low: Floats, high: Floats) -> tuple[Bools, Ints]:
-    """Tell the events whose series has an origin after ``low`` and before ``high``, on the local clock.
+    """Tell the events whose series has an origin after ``low`` and before ``high``.
 
     Also returns the first such origin's place among the series' origins.
     """
     origins = events.dated.origins
     assert origins is not None
-    readings = np.maximum.accumulate(origins.dates.wall)  # which step back once a year
-    codes = np.searchsorted(readings, low, "right")
-    possible = np.flatnonzero(np.append(readings, np.inf)[codes] < high)
+    moments = origins.dates.instants
+    codes = np.searchsorted(moments, low, "right")
+    possible = np.flatnonzero(np.append(moments, np.inf)[codes] < high)
     first = np.full(len(events), -1)
     first[possible] = origins.first_from(events.series[possible], codes[possible])
-    return (first >= 0) & (origins.wall[first] < high), first
+    return (first >= 0) & (moments[origins.dates.codes[first]] < high), first
 
 
 def _ask(events: Events, question: Callable[[Calendar, Floats], Floats]) -> Floats:
-    return events.calendars.of_dates(events.time, lambda calendar, time: question(calendar, time.wall))
+    """Work out a moment for each event from its date. Days and months go by the local clock."""
+
+    def moments(calendar: Calendar, time: Dates) -> Floats:
+        if isinstance(calendar.periods, Seconds):
+            return question(calendar, time.instants)
+        return to_instants(question(calendar, time.wall), time.zone)
+
+    return events.calendars.of_dates(events.time, moments)
 
 
 def _week_aliases(date: float) -> tuple[str, str]:
@@ -78,10 +85,10 @@ def _finished(calendar: Calendar, dates: Floats) -> Floats:
     if isinstance(periods, Numbers):  # a whole number names a period, and a fraction is inside one
         return dates + 0.9 * min(periods.step, 1.0)
     if calendar.reading == DOUBTFUL and isinstance(periods, Days):
-        closing = (periods == WEEKS) & (weekdays(dates) == _SATURDAY)
+        closing = (periods == WEEKS) & np.isin(weekdays(dates), _CLOSING)
         return np.where(closing, dates, dates + periods.span - DAY)
-    if periods.exact:
-        return dates + 0.99 * periods.span
+    if periods.exact:  # an observed day may be an hour short
+        return dates + (1.0 if isinstance(periods, Seconds) else 0.95) * periods.span
     return periods.working(dates)[1]
 
 
@@ -106,6 +113,8 @@ def _warn_if_unfinished(events: Events) -> None:
         "outcomes are published, with vintage= (--vintage) or delay= (--delay), such as delay=1. If they "
         "are known by then, confirm it with delay=0."
     )
+    if calendar.periods.name == "period" and calendar.reading not in (STATED, DOUBTFUL):
+        text += " If the periods are shorter than the gaps between the times, state them with freq= (--freq)."
     warn(Counted.of("unfinished", int(early.sum()), "outcome", text))
 
 
@@ -119,7 +128,7 @@ def _period(events: Events, k: int) -> str:
 def _warn_if_span_is_short(events: Events, due: Floats) -> None:
     """Unless the periods are stated, a span is added to the date itself, which may be a first day."""
     long = events.calendars.each(lambda one: one.periods.span > DAY and one.reading not in (STATED, UNKNOWN))
-    early = long & (due < _ask(events, _finished) - DAY / 2)  # half a day allows for the time zone
+    early = long & (due < _ask(events, _finished))
     if early.any():
         k = int(np.argmax(early))
         periods = events.calendars[k].periods
