@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._calendar.calendars import UNKNOWN, Calendars
+from ..._calendar.calendars import STATED, UNKNOWN, Calendars
 from ..._calendar.columns import Dates, comparable, on_calendar
 from ..._calendar.periods import Periods
 from ..._calendar.runs import Runs
@@ -77,6 +77,29 @@ def _check_lengths(dates: Dates, own: Calendars, wanted: Calendars, as_periods: 
     warn(f"The actuals come by the {given}, but the forecasts' times by the {forecast}. Each {cure}")
 
 
+def _on_stated_periods(dates: Dates, series: Ints, own: Calendars, wanted: Calendars) -> Calendars:
+    """Outcomes that only seem to come more often than the stated periods, having one in each, take those.
+
+    Both calendars are given for each outcome.
+    """
+    stated = wanted.each(lambda one: one.reading == STATED) & (wanted.codes >= 0)
+    stated &= own.each(lambda one: one.periods.span) < wanted.each(lambda one: one.periods.span)
+    if dates.periods is not None or not stated.any():
+        return own
+    rows = np.flatnonzero(stated)
+    begins, ends = wanted.take(rows).extents(dates.take(rows))
+    walls = dates.wall[dates.codes[rows]]
+    inside = pd.DataFrame({"series": series[rows], "period": begins, "date": walls})[
+        (begins <= walls) & (walls < ends)
+    ]
+    inside = inside.drop_duplicates()
+    crowded = inside["series"][inside.duplicated(["series", "period"])]
+    fits = stated & ~np.isin(series, crowded)
+    return Calendars(
+        own.distinct + wanted.distinct, np.where(fits, wanted.codes + len(own.distinct), own.codes)
+    )
+
+
 def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> tuple[Outcomes, bool]:
     """Date a table's outcomes, and note the periods that each series' own times show.
 
@@ -96,6 +119,7 @@ def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> t
         numbers = events.series_of(table.groups, len(series))
         calendars = events.dated.calendars
         wanted = Calendars(calendars.distinct, np.where(numbers < 0, -1, calendars.codes[numbers]))
+        own = _on_stated_periods(dates, series, own, wanted)
         _check_lengths(dates, own, wanted, time.periods is not None)
         shown = own.each(lambda one: one.reading != UNKNOWN)
         begins = np.where(shown, own.of_dates(dates, lambda one, its: one.periods.begins(its.wall)), np.nan)
@@ -165,7 +189,7 @@ def _check_match(table: OutcomeTable, events: Events, rows: Rows, alone: bool) -
     problem = (
         f"No actual matches any forecast: the first actual is for {example(table.groups, table.times[0])}, "
         f"and the first forecast for {example(rows.groups[: len(table.groups)], rows.times[0])}. Check that "
-        "both tables write their series and times in the same way."
+        "both tables write their series and times in the same way, or state the periods with freq= (--freq)."
     )
     if alone:
         raise InputError(problem)
