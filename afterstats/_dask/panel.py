@@ -23,8 +23,10 @@ from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
 from .._sample.options import Options
 from .._sample.outcomes import OutcomeTable
 from .._sample.pools import with_pools
+from .._sample.real_time.rounds import in_rounds
 from .._sample.recipe import Recipe
 from .._sample.sample import Rows
+from .._types import Ints
 from ..errors import InputError
 from ..families import Family
 from . import cluster
@@ -50,6 +52,12 @@ class _Reader:
         own, gap = dict(zip(rows.names, rows.columns, strict=True)), np.full(len(rows.y), np.nan)
         return replace(rows, names=self.names, columns=[own.get(name, gap) for name in self.names])
 
+    def kept(self, frame: pd.DataFrame) -> Ints:
+        """The rows of a wide partition that stand for their rounds."""
+        frame = building.without_actuals(self.recipe, frame) if self.apart else frame
+        numbered = replace(self.recipe.read_each(frame), index=pd.RangeIndex(len(frame)))
+        return in_rounds(numbered, self.recipe).index.to_numpy()
+
 
 def _finest(frame: pd.DataFrame, source: Source, reader: _Reader) -> tuple[Calendar, ...]:
     with collected_warnings():
@@ -67,6 +75,8 @@ def _read_partition(
         )
         if not recipe.in_order:
             warn_of_order(frame, sample, recipe.fitted_columns)
+    if recipe.long is None and recipe.rounds is not None:
+        source = replace(source, rows=source.rows[reader.kept(frame)])
     sample = with_pools(recipe, sample, frame)
     return Piece(PanelCombination._make(recipe, sample, family), source, warnings)
 

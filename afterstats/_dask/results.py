@@ -129,7 +129,7 @@ class DaskPanelResults(Summarised):
         """Compute something by row in each part. ``names`` is a Series' name, or a DataFrame's columns."""
         from dask import delayed
 
-        if self._recipe.long is not None:
+        if self._recipe.long is not None or self._recipe.rounds is not None:  # the rows are not the data's
             return cluster.import_dask().from_delayed(
                 [delayed(functools.partial(_quietly, work=work))(part) for part in self._parts]
             )

@@ -122,7 +122,11 @@ class Results(Revised, Judged, Summarised):
         if sample.real_time is not None and not revise:
             rows = sample.places()[places]
             before, after = self._sample.restore(self._fit.fitted), results._fit.fitted[rows]
-            if (moved := np.abs(after - before) > 1e-7 * np.nanmax(np.abs(before), initial=0.0)).any():
+            moved = np.abs(after - before) > 1e-7 * np.nanmax(np.abs(before), initial=0.0)
+            if recipe.rounds is not None and (old := self._sample.real_time) is not None:
+                # A round that gained a later submission has a later origin, and is issued anew.
+                moved &= self._sample.restore(old.knowledge.issued) == sample.real_time.knowledge.issued[rows]
+            if moved.any():
                 row = int(rows[np.argmax(moved)])
                 warn(
                     "The new data changes forecasts that were already issued, such as the one for "

@@ -91,13 +91,16 @@ class Recipe(Options):
         }
 
     def read(self, frame: pd.DataFrame) -> Rows:
-        """Evaluate a wide frame that has every column."""
+        """Evaluate a wide frame that has every column, and join the rows of each round."""
+        return in_rounds(self.read_each(frame), self)
+
+    def read_each(self, frame: pd.DataFrame) -> Rows:
+        """Like `read`, with a row for each of the frame's."""
         faults: list[Fault] = []
         y = self.response.evaluate(frame, faults)
         columns = [term.evaluate(frame, faults) for term in self.terms]
         names = pd.Index([term.label for term in self.terms], tupleize_cols=False)
-        rows = Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
-        return in_rounds(rows, self)
+        return Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
 
     def unknown_columns(self, frame: pd.DataFrame) -> list[Hashable]:
         """List what ``.`` would take from new data, and the fit does not have."""

@@ -104,7 +104,7 @@ def warn_if_split(dated: Dated, events: Events, horizons: Ints, cells: Ints) -> 
 
 
 def _likely_rounds(dated: Dated, rows: Ints, present: Bools) -> Periods | None:
-    """The periods that join one series' origins into the fewest rounds, with nobody twice in any.
+    """The periods that join one series' origins into the fewest rounds, in which few report twice.
 
     Of those, the ones that open with the first submissions.
     """
@@ -114,7 +114,8 @@ def _likely_rounds(dated: Dated, rows: Ints, present: Bools) -> Periods | None:
     sizes = {}
     for periods in _ROUNDS if is_dated(dated.origin.distinct) else ():
         reports = reported.groupby(periods.number(origins)).sum()
-        if reports.max(axis=None) == 1 and len(reports) < len(origins):
+        seldom_twice = 4 * np.count_nonzero(reports > 1) <= np.count_nonzero(reports)
+        if seldom_twice and len(reports) < len(origins):
             sizes[periods] = len(reports), np.mean(origins - periods.begins(origins))
     return min(sizes, key=sizes.__getitem__, default=None)
 
