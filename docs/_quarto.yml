@@ -21,6 +21,7 @@ website:
       - section: Guides
         contents:
           - real-time.md
+          - calendar.md
           - data.md
           - pooling.md
           - intervals.md
