@@ -10,8 +10,8 @@ from .._sample.sample import Sample
 from .._types import Floats, Ints
 
 
-def previous_rows(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
-    """For each row of the series' paths, find the forecast of its time from the origin before, or give -1."""
+def previous_round(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
+    """Find the rows that each series issued at the origin before that of its path in ``rows``."""
     assert sample.real_time is not None
     known = sample.real_time.knowledge
     series = sample.members[0][sample.panel.owners()]
@@ -20,7 +20,14 @@ def previous_rows(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
     earlier = np.flatnonzero((known.issued < now[series]) & ~np.isnan(fitted))
     then = np.full(len(now), -np.inf)
     np.maximum.at(then, series[earlier], known.issued[earlier])
-    previous = earlier[known.issued[earlier] == then[series[earlier]]]
+    return earlier[known.issued[earlier] == then[series[earlier]]]
+
+
+def previous_rows(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
+    """For each row of the series' paths, find the forecast of its time from the origin before, or give -1."""
+    assert sample.real_time is not None
+    known = sample.real_time.knowledge
+    previous = previous_round(sample, fitted, rows)
     by_event = np.full(known.events.max() + 1, -1)
     by_event[known.events[previous]] = previous
     return by_event[known.events[rows]]

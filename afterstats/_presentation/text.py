@@ -86,14 +86,18 @@ def decimals_for(values: Iterable[float], spread: float = math.nan) -> int:
     return max(decimals, 0)
 
 
-def rounded(value: float, decimals: int, *, signed: bool = False) -> str:
-    """Write a quantity with so many decimals, or with an exponent where that would take too many digits."""
+def rounded(value: float, decimals: int, *, signed: bool = False, grouped: bool = False) -> str:
+    """Write a quantity with so many decimals, or with an exponent where that would take too many digits.
+
+    ``grouped`` puts commas between the thousands.
+    """
     if math.isnan(value):
         return "-"
     sign = "+" if signed and round(value, decimals) else ""
     if abs(value) >= 1e12 or (decimals > 12 and abs(value) < 1e-6):
         return f"{value:{sign}.3e}"
-    return f"{round(value, decimals) + 0.0:{sign}.{decimals}f}"
+    comma = "," if grouped else ""
+    return f"{round(value, decimals) + 0.0:{sign}{comma}.{decimals}f}"
 
 
 def column(values: Iterable[float], decimals: int | None = None) -> list[str]:

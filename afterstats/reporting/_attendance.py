@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.changes import previous_round
 from .._messages import count
 from .._sample.sample import Sample
 from .._types import Floats, Ints
@@ -23,31 +24,50 @@ def rows_before(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
     return np.where(cells[previous] == cells[rows], previous, -1)
 
 
-class Attendance:
-    """The live rows against their cells' rows in the round before.
+def _round_before(sample: Sample, fitted: Floats, live: Ints) -> tuple[Ints, Ints]:
+    """Return the rows of each series' previous round, and the live row that takes each one's place, or -1.
 
-    A forecaster is missing from a live row if it was present in that earlier row, and is absent now. So one
-    who never forecasts some horizon or series is not missed there.
+    That row has the same horizon or else, as where a calendar year is forecast each quarter, the same time.
+    Without origins, every live row of a cell follows the cell's last row before them.
+    """
+    cells = sample.panel.owners()
+    if sample.real_time is None or not len(live):
+        firsts = pd.Series(live).groupby(cells[live]).transform("min").to_numpy(int)
+        previous = rows_before(sample, fitted, firsts)
+        return previous[previous >= 0], live[previous >= 0]
+    then = previous_round(sample, fitted, live)
+    events = sample.real_time.knowledge.events
+    of_cell = np.full(sample.panel.n_series, -1)
+    of_cell[cells[live]] = live
+    of_time = np.full(events.max() + 1, -1)
+    of_time[events[live]] = live
+    return then, np.where(of_cell[cells[then]] >= 0, of_cell[cells[then]], of_time[events[then]])
+
+
+class Attendance:
+    """The live rows against those of the round before.
+
+    A forecaster is missing if it was present in an earlier row, and is absent from the row that takes its
+    place. So one who never forecasts some horizon or series is not missed there.
     """
 
     def __init__(self, results: Any, live: Ints) -> None:
         sample = results._sample
-        panel = sample.panel
+        x = sample.panel.x
+        series = sample.members[0][sample.panel.owners()]
         self._names = sample.names
         self._grouped = sample.grouped
         self._before = "in the round before" if sample.real_time else "on the row before"
-        cells = panel.owners()
-        if sample.real_time is None:  # each cell's first live row is the round
-            live = live[np.unique(cells[live], return_index=True)[1]]
-        self.present = ~np.isnan(panel.x[live]).all(axis=0)
+        reported = np.zeros((len(sample.members[1]), len(self._names)), bool)  # by series and forecaster
+        np.logical_or.at(reported, series[live], ~np.isnan(x[live]))
+        self.present = reported.any(axis=0)
 
-        previous = rows_before(sample, results._fit.fitted, live)
-        now = live[previous >= 0]
-        then = previous[previous >= 0]
-        missing = np.isnan(panel.x[now]) & ~np.isnan(panel.x[then])
+        then, now = _round_before(sample, results._fit.fitted, live)
+        absent = np.where(now[:, None] >= 0, np.isnan(x[now]), ~reported[series[then]])
+        missing = absent & ~np.isnan(x[then])
         self.missed = missing.any(axis=0)
         self.held = np.zeros(len(self._names))  # the mean share of a row's weight that each leaves behind
-        self._series = len(np.unique(sample.members[0][cells[now[missing.any(axis=1)]]]))
+        self._series = len(np.unique(series[then[missing.any(axis=1)]]))
         if self.missed.any():
             sizes = pd.DataFrame(np.abs(results._weight_paths()[then]))
             self.held = (sizes.div(sizes.sum(axis=1), axis=0) * missing).mean().fillna(0).to_numpy()

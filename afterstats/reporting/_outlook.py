@@ -16,7 +16,7 @@ from .._presentation.times import made_at, origin_of, time_of, times_of
 from .._results.plots import bands
 from .._store.wording import Wording
 from .._types import Floats, Ints
-from ._words import share
+from ._words import chance, share
 
 MOST_ROWS = 60
 MOST_SERIES = 12  # of a panel that has more live rows than that
@@ -44,6 +44,7 @@ class Outlook:
         ends = bands(results, self.rows) if len(self.rows) else np.empty((3, 0, 2))
         self.intervals = {"80%": ends[1], "95%": ends[2]}
         self.decimals = self._decimals() if wording.decimals is None else wording.decimals
+        self._large = bool((np.abs(self.points) >= 1e4).any())
 
     def _shown(self) -> Ints:
         rows = self.live[np.argsort(self.series[self.live], kind="stable")]
@@ -60,7 +61,7 @@ class Outlook:
         return max((decimals_for(own, narrowest) for _, own in by_series), default=0)
 
     def numbers(self, values: Iterable[float], *, signed: bool = False) -> list[str]:
-        return [rounded(value, self.decimals, signed=signed) for value in values]
+        return [rounded(value, self.decimals, signed=signed, grouped=self._large) for value in values]
 
     def ranges(self, ends: Floats) -> list[str]:
         return ["none yet" if np.isnan(pair).any() else " to ".join(self.numbers(pair)) for pair in ends]
@@ -159,7 +160,7 @@ class Outlook:
     def chances(self, prediction: Any) -> list[Column]:
         """A column for each threshold, with the probability of passing it."""
         return [
-            [f"Above {self._wording.with_units(f'{threshold:.12g}')}", *map(share, prediction.sf(threshold))]
+            [f"Above {self._wording.with_units(f'{threshold:.12g}')}", *map(chance, prediction.sf(threshold))]
             for threshold in self._wording.thresholds
         ]
 

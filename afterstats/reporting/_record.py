@@ -150,8 +150,9 @@ class Record:
             return ""
         turn = int(np.argmax(lost != lost.iloc[0]))
         parts = [ratios.iloc[:turn], ratios.iloc[turn:]]
-        if (parts[1].mean() > 1) == lost.iloc[0]:  # no single turn divides the gains from the losses
-            parts = [ratios[~lost], ratios[lost]]
+        means = sorted(part.mean() for part in parts)
+        if not (means[0] < 1 - MATERIAL and means[1] > 1 + MATERIAL):  # no one turn divides gains from losses
+            parts = [ratios[ratios < 1 - MATERIAL], ratios[ratios > 1 + MATERIAL]]
         first, second = parts
         return (
             f"By horizon, the combination’s {self.loss} was {versus(first.mean())} that of {self.benchmark} "

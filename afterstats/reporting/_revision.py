@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._analysis.changes import previous_rows, split_changes
+from .._calendar.timeline import is_dated
 from .._messages import join
 from .._presentation.markdown import Markdown, wide_grid
 from .._presentation.text import plain
@@ -104,8 +105,9 @@ class Revision:
             if round(value, self._outlook.decimals)
         ]
         subject = "Since the row before, the forecast"
-        if self._sample.real_time:
-            subject = f"Since {origin_of(self._sample, self._then[0])}, the path"
+        if real := self._sample.real_time:
+            kind = "" if is_dated(real.origins) else "origin "
+            subject = f"Since {kind}{origin_of(self._sample, self._then[0])}, the path"
         average = " on average" if len(changes) > 1 else ""
         ending = f": {join(parts)}." if parts else "."
         if round(changes.mean(), self._outlook.decimals) == 0:

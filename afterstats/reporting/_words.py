@@ -28,7 +28,7 @@ def some_names(names: Sequence[Any], most: int) -> str:
 
 
 def share(value: float) -> str:
-    """Write a probability or a weight in whole per cent, without rounding it to a certainty."""
+    """Write a share in whole per cent, without rounding it to all or nothing."""
     if np.isnan(value):
         return "-"
     if 0 < value < 0.005:
@@ -36,3 +36,8 @@ def share(value: float) -> str:
     if 0.995 <= value < 1 - 1e-12:
         return ">99%"
     return f"{round(value * 100)}%"
+
+
+def chance(probability: float) -> str:
+    """Write a probability. Even one that is computed as 0 or 1 is no certainty."""
+    return share(float(np.clip(probability, 0.001, 0.999)))

@@ -144,3 +144,13 @@ def test_dates_print_as_periods_and_a_completed_year_gets_its_average(paths):
         ["2009", f"{(known.sum() + res.forecast().iloc[0]) / 4:.2f}"]
     ]
     assert list(years["Above 9"]) == [f"{res.get_forecast().sf(36 - known.sum()).iloc[0]:.0%}"]
+
+
+def test_where_a_year_is_forecast_each_quarter_the_round_before_is_the_last_quarter():
+    origins = pd.period_range("2000Q1", "2009Q3", freq="Q")
+    data = pd.DataFrame({"origin": origins, "time": origins.asfreq("Y") + 1})
+    data = data.assign(y=(data["time"].dt.year % 3).astype(float), **make(rows=len(data)).drop(columns="y"))
+    data.loc[data["origin"] >= "2009Q1", "f1"] = np.nan  # it left two rounds ago
+    data.loc[data["origin"] == "2009Q3", "f2"] = np.nan
+    opening = said(reporting.fit_report(fit(data, "mean", delay=1, **DATED)), "opening")
+    assert "Of 2 forecasters, 1 did not report (“f2”); it held 50% of the weight" in opening
