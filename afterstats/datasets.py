@@ -16,7 +16,7 @@ import pandas as pd
 from ._files import atomic, bundled
 from .errors import InputError
 
-__all__ = ["M3", "load_m3", "load_macro", "load_macro_paths"]
+__all__ = ["M3", "load_m3", "load_macro", "load_macro_paths", "load_macro_quantiles"]
 
 _M3_URL = "https://raw.githubusercontent.com/robjhyndman/Mcomp/34f3b412824375aa337736b1f1e64a6990b7d123/data/"
 _M3_FILES = {
@@ -64,6 +64,33 @@ def load_macro_paths() -> pd.DataFrame:
     """
     frame = pd.read_csv(bundled("data", "macro_paths.csv"))
     return frame.assign(**{name: pd.PeriodIndex(frame[name], freq="Q") for name in ("origin", "time")})
+
+
+def load_macro_quantiles() -> pd.DataFrame:
+    """Load five models' quantiles of US inflation and unemployment, 1 and 2 quarters ahead.
+
+    Both series are in percent, from statsmodels' public-domain ``macrodata``. Each model is fitted to the
+    quarters up to the origin. The last origins' forecasts await their outcomes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``series``, ``origin`` (1984Q4 to 2009Q3), ``time``, ``model``, the outcome ``y``, ``level`` (seven,
+        from 0.025 to 0.975) and ``value``.
+
+    Examples
+    --------
+    >>> load_macro_quantiles().shape
+    (14000, 7)
+    """
+    keys = ["series", "origin", "time", "model", "y"]
+    wide = pd.read_csv(bundled("data", "macro_quantiles.csv"))
+    wide = wide.assign(**{name: pd.PeriodIndex(wide[name], freq="Q") for name in ("origin", "time")})
+    values = wide.drop(columns=keys)
+    frame = wide[keys].take(np.repeat(np.arange(len(wide)), values.shape[1])).reset_index(drop=True)
+    return frame.assign(
+        level=np.tile(values.columns.astype(float), len(wide)), value=values.to_numpy().ravel()
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
