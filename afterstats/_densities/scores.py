@@ -27,14 +27,13 @@ def mean_pinball(quantiles: Floats, y: Floats, levels: Floats, used: Bools) -> F
     return np.where(used, pinball(quantiles, y, levels), 0.0).sum(axis=1) / np.maximum(used.sum(axis=1), 1)
 
 
-def weighted_interval_score(distributions: Distributions, rows: Ints, y: Floats, tails: Floats) -> Floats:
-    """The score of Bracher, Ray, Gneiting and Reich (2021), for the median and K central intervals.
+def weighted_interval_score(quantiles: Floats, y: Floats, levels: Floats) -> Floats:
+    """The score of Bracher, Ray, Gneiting and Reich (2021), from the median and K central intervals' ends.
 
-    WIS = (|y - median| / 2 + sum of (alpha / 2) IS_alpha) / (K + 1/2), where ``tails`` holds each alpha / 2.
+    WIS = (|y - median| / 2 + sum of (alpha / 2) IS_alpha) / (K + 1/2), where IS_alpha is the interval score.
     That is twice the mean pinball loss of the 2K + 1 quantiles.
     """
-    levels = np.concatenate([tails, [0.5], 1 - tails[::-1]])
-    return 2 * pinball(tabulate(distributions, rows, levels), y, levels).mean(axis=1)
+    return 2 * pinball(quantiles, y, levels).mean(axis=1)
 
 
 def crps(distributions: Distributions, rows: Ints, y: Floats) -> Floats:

@@ -269,6 +269,33 @@ class Bounded(Distributions):
         return self.inner.logpdf(x, rows) + np.where((x < self.low) | (x > self.high), -np.inf, 0.0)
 
 
+@dataclass(frozen=True)
+class Randomised(Distributions):
+    """Distributions whose cdf, at a lump of probability, is drawn from the jump there.
+
+    So the PIT of counts, or at a bound, is uniform if the distributions are right.
+    """
+
+    inner: Distributions
+    draws: Floats  # uniform, one for each row
+
+    def _above(self, x: Floats, rows: Ints) -> Floats:
+        lump = self.inner.cdf(x, rows) - self.inner.cdf(np.nextafter(x, -np.inf), rows)
+        return np.where(lump > 1e-6, self.draws[rows] * lump, 0.0)
+
+    def cdf(self, x: Floats, rows: Ints) -> Floats:
+        return self.inner.cdf(x, rows) - self._above(x, rows)
+
+    def sf(self, x: Floats, rows: Ints) -> Floats:
+        return self.inner.sf(x, rows) + self._above(x, rows)
+
+    def ppf(self, q: Floats, rows: Ints) -> Floats:
+        return self.inner.ppf(q, rows)
+
+    def logpdf(self, x: Floats, rows: Ints) -> Floats:
+        return self.inner.logpdf(x, rows)
+
+
 def bounded(inner: Distributions, bounds: tuple[float, float] | None) -> Distributions:
     return inner if bounds is None else Bounded(inner, *bounds)
 

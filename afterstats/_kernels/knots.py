@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from .._types import Floats, Ints
-from .jit import lean_kernel
+from .jit import costs, lean_kernel
 
 
 @lean_kernel
+@costs(lambda starts, xs, ys, lines, *_: len(lines) * (6 + 0.4 * len(xs) / max(len(starts) - 1, 1)))
 def _follow(
     starts: Ints, xs: Floats, ys: Floats, lines: Ints, at: Floats, right: bool, values: Floats, slopes: Floats
 ) -> None:
@@ -21,7 +22,8 @@ def _follow(
             continue
         beyond = first  # the first knot that lies beyond the point
         for k in range(first, stop):
-            beyond += xs[k] <= at[i] if right else xs[k] < at[i]
+            passed = xs[k] <= at[i] if right else xs[k] < at[i]
+            beyond += 1 if passed else 0
         upper = min(max(beyond, first + 1), stop - 1)
         run = xs[upper] - xs[upper - 1]
         if run == 0:  # the point lies beyond an end that is vertical

@@ -15,6 +15,8 @@ from .._types import Ints
 from ..errors import InputError
 from .sample import Rows
 
+SKIP_HINT = "errors='skip' (--errors skip) fits the other series."
+
 
 def missing_dates(dates: pd.Index, index: pd.Index, what: str) -> list[Fault]:
     if not dates.hasnans:
@@ -87,7 +89,7 @@ def skip_reasons(
             raise InputError(fault.describe(fault.rows[0]))
         if not skip:
             row = fault.rows[0]
-            hint = "errors='skip' (--errors skip) fits the other series."
+            hint = SKIP_HINT
             raise InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)} {hint}")
         numbers, firsts = np.unique(codes[fault.rows], return_index=True)
         for number, first in zip(numbers.tolist(), firsts, strict=True):

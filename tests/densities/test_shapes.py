@@ -14,6 +14,7 @@ from afterstats._densities import scores
 from afterstats._densities.inputs.forms import Lines, read_bins
 from afterstats._densities.pool import Pool
 from afterstats._densities.shapes import Bounded, Moments, Quantiles, tabulate
+from afterstats._kernels import jit
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 ASKED = np.array([0.001, 0.05, 0.3, 0.5, 0.75, 0.99])
@@ -120,7 +121,7 @@ def test_the_scores_match_scoringrules():
     assert_allclose(scores.pinball(table, y, LEVELS), expected)
     interval = scoringrules.interval_score(y, table[:, :2], table[:, :2:-1], 2 * LEVELS[:2], backend="numpy")
     wis = (np.abs(y - table[:, 2]) / 2 + interval @ LEVELS[:2]) / 2.5
-    assert_allclose(scores.weighted_interval_score(normal, rows, y, LEVELS[:2]), wis)
+    assert_allclose(scores.weighted_interval_score(table, y, LEVELS), wis)
     assert_allclose(wis, scoringrules.crps_quantile(y, table, LEVELS, backend="numpy"))
     assert_allclose(
         scores.crps(normal, rows, y), scoringrules.crps_normal(y, mean, sd, backend="numpy"), 1e-6
@@ -147,3 +148,16 @@ def test_the_crps_holds_for_histograms_and_bounds():
     censored = Bounded(Moments(np.array([0.5]), np.array([1.0]), np.array([np.inf])), 0, np.inf)
     expected = scoringrules.crps_cnormal(0.2, 0.5, 1.0, 0.0, np.inf, backend="numpy")
     assert scores.crps(censored, ROW, np.array([0.2]))[0] == pytest.approx(expected, 1e-6)
+
+
+def test_the_kernel_gives_the_same_bits_compiled_or_not(monkeypatch):
+    table = np.array([[0, 0, 1, 1, 1], [-2, 0.3, 0.3, 4, 8], [np.nan] * 5])
+    x = np.tile([-np.inf, -3, 0, 0.3, 1, 9, np.inf, np.nan], 3)
+    q = np.tile([0, 0.01, 0.05, 0.3, 0.5, 0.95, 1, np.nan], 3)
+    rows = np.repeat(np.arange(3), 8)
+    shape = Quantiles.from_table(table, LEVELS)
+    found = []
+    for mode in ("compiled", "uncompiled"):
+        monkeypatch.setattr(jit, "mode", mode)
+        found.append([shape.cdf(x, rows), shape.logpdf(x, rows), shape.ppf(q, rows)])
+    np.testing.assert_array_equal(*found)

@@ -54,9 +54,9 @@ class Record:
     The records of the parts of a panel join into that of the whole, which is all that the parts share.
     """
 
-    origins: Ints  # the distinct moments at which forecasts were issued
-    first: Ints  # batches: when its outcomes first came out
-    usable: Ints  # batches: when these values of them did. A revision adds its change to the loss
+    origins: Floats  # the distinct moments at which forecasts were issued
+    first: Floats  # batches: when its outcomes first came out
+    usable: Floats  # batches: when these values of them did. A revision adds its change to the loss
     losses: Floats  # batches x forecasters
     counts: Floats  # batches x forecasters
 
@@ -106,7 +106,7 @@ class Record:
 class Standing:
     """Each forecaster's mean relative loss, as it stood at each origin and after the last."""
 
-    origins: Ints
+    origins: Floats
     ratios: Floats  # (origins + 1) x forecasters
 
 
@@ -124,6 +124,7 @@ class Auto(DensityFamily):
         "Wild quantiles are clipped. The distributions are then pooled, with weights from each forecaster's "
         "recent pinball loss in all series and at all horizons."
     )
+    _shares_across_cells = True
     _guarded = True
 
     def _combine(self, task: Task, standing: Standing | None = None) -> Combined:

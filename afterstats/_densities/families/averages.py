@@ -44,8 +44,9 @@ class Median(DensityFamily):
             values = entries.table[own]
             ordered = np.sort(values, axis=1)
             size = own.shape[1]
+            spread = ordered[:, [size // 2], -1:] - ordered[:, [size // 2], :1]  # ties allow for rounding
             for middle in ((size - 1) // 2, size // 2):
-                gives_it = values == ordered[:, [middle]]
+                gives_it = np.isclose(values, ordered[:, [middle]], rtol=1e-12, atol=1e-12 * spread)
                 by_level[own] += gives_it / (2 * gives_it.sum(axis=1, keepdims=True))
         weights = entries.mean_over_levels(by_level)
         return Combined(entries.completed(entries.median), weights, _equal(task)[1], by_level)

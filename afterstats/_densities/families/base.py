@@ -23,10 +23,10 @@ class Releases(NamedTuple):
     A row has one release or, under ``release="latest"``, one for each vintage, oldest first.
     """
 
-    issued: Ints  # rows: when each was forecast
+    issued: Floats  # rows: when each was forecast
     rows: Ints  # releases
     outcomes: Floats  # releases
-    usable: Ints  # releases: a row issued at this moment or later may use it
+    usable: Floats  # releases: a row issued at this moment or later may use it
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,7 @@ class DensityFamily:
     _title: ClassVar[str]
     _rule: ClassVar[str]  # a sentence for summaries and reports
     _learns: ClassVar[bool] = True
+    _shares_across_cells: ClassVar[bool] = False
     _guarded: ClassVar[bool] = False  # a wild value cannot carry it away
 
     def _label(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -47,21 +48,21 @@ class Lines:
             number = len(np.unique(self.owners[doubtful]))
             warn(describe(count(number, "distribution"), self.name(int(np.argmax(doubtful)))))
 
+    @cached_property
     def follows(self) -> Bools:
         """Mark the lines that are in the same distribution as the one before."""
-        return np.diff(self.owners, prepend=-1) == 0
+        return np.append(False, self.owners[1:] == self.owners[:-1])[: len(self.owners)]
 
     def order(self, key: Floats) -> Ints | slice:
         """Sort by distribution and then by a key, unless that is done."""
-        steps = np.diff(self.owners)
-        if ((steps > 0) | ((steps == 0) & (key[1:] >= key[:-1]))).all():
+        if ((self.owners[1:] > self.owners[:-1]) | (self.follows[1:] & (key[1:] >= key[:-1]))).all():
             return slice(None)
         ranks, distinct = pd.factorize(key, sort=True)
         return np.argsort(self.owners * len(distinct) + ranks, kind="stable")
 
     def runs(self) -> tuple[Ints, Ints]:
         """Where each distribution starts in sorted lines, with the end; and which distributions those are."""
-        firsts = np.flatnonzero(~self.follows())
+        firsts = np.flatnonzero(~self.follows)
         return np.append(firsts, len(self.owners)), self.owners[firsts]
 
 
@@ -96,13 +97,13 @@ def read_quantiles(lines: Lines, levels: Floats, values: Floats) -> tuple[Quanti
     if not isinstance(order := lines.order(levels), slice):
         lines, levels, values = lines.take(order), levels[order], values[order]
     lines.refuse(
-        lines.follows() & (levels == _before(levels)),
+        lines.follows & (levels == _before(levels)),
         lambda i, row: (
             f"The level {levels[i]:g} is repeated in one forecaster's distribution, at {row}. Remove the "
             "duplicate, or name what tells the rows apart with groups= (--groups) or origin= (--origin)."
         ),
     )
-    follows = lines.follows()
+    follows = lines.follows
     alone = ~follows & ~np.append(follows[1:], False)
     if alone.any() and not alone.all():
         lines.caution(
@@ -118,7 +119,7 @@ def read_quantiles(lines: Lines, levels: Floats, values: Floats) -> tuple[Quanti
                 "Combination."
             ),
         )
-    crossed = lines.follows() & (values < _before(values))
+    crossed = lines.follows & (values < _before(values))
     lines.caution(
         crossed, lambda number, row: f"The quantiles cross in {number}, such as at {row}. They were sorted."
     )
@@ -182,7 +183,7 @@ def read_bins(lines: Lines, lower: Floats, upper: Floats, probabilities: Floats)
             "and at most one open end. Categories are not supported."
         ),
     )
-    follows = lines.follows()
+    follows = lines.follows
     with np.errstate(invalid="ignore"):
         slack = 1e-6 * np.fmin(upper - lower, _before(upper - lower))  # edges that were computed may not meet
         touches = follows & np.isfinite(slack) & (np.abs(lower - _before(upper)) <= slack)
@@ -222,7 +223,7 @@ def read_bins(lines: Lines, lower: Floats, upper: Floats, probabilities: Floats)
     starts = lines.runs()[0]
     upto = np.minimum(upto, 1.0)
     upto[starts[1:] - 1] = 1.0
-    below = np.where(lines.follows(), _before(upto), 0.0)
+    below = np.where(lines.follows, _before(upto), 0.0)
     edges = np.column_stack(
         [np.where(np.isinf(lower), upper, lower), np.where(np.isinf(upper), lower, upper)]
     )
@@ -253,7 +254,7 @@ def read_moments(lines: Lines, mean: Floats, sd: Floats, df: Floats) -> tuple[Mo
     kept = kept[np.argsort(lines.owners[kept], kind="stable")]
     lines = lines.take(kept)
     lines.refuse(
-        lines.follows(),
+        lines.follows,
         lambda i, row: (
             f"A forecaster is repeated at {row}. Remove the duplicate, or name what tells the rows apart "
             "with groups= (--groups) or origin= (--origin)."
