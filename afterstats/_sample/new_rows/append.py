@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -44,9 +45,17 @@ def with_known_step(recipe: Recipe, sample: Sample) -> Recipe:
 
 
 def appended(
-    recipe: Recipe, sample: Sample, newdata: Any, actuals: Any, revise: bool
+    recipe: Recipe,
+    sample: Sample,
+    newdata: Any,
+    actuals: Any,
+    revise: bool,
+    join: Callable[..., tuple[Rows, Ints]] = merge,
 ) -> tuple[Recipe, Sample, Ints]:
-    """Return what one fit on the old and the new data would hold, and where the old rows are in its index."""
+    """Return what one fit on the old and the new data would hold, and where the old rows are in its index.
+
+    ``join`` stands in for `merge`, where the forecasts are no plain numbers.
+    """
     if newdata is None and actuals is None:
         raise InputError("append needs new rows, actuals= or both.")
     earlier, rows, places = file_notices(newdata, actuals), sample.rows(), np.arange(len(sample.index))
@@ -71,7 +80,7 @@ def appended(
             blanks = blank_forecasts(reading, newdata, sample, new) if revise else None
             recipe = replace(reading, step=recipe.step)
             rows, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
-            rows, places = merge(
+            rows, places = join(
                 rows, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks
             )
         grown = rearranged(recipe, sample, rows, revise)
