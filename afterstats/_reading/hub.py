@@ -1,0 +1,380 @@
+"""A forecast hub's folder as two tables: the quantiles, and the outcomes.
+
+The hubverse's own reader needs the hub's configuration, and does not read outcomes under other names than
+``time-series``. Many copies of hubs have neither.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .._files import PathLike
+from .._frames import NOTICES
+from .._messages import count, join, listing, progress_bar, quote, recorded_warnings, suggest, warn
+from .._options import checked_keywords, whole
+from ..errors import InputError, MissingFileError
+from .hub_files import SUFFIXES, as_dates, configured_deadline, read_text_table, with_numbers
+
+_OUTPUT = ("output_type", "output_type_id", "value")
+_ROUNDS = ("origin_date", "reference_date", "forecast_date")
+_TIMES = ("target_end_date", "target_date", "date", "truth_date")
+_OBSERVATIONS = ("observation", "value")
+_NO_GROUPS = ("model_id", "origin", "target", "horizon", *_OUTPUT, *_ROUNDS, *_TIMES)
+_SATURDAY = 5
+
+
+def _first(names: Sequence[str], columns: Any) -> str | None:
+    return next((name for name in names if name in columns), None)
+
+
+def _groups(forecasts: pd.DataFrame) -> list[str]:
+    return [name for name in forecasts.columns if name not in _NO_GROUPS]
+
+
+def _least_delay(forecasts: pd.DataFrame) -> int:
+    """An outcome that is still being forecast has not come out: the days for which that holds."""
+    late = forecasts["origin"] - forecasts[_first(_TIMES, forecasts.columns)]
+    return int(late.max().days) + 1
+
+
+class Hub(NamedTuple):
+    """What `read_hub` returns. It unpacks as ``forecasts, outcomes``.
+
+    Attributes
+    ----------
+    forecasts : pandas.DataFrame
+        One target's quantiles: ``model_id``, ``origin`` (the round's deadline), the hub's own task columns,
+        the level in ``output_type_id``, and ``value``.
+    outcomes : pandas.DataFrame or None
+        The task columns that place an outcome, ``observation`` and, if the hub keeps vintages, ``as_of``.
+    """
+
+    forecasts: pd.DataFrame
+    outcomes: pd.DataFrame | None
+
+    def __repr__(self) -> str:
+        models = count(self.forecasts["model_id"].nunique(), "model")
+        outcomes = count(0 if self.outcomes is None else len(self.outcomes), "outcome")
+        return f"<Hub: {count(len(self.forecasts), 'quantile')} of {models}, {outcomes}>"
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The columns' roles and the outcomes, as keywords for `DensityCombination.from_long`."""
+        forecasts, outcomes = self
+        groups = [
+            name
+            for name in _groups(forecasts)
+            if outcomes is None or name in outcomes.columns or forecasts[name].nunique() > 1
+        ]
+        keywords: dict[str, Any] = {
+            "groups": groups or None,
+            "origin": "origin",
+            "time": _first(_TIMES, forecasts.columns),
+            "forecaster": "model_id",
+            "level": "output_type_id",
+            "forecast": "value",
+        }
+        if "horizon" in forecasts.columns:
+            keywords["horizon"] = "horizon"
+        if outcomes is not None:
+            keywords |= {"actual": "observation", "actuals": outcomes}
+        if outcomes is not None and "as_of" in outcomes.columns:
+            keywords["vintage"] = "as_of"
+        elif (days := _least_delay(forecasts)) > 0:
+            keywords["delay"] = f"{days}D"
+        return keywords
+
+    def submission(self, quantiles: pd.DataFrame) -> pd.DataFrame:
+        """Lay combined quantiles out as the hub's models do.
+
+        Parameters
+        ----------
+        quantiles : pandas.DataFrame
+            `DensityResults.quantiles` of a fit to these forecasts, or some of its rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The hub's task columns, ``output_type``, ``output_type_id`` and ``value``.
+        """
+        keys = list(quantiles.index.names)
+        if not set(keys) <= set(self.forecasts.columns):
+            raise InputError("submission takes the quantiles of a fit to this hub, with their own index.")
+        tasks = self.forecasts.drop(columns=["model_id", "output_type_id", "value"]).drop_duplicates(keys)
+        return as_submission(quantiles).merge(tasks, on=keys, how="left")[
+            [*tasks.columns.drop("origin"), *_OUTPUT]
+        ]
+
+
+def as_submission(quantiles: pd.DataFrame) -> pd.DataFrame:
+    """Give each quantile a row, after the columns of the index."""
+    quantiles = quantiles.dropna(how="all")
+    table = quantiles.index.repeat(quantiles.shape[1]).to_frame(index=False)
+    if taken := [name for name in _OUTPUT if name in table.columns]:
+        raise InputError(f"A hub's format needs the names {listing(taken)} for itself. Rename those columns.")
+    levels = list(quantiles.columns) * len(quantiles)
+    return table.assign(output_type="quantile", output_type_id=levels, value=quantiles.to_numpy().ravel())
+
+
+def is_hub(path: PathLike) -> bool:
+    return (Path(path).expanduser() / "model-output").is_dir()
+
+
+def _model_files(folder: Path, leave_out: Sequence[str]) -> list[Path]:
+    models = sorted(one for one in (folder / "model-output").iterdir() if one.is_dir() and one.name[0] != ".")
+    for name in set(leave_out) - {model.name for model in models}:
+        raise InputError(f"The hub has no model {quote(name)}. {suggest(name, [one.name for one in models])}")
+    files = [
+        file
+        for model in models
+        if model.name not in leave_out
+        for file in sorted(model.rglob("*"))
+        if file.is_file() and file.name[0] != "."
+    ]
+    if others := [file.name for file in files if file.suffix.lower() not in (*SUFFIXES, ".md", ".txt")]:
+        warn(f"Left out of the hub: {listing(others, 3)}. Forecasts are in .csv, .parquet or .arrow files.")
+    if not (files := [file for file in files if file.suffix.lower() in SUFFIXES]):
+        raise InputError(f"{folder} has no forecasts. They go in model-output/MODEL/ROUND-MODEL.csv.")
+    return files
+
+
+def _read_submission(file: Path, model: str, target: str | None, tally: Counter[tuple[str, str]]) -> Any:
+    """Return a file's quantiles of the target, or of any. All its rows are counted by target and type."""
+    import pyarrow as pa
+    from pyarrow import compute
+
+    table = read_text_table(file)
+    if lacking := [name for name in _OUTPUT if name not in table.column_names]:
+        raise InputError(f"{file} has no column {listing(lacking)}, so it is not in the hubverse's format.")
+    targets = table["target"] if "target" in table.column_names else pa.repeat("", len(table))
+    kinds = pa.table({"target": targets, "type": table["output_type"]})
+    for row in kinds.group_by(["target", "type"]).aggregate([([], "count_all")]).to_pylist():
+        tally[row["target"] or "", row["type"] or ""] += row["count_all"]
+    wanted = compute.equal(table["output_type"], "quantile")
+    if target is not None:
+        wanted = compute.and_(wanted, compute.equal(targets, target))
+    table = table.filter(wanted).drop_columns(
+        [name for name in ("output_type", "model_id") if name in table.column_names]
+    )
+    if _first(_ROUNDS, table.column_names) is None and (dated := re.match(r"\d{4}-\d\d-\d\d", file.name)):
+        table = table.add_column(0, "origin_date", pa.repeat(dated[0], len(table)))
+    return table.add_column(0, "model_id", pa.repeat(model, len(table)))
+
+
+def _chosen(target: str | None, tally: Counter[tuple[str, str]]) -> str:
+    """Settle the target, and say what is left out."""
+    offered = sorted(name for name, kind in tally if kind == "quantile")
+    kinds = sorted({kind for name, kind in tally if target in (None, name)})
+    if kinds and "quantile" not in kinds:
+        raise InputError(
+            f"The hub has only {listing(kinds)} for {'its targets' if target is None else quote(target)}. "
+            "Only quantiles are read: samples and categories are not supported."
+        )
+    if target is None and len(offered) != 1:
+        raise InputError(
+            f"The hub has quantiles of {listing(offered, 14)}. Choose one with target= (--target)."
+        )
+    if target is not None and target not in offered:
+        raise InputError(f"The hub has no target {quote(target)}. {suggest(target, offered)}")
+    chosen = offered[0] if target is None else target
+    other_types = [
+        f"{count(n, 'row')} of {quote(kind)}"
+        for (name, kind), n in sorted(tally.items())
+        if name == chosen and kind != "quantile"
+    ]
+    other_targets = sorted({name for name, _ in tally} - {chosen})
+    parts = list(other_types)
+    if other_targets:
+        rows = sum(n for (name, _), n in tally.items() if name != chosen)
+        parts.append(f"{count(rows, 'row')} of other targets ({listing(other_targets)})")
+    if parts:
+        warn(
+            f"Left out of the hub: {join(parts)}. Only quantiles are read: samples and categories are not "
+            "supported."
+        )
+    return chosen
+
+
+def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) -> tuple[pd.DataFrame, str]:
+    import pyarrow as pa
+
+    files = _model_files(folder, leave_out)
+    tally: Counter[tuple[str, str]] = Counter()
+    tables = {}
+    with progress_bar(len(files), "files", None) as bar:
+        for file in files:
+            model = file.relative_to(folder / "model-output").parts[0]
+            if len(table := _read_submission(file, model, target, tally)):
+                tables[file] = table
+            bar.update()
+    chosen = _chosen(target, tally)
+    usual = Counter(frozenset(table.column_names) for table in tables.values()).most_common(1)[0][0]
+    for file, table in tables.items():
+        if odd := sorted(usual.symmetric_difference(table.column_names)):
+            raise InputError(
+                f"{file} differs from the hub's other files in the columns {listing(odd)}. Correct it, or "
+                "name its model in leave_out= (--leave-out)."
+            )
+    numeric = [name for name in ("horizon", "output_type_id", "value") if name in usual]
+    parts = [with_numbers(table, numeric, file) for file, table in tables.items()]
+    frame = pa.concat_tables(parts, promote_options="default").to_pandas()
+    for name in frame.columns.intersection([*_ROUNDS, *_TIMES]):
+        frame[name] = as_dates(frame[name], "the hub's forecasts")
+    if "horizon" in frame.columns and (frame["horizon"] % 1 == 0).all():
+        frame["horizon"] = frame["horizon"].astype("int64")
+    time = _first(_TIMES, frame.columns)
+    if time is None or frame[time].isna().all():
+        raise InputError(
+            f"The forecasts of {quote(chosen)} do not say which date they are for, in a column such as "
+            "'target_end_date'. Choose another target."
+        )
+    return frame[[*frame.columns.drop(["output_type_id", "value"]), "output_type_id", "value"]], chosen
+
+
+def _origins(folder: Path, forecasts: pd.DataFrame, deadline: int | None) -> pd.Series:
+    """When each round closed. A reference date may come after that, and so would look ahead."""
+    name = _first(_ROUNDS, forecasts.columns)
+    if name is None:
+        raise InputError(f"The hub's forecasts have no round's date, in a column such as {listing(_ROUNDS)}.")
+    days = configured_deadline(folder, name) if deadline is None else whole("deadline", deadline, -366, 366)
+    if days is None and name == "reference_date":
+        days = -3 if (forecasts[name].dt.day_of_week == _SATURDAY).all() else 0
+        taken = "the Wednesday before it, as in the CDC's hubs" if days else "that date itself"
+        warn(
+            "The hub has no configuration that says when a round closes, and 'reference_date' may come "
+            f"after that. The origin is {taken}. Give the days from it to the deadline with deadline= "
+            "(--deadline)."
+        )
+    return forecasts[name] + pd.Timedelta(days=days or 0)
+
+
+def _outcome_table(file: Path, target: str, forecasts: pd.DataFrame) -> pd.DataFrame | None:
+    """Read the outcomes in a file or a folder of Parquet files, if it has any of the target."""
+    from pyarrow import compute
+
+    table = read_text_table(file)
+    time = _first(_TIMES, table.column_names)
+    value = _first(_OBSERVATIONS, table.column_names)
+    if target and "target" in table.column_names:
+        table = table.filter(compute.equal(table["target"], target))
+    if time is None or value is None or not len(table):
+        return None
+    kept = [
+        name for name in ("target", *_groups(forecasts), time, "as_of", value) if name in table.column_names
+    ]
+    frame = with_numbers(table.select(kept), [value], file).to_pandas()
+    for name in frame.columns.intersection([time, "as_of"]):
+        frame[name] = as_dates(frame[name], file.name)
+    return frame.rename(columns={time: _first(_TIMES, forecasts.columns), value: "observation"})
+
+
+def _read_outcomes(
+    folder: Path, named: PathLike | None, target: str, forecasts: pd.DataFrame
+) -> pd.DataFrame | None:
+    home = folder / "target-data"
+    if named is None:
+        files = sorted(
+            one for one in home.glob("*") if one.suffix.lower() in SUFFIXES or one.name == "time-series"
+        )
+        standard = [file for file in files if file.stem.endswith("time-series")]
+        choices = [standard, [file for file in files if file not in standard and "oracle" not in file.name]]
+    else:
+        places = [home / named, folder / named, Path(named).expanduser()]
+        if not (existing := [place for place in places if place.exists()]):
+            raise MissingFileError(f"There is no file {named}, in {home} or elsewhere. Check the name.")
+        choices = [existing[:1]]
+    for files in choices:
+        found = {
+            file: table for file in files if (table := _outcome_table(file, target, forecasts)) is not None
+        }
+        if len(found) > 1:
+            raise InputError(
+                f"{listing(file.name for file in found)} could each hold the outcomes of {quote(target)}. "
+                "Choose one with outcomes= (--actuals)."
+            )
+        for file, table in found.items():
+            if target and "target" not in table.columns and named is None:
+                warn(
+                    f"{file.name} names no target, and was taken as the outcomes of {quote(target)}. If it "
+                    "is not, name their file with outcomes= (--actuals)."
+                )
+            if "as_of" not in table.columns:
+                days = _least_delay(forecasts)
+                known = f"{count(days, 'day')} after its date" if days > 0 else "on its own date"
+                warn(
+                    f"{file.name} has no 'as_of', so the weights learn from revised values, and take each as "
+                    f"known {known}. If they came out later, say so with delay= (--delay)."
+                )
+            return table.drop(columns="target", errors="ignore")
+    if named is not None:
+        raise InputError(
+            f"{named} has no outcomes of {quote(target)}. It needs a date, such as 'target_end_date', and "
+            "'observation' or 'value'."
+        )
+    warn(
+        f"The hub's target-data has no outcomes of {quote(target)}, so no weights can be learnt. Name their "
+        "file with outcomes= (--actuals)."
+    )
+    return None
+
+
+@checked_keywords
+def read_hub(
+    folder: PathLike,
+    target: str | None = None,
+    *,
+    outcomes: PathLike | None = None,
+    deadline: int | None = None,
+    leave_out: str | Sequence[str] = (),
+) -> Hub:
+    """Read the quantiles and the outcomes of one target from a forecast hub's folder.
+
+    The folder is laid out as the hubverse says: ``model-output/MODEL/ROUND-MODEL.csv`` or ``.parquet``, and
+    ``target-data/``. Codes such as ``01`` stay text. A warning says what was left out, and stays with any
+    results that are fitted to the forecasts.
+
+    Parameters
+    ----------
+    folder : str or path
+        The hub's folder, on this machine.
+    target : str, optional
+        Which target to read, if there are quantiles of several.
+    outcomes : str or path, optional
+        The file of outcomes. By default ``target-data/time-series``, or else the one file there that fits.
+    deadline : int, optional
+        The days from a round's date to its deadline, which is the origin: -3 for a Wednesday before a
+        Saturday. By default from ``hub-config/tasks.json``. Without that it is 0, or -3 for a Saturday's
+        ``reference_date``.
+    leave_out : str or list of str
+        Models not to read, such as the hub's own ensembles.
+
+    Returns
+    -------
+    Hub
+        The ``forecasts`` and the ``outcomes``, and the ``keywords`` that fit them.
+    """
+    home = Path(folder).expanduser()
+    if not home.is_dir():
+        raise MissingFileError(f"There is no folder {folder}. Check the name.")
+    if not is_hub(home):
+        raise InputError(
+            f"{folder} has no folder model-output, so it is no hub. Name the folder above that one."
+        )
+    if not isinstance(target, str | None):
+        raise InputError(f"target must be one target's name, not {quote(target)}.")
+    with recorded_warnings() as notices:
+        forecasts, chosen = _read_forecasts(
+            home, target, [leave_out] if isinstance(leave_out, str) else leave_out
+        )
+        if "origin" in forecasts.columns:
+            raise InputError("The hub has a task column 'origin', and read_hub needs that name. Rename it.")
+        forecasts.insert(1, "origin", _origins(home, forecasts, deadline))
+        table = _read_outcomes(home, outcomes, chosen, forecasts)
+    forecasts.attrs = {NOTICES: tuple(notices)} if notices else {}
+    return Hub(forecasts, table)
