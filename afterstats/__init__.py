@@ -16,16 +16,21 @@ if TYPE_CHECKING:
     from ._analysis.backtest import backtest
     from ._analysis.compare import compare
     from ._analysis.compare_results import Comparison
+    from ._analysis.density_compare import DensityComparison
     from ._analysis.diagnostics import Diagnostics
     from ._analysis.hypothesis_results import HypothesisTest, HypothesisTests
     from ._analysis.screen import screen
     from ._analysis.screen_results import ScreenResult, ScreenTable
+    from ._dask.densities import DaskDensityResults
     from ._dask.prediction import DaskPrediction
     from ._dask.results import DaskPanelResults
     from ._models.combination import Combination
+    from ._models.density import DensityCombination
     from ._models.loading import load
     from ._models.panel import PanelCombination
+    from ._reading.hub import Hub, read_hub
     from ._reading.table import read_table
+    from ._results.density.results import DensityResults
     from ._results.panel import PanelResults
     from ._results.prediction import Prediction
     from ._results.series import CombinationResults
@@ -34,9 +39,14 @@ __all__ = [
     "Combination",
     "CombinationResults",
     "Comparison",
+    "DaskDensityResults",
     "DaskPanelResults",
     "DaskPrediction",
+    "DensityCombination",
+    "DensityComparison",
+    "DensityResults",
     "Diagnostics",
+    "Hub",
     "HypothesisTest",
     "HypothesisTests",
     "PanelCombination",
@@ -51,6 +61,7 @@ __all__ = [
     "errors",
     "families",
     "load",
+    "read_hub",
     "read_table",
     "reporting",
     "screen",
@@ -61,9 +72,14 @@ _HOMES = {
     "Combination": "_models.combination",
     "CombinationResults": "_results.series",
     "Comparison": "_analysis.compare_results",
+    "DaskDensityResults": "_dask.densities",
     "DaskPanelResults": "_dask.results",
     "DaskPrediction": "_dask.prediction",
+    "DensityCombination": "_models.density",
+    "DensityComparison": "_analysis.density_compare",
+    "DensityResults": "_results.density.results",
     "Diagnostics": "_analysis.diagnostics",
+    "Hub": "_reading.hub",
     "HypothesisTest": "_analysis.hypothesis_results",
     "HypothesisTests": "_analysis.hypothesis_results",
     "PanelCombination": "_models.panel",
@@ -74,6 +90,7 @@ _HOMES = {
     "backtest": "_analysis.backtest",
     "compare": "_analysis.compare",
     "load": "_models.loading",
+    "read_hub": "_reading.hub",
     "read_table": "_reading.table",
     "screen": "_analysis.screen",
 }

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from .._densities.storing import Saved, read_saved
 from .._files import PathLike
+from .._results.density.results import DensityResults
 from .._results.panel import PanelResults
 from .._results.series import CombinationResults
 from .._store.archive import read_archive
-from .._store.manifest import Contents
+from .._store.manifest import Contents, Judging
 from .combination import Combination
 from .panel import PanelCombination
 
 
-def load(path: PathLike) -> CombinationResults | PanelResults:
+def load(path: PathLike) -> CombinationResults | PanelResults | DensityResults:
     """Read results that ``save`` wrote. No code in the file is run.
 
     Parameters
@@ -21,14 +23,22 @@ def load(path: PathLike) -> CombinationResults | PanelResults:
 
     Returns
     -------
-    CombinationResults or PanelResults
+    CombinationResults, PanelResults or DensityResults
 
     Raises
     ------
     InputError
         If the file is damaged, or comes from a newer format.
     """
-    return results_of(read_archive(path))
+    return open_saved(path)[0]
+
+
+def open_saved(path: PathLike) -> tuple[CombinationResults | PanelResults | DensityResults, Judging | None]:
+    """Return the results that a file holds, and how a report is to judge them."""
+    contents = read_archive(path, read_saved)
+    if isinstance(contents, Saved):
+        return DensityResults(*contents[:-1]), contents.judging
+    return results_of(contents), contents[-1]
 
 
 def results_of(contents: Contents) -> CombinationResults | PanelResults:

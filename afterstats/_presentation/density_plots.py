@@ -76,6 +76,7 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
     """Draw the PIT's histogram, normal Q-Q plot and autocorrelations, and the log score."""
     (histogram, quantiles), (correlations, path) = [map(canvas.tidy, row) for row in fig.subplots(2, 2)]
     n, bins = len(pit), 10 if len(pit) >= 50 else 5
+    scores = np.where(np.isfinite(scores), scores, np.nan)  # a histogram may give the actual no density
     histogram.hist(pit, bins=bins, range=(0, 1), density=True, color=canvas.BLUE, edgecolor="white")
     histogram.axhspan(
         *scipy.stats.binom.ppf([0.025, 0.975], n, 1 / bins) * bins / n,
@@ -91,6 +92,10 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
     expected = scipy.special.ndtri((np.arange(n) + 0.5) / n)[keep]
     quantiles.plot(expected, np.sort(z)[keep], "o", color=canvas.BLUE, ms=3, mew=0)
     quantiles.axline((0, 0), slope=1, color=canvas.INK, lw=0.8)
+    if 0 < (possible := np.abs(z) < 37).sum() < n:  # a PIT of exactly 0 or 1 would squash the rest
+        quantiles.set_ylim(
+            min(z[possible].min(), expected[0]) - 0.5, max(z[possible].max(), expected[-1]) + 0.5
+        )
     canvas.label(quantiles, "Normal scores of the PIT", "Normal quantile", "Observed")
 
     if times is None:
@@ -100,7 +105,8 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
         )
         correlations.axline((0, 0), slope=1, color=canvas.INK, lw=0.8)
         canvas.label(correlations, "Coverage of central intervals", "Nominal", "Observed")
-        path.hist(np.maximum(scores, np.quantile(scores, 0.005)), bins=30, color=canvas.BLUE)
+        if len(scores := scores[~np.isnan(scores)]):
+            path.hist(np.maximum(scores, np.quantile(scores, 0.005)), bins=30, color=canvas.BLUE)
         canvas.label(path, "Log scores", "Log score", "Rows")
         return
     centred, lags = z - z.mean(), np.arange(1, min(20, max(n // 3, 1)) + 1)

@@ -12,7 +12,6 @@ from .._calendar.columns import on_calendar
 from .._calendar.seconds import as_dates, wall
 from .._calendar.timeline import is_dated
 from .._evaluation.calibration import LEVELS
-from .._evaluation.mixture import Mixture
 from .._options import choice, whole
 from .._presentation import density_plots, path_plots, weight_plots
 from .._presentation.times import made_at
@@ -25,7 +24,7 @@ from .forecasts import Forecasting
 def bands(res: Forecasting, rows: Ints) -> Floats:
     """The central intervals of some rows, as levels x rows x (lower, upper)."""
     tails = np.repeat([(1 - level) / 2 for level in LEVELS], len(rows))
-    ends = res._density.apply(Mixture.interval, tails, np.tile(rows, len(LEVELS)), (2,))
+    ends = res._density.interval(tails, np.tile(rows, len(LEVELS)))
     return np.clip(ends, *(res._recipe.bounds or (-np.inf, np.inf))).reshape(len(LEVELS), len(rows), 2)
 
 

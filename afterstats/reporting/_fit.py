@@ -7,14 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from .._models.combination import Combination
-from .._models.loading import results_of
+from .._models.loading import open_saved
 from .._options import checked_keywords
 from .._results.base import Results
+from .._results.density.results import DensityResults
 from .._results.panel import PanelResults
-from .._store.archive import read_archive
 from .._store.manifest import Judging
 from .._store.wording import Wording
 from ..datasets import load_macro
+from ._distributions import DensityReport
 from ._panel import PanelReport
 from ._parts import Report
 from ._series import SeriesReport
@@ -30,6 +31,8 @@ def fit_report(
     thresholds: float | Sequence[float] | None = None,
 ) -> Report:
     """Make the parts of the report of a fit. One series and a panel have parts of the same names.
+
+    A combination of distributions has parts of its own, which the template ``distributions`` shows.
 
     Parameters
     ----------
@@ -51,14 +54,16 @@ def fit_report(
     judging = None
     if results is None:
         results = Combination.from_formula("y ~ .", load_macro()).fit()
-    elif not isinstance(results, Results):
-        contents = read_archive(results)
-        results, judging = results_of(contents), contents[-1]
-    judging = judging or Judging()
+    elif not isinstance(results, Results | DensityResults):
+        results, judging = open_saved(results)
+    if judging is None:
+        judging = Judging("median", loss="pinball") if isinstance(results, DensityResults) else Judging()
     given = vars(Wording.checked(label, units, decimals, thresholds))
     wording = replace(
         judging.wording, **{name: value for name, value in given.items() if value not in (None, ())}
     )
+    if isinstance(results, DensityResults):
+        return DensityReport(results, replace(judging, wording=wording))
     return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(
         results, replace(judging, wording=wording)
     )

@@ -1,0 +1,45 @@
+"""A combination of distributions, seen by the code that serves point results."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._densities.data import DensityData
+from ..._densities.families.base import Combined, DensityFamily
+from ..._densities.shapes import bounded
+from ..._evaluation.distributions import Distributions
+from ..._fitting.model import Model
+from ..._kernels.arrays import Fit
+from ...families import Mean
+from ..forecasts import Forecasting
+
+
+def point_fit(data: DensityData, distributions: Distributions, combined: Combined) -> Fit:
+    """The combined medians and the weights, as a point family would give them."""
+    entries = data.entries
+    rows = np.arange(len(entries.present))
+    medians = bounded(distributions, data.recipe.bounds).ppf(np.full(len(rows), 0.5), rows)
+    weights = entries.spread(combined.weights, 0.0)
+    weights[~entries.present.any(axis=1)] = np.nan
+    return Fit(medians, combined.next_weights, weights)
+
+
+class Medians(Forecasting):
+    """Gives the paths, the labels and the plots. It is never refitted, so its point family is a stand-in."""
+
+    def __init__(self, data: DensityData, family: DensityFamily, combined: Combined) -> None:
+        self._rule = family
+        self._distributions = family._distributions(data.entries, combined)
+        fit = point_fit(data, self._distributions, combined)
+        super().__init__(Model._make(data.recipe, data.sample, Mean()), fit)
+
+    @property
+    def family(self) -> Any:
+        return self._rule
+
+    @cached_property
+    def _density(self) -> Any:
+        return self._distributions

@@ -1,0 +1,374 @@
+"""The report of a combination of distributions."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
+from .._densities import judging
+from .._densities.families import BY_NAME
+from .._densities.judging import COVERAGES, LOSSES
+from .._messages import count
+from .._presentation import canvas, weight_plots
+from .._presentation.fit_summary import LOST, rule_notes
+from .._presentation.markdown import Markdown, grid, wide_grid
+from .._presentation.text import fixed, percent, plain, probability, rounded
+from .._results.calendar import timing
+from .._results.density.results import DensityResults
+from .._results.density.summary import Scorecard
+from .._sample.row_ranges import judged_rows
+from .._store.manifest import Judging
+from .._types import Floats
+from .._version import __version__
+from . import _coverage
+from ._markdown import named, prose
+from ._outlook import Outlook
+from ._parts import Report
+from ._words import some_names
+
+_LISTED = 15
+_RIVALS = ("auto", "median", "mean", "linear", "after", "boa")
+_FORMS = {
+    "quantiles": "A forecaster’s cdf is taken to be linear on the normal scale between its quantiles, and "
+    "beyond them.",
+    "bins": "Probability is taken to be uniform inside a closed bin, and to fall away exponentially in an "
+    "open one.",
+    "sd": "Each mean and standard deviation is read as a normal distribution, or as a t where it has degrees "
+    "of freedom.",
+}
+_NOTHING = Markdown("")
+
+
+class DensityReport(Report):
+    """The latest forecast, the record against a benchmark, the coverage, and the forecasters."""
+
+    def __init__(self, results: DensityResults, how: Judging) -> None:
+        self.results = results
+        self._how = how
+        self._data = results._data
+        self._sample = results._sample
+        self._name = how.wording.name(self._data.recipe.response.label)
+        self._judged = judging.scorable(self._data, judged_rows(self._sample, how.start, how.end))
+        self._outlook = Outlook(results._medians, how.wording)
+
+    @cached_property
+    def _comparison(self) -> DensityComparison | None:
+        if not self._judged.any():
+            return None
+        how = self._how
+        own = (self.results.family, self.results._combined)
+        return compare_densities(
+            self._data,
+            own,
+            _RIVALS,
+            self._judged,
+            benchmark=how.benchmark,
+            loss=how.loss,
+            forecasters=how.forecasters,
+        )
+
+    @cached_property
+    def _diagnostics(self) -> Any:
+        return self.results._diagnostics(self._judged)
+
+    @cached_property
+    def _benchmark(self) -> str:
+        name = self._how.benchmark
+        return f"the {self._title(name)}" if name in BY_NAME else named(name)
+
+    @staticmethod
+    def _title(name: str) -> str:
+        """A family's title, as it stands inside a sentence."""
+        title = BY_NAME[name]._title
+        return title if title[:2].isupper() else title.lower()
+
+    def _labelled(self, name: str) -> str:
+        return f"{BY_NAME[name]._title} ({name})" if name in BY_NAME else name
+
+    def _captions(self) -> dict[str, str]:
+        loss = LOSS_NAMES[self._how.loss]
+        means = " They are geometric means over the series." if self._sample.grouped else ""
+        about = f" of {self._name}" if self._how.wording.label or self._how.wording.units else ""
+        return {
+            "forecast_figure": f"The combined median and intervals{about}, with the actuals.",
+            "path_table": f"The combined medians and central intervals{about}{self._outlook.made()}.",
+            "thresholds_table": "The probability of an outcome above each threshold.",
+            "density_figure": "Each forecaster’s distribution beside the combined one. A dot is a median, "
+            "and an arrow is a median beyond the edge.",
+            "comparison_table": f"Losses as ratios to those of {self._benchmark}; below 1 is better.{means} "
+            "WIS is the weighted interval score, and CRPS the continuous ranked probability score. The "
+            f"p-value is the Diebold-Mariano test’s, of equal {loss}. This fit comes first.",
+            "horizons_table": f"This fit at each horizon, against {self._benchmark}.",
+            "series_table": f"The {loss} over that of {self._benchmark}, in the series where this fit did "
+            "best and worst.",
+            "differences_figure": f"The running total of each family’s loss, less that of {self._benchmark}. "
+            "A line falls while its family does better.",
+            "intervals_table": "The share of the actuals that each central interval held, its ends included.",
+            "diagnostics_figure": "Checks of the combined distributions. The probability integral transform "
+            "(PIT) is where each actual fell in its own distribution.",
+            "weights_figure": "Each forecaster’s weight, as a mean over the rows of each date.",
+            "forecasters_table": "The forecasters with the most weight. The loss is the pinball loss over "
+            "that of the median of quantiles, on the forecaster’s own rows.",
+            "settings": "Settings.",
+        }
+
+    def _headline(self) -> str:
+        if (comparison := self._comparison) is None:
+            return "No forecast can be judged yet."
+        ratio = comparison.table[f"{self._how.loss}_ratio"].iloc[0]
+        loss = LOSS_NAMES[self._how.loss]
+        if comparison.benchmark == self.results.family.name:
+            return "It is itself the benchmark."
+        if np.isnan(ratio):
+            return f"It cannot be set against {self._benchmark}, which had no loss."
+        if ratio > 3:
+            return f"Its {loss} has been {fixed(ratio, 1)} times that of {self._benchmark}."
+        if abs(ratio - 1) < 0.0005:
+            return f"Its {loss} has been the same as that of {self._benchmark}."
+        side = "higher" if ratio > 1 else "lower"
+        return f"Its {loss} has been {abs(ratio - 1):.1%} {side} than that of {self._benchmark}."
+
+    def _part_opening(self) -> Markdown:
+        sample = self._sample
+        variable = self._how.wording.label or named(self._data.recipe.response.label)
+        scope = f", in {count(len(self.results), 'series')}" if sample.grouped else ""
+        live = self._data.entries.present[self._outlook.live].any(axis=0).sum()
+        latest = (
+            f", of whom {live:,} took part in the latest forecasts" if 0 < live < len(sample.names) else ""
+        )
+        lead = (
+            f"The {self._title(self.results.family.name)} combines distributions of {variable}{scope}, from "
+            f"{count(len(sample.names), 'forecaster')}{latest}."
+        )
+        nearest = "" if sample.grouped else self._outlook.sentence()
+        return Markdown(f"{prose(lead)} **{prose(self._headline())}** {prose(nearest, self._shortfall())}")
+
+    def _shortfall(self) -> str:
+        if self._comparison is None or self._comparison.nobs < 20:
+            return ""
+        held = self._comparison.table.iloc[0]
+        short = [
+            f"the {level:.0%} interval held {held[name]:.0%}"
+            for level, name in ((0.95, "coverage_95"), (0.8, "coverage_80"))
+            if held[name] < level - _coverage.SHORTFALL
+        ]
+        return f"The intervals have been too narrow: of the actuals, {', and '.join(short)}." if short else ""
+
+    def _part_warnings(self) -> Markdown:
+        if warnings := self.results.data_warnings:
+            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
+        return prose("The checks of the data found nothing to warn of.")
+
+    def _part_next(self) -> Markdown:
+        return prose(self._outlook.where_the_rest_are())
+
+    def _part_forecast_figure(self) -> None:
+        figure = self.results.plot_forecast()
+        if not self._sample.grouped:
+            canvas.label(figure.axes[0], y=self._name)
+
+    def _part_path_table(self) -> Markdown:
+        outlook = self._outlook
+        if not len(outlook.rows):
+            return _NOTHING
+        present = self._data.entries.present[outlook.rows].sum(axis=1)
+        actuals = self._sample.panel.y[outlook.rows]
+        narrow, wide = outlook.intervals.values()
+        digits = self._decimals(narrow[:, 1] - narrow[:, 0])
+
+        def ranges(ends: Floats) -> list[str]:
+            return [
+                " to ".join(rounded(end, own) for end in pair) for pair, own in zip(ends, digits, strict=True)
+            ]
+
+        columns = [
+            ["Median", *map(rounded, outlook.points, digits)],
+            ["80% interval", *ranges(narrow)],
+            ["95% interval", *ranges(wide)],
+        ]
+        if not np.isnan(actuals).all():
+            columns.append(["Actual", *map(rounded, actuals, digits)])
+        return wide_grid(outlook.index(), [[*columns, ["Forecasters", *map(str, present)]]], None)
+
+    def _decimals(self, widths: Floats) -> list[int]:
+        """For each row of the path, what gives its series' narrowest interval about three digits."""
+        if self._how.wording.decimals is not None:
+            return [self._how.wording.decimals] * len(widths)
+        series = self._outlook.series[self._outlook.rows]
+        narrowest = pd.Series(widths).where(widths > 0).groupby(series).transform("min")
+        digits = np.ceil(1.5 - np.log10(narrowest)).clip(lower=0)
+        return list(digits.fillna(self._outlook.decimals).astype(int))
+
+    def _part_thresholds_table(self) -> Markdown:
+        return self._outlook.thresholds_table()
+
+    def _part_density_figure(self) -> None:
+        canvas.label(self.results.plot_density().axes[1], x=self._name)
+
+    @cached_property
+    def _series_ratios(self) -> pd.Series:
+        assert self._comparison is not None
+        own = self._comparison._scores[self.results.family.name]
+        ratios = self._comparison._referee.series_ratios(own, self._how.loss)
+        return pd.Series(ratios, self._sample.members[1].to_flat_index()).dropna().sort_values()
+
+    def _part_evidence(self) -> Markdown:
+        if (comparison := self._comparison) is None:
+            return prose("No row has both a forecast and an actual yet.")
+        own = comparison.table.iloc[0]
+        sentences = [
+            f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
+            self._headline(),
+        ]
+        if comparison.benchmark != self.results.family.name:
+            if np.isnan(own.dm_pvalue):
+                sentences.append(
+                    "No test can say whether that is chance: the origins are too few, or none differs."
+                )
+            else:
+                verdict = "is unlikely to be chance" if own.dm_pvalue < _coverage.LEVEL else "could be chance"
+                sentences.append(
+                    f"The difference {verdict} (Diebold-Mariano p-value: {probability(own.dm_pvalue)})."
+                )
+            if self._sample.grouped:
+                won = int((self._series_ratios < 1 / LOST).sum())
+                sentences.append(f"It did better in {won:,} of {count(len(self._series_ratios), 'series')}.")
+        ratios = comparison.table[f"{self._how.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
+        if len(ratios):
+            sentences.append(
+                f"Of the families below, the {self._title(ratios.idxmin())} did best, at "
+                f"{fixed(ratios.min())}."
+            )
+        return prose(*sentences)
+
+    def _part_comparison_table(self) -> Markdown:
+        if self._comparison is None:
+            return _NOTHING
+        rows = [
+            [self._labelled(name), *(fixed(row[f"{loss}_ratio"]) for loss in LOSSES)]
+            + [probability(row.dm_pvalue), f"{row.nobs:,.0f}"]
+            for name, row in self._comparison.table.iterrows()
+        ]
+        return grid(rows, ["Family", "Pinball", "WIS", "CRPS", "p-value", "Rows"])
+
+    def _part_horizons_table(self) -> Markdown:
+        if self._comparison is None or len(self._comparison.by_horizon) < 2:
+            return _NOTHING
+        rows = [
+            [horizon, fixed(row[f"{self._how.loss}_ratio"]), probability(row.dm_pvalue)]
+            + [*(percent(row[name]) for name in COVERAGES), f"{row.nobs:,.0f}"]
+            for horizon, row in self._comparison.horizon_table.xs(
+                self.results.family.name, level="family"
+            ).iterrows()
+        ]
+        return grid(rows, ["Horizon", "Loss ratio", "p-value", "In 50%", "In 80%", "In 95%", "Rows"])
+
+    def _part_series_table(self) -> Markdown:
+        if self._comparison is None or not self._sample.grouped:
+            return _NOTHING
+        ratios = self._series_ratios
+        if len(ratios) > 12:
+            ratios = pd.concat([ratios.iloc[:6], ratios.iloc[-6:]])
+        return grid(
+            [[plain(label), fixed(ratio)] for label, ratio in ratios.items()], ["Series", "Loss ratio"]
+        )
+
+    def _part_differences_figure(self) -> None:
+        if (comparison := self._comparison) is not None and comparison.nobs > 1:
+            comparison._plot(
+                [name for name in comparison._scores if name in BY_NAME and name != comparison.benchmark]
+            )
+
+    def _part_coverage(self) -> Markdown:
+        if self._comparison is None:
+            return prose("No row has an actual yet, so the intervals cannot be checked.")
+        held = self._comparison.table.iloc[0]
+        sentences = [
+            f"The 50% interval held the actual {percent(held.coverage_50)} of the time, the 80% interval "
+            f"{percent(held.coverage_80)}, and the 95% interval {percent(held.coverage_95)}."
+        ]
+        if not self._sample.grouped:
+            sentences.append(_coverage.tests(self._diagnostics))
+        if impossible := int(np.isneginf(self._diagnostics.log_scores).sum()):
+            sentences.append(
+                f"On {count(impossible, 'row')} the density at the actual was 0, and so there is no log "
+                "score."
+            )
+        return prose(*sentences)
+
+    def _part_intervals_table(self) -> Markdown:
+        if self._comparison is None:
+            return _NOTHING
+        rows = [
+            [self._labelled(name), *(percent(row[column]) for column in COVERAGES)]
+            for name, row in self._comparison.table.iterrows()
+        ]
+        return grid(rows, ["Family", "In 50%", "In 80%", "In 95%"])
+
+    def _part_diagnostics_figure(self) -> None:
+        if self._diagnostics.nobs >= 2:
+            self._diagnostics.plot()
+
+    @cached_property
+    def _forecasters(self) -> pd.DataFrame:
+        """The forecasters' record, by their weight in the latest forecasts and then in all."""
+        table = Scorecard(self.results, self._judged).forecasters
+        weights = self.results._medians._weight_paths()[self._outlook.live]
+        table["latest"] = weights.mean(axis=0) if len(weights) else table["next_weight"]
+        return table.sort_values(["latest", "mean_weight"], ascending=False, kind="stable")
+
+    def _part_weights(self) -> Markdown:
+        leaders = self._forecasters["latest"]
+        leaders = leaders[leaders > 0]
+        if not self.results.family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
+            return prose(
+                "This family learns no weights."
+                if not self.results.family._learns
+                else "The weights are equal."
+            )
+        top = leaders.iloc[: 3 if len(leaders) > 4 else 1]
+        return prose(
+            f"Of {count(len(leaders), 'forecaster')} with any weight now, {some_names(list(top.index), 3)} "
+            f"{'hold' if len(top) > 1 else 'holds'} the most: {percent(top.sum())}, where equal weights "
+            f"would give {percent(len(top) / len(leaders))}."
+        )
+
+    def _part_weights_figure(self) -> None:
+        sample = self._sample
+        dates = sample.timeline() if sample.real_time is None else sample.real_time.origins
+        weights = pd.DataFrame(self.results._medians._weight_paths(), dates, sample.names).dropna(how="all")
+        if self.results.family._learns and weights.index.nunique() > 1:
+            title = "Weights over time" if sample.real_time is None else "Weights at each origin"
+            weight_plots.plot_paths(canvas.axes(None, None), weights.groupby(level=0).mean(), title)
+
+    def _part_forecasters_table(self) -> Markdown:
+        rows = [
+            [name, percent(row.latest), percent(row.mean_weight), fixed(row.ratio), percent(row.coverage)]
+            + [f"{row.rows:,.0f}"]
+            for name, row in self._forecasters.iloc[:_LISTED].iterrows()
+        ]
+        return grid(rows, ["Forecaster", "Weight now", "Mean weight", "Loss ratio", "In 80%", "Rows"])
+
+    def _part_data(self) -> Markdown:
+        entries = self._data.entries
+        return prose(
+            f"The data has {count(len(entries.rows), 'distribution')}, on "
+            f"{count(len(entries.present), 'row')}.",
+            _FORMS[entries.shape.kind],
+            self.results.family._rule,
+            *rule_notes(self._data.recipe, timing(self._sample)),
+        )
+
+    def _part_settings(self) -> Markdown:
+        entries = self._data.entries
+        rows = [
+            ["Family", self._labelled(self.results.family.name)],
+            ["Forecasts", entries.shape.title],
+            ["Levels", f"{len(entries.levels)}, from {entries.levels[0]:g} to {entries.levels[-1]:g}"],
+            ["Software", f"afterstats {__version__}"],
+        ]
+        return grid(rows, ["Setting", "Value"], left=2)
