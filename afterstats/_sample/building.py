@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -27,6 +28,8 @@ from .outcomes import OutcomeTable
 from .pools import with_pools
 from .recipe import Recipe
 from .sample import Rows, Sample
+
+_BOUND = re.compile(r"(.*[\W_])?(lo|hi|lower|upper|q|ql|quantile)[\W_]?[\d.]+|.*_0\.\d+", re.IGNORECASE)
 
 
 def file_notices(*frames: Any) -> list[str]:
@@ -118,6 +121,8 @@ def warn_of_columns(
         f"{'is no forecast' if len(others) == 1 else 'are no forecasts'}. To keep a column, add it to the "
         "formula by name. "
     )
+    if any(_BOUND.fullmatch(str(name)) for name in others):
+        note += "To combine bounds or quantiles, use DensityCombination.from_formula (--distributions). "
     if text := (note * bool(others) + look_ahead(recipe, frame, rows.times)).strip():
         warn(text)
     named = {term.label for _, term in parse(recipe.formula).steps}

@@ -11,7 +11,7 @@ from ..._messages import listing, quote
 from ..._names import ROW_NUMBER_NAME
 
 _LEVEL_NAME = re.compile(
-    r"(.*[\W_])?(output_type(_id)?|q|tau|alpha|quantiles?|percentile|prob(ability)?|level)([\W_].*)?",
+    r"(.*[\W_])?(output_type(_id)?|q|tau|alpha|quantiles?|percentile|prob(ability)?|level|bin|lower)([\W_].*)?",
     re.IGNORECASE,
 )
 
@@ -28,5 +28,8 @@ def repeat_hint(rows: pd.DataFrame, used: Collection[Hashable]) -> str:
     if others := [one for one in differing if one != name]:
         shown += f" They also differ in {listing(others, 4)}."
     if levels:
-        return f"{shown} If they are quantiles, keep the rows of one level, such as the median, 0.5."
+        return (
+            f"{shown} If they are quantiles or bins, combine them with DensityCombination (--quantile-level "
+            "or --bins), or keep the rows of one level, such as the median, 0.5."
+        )
     return f"{shown} Keep one level of it, or name it with groups= (--groups) if it tells series apart."
