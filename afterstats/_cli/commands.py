@@ -164,11 +164,16 @@ def _output_encoding(args: Namespace) -> str:
     return checked_encoding(args.output_encoding or ("utf-8-sig" if marked else "utf-8"))
 
 
+def _level(args: Namespace) -> float:
+    """The intervals' level, in percent."""
+    level = 95.0 if args.level is None else number("--level", args.level, 0, 100, ends="()")
+    return 100 * level if level < 1 else level
+
+
 def fit(args: Namespace) -> None:
     """Print the summary and the live forecasts with their intervals."""
     _check_outputs(args, args.output, args.save)
-    level = 95.0 if args.level is None else number("--level", args.level, 0, 100, ends="()")
-    level *= 100 if level < 1 else 1
+    level = _level(args)
     with cluster.connect(args.scheduler) as client:
         results = _fit(inputs.model(args, inputs.family(args), lazily=True), args)
         if client is not None and not isinstance(results, DaskPanelResults):

@@ -11,6 +11,8 @@ from typing import Any, NoReturn
 from .._version import __version__
 
 _FAMILIES = "FAMILY_NAMES"  # filled in when the help is printed
+_POOLS = "auto (the default), mean, median, linear, after, optimal or boa"
+_POINT_DEFAULTS = {"family": "g", "benchmark": "mean", "loss": "squared"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -194,15 +196,22 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
 
 def _judging_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("judging").add_argument
-    add("--benchmark", default="mean", metavar="NAME", help="a family or a forecaster (default: mean)")
+    add(
+        "--benchmark",
+        metavar="NAME",
+        help="a family or a forecaster (default: mean; for distributions, median)",
+    )
     add("--start", help="the first row to judge: a count of rows to leave out, a fraction or a date")
     add("--end", help="the last date to judge, or the first position not to")
-    add("--loss", default="squared", help="squared (the default) or absolute")
+    add(
+        "--loss",
+        help="squared (the default) or absolute; for distributions, pinball (the default), wis or crps",
+    )
     add("--forecasters", action="store_true", help="add a row for each forecaster")
 
 
 def _family_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--family", default="g", help=f"{_FAMILIES} (default: g)")
+    parser.add_argument("--family", help=f"{_FAMILIES} (default: g). For distributions: {_POOLS}")
     _option_flag(parser)
 
 
@@ -245,6 +254,44 @@ def _wording_flags(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="give the probability of an outcome above each; the decimal mark is a point",
     )
+
+
+def _distribution_flags(parser: argparse.ArgumentParser, *, writes: bool) -> None:
+    add = parser.add_argument_group(
+        "distributions: FILE is a hub's folder, or one of the first four is given"
+    ).add_argument
+    add("--quantile-level", metavar="COL", help="long form: each quantile's level, as a fraction")
+    add(
+        "--bins",
+        metavar="LOWER,UPPER",
+        help="long form: the columns of the edges; --forecast is the probability",
+    )
+    add("--sd", metavar="COL", help="long form: the standard deviation; --forecast is the mean")
+    add("--distributions", action="store_true", help="the FORMULA's terms have bounds, such as ets-lo-80")
+    add("--df", metavar="N", help="with --sd, the degrees of freedom of a t, or their column")
+    add("--levels", type=_numbers, metavar="A,B", help="at which to combine (default: the forecasters' own)")
+    add("--target", metavar="NAME", help="the hub's target, if it has several")
+    add("--deadline", type=int, metavar="DAYS", help="from the date of a hub's round to its deadline")
+    add(
+        "--leave-out",
+        action="append",
+        metavar="MODEL",
+        help="a model of the hub not to read; may be repeated",
+    )
+    if writes:
+        add(
+            "--hub-format",
+            action="store_true",
+            help="-o writes a row for each quantile, as a hub's models do",
+        )
+        add("--latest", action="store_true", help="-o writes only the latest round")
+
+
+def fill_point_defaults(args: argparse.Namespace) -> None:
+    """Give their defaults to the flags that have others for distributions."""
+    for name, default in _POINT_DEFAULTS.items():
+        if getattr(args, name, default) is None:
+            setattr(args, name, default)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -319,6 +366,9 @@ def build_parser() -> argparse.ArgumentParser:
     _report_flags(report)
     _wording_flags(report)
 
+    for sub in (fit, compare, report):
+        _distribution_flags(sub, writes=sub is fit)
+
     study = command("study", "repeat one of the paper's studies and write a report")
     study.add_argument("name", choices=["m3", "simulation"])
     _report_flags(study)
@@ -335,7 +385,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     template = command("template", "copy out a report's document, to edit it")
     template.add_argument(
-        "name", nargs="?", default="combination", choices=["combination", "m3", "simulation"]
+        "name", nargs="?", default="combination", choices=["combination", "distributions", "m3", "simulation"]
     )
     template.add_argument("-o", "--output", required=True, metavar="OUT", help="a new .qmd file")
     return parser
