@@ -25,6 +25,7 @@ website:
           - data.md
           - pooling.md
           - intervals.md
+          - distributions.md
           - tests.md
           - reports.md
           - saving.md
