@@ -22,8 +22,8 @@ from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
 from .._densities.inputs import building
 from .._densities.inputs.long_form import reduce_long
-from .._densities.inputs.roles import Roles
 from .._densities.inputs.wide_form import quantile_columns
+from .._densities.roles import Roles
 from .._densities.shapes import Shape, bounded, tabulate
 from .._engine import is_dask
 from .._frames import lookup

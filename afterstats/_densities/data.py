@@ -13,8 +13,8 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .entries import Entries
 from .families.base import Task
-from .inputs.roles import MOST_LEVELS, Roles
 from .releases import releases_of
+from .roles import MOST_LEVELS, Roles
 from .shapes import Shape
 
 

@@ -14,7 +14,7 @@ from .._types import Bools, Floats, Ints
 from . import scores
 from .data import DensityData
 from .families.base import Releases
-from .inputs.roles import tidy_levels
+from .roles import tidy_levels
 from .shapes import bounded, tabulate
 
 LOSSES = ("pinball", "wis", "crps")

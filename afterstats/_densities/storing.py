@@ -17,7 +17,7 @@ from .data import DensityData
 from .entries import Entries
 from .families import BY_NAME
 from .families.base import Combined, DensityFamily
-from .inputs.roles import Roles
+from .roles import Roles
 from .shapes import SHAPES, Shape
 
 # Every field is named here, so that renaming something in the code cannot change the format.

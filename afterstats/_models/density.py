@@ -10,7 +10,7 @@ from .._densities.families import resolve
 from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
 from .._densities.inputs import building
-from .._densities.inputs.roles import Roles, checked_levels
+from .._densities.roles import Roles, checked_levels
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._options import checked_keywords

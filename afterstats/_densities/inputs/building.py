@@ -23,9 +23,9 @@ from ..._sample.options import Options
 from ..._sample.recipe import Recipe
 from ...errors import InputError
 from ..data import DensityData
+from ..roles import Roles
 from ..shapes import Shape
 from .long_form import reduce_long
-from .roles import Roles
 from .wide_form import Columns, quantile_columns, reduce_wide, with_stems
 
 Levels = tuple[float, ...] | None

@@ -14,9 +14,9 @@ from ..._messages import listing, quote
 from ..._sample.recipe import Recipe
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
+from ..roles import Roles
 from ..shapes import Shape
 from .forms import Lines, read_bins, read_moments, read_quantiles
-from .roles import Roles
 
 
 def checked_numbers(column: pd.Series, *, infinite: bool = False) -> Floats:

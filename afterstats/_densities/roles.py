@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._messages import quote
-from ..._options import number
-from ..._types import Floats
-from ...errors import InputError
+from .._messages import quote
+from .._options import number
+from .._types import Floats
+from ..errors import InputError
 
 MOST_LEVELS = 999
 
