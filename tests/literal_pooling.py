@@ -119,9 +119,13 @@ def after(rows, row, masses, prior=None, discount=1.0, share=0.0):
     return np.exp(logs - logsumexp(logs)).sum(axis=0)
 
 
-def own_share(rows, row):
-    n = len(known(rows, row.origin, series=row.series, horizon=row.horizon))
-    return n / (n + 10)
+def own_share(rows, row, own, borrowed):
+    """``own`` and ``borrowed`` map each row's id to its forecast."""
+    record = known(rows, row.origin, series=row.series, horizon=row.horizon)
+    if not record:
+        return 0.0
+    o, p = (sum((one.releases[0][1] - made[id(one)]) ** 2 for one in record) for made in (own, borrowed))
+    return len(record) * p / (len(record) * p + 10 * o)
 
 
 def yardsticks(rows, combined, row):

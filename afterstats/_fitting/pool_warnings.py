@@ -8,8 +8,8 @@ import numpy as np
 
 from .._kernels.arrays import Fit
 from .._messages import quote
+from .._pooling.blending import HALF_WAY
 from .._pooling.shared import PooledFit
-from .._pooling.weights import HALF_WAY
 from .._sample.pools import cell_pools
 from .._sample.sample import Sample
 from .._types import Ints
@@ -35,7 +35,7 @@ class Thinness:
 
     series: int = 0
     cells: int = 0
-    thin: int = 0  # the cells that would borrow most of their weights
+    thin: int = 0  # the cells with few outcomes
 
     @classmethod
     def of(cls, family: Family, sample: Sample, fit: Fit) -> Thinness:

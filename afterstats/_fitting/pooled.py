@@ -9,18 +9,19 @@ from typing import TypeVar
 import numpy as np
 
 from .._evaluation.pooled_density import PooledDensity
-from .._kernels.arrays import Fit, Panel, convex_fit
+from .._kernels.arrays import Fit, convex_fit
 from .._kernels.threads import Job, run_jobs, thread_count
 from .._kernels.wild import wild_forecasts
 from .._messages import join, quote
 from .._pooling import spread
+from .._pooling.blending import blended
 from .._pooling.ledger import Ledger
 from .._pooling.lessons import OUTCOMES
 from .._pooling.members import AT_THE_END, Members
 from .._pooling.rules import Rule
 from .._pooling.shared import PooledFit, Shared, pool_labels
 from .._pooling.timetable import Timetable
-from .._pooling.weights import Evidence, own_shares, shared_weights
+from .._pooling.weights import Evidence, shared_weights
 from .._sample.pools import cell_pools, members_of
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
@@ -109,22 +110,6 @@ def _members(sample: Sample, shared: Shared) -> Members:
     return members_of(sample, shared.numbers(cell_pools(sample)))
 
 
-def _blended(panel: Panel, family: Family, borrowed: Fit) -> Fit:
-    """Give each cell's own fit its share, and the pool's weights the rest."""
-    own = family._fit(panel)
-    borrowed = family._safeguard(panel, borrowed)
-    assert own.weights is not None and borrowed.weights is not None
-    shares, next_shares = own_shares(panel, rule_of(family).window)
-    weights = borrowed.weights + shares[:, None] * (own.weights - borrowed.weights)
-    next_weights = borrowed.next_weights + next_shares[:, None] * (own.next_weights - borrowed.next_weights)
-    fit = convex_fit(panel, weights, next_weights)
-    if own.intercept is None or own.next_intercept is None:
-        return fit
-    intercept = shares * own.intercept
-    next_intercept = next_shares * own.next_intercept
-    return replace(fit, fitted=fit.fitted + intercept, intercept=intercept, next_intercept=next_intercept)
-
-
 def fit_pooled(
     recipe: Recipe,
     family: Family,
@@ -140,9 +125,10 @@ def fit_pooled(
         shared = gather(family, sample, n_jobs)
     members = _members(sample, shared)
     panel = sample.panel
+    rule = rule_of(family)
     present = ~np.isnan(panel.x)
     table, places = shared_weights(
-        rule_of(family),
+        rule,
         shared.evidence,
         shared.names.get_indexer(sample.names),
         np.append(members.by_row(members.pools), members.pools),
@@ -151,11 +137,13 @@ def fit_pooled(
     )
     row_places, next_places = np.split(places, [len(panel.y)])
     weights = np.empty(panel.x.shape)
+    borrowed = np.ones(panel.n_series)
 
     def work(piece: Members, rows: slice, cells: slice) -> Fit:
         fit = convex_fit(piece.panel, table[row_places[rows]], table[next_places[cells]])
         if recipe.pool == "partial":
-            fit = _blended(piece.panel, family, fit)
+            guarded = family._safeguard(piece.panel, fit)
+            fit, borrowed[cells] = blended(piece.panel, family._fit(piece.panel), guarded, rule.window)
         weights[rows] = fit.weights
         fit = replace(fit, weights=None, next_wild=wild_forecasts(piece.panel, weights[rows], fit.fitted))
         if recipe.bounds is None:
@@ -164,7 +152,7 @@ def fit_pooled(
 
     parts = [fit.arrays() for fit in _on_pieces(work, members, n_jobs, progress, family._passes)]
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return PooledFit(**arrays, weights=weights, shared=shared)
+    return PooledFit(**arrays, weights=weights, next_borrowed=borrowed, shared=shared)
 
 
 def count_errors(sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:

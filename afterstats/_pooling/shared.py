@@ -58,15 +58,18 @@ class PooledFit(Fit):
     """A pooled fit. It always keeps its weights, which the family alone could not compute again."""
 
     yardsticks: Floats | None = None  # of the intervals, which a single horizon could not compute again
+    next_borrowed: Floats = field(kw_only=True)  # the pool's share of each cell's next weights
     shared: Shared = field(kw_only=True)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         return {name: value for name, value in super().arrays().items() if isinstance(value, np.ndarray)}
 
     def take(self, rows: Ints, series: Ints) -> PooledFit:
-        plain = Fit(**{name: value for name, value in self.arrays().items() if name != "yardsticks"})
-        yardsticks = None if self.yardsticks is None else self.yardsticks[rows]
-        return PooledFit(**plain.take(rows, series).arrays(), yardsticks=yardsticks, shared=self.shared)
+        parts: dict[str, Any] = {
+            name: values[series if name.startswith("next_") else rows]
+            for name, values in self.arrays().items()
+        }
+        return replace(self, **parts)
 
     def with_errors(self, errors: Ledger) -> PooledFit:
         return replace(self, shared=replace(self.shared, errors=errors))

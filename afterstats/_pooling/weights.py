@@ -7,15 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels.arrays import Panel
 from .._types import Bools, Floats, Ints
 from .ledger import Ledger
 from .lessons import ENTRANTS, OUTCOMES, lessons_of, tally
-from .members import Members, count_present
+from .members import Members
 from .rules import Rule
 from .timetable import Timetable, distinct_keys
-
-HALF_WAY = 10.0  # with so many outcomes of its own, a cell takes half of its weights from its own fit
 
 
 @dataclass(frozen=True)
@@ -115,19 +112,3 @@ def shared_weights(
     for step, state in enumerate(_states(rule, evidence, timetable)):
         fill(state, step)
     return table, places
-
-
-def own_shares(panel: Panel, window: int | None) -> tuple[Floats, Floats]:
-    """The share of a cell's own fit under partial pooling, for each row and for each cell's next row.
-
-    It is n / (n + HALF_WAY), where n counts the outcomes from which the cell's own fit learns.
-    """
-    schedule = panel.timetable()
-    has_forecast = count_present(panel.x) > 0
-    counts = np.append(0, np.cumsum(~np.isnan(schedule.outcomes) & has_forecast[schedule.rows]))
-    known = counts[schedule.stop] - counts[schedule.first]
-    if window is not None:
-        known = np.minimum(known, window)
-    shares = known / (known + HALF_WAY)
-    ends = panel.offsets[1:] + np.arange(panel.n_series)
-    return np.delete(shares, ends), shares[ends]

@@ -91,7 +91,8 @@ class PoolCard:
         return [
             who,
             f"The shared weights make {share} of the next weights. The rest is what each series has learnt "
-            "alone at that horizon, which counts for more as its outcomes come in.",
+            "alone at that horizon, which counts for more as its outcomes come in, and as it beats "
+            " the shared weights.",
         ]
 
     def _caveats(self) -> list[str]:

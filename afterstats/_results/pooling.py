@@ -10,7 +10,6 @@ from .._analysis.benchmark import Loss, benchmark_forecasts
 from .._fitting import pooled
 from .._kernels.arrays import Fit
 from .._pooling.shared import PooledFit
-from .._pooling.weights import own_shares
 from .._presentation.pooling import PoolCard
 from .._sample.pools import cell_pools
 from .._sample.recipe import Recipe
@@ -24,9 +23,6 @@ def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jo
     if not isinstance(fit, PooledFit):
         return None
     panel = sample.panel
-    borrowed = np.ones(panel.n_series)
-    if recipe.pool == "partial":
-        borrowed -= own_shares(panel.part(0, panel.n_series), pooled.rule_of(family).window)[1]
     _, average = benchmark_forecasts(recipe, sample, "mean", n_jobs)
     scales = row_scales(sample, Loss.checked("squared"), (panel.y - average) ** 2)
 
@@ -39,7 +35,7 @@ def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jo
             "pool": cell_pools(sample),
             "horizon": panel.horizons,
             "first": np.append(True, np.diff(sample.members[0]) != 0),
-            "borrowed": borrowed,
+            "borrowed": fit.next_borrowed,
             "own": total(own),
             "average": total((panel.y - average) ** 2 / scales),
         }

@@ -33,6 +33,7 @@ def describe_pooling(sample: Sample, fit: Fit, store: Store) -> dict[str, Any] |
         "sums": ledger(shared.evidence.sums),
         "counts": ledger(shared.evidence.counts),
         "errors": ledger(shared.errors),
+        "next_borrowed": store(fit.next_borrowed),
         "yardsticks": None if fit.yardsticks is None else store(fit.yardsticks),
     }
 
@@ -60,5 +61,8 @@ def rebuild_pooling(parts: dict[str, Any] | None, fit: Fit, fetch: Fetch) -> Fit
     yardsticks = None if parts["yardsticks"] is None else fetch(parts["yardsticks"])
     if fit.weights is None or (yardsticks is not None and yardsticks.shape != (len(fit.fitted), YARDSTICKS)):
         raise ValueError("its pooled arrays do not fit together")
+    borrowed = fetch(parts["next_borrowed"])
+    if borrowed.shape != (len(fit.next_weights),):
+        raise ValueError("its pooled arrays do not fit together")
     shared = Shared(labels, decode_index(parts["names"], fetch), evidence, errors)
-    return PooledFit(**fit.arrays(), yardsticks=yardsticks, shared=shared)
+    return PooledFit(**fit.arrays(), yardsticks=yardsticks, next_borrowed=borrowed, shared=shared)

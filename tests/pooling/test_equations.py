@@ -56,7 +56,8 @@ def test_partial_pooling_gives_a_cells_own_fit_its_share(family):
         tables[0][NAMES] = tables[0][["a"]].to_numpy() * [1, 1.0001, 0.9998]
     own, shared, blended = (fit_ragged(*tables, family, pool) for pool in (None, "complete", "partial"))
     rows = literal_rows(*tables)
-    shares = np.array([literal.own_share(rows, row) for row in rows])
+    made = [dict(zip(map(id, rows), one.fittedvalues, strict=True)) for one in (own, shared)]
+    shares = np.array([literal.own_share(rows, row, *made) for row in rows])
     assert shares.max() > 0.4
     expected = shares[:, None] * own.weights + (1 - shares[:, None]) * shared.weights
     assert_allclose(blended.weights, expected, atol=1e-8)

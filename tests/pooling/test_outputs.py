@@ -39,7 +39,10 @@ def test_the_summary_shows_the_shared_weights_what_was_borrowed_and_the_ratio_ac
     shared = backtest_model(DATA, pool="complete", pool_by="kind").fit().params["a"]
     assert f"a {shared['s00', 1]:.4f} {shared['s01', 1]:.4f}" in text
     assert "Pool: partial, by kind" in text
-    assert "(76.9% to 90.9%)" in text  # 10 / 13 and 10 / 11
+    with pytest.warns(UserWarning, match="Pooling would help"):
+        own = backtest_model(DATA, pool=None).fit().params["a"]
+    borrowed = (res.params["a"] - own) / (shared - own)
+    assert f"make {borrowed.mean():.1%} on average ({borrowed.min():.1%} to {borrowed.max():.1%})" in text
     assert f"MSFE was {scaled_ratio(res, DATA.index):.3f} times" in text
     assert f"a {shared['s01', 1]:.4f}" in words(res["s01"].at_horizon(1).summary())
     assert f"auto {scaled_ratio(res, DATA.index):.3f}" in words(res.compare(["bg"]))

@@ -61,6 +61,17 @@ def test_complete_pooling_keeps_a_hierarchy_adding_up(family):
     assert not results.intercept.any()
 
 
+def test_a_series_that_differs_from_its_panel_soon_goes_by_its_own_record():
+    data = backtests(series=10, origins=40, horizons=1)
+    odd = data["series"] == "s00"
+    data.loc[odd, ["a", "c"]] = data.loc[odd, ["c", "a"]].to_numpy()
+    late = odd & (data["origin"] >= month(20))
+    alone, blended = (
+        (backtest_model(data, pool=pool).fit().resid[late] ** 2).mean() for pool in (None, "partial")
+    )
+    assert blended < 1.1 * alone
+
+
 def test_one_series_pools_its_horizons():
     data = backtests(series=1, origins=12).drop(columns="series")
     results = backtest_model(data, pool="complete").fit()
