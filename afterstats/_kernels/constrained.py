@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import threading
-from functools import lru_cache
-from typing import Any
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..errors import SolverError
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
+from .conic import conic_weights, conic_weights_together
 from .jit import costs, lean_kernel
 from .schedule import STOP, Plan, lessons, workload
 from .simplex import (
     ERRORS,
     INCOMPLETE,
-    RIDGE,
     SOLVED,
     STUCK,
     WEIGHTS,
@@ -29,6 +29,28 @@ from .simplex import (
 )
 
 _STUCK = "CLR's active-set step did not converge. Remove forecasters that nearly duplicate others."
+_NEEDS_FIRM_GUESS = 3  # an outcome beside those of `simplex`
+_ZERO = 1e-6  # a smaller weight in a guess is none
+_MOST_TOGETHER = 64  # series whose problems go to cvxpy in one call; more gain nothing
+_MOST_PRODUCTS = 100_000  # likewise, cross-products
+
+_Walk = Generator[Floats, Floats, None]  # through one series: it yields cross-products, and is sent weights
+
+
+class _Cursor(NamedTuple):
+    """Where the kernel stopped, and all that it needs to go on."""
+
+    row: Ints  # its one element is the row that waits for a guess, or -1
+    firm: Bools  # its one element tells whether that guess would be the same beside any other problems
+    decay: Floats  # its one element is the discount that is pending
+    gram: Floats  # the errors' cross-products
+    work: Workspace
+
+
+def _new_cursor(width: int) -> _Cursor:
+    return _Cursor(
+        np.array([-1], np.int64), np.zeros(1, bool), np.ones(1), np.empty((width, width)), workspace(width)
+    )
 
 
 @lean_kernel
@@ -38,25 +60,29 @@ def _path(
     plan: Plan,
     next_x: Floats,
     discount: float,
-    gram: Floats,
-    work: Workspace,
-    cursor: Floats,
+    first_series: int,
+    stop_series: int,
+    cursor: _Cursor,
     out: tuple[Floats, Floats],
     wanted: Ints,
     handing_over: bool,
 ) -> int:
-    """Solve the rows from the cursor's on, each starting from the weights of the row before.
+    """Solve the rows of a run of series, each starting from the weights of the row before.
 
-    The cursor holds the series, the row and the pending discount. If ``handing_over``, it stops at a row
-    whose optimum needs a forecaster that the row before did not use, and goes on from that row's guess. It
-    also stops where only the ridge settles the weights, since their last digits then depend on the guess.
+    If ``handing_over``, it stops at a row whose optimum needs a forecaster that the row before did not use,
+    and goes on from that row's guess. It also stops where only the ridge settles the weights, since their
+    digits from the seventh on then depend on which forecasters the guess holds.
     """
     offsets, rows, outcomes, first, stop, pulse = plan
-    width, weights, errors = x.shape[1], work[1][WEIGHTS], work[1][ERRORS]
-    first_series, first_row, decay = int(cursor[0]), int(cursor[1]), cursor[2]
-    resumed = first_row >= 0
-    for s in range(first_series, len(offsets) - 1):
-        for t in range(first_row if resumed else offsets[s], offsets[s + 1] + 1):
+    gram = cursor.gram
+    work = cursor.work
+    width = x.shape[1]
+    weights = work[1][WEIGHTS]
+    errors = work[1][ERRORS]
+    decay = cursor.decay[0]
+    resumed = cursor.row[0] >= 0
+    for s in range(first_series, stop_series):
+        for t in range(cursor.row[0] if resumed else offsets[s], offsets[s + 1] + 1):
             if pulse[STOP]:
                 return SOLVED
             if not resumed:
@@ -76,10 +102,19 @@ def _path(
                 continue
             forecasts, target = (next_x[s], out[1][s]) if t == offsets[s + 1] else (x[t], out[0][t])
             outcome = solve_simplex(gram, forecasts, weights, work, resumed or not handing_over)
-            if outcome == SOLVED and handing_over and not resumed and is_singular(gram, weights, work):
-                outcome = INCOMPLETE
+            if outcome == SOLVED and handing_over:
+                singular = is_singular(gram, weights, work)
+                if singular and not resumed:
+                    outcome = INCOMPLETE
+                elif singular and not cursor.firm[0]:
+                    outcome = _NEEDS_FIRM_GUESS
+                elif resumed and not singular:
+                    # The last digit depends on the order in which forecasters joined the guess.
+                    # Solving again puts them in the columns' order.
+                    outcome = solve_simplex(gram, forecasts, weights, work, resumed)
             if outcome != SOLVED:
-                cursor[0], cursor[1], cursor[2] = s, t, decay
+                cursor.row[0] = t
+                cursor.decay[0] = decay
                 return outcome
             resumed = False
             for j in range(width):
@@ -96,51 +131,64 @@ def best_fixed_weights(errors: Floats) -> Floats:
     return weights
 
 
-@lru_cache(maxsize=64)
-def _problem(size: int, thread: int) -> tuple[Any, Any, Any, Any]:
-    """A parametrised problem. It holds state, so each thread has its own."""
-    import cvxpy as cp
-
-    factor, budget, v = cp.Parameter((size, size)), cp.Parameter(size), cp.Variable(size)
-    return cp.Problem(cp.Minimize(cp.sum_squares(factor @ v)), [v >= 0, budget @ v == 1]), factor, budget, v
-
-
-def conic_weights(gram: Floats) -> Floats:
-    """Solve one row with cvxpy and Clarabel. Every forecaster must have a positive loss."""
-    import cvxpy as cp
-
-    scale = np.diag(gram) ** -0.5
-    unit_gram = gram * np.outer(scale, scale) + RIDGE * np.eye(len(gram))
-    problem, factor, budget, v = _problem(len(gram), threading.get_ident())
-    factor.value, budget.value = np.linalg.cholesky(unit_gram).T, scale / scale.max()
-    try:
-        problem.solve(solver=cp.CLARABEL, warm_start=False)
-        status = problem.status
-    except cp.SolverError:
-        status = "solver error"
-    if status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise SolverError(f"cvxpy ended CLR with the status {status!r}. Try CLR(solver='nnls').")
-    return np.maximum(v.value, 0.0) * budget.value
-
-
 def clr(panel: Panel, discount: float, *, conic: bool) -> Fit:
     """Solve every row by non-negative least squares or, if ``conic``, with cvxpy.
 
     cvxpy is only called where the forecasters of the row before no longer give the optimum. An interior-point
     answer is only near the optimum, with no exact zeros, so it is polished on its support.
     """
-    width, next_x, plan = panel.x.shape[1], next_rows(panel.x, panel.offsets), panel.plan()
+    width = panel.x.shape[1]
+    next_x = next_rows(panel.x, panel.offsets)
+    plan = panel.plan()
     out = blank_weights(panel)
     wanted = panel.offsets[:-1].copy()
     if conic and panel.skip is not None:
-        out[0][:], wanted = np.nan, wanted + panel.skip
-    gram, work, cursor = np.empty((width, width)), workspace(width), np.array([0.0, -1.0, discount])
-    while outcome := _path(panel.x, plan, next_x, discount, gram, work, cursor, out, wanted, conic):
+        out[0][:] = np.nan
+        wanted += panel.skip
+
+    def advance(first: int, stop: int, cursor: _Cursor) -> int:
+        outcome = _path(panel.x, plan, next_x, discount, first, stop, cursor, out, wanted, conic)
         if outcome == STUCK:
             raise SolverError(_STUCK)
-        s, t = int(cursor[0]), int(cursor[1])
-        forecasts, guess = next_x[s] if t == panel.offsets[s + 1] else panel.x[t], work[1][WEIGHTS]
-        present = np.flatnonzero(forecasts == forecasts)
-        found = conic_weights(gram[np.ix_(present, present)]) if len(present) > 1 else np.ones(1)
-        guess[present] = np.where(found > 1e-6, found, 0.0)
+        return outcome
+
+    def walk(s: int) -> _Walk:
+        cursor = _new_cursor(width)
+        while (outcome := advance(s, s + 1, cursor)) != SOLVED:
+            t = cursor.row[0]
+            forecasts = next_x[s] if t == panel.offsets[s + 1] else panel.x[t]
+            present = np.flatnonzero(~np.isnan(forecasts))
+            gram = cursor.gram[np.ix_(present, present)]
+            cursor.firm[0] = True
+            if len(present) == 1:
+                guess = np.ones(1)
+            elif outcome == _NEEDS_FIRM_GUESS:
+                guess = conic_weights(gram)
+            else:
+                guess = yield gram
+                # The problems that were solved with this one may have tipped a weight that is near zero.
+                cursor.firm[0] = not ((guess > _ZERO / 100) & (guess < _ZERO * 100)).any()
+            cursor.work[1][WEIGHTS, present] = np.where(guess > _ZERO, guess, 0.0)
+
+    if conic:
+        together = min(max(_MOST_PRODUCTS // width**2, 1), _MOST_TOGETHER)
+        _walk_together(map(walk, range(panel.n_series)), together)
+    else:
+        advance(0, panel.n_series, _new_cursor(width))
     return convex_fit(panel, *out)
+
+
+def _walk_together(walks: Iterator[_Walk], most: int) -> None:
+    """Take several series forward side by side, so that one call to cvxpy serves a row of each."""
+    waiting: dict[_Walk, Floats] = {}
+    while True:
+        while len(waiting) < most and (walk := next(walks, None)) is not None:
+            with suppress(StopIteration):
+                waiting[walk] = next(walk)
+        if not waiting:
+            return
+        guesses = dict(zip(waiting, conic_weights_together(list(waiting.values())), strict=True))
+        waiting = {}
+        for walk, guess in guesses.items():
+            with suppress(StopIteration):
+                waiting[walk] = walk.send(guess)

@@ -13,7 +13,7 @@ from scipy import stats
 
 from afterstats import Combination, families
 from afterstats._cli import main
-from afterstats._kernels.constrained import conic_weights
+from afterstats._kernels.conic import conic_weights
 from afterstats.errors import EstimationWarning, InputError, SolverError
 from afterstats.families._registry import BY_NAME, resolve
 
