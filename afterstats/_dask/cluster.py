@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
-from .._messages import install_hint, progress_bar, quote
+from .._messages import install_hint, quote
 from ..errors import InputError
+from .progress import TwoStages, follow_until_first, local_callback
 
 
 def import_dask() -> Any:
@@ -34,11 +35,12 @@ def wait_for(tasks: Sequence[Any], client: Any, progress: bool | None, unit: str
     from distributed import as_completed
 
     futures = client.compute(list(tasks))
-    with progress_bar(len(tasks), unit, progress) as bar:
+    with closing(TwoStages(len(tasks), unit, progress)) as stages:
+        follow_until_first(futures, client, stages)
         for future in as_completed(futures, loop=client.loop):
             if future.status == "error":
                 future.result()
-            bar.update()
+            stages.result_done()
     return list(futures)
 
 
@@ -47,14 +49,10 @@ def gather(tasks: Sequence[Any], client: Any, threads: int, progress: bool | Non
     if client is not None:
         return list(client.gather(wait_for(tasks, client, progress, unit)))
     import dask
-    from dask.callbacks import Callback
 
-    with progress_bar(len(tasks), unit, progress) as bar:
-        keys = {task.key for task in tasks}
-        counter = Callback(posttask=lambda key, *_: bar.update(key in keys))
-        return list(
-            dask.compute(*tasks, scheduler="threads", num_workers=threads, callbacks=[counter._callback])
-        )
+    with closing(TwoStages(len(tasks), unit, progress)) as stages:
+        callbacks = [local_callback(tasks, stages)]
+        return list(dask.compute(*tasks, scheduler="threads", num_workers=threads, callbacks=callbacks))
 
 
 @contextmanager
