@@ -120,7 +120,7 @@ def _microseconds(x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Sca
 
 
 @lean_kernel
-@costs(_microseconds)
+@costs(_microseconds, patience=4.0)
 def _path(
     x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Scales, log_l: Floats, row: _Row, out: _Output
 ) -> None:

@@ -180,7 +180,7 @@ def _microseconds(x: Floats, plan: Plan, *_: object) -> float:
 
 
 @lean_kernel
-@costs(_microseconds)
+@costs(_microseconds, patience=2.0)
 def _path(
     x: Floats,
     plan: Plan,

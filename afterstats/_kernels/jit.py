@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_LOADING_SECONDS = 0.4  # about what it takes to start Numba and load kernels that were compiled before
-_COMPILING_SECONDS = 1.0  # about what it takes to compile one
+_STARTING_SECONDS = 0.5  # about what it takes to import Numba and load a first kernel from the disk
+_LOADING_SECONDS = 0.02  # and each further one
 _QUIET_SECONDS = 2.0
 _NOTICE = "afterstats is compiling its numerical code, and will keep it for later runs."
 _DIGEST = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
@@ -39,17 +39,19 @@ _lock = threading.Lock()
 
 
 class _Waits:
-    """How long this process has spent on uncompiled kernels, and on compiling."""
+    """What this process has waited for."""
 
-    uncompiled = 0.0
-    compiling = 0.0
+    started = False  # whether it has loaded or compiled any kernel
+    compiling = 0.0  # seconds
     announced = False
 
 
 def _announce() -> None:
     _Waits.announced = True
     if sys.stderr is not None:
-        print(_NOTICE, file=sys.stderr, flush=True)
+        from tqdm import tqdm
+
+        tqdm.write(_NOTICE, file=sys.stderr)  # above any progress bar
 
 
 @contextmanager
@@ -79,6 +81,7 @@ class _Kernel:
         self.function = function
         self.allocates = allocates
         self.microseconds: Callable[..., float] = getattr(function, "microseconds", _numbers_in)
+        self.patience: float = getattr(function, "patience", 1.0)
         self.spent = 0.0  # seconds, uncompiled
         self.compiled: Compiled | None = None
         self.ready = False
@@ -92,14 +95,13 @@ class _Kernel:
         started = time.thread_time()
         with np.errstate(all="ignore"):
             result = self.function(*args)
-        seconds = time.thread_time() - started
-        self.spent += seconds
-        _Waits.uncompiled += seconds
+        self.spent += time.thread_time() - started
         return result
 
     def _compile_if_worthwhile(self, args: tuple[Any, ...]) -> bool:
-        expected = np.inf if mode == "compiled" else 1e-6 * self.microseconds(*args)
-        if _Waits.uncompiled + expected < _LOADING_SECONDS:
+        """Compare the time uncompiled, this call's and the earlier ones', with that of the alternatives."""
+        seconds = np.inf if mode == "compiled" else self.spent + 1e-6 * self.microseconds(*args)
+        if seconds < (_LOADING_SECONDS if _Waits.started else _STARTING_SECONDS):
             return False
         with _lock:
             from . import compiler
@@ -108,7 +110,7 @@ class _Kernel:
                 return False
             if self.compiled is None:
                 self.compiled = compiler.Compiled(self.function, self.allocates, _DIGEST.hexdigest()[:12])
-            if not self.compiled.on_disk and self.spent + expected < _COMPILING_SECONDS:
+            if not self.compiled.on_disk and seconds < self.patience:
                 return False
             while _unregistered:
                 step, options = _unregistered.pop()
@@ -119,6 +121,7 @@ class _Kernel:
                 with _announced_if_long():
                     self.compiled.prepare(args)
             self.ready = True
+            _Waits.started = True
         return True
 
 
@@ -143,14 +146,15 @@ def lean_kernel(function: F) -> F:
     return _entry_point(function, allocates=False)
 
 
-def costs(microseconds: Callable[..., float]) -> Callable[[F], F]:
+def costs(microseconds: Callable[..., float], patience: float = 1.0) -> Callable[[F], F]:
     """Say roughly how long an entry point takes uncompiled, as a function of its arguments.
 
     It goes under `kernel` or `lean_kernel`. The default is a microsecond for each element of each array.
+    After ``patience`` seconds uncompiled it is compiled; that should be about half of what compiling takes.
     """
 
     def mark(function: F) -> F:
-        vars(function)["microseconds"] = microseconds
+        vars(function).update(microseconds=microseconds, patience=patience)
         return function
 
     return mark

@@ -16,7 +16,7 @@ from .jit import inlined, inner
 from .lanes import elementwise, least, most
 from .rows import copy, sum_of
 
-SHORT = 400  # the longest series for which sorting wins
+SHORT = 100  # the longest series for which sorting wins
 WINDOW = 32
 
 

@@ -138,8 +138,8 @@ def test_imports_are_lazy(tmp_path):
         "from afterstats import *; Combination.from_formula('y ~ .', datasets.load_macro()).fit().summary()"
     )
     loaded = imported("-c", script, cwd=tmp_path)
-    assert "numba" in loaded
-    assert not loaded & {"cvxpy", "matplotlib", "arch", "nbclient", "dask"}
+    assert "pandas" in loaded
+    assert not loaded & {"numba", "cvxpy", "matplotlib", "arch", "nbclient", "dask"}
 
 
 def test_a_year_and_a_quarter_order_the_rows(run, macro):

@@ -75,16 +75,6 @@ def run(script, **variables):
     return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True, check=True)
 
 
-def test_a_first_script_does_not_even_import_numba():
-    script = """
-import sys
-from afterstats import Combination, datasets
-Combination.from_formula("y ~ .", datasets.load_macro().head(20), "auto").fit().summary()
-print("numba" in sys.modules)
-"""
-    assert run(script).stdout == "False\n"
-
-
 def test_a_debugger_can_step_into_the_kernels_with_numba_off():
     script = """
 import sys, threading
@@ -114,7 +104,7 @@ def slow_to_compile(monkeypatch):
     monkeypatch.setattr(compiler, "Compiled", Compiled)
     monkeypatch.setattr(jit, "mode", "as needed")
     monkeypatch.setattr(jit, "_QUIET_SECONDS", 0.05)
-    for name, value in [("uncompiled", 0.0), ("compiling", 0.0), ("announced", False)]:
+    for name, value in [("started", False), ("compiling", 0.0), ("announced", False)]:
         monkeypatch.setattr(jit._Waits, name, value)
     return lambda seconds: jit._Kernel(jit.costs(lambda: 1e6 * seconds)(lambda: "uncompiled"), False)
 
