@@ -54,7 +54,7 @@ def _new_cursor(width: int) -> _Cursor:
 
 
 @lean_kernel
-@costs(lambda x, plan, *_: workload(plan) * (30 + x.shape[1] ** 2))
+@costs(lambda x, plan, *_: workload(plan) * (30 + x.shape[1] ** 2), patience=1.5)
 def _path(
     x: Floats,
     plan: Plan,

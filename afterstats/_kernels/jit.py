@@ -27,6 +27,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _STARTING_SECONDS = 0.5  # about what it takes to import Numba and load a first kernel from the disk
 _LOADING_SECONDS = 0.02  # and each further one
+_PATIENCE_SECONDS = 0.5  # how long a kernel that was never compiled may run uncompiled, unless it says
 _QUIET_SECONDS = 2.0
 _NOTICE = "afterstats is compiling its numerical code, and will keep it for later runs."
 _DIGEST = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
@@ -81,7 +82,7 @@ class _Kernel:
         self.function = function
         self.allocates = allocates
         self.microseconds: Callable[..., float] = getattr(function, "microseconds", _numbers_in)
-        self.patience: float = getattr(function, "patience", 1.0)
+        self.patience: float = getattr(function, "patience", _PATIENCE_SECONDS)
         self.spent = 0.0  # seconds, uncompiled
         self.compiled: Compiled | None = None
         self.ready = False
@@ -146,7 +147,7 @@ def lean_kernel(function: F) -> F:
     return _entry_point(function, allocates=False)
 
 
-def costs(microseconds: Callable[..., float], patience: float = 1.0) -> Callable[[F], F]:
+def costs(microseconds: Callable[..., float], patience: float = _PATIENCE_SECONDS) -> Callable[[F], F]:
     """Say roughly how long an entry point takes uncompiled, as a function of its arguments.
 
     It goes under `kernel` or `lean_kernel`. The default is a microsecond for each element of each array.

@@ -71,7 +71,7 @@ def _select(
 
 
 @lean_kernel
-@costs(lambda x, plan, *_: workload(plan) * (200 + 20 * x.shape[1] ** 2))
+@costs(lambda x, plan, *_: workload(plan) * (200 + 20 * x.shape[1] ** 2), patience=1.5)
 def _path(
     x: Floats,
     plan: Plan,

@@ -86,7 +86,8 @@ def _find_slot(patterns: Floats, used: int, forecasts: Floats) -> int:
 
 @kernel
 @costs(
-    lambda x, plan, next_x, slots, out: workload(plan) * (20 + x.shape[1] ** 2) * (2 if slots == 1 else 10)
+    lambda x, plan, next_x, slots, out: workload(plan) * (20 + x.shape[1] ** 2) * (2 if slots == 1 else 10),
+    patience=1.5,
 )
 def _path(
     x: Floats,

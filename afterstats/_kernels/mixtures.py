@@ -167,7 +167,7 @@ def _lower_quantile(pairs: _Pairs, side: float, tail: float) -> float:
 
 
 @lean_kernel
-@costs(lambda arrays, tails, sides, *_: 50 * arrays[2].size * sides.shape[1])
+@costs(lambda arrays, tails, sides, *_: 50 * arrays[2].size * sides.shape[1], patience=1.0)
 def _quantiles(arrays: Arrays, tails: Floats, sides: Floats, pairs: _Pairs, out: Floats) -> None:
     for row in range(len(tails)):
         tail = tails[row]

@@ -106,7 +106,9 @@ def slow_to_compile(monkeypatch):
     monkeypatch.setattr(jit, "_QUIET_SECONDS", 0.05)
     for name, value in [("started", False), ("compiling", 0.0), ("announced", False)]:
         monkeypatch.setattr(jit._Waits, name, value)
-    return lambda seconds: jit._Kernel(jit.costs(lambda: 1e6 * seconds)(lambda: "uncompiled"), False)
+    return lambda seconds: jit._Kernel(
+        jit.costs(lambda: 1e6 * seconds, patience=1.0)(lambda: "uncompiled"), False
+    )
 
 
 def test_only_long_work_is_compiled_and_that_is_said_once(slow_to_compile, capsys):
