@@ -21,7 +21,7 @@ from .parser import build_parser, fill_point_defaults
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 2 for bad input, and 1 for any other failure."""
     args = build_parser().parse_args(argv)
-    from . import commands, distributions
+    from . import commands, distributions, saved
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -39,7 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", AfterstatsWarning)
             warnings.showwarning = show_once
-            if distributions.are_given(args):
+            if saved.are_given(args):
+                getattr(saved, args.command)(args)
+            elif distributions.are_given(args):
                 getattr(distributions, args.command)(args)
             else:
                 fill_point_defaults(args)

@@ -40,7 +40,7 @@ def actuals_columns(args: Namespace) -> dict[str, Any] | None:
     return {role: columns[0] if len(columns) == 1 else columns for role, columns in found.items()} or None
 
 
-def _actuals_options(args: Namespace) -> ReadOptions:
+def _actuals_options(args: Namespace, text: tuple[str, ...]) -> ReadOptions:
     given = {name: getattr(args, f"actuals_{name}") for name in (*_SHARED, *_OWN)}
     for name in _SHARED:
         if given[name] is None:
@@ -55,15 +55,15 @@ def _actuals_options(args: Namespace) -> ReadOptions:
         elif role in ("groups", *main.labels):
             labels += columns
     options = read_options(**given)
-    return replace(options, labels=tuple(labels), dates=tuple(dates), text_if_present=main.text)
+    return replace(options, labels=tuple(labels), dates=tuple(dates), text_if_present=(*main.text, *text))
 
 
 def _naming_twins(message: object) -> str:
     return _FLAG.sub("--actuals-", str(message))
 
 
-def read_outcomes(args: Namespace) -> pd.DataFrame | None:
-    """Read --actuals, if it is given. Messages about it name its own flags."""
+def read_outcomes(args: Namespace, text: tuple[str, ...] = ()) -> pd.DataFrame | None:
+    """Read --actuals, if it is given. Messages about it name its own flags. Any ``text`` columns stay so."""
     if args.actuals is None:
         for name in ("column", *_SHARED, *_OWN):
             if getattr(args, f"actuals_{name}") is not None:
@@ -71,7 +71,7 @@ def read_outcomes(args: Namespace) -> pd.DataFrame | None:
         return None
     try:
         with collected_warnings() as held:
-            frame = read_file(args.actuals, _actuals_options(args))
+            frame = read_file(args.actuals, _actuals_options(args, text))
     except InputError as error:
         raise type(error)(_naming_twins(error)) from None
     frame.attrs[NOTICES] = tuple(map(_naming_twins, held))

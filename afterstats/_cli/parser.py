@@ -36,6 +36,11 @@ class _Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Sequence[str] | None = None, namespace: Any = None) -> Any:  # type: ignore[override]
         parsed, rest = super().parse_known_args(args, namespace)
+        if not hasattr(parsed, "flags"):  # those that were typed, whether or not with their defaults
+            words = [word.partition("=")[0] for word in args or ()]
+            parsed.flags = [word for word in words if word in self._option_string_actions]
+        if rest and not rest[0].startswith("-") and getattr(parsed, "file", "") is None:
+            parsed.file = rest.pop(0)
         if rest and not rest[0].startswith("-") and getattr(parsed, "formula", "") is None:
             parsed.formula = rest.pop(0)  # argparse drops an optional positional that follows a flag
         if rest:
@@ -78,19 +83,20 @@ def _reading_flags(group: Any, prefix: str = "") -> None:
     switch("monthfirst", "03/04/2020 is in March", "dayfirst", False)
 
 
-def _actuals_flags(parser: argparse.ArgumentParser) -> None:
+def _actuals_flags(parser: argparse.ArgumentParser, *, columns: bool = True) -> None:
     group = parser.add_argument_group(
         "a second file, of outcomes",
         "--na, --encoding, --timezone, --text, --sep, --decimal and the order of day and month hold for it "
         "too, unless their twins below are given.",
     )
     group.add_argument("--actuals", metavar="FILE", help="the outcomes, as their publisher saves them")
-    group.add_argument(
-        "--actuals-column",
-        action="append",
-        metavar="ROLE=COL",
-        help="its own name for time, actual, vintage or a column of --groups, such as time=DATE",
-    )
+    if columns:
+        group.add_argument(
+            "--actuals-column",
+            action="append",
+            metavar="ROLE=COL",
+            help="its own name for time, actual, vintage or a column of --groups, such as time=DATE",
+        )
     _reading_flags(group, "actuals-")
 
 
@@ -98,7 +104,8 @@ def _file_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, Excel, Parquet, Feather, JSON, Stata, R or MATLAB data; or a folder of Parquet files",
+        help="CSV, Excel, Parquet, Feather, JSON, Stata, R or MATLAB data; or a folder of Parquet files. "
+        "compare and report also take results from --save",
     )
     _reading_flags(parser.add_argument_group("reading the file"))
     parser.add_argument(
@@ -294,6 +301,35 @@ def fill_point_defaults(args: argparse.Namespace) -> None:
             setattr(args, name, default)
 
 
+def fitting_flags() -> set[str]:
+    """The flags that read the data and make the model, which saved results have settled."""
+    parser = argparse.ArgumentParser()
+    _model_flags(parser)
+    _family_flags(parser)
+    _distribution_flags(parser, writes=False)
+    return set(parser._option_string_actions) - {"--n-jobs"}
+
+
+def _level_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--level",
+        type=float,
+        metavar="PERCENT",
+        help="of the intervals that are printed and written (default: 95)",
+    )
+
+
+def _update_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("saved", metavar="SAVED", help="results from --save")
+    add("file", nargs="?", metavar="NEW", help="the new forecasts, in the form of the fitted data")
+    add("--save", required=True, metavar="OUT", help="where to save the updated results; it may be SAVED")
+    add("--revise", action="store_true", help="accept changes to fitted values; a blank withdraws a forecast")
+    _level_flag(parser)
+    _reading_flags(parser.add_argument_group("reading the file"))
+    _actuals_flags(parser, columns=False)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """Make the parser. Each command has a function of its name in ``commands``."""
     parser = _Parser(prog="afterstats", description="Combine several forecasts of a series into one.")
@@ -317,15 +353,13 @@ def build_parser() -> argparse.ArgumentParser:
     fit = command("fit", "combine the forecasts and print a summary", "the combined forecasts and weights")
     _model_flags(fit)
     _family_flags(fit)
-    fit.add_argument(
-        "--level",
-        type=float,
-        metavar="PERCENT",
-        help="of the intervals that are printed and written (default: 95)",
-    )
-    fit.add_argument("--save", metavar="OUT", help="save the results, for afterstats.load")
+    _level_flag(fit)
+    fit.add_argument("--save", metavar="OUT", help="save the results, for update, compare, report and load")
 
-    compare = command("compare", "compare families with the simple average", "the table")
+    update = command("update", "add a round to saved results", "the combined forecasts and weights")
+    _update_flags(update)
+
+    compare = command("compare", "compare families, on data or on saved results", "the table")
     _model_flags(compare)
     compare.add_argument(
         "--families", metavar="A,B", help=f"all, or some of: {_FAMILIES} (default: those up to adaptive)"
@@ -359,7 +393,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="excess kurtosis that counts as heavy (default: 3)",
     )
 
-    report = command("report", "combine the forecasts and write a report")
+    report = command("report", "write a report of saved results, or combine the forecasts first")
     _model_flags(report)
     _family_flags(report)
     _judging_flags(report)

@@ -128,7 +128,7 @@ def _slip_warning(found: Finding) -> str:
         more = f" The round has {count(found.number - 1, 'more such forecast')}."
     return (
         f"A forecast may be a slip: {found.example}{more} Check its unit and its decimal point. To correct "
-        "or withdraw it, append the right value or a blank with revise=True."
+        "or withdraw it, append the right value or a blank with revise=True (--revise)."
     )
 
 
