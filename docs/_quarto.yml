@@ -22,6 +22,7 @@ website:
         contents:
           - real-time.md
           - calendar.md
+          - rounds.md
           - data.md
           - pooling.md
           - intervals.md
