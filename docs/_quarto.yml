@@ -25,6 +25,7 @@ website:
           - rounds.md
           - data.md
           - pooling.md
+          - outcomes.md
           - intervals.md
           - distributions.md
           - tests.md
