@@ -161,7 +161,7 @@ class _Column:
         if len(read) == len(self.native):
             return read
         values = self.native.to_numpy(copy=True)
-        values[self.native.index.searchsorted(read.index)] = read.to_numpy()
+        values[np.isin(self.native.index, read.index, kind="table")] = read.to_numpy()
         return pd.Series(values, self.native.index, copy=False)
 
 

@@ -27,13 +27,24 @@ def as_arrow(text: pd.Series) -> pa.ChunkedArray:
     return text.array.__arrow_array__()
 
 
+def _bytes_of(chunk: pa.Array) -> bytes:
+    _, offsets, data = chunk.buffers()
+    if not len(chunk) or data is None:
+        return b""
+    ends = np.frombuffer(offsets, np.int64 if pa.types.is_large_string(chunk.type) else np.int32)
+    return data[ends[chunk.offset] : ends[chunk.offset + len(chunk)]].to_pybytes()
+
+
 def raw_bytes(cells: pa.ChunkedArray) -> Iterator[bytes]:
     """Yield the cells' bytes with nothing between them, a piece at a time."""
-    for chunk in cells.chunks:
-        _, offsets, data = chunk.buffers()
-        if len(chunk) and data is not None:
-            ends = np.frombuffer(offsets, np.int64 if pa.types.is_large_string(chunk.type) else np.int32)
-            yield data[ends[chunk.offset] : ends[chunk.offset + len(chunk)]].to_pybytes()
+    return map(_bytes_of, cells.chunks)
+
+
+def _with_points(chunk: pa.Array) -> pa.Array:
+    """Replace the commas in all the cells' bytes at once."""
+    valid, offsets, data = chunk.buffers()
+    points = pa.py_buffer(data.to_pybytes().translate(bytes.maketrans(b",", b".")))
+    return pa.Array.from_buffers(chunk.type, len(chunk), [valid, offsets, points], offset=chunk.offset)
 
 
 def distinct(text: pd.Series) -> pd.Series:
@@ -70,16 +81,18 @@ class PlainNumbers:
 
 def plain_numbers(text: pd.Series) -> PlainNumbers | None:
     """Read a column at once, if every cell is a plain number."""
-    cells = as_arrow(text)
-    used = {mark for piece in raw_bytes(cells) for mark in ".," if mark.encode() in piece}
-    if len(used) == 2 or not len(text):
+    values = np.empty(len(text))
+    used: set[str] = set()
+    start = 0
+    for chunk in as_arrow(text).chunks:
+        piece = _bytes_of(chunk)
+        used |= {mark for mark in ".," if mark.encode() in piece}
+        try:
+            numbers = pc.cast(_with_points(chunk) if "," in used else chunk, pa.float64())
+        except pa.ArrowInvalid:
+            return None
+        values[start : start + len(chunk)] = numbers.to_numpy()
+        start += len(chunk)
+    if len(used) == 2 or not len(values) or not np.isfinite(values).all():  # Arrow also reads "nan" and "inf"
         return None
-    try:
-        chunks = [
-            pc.cast(pc.replace_substring(chunk, ",", ".") if "," in used else chunk, pa.float64())
-            for chunk in cells.chunks
-        ]
-    except pa.ArrowInvalid:
-        return None
-    values = np.concatenate([chunk.to_numpy() for chunk in chunks])
-    return PlainNumbers(values, "".join(used) or ".,") if np.isfinite(values).all() else None
+    return PlainNumbers(values, "".join(used) or ".,")
