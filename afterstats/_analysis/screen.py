@@ -20,6 +20,7 @@ from .._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers
 from .._messages import listing, progress_bar, quote, warn
 from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
+from .._sample.checks.labels import warn_of_series_names
 from .._sample.checks.row_order import read_dates, warn_of_order
 from .._sample.inputs.endog_exog import as_table
 from .._sample.options import Options, checked_options
@@ -275,6 +276,7 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
         None if plan.season is None else _seasons(lookup(frame, plan.season), plan.options.period or 1)[order]
     )
     if keys:
+        warn_of_series_names(sample.members[1])
         return screen_sample(sample, seasons, plan.options, progress)
     reasons = [own[0].describe(own[0].rows[0]) if own else "" for own in faults]
     labels, ordered = pd.Index(plan.values, tupleize_cols=False), [y[order] for y in columns]

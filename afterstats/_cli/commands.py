@@ -17,6 +17,7 @@ from .._analysis.screen import screen as run
 from .._dask import cluster
 from .._dask.results import DaskPanelResults
 from .._files import atomic, bundled, writable
+from .._kernels.threads import thread_count
 from .._messages import quote
 from .._models.panel import PanelCombination
 from .._options import number
@@ -155,7 +156,8 @@ def _write_table(args: Namespace, table: Callable[[], pd.DataFrame], printed: An
     if paper.is_wanted(args):
         _write(args.output, lambda path: paper.write(printed, args, path))
     else:
-        _write(args.output, lambda path: write_table(table(), path, _output_encoding(args)))
+        threads = thread_count(getattr(args, "n_jobs", -1))
+        _write(args.output, lambda path: write_table(table(), path, _output_encoding(args), threads))
 
 
 def _output_encoding(args: Namespace) -> str:

@@ -18,6 +18,7 @@ from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._models.panel import PanelCombination
 from .._sample import building
 from .._sample.arranging import finest_calendars
+from .._sample.checks.labels import warn_of_names
 from .._sample.checks.row_order import possible_labels, warn_of_order
 from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
 from .._sample.options import Options
@@ -163,6 +164,8 @@ class DaskPanel:
         found = [(part, digest) for part, digest in zip(parts, digests, strict=True) if digest is not None]
         with recorded_warnings() as notices:
             relay_warnings(text for _, digest in found for text in digest.warnings)
+            if series := [digest.params.index for _, digest in found]:
+                warn_of_names(reader.names, series[0].append(series[1:]).sort_values())
         said = tuple(dict.fromkeys((*self.notices, *notices)))
         results = DaskPanelResults(
             reader.recipe, self.family, (self.data, whole.columns), found, said, client, threads

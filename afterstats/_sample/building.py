@@ -19,9 +19,11 @@ from .._frames import NOTICES, adopt_case, has, lookup, row_name, to_pandas
 from .._messages import listing, quote, recorded_warnings, suggest, warn
 from ..errors import InputError
 from .checks.columns import warn_of_suspects, warn_of_text
+from .checks.labels import warn_of_names
 from .checks.look_ahead import look_ahead, warn_of_unused_vintages
 from .checks.row_order import warn_of_order
-from .inputs.actuals import read_actuals
+from .inputs.actuals import in_years, read_actuals
+from .inputs.actuals_columns import with_own_name
 from .inputs.long_form import read_long
 from .options import Options
 from .outcomes import OutcomeTable
@@ -67,9 +69,14 @@ def with_actuals(
                 f"{option}={quote(name)} is neither a column nor a pandas alias, such as 'M', 'Q-FEB' or "
                 f"'W-SAT'. {suggest(name, frame.columns)}"
             )
+    recipe = with_own_name(recipe, frame, apart=actuals is not None)
     if actuals is not None:
-        recipe, table = read_actuals(recipe, actuals)
-        frame, tables = without_actuals(recipe, frame), [table]
+        recipe, table = read_actuals(recipe, actuals, frame)
+        names = [*time_columns(recipe.time), *time_columns(recipe.origin)]
+        tables = [in_years(table, recipe, [lookup(frame, name) for name in names if has(frame, name)])]
+        frame = without_actuals(recipe, frame)
+    elif recipe.actuals_columns:
+        raise InputError("actuals_columns is for a table of outcomes. Give that as actuals= (--actuals).")
     elif recipe.vintage is not None:
         lookup(frame, recipe.vintage, "vintage")
     warn_of_unused_vintages(recipe, frame if actuals is None else to_pandas(actuals))
@@ -159,6 +166,12 @@ def check_options(recipe: Recipe, sample: Sample) -> None:
         )
 
 
+def check_sample(recipe: Recipe, sample: Sample) -> None:
+    """Give the warnings that every new sample may need."""
+    warn_of_names(sample.names, sample.members[1])
+    check_options(recipe, sample)
+
+
 def from_formula(
     text: Any, frame: pd.DataFrame, options: Options, actuals: Any = None
 ) -> tuple[Recipe, Sample]:
@@ -172,7 +185,7 @@ def from_formula(
         rows, sample = read_wide(recipe, frame, tables)
         sample = with_pools(recipe, sample, frame)
         warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)
-        check_options(recipe, sample)
+        check_sample(recipe, sample)
     return recipe, with_notices(sample, *earlier, *notices)
 
 
@@ -180,7 +193,7 @@ def from_columns(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, Sample]:
     """Read a frame whose columns the recipe lists."""
     with recorded_warnings() as notices:
         sample = read_wide(recipe, frame, [])[1]
-        check_options(recipe, sample)
+        check_sample(recipe, sample)
     return recipe, with_notices(sample, *notices)
 
 
@@ -194,5 +207,5 @@ def from_long(recipe: Recipe, frame: pd.DataFrame, actuals: Any = None) -> tuple
         sample = with_pools(recipe, sample, frame)
         if recipe.origin is None and (text := look_ahead(recipe, frame, find_times(frame, recipe.time))):
             warn(text)
-        check_options(recipe, sample)
+        check_sample(recipe, sample)
     return recipe, with_notices(sample, *earlier, *notices)

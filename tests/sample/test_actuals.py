@@ -102,6 +102,55 @@ def test_wrong_names_are_refused(names, message):
         fit(PLAIN, actuals_columns=names)
 
 
+def test_names_need_a_table():
+    with pytest.raises(InputError, match="Give that as actuals="):
+        fit(None, TABLE, actuals_columns={"time": "DATE"})
+
+
+def test_annual_dates_beside_whole_years():
+    years = FORECASTS.assign(time=range(2000, 2024), origin=range(1999, 2023))
+    fred = pd.DataFrame({"DATE": pd.date_range("2000", periods=24, freq="YS"), "GDPCA": Y})
+    assert_alike(fit(fred[:23], years).append(actuals=fred[23:]), fit(PLAIN))
+    with pytest.raises(InputError, match="both as dates"):
+        fit(fred.assign(DATE=pd.date_range("2000", periods=24, freq="YS-APR")), years)
+
+
+def test_forecasts_and_outcomes_that_are_both_called_value(tmp_path):
+    long = FORECASTS.melt(["origin", "time"], var_name="model")
+    roles = {"forecaster": "model", "forecast": "value", "actual": "value", **DATED}
+    outcomes = PLAIN.rename(columns={"y": "value"})
+    last = long["time"] == QUARTERS[-1]
+    Combination.from_long(long[~last], "bg", actuals=outcomes[:23], **roles).fit().save(tmp_path / "fit")
+    assert_alike(load(tmp_path / "fit").append(long[last], actuals=outcomes[23:]), fit(PLAIN))
+    with pytest.raises(InputError, match="both name the column 'value'.*actuals="):
+        Combination.from_long(long, **roles)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "shown"),
+    [
+        ("inflation", "unemployment", "'inflation' for the forecasts and 'unemployment'"),
+        (2015, 2010, "2015 for the forecasts and 2010"),
+        (["old"] * 12 + ["new"] * 12, ["old"] * 14 + ["new"] * 10, "'new' for the forecasts and 'old'"),
+        (Y, Y + (np.arange(24) == 7), "for the forecasts and"),
+    ],
+)
+def test_a_shared_column_that_disagrees_is_named(ours, theirs, shown):
+    forecasts = FORECASTS.assign(basis=ours)
+    with pytest.warns(DataWarning, match=f"disagree in 'basis'.*{shown}"):
+        assert "basis" in fit(PLAIN.assign(Basis=theirs), forecasts).data_warnings[0]
+    assert_alike(fit(PLAIN.assign(basis=ours), forecasts), fit(PLAIN))
+
+
+def test_shared_columns_are_compared_series_by_series():
+    forecasts = PANEL.assign(unit=PANEL["area"].map({"DE": "EUR", "FR": "FRF"}), index=range(48))
+    outcomes = PANEL_PLAIN.assign(unit=forecasts["unit"].str.lower(), index=range(1, 49))
+    fit(outcomes, forecasts, groups="area")
+    with pytest.warns(DataWarning, match="disagree in 'unit'"):
+        fit(outcomes.assign(unit=outcomes["unit"].to_numpy()[::-1]), forecasts, groups="area")
+    assert_alike(fit(TABLE), fit(PLAIN))
+
+
 def test_a_forecaster_is_not_taken_for_the_outcome():
     with pytest.raises(InputError, match="no column 'y'"):
         fit(TABLE[["time", "f1"]])
@@ -111,7 +160,7 @@ def test_the_names_serve_append_compare_and_saved_results(tmp_path):
     table = pd.DataFrame({"DATE": DAYS, "other": -Y, "value": Y})
     names = {"time": "DATE", "actual": "value"}
     fit(table[:23], actuals_columns=names).save(tmp_path / "fit")
-    for late in (table[23:], table[23:].set_index("DATE")["value"]):
+    for late in (table[23:], PLAIN[23:], table[23:].set_index("DATE")["value"]):
         assert_alike(load(tmp_path / "fit").append(actuals=late), fit(PLAIN))
     with pytest.raises(InputError, match="no column 'value'"):
         load(tmp_path / "fit").append(actuals=table[23:].drop(columns="value"))

@@ -140,7 +140,7 @@ def from_formula(
         rows, sample = building.read_wide(recipe, numbered, tables)
         if doubt := look_ahead(recipe, numbered, rows.times):
             warn(doubt)
-        building.check_options(recipe, sample)
+        building.check_sample(recipe, sample)
     return DensityData.hung(recipe, Roles(), building.with_notices(sample, *earlier, *notices), shape, levels)
 
 

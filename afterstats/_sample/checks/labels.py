@@ -40,11 +40,14 @@ def warn_of_lookalikes(names: Iterable[Hashable], noun: str, known: Iterable[Has
     )
 
 
-def warn_of_names(forecasters: pd.Index, series: pd.Index | None) -> None:
-    """Check a fit's forecasters, and each of the columns that label its series."""
-    warn_of_lookalikes(forecasters.tolist(), "forecasters")
-    for level in range(0 if series is None else series.nlevels):
-        assert series is not None
+def warn_of_series_names(series: pd.Index) -> None:
+    """Check each of the columns that label the series."""
+    for level in range(series.nlevels):
         labels = series.get_level_values(level)
         if labels.dtype.kind in "OU":
             warn_of_lookalikes(labels.unique().tolist(), "series")
+
+
+def warn_of_names(forecasters: pd.Index, series: pd.Index) -> None:
+    warn_of_lookalikes(forecasters.tolist(), "forecasters")
+    warn_of_series_names(series)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -190,21 +190,24 @@ def _check_against(
     warn_of_disagreement([(forecasts[ours], frame[theirs]) for ours, theirs in shared.items()], keys)
 
 
-def _as_years(times: pd.Index, forecasts: pd.DataFrame, recipe: Recipe) -> pd.Index:
-    """Beside forecasts of 2020 and 2021, FRED's 2020-01-01 and 2021-01-01 are those years."""
-    if recipe.freq is not None or not has(forecasts, recipe.time) or not is_dated(times) or times.hasnans:
-        return times
-    dated = [name for name in time_columns(recipe.origin) if has(forecasts, name)]
-    columns = [lookup(forecasts, name) for name in (recipe.time, *dated)]
-    if not all(
-        one.dtype.kind in "iuf" and one.between(1000, 9999).all() and (one % 1 == 0).all() for one in columns
-    ):
-        return times
+def _are_years(values: pd.Index | pd.Series) -> bool:
+    return values.dtype.kind in "iuf" and bool(
+        ((values >= 1000) & (values <= 9999) & (values % 1 == 0)).all()
+    )
+
+
+def in_years(table: OutcomeTable, recipe: Recipe, dates: Sequence[pd.Index | pd.Series]) -> OutcomeTable:
+    """Where the forecasts' ``dates`` are all whole years, FRED's 2020-01-01 and 2021-01-01 are years too."""
+    times = table.times
+    if recipe.freq is not None or table.vintages is not None or not is_dated(times) or times.hasnans:
+        return table
+    if not dates or not all(map(_are_years, dates)):
+        return table
     if isinstance(times, pd.PeriodIndex):
         yearly = times.freqstr == "Y-DEC"
     else:
-        yearly = times.nunique() > 1 and (times.is_year_start.all() or times.is_year_end.all())
-    return pd.Index(times.year, "int64", name=times.name) if yearly else times
+        yearly = times.is_year_start.all() or times.is_year_end.all()
+    return replace(table, times=pd.Index(times.year, "int64", name=times.name)) if yearly else table
 
 
 def read_actuals(
@@ -240,8 +243,6 @@ def read_actuals(
         recipe = replace(recipe, vintage=recipe.vintage or "vintage")
     if forecasts is not None:
         _check_against(forecasts, recipe, frame, names, times, [*names.columns, *outcomes.columns])
-        if outcomes.vintages is None:
-            times = _as_years(times, forecasts, recipe)
     rows = outcomes.rows
     groups = [one.take(rows) for one in groups]
     table = outcome_table(

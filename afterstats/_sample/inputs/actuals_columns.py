@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from ..._calendar.dates import date_kind
 from ..._calendar.timeline import is_dated, is_fiscal, numbers_time, time_columns
 from ..._formula.conventions import no_forecasts
+from ..._formula.terms import Term
 from ..._frames import has, holds_numbers
 from ..._messages import listing, quote, suggest
 from ..._names import VINTAGE_NAME
@@ -101,6 +102,24 @@ def expected_names(recipe: Recipe, later: pd.DataFrame | None = None) -> Names:
     names = own | stated
     groups = {name: names[name] for name in _groups(recipe)}
     return Names(names["time"], names["actual"], names["vintage"], groups, frozenset(stated))
+
+
+def with_own_name(recipe: Recipe, frame: pd.DataFrame, *, apart: bool) -> Recipe:
+    """Where long forecasts and outcomes that come ``apart`` are both called "value", rename the actual."""
+    if recipe.long is None or recipe.response.label != recipe.long[1]:
+        return recipe
+    shared = recipe.long[1]
+    if not apart:
+        raise InputError(
+            f"forecast and actual both name the column {quote(shared)}. Name different columns or, if the "
+            "outcomes are in another table, give it as actuals= (--actuals)."
+        )
+    name = "actual"
+    while has(frame, name):
+        name += "_"
+    stated = {"actual": shared} | _stated(recipe)
+    columns = {role: tuple(own) if isinstance(own, list) else own for role, own in stated.items()}
+    return replace(recipe, response=Term.plain(name), actuals_columns=columns)
 
 
 def require(frame: pd.DataFrame, name: Hashable, purpose: str, role: Hashable) -> None:

@@ -56,7 +56,9 @@ def long_recipe(
                 f"{role} must be the name of a column."
                 + f" {across}" * (role == "time" and options.origin is not None)
             )
-    if len({*roles.values(), *options.groups}) < 4 + len(options.groups):
+    if actual == forecast:  # a table of outcomes may use the same name
+        del roles["actual"]
+    if len({*roles.values(), *options.groups}) < len(roles) + len(options.groups):
         raise InputError("time, forecaster, forecast, actual and groups must name different columns.")
     return Recipe.of(options, Term.plain(actual), long=(forecaster, forecast), steps=steps)
 

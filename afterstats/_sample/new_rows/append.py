@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._messages import recorded_warnings
 from ..._types import Ints
 from ...errors import InputError
 from ..building import file_notices, with_notices, without_actuals
-from ..inputs.actuals import read_actuals
+from ..inputs.actuals import in_years, read_actuals
 from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
@@ -64,12 +65,13 @@ def appended(
             newdata = None
         tables = []
         if actuals is not None:
-            reading, table = read_actuals(recipe, actuals)
+            forecasts = newdata if isinstance(newdata, pd.DataFrame) else None
+            reading, table = read_actuals(recipe, actuals, forecasts, later=True)
             if reading.vintage != recipe.vintage:
                 raise InputError(
                     "The new actuals have vintages, and the fitted ones have none. Fit again on both."
                 )
-            tables = [table]
+            tables = [in_years(table, recipe, [one for one in (rows.times, rows.origins) if one is not None])]
         if newdata is None:
             rows = replace(rows, tables=tables)
         else:
