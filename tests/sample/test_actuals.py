@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from helpers import make
 
-from afterstats import Combination, PanelCombination, compare, load
+from afterstats import Combination, DensityCombination, PanelCombination, compare, load
 from afterstats._cli import main
 from afterstats.errors import DataWarning, InputError
 
@@ -124,6 +124,19 @@ def test_forecasts_and_outcomes_that_are_both_called_value(tmp_path):
     assert_alike(load(tmp_path / "fit").append(long[last], actuals=outcomes[23:]), fit(PLAIN))
     with pytest.raises(InputError, match="both name the column 'value'.*actuals="):
         Combination.from_long(long, **roles)
+
+
+def test_quantiles_and_outcomes_that_are_both_called_value():
+    long = FORECASTS.melt(["origin", "time"], var_name="model")
+    long = pd.concat([long.assign(level=p, value=long["value"] + 4 * (p - 0.5)) for p in (0.1, 0.5, 0.9)])
+    roles = {"forecaster": "model", "forecast": "value", "level": "level", **DATED}
+    found, expected = (
+        DensityCombination.from_long(
+            long, actual=name, actuals=PLAIN.rename(columns={"y": name}), **roles
+        ).fit()
+        for name in ("value", "y")
+    )
+    assert_alike(found, expected)
 
 
 @pytest.mark.parametrize(

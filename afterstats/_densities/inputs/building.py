@@ -18,6 +18,7 @@ from ..._options import F
 from ..._sample import building
 from ..._sample.checks.look_ahead import look_ahead
 from ..._sample.faults import SKIP_HINT
+from ..._sample.inputs.actuals_columns import with_own_name
 from ..._sample.inputs.long_form import long_recipe
 from ..._sample.options import Options
 from ..._sample.recipe import Recipe
@@ -73,6 +74,7 @@ def long_form_recipe(
 @no_skipping
 def from_long(recipe: Recipe, roles: Roles, frame: pd.DataFrame, actuals: Any, levels: Levels) -> DensityData:
     """Read a table with a row for each quantile, bin or mean."""
+    recipe = with_own_name(recipe, frame, apart=actuals is not None)
     with recorded_warnings() as notices:
         reduced, shape = reduce_long(recipe, roles, adopt_case(frame, [*recipe.columns, *roles.columns]))
     refuse_empty(shape)

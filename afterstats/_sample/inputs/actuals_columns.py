@@ -118,7 +118,7 @@ def with_own_name(recipe: Recipe, frame: pd.DataFrame, *, apart: bool) -> Recipe
     while has(frame, name):
         name += "_"
     stated = {"actual": shared} | _stated(recipe)
-    columns = {role: tuple(own) if isinstance(own, list) else own for role, own in stated.items()}
+    columns: Any = {role: tuple(own) if isinstance(own, list) else own for role, own in stated.items()}
     return replace(recipe, response=Term.plain(name), actuals_columns=columns)
 
 
