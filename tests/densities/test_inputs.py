@@ -195,3 +195,10 @@ def test_the_point_models_point_here():
     table = wide(STATSFORECAST).query("series == 'a'").drop(columns="series")
     with pytest.warns(DataWarning, match="DensityCombination"):
         Combination.from_formula("y ~ .", table, origin="origin", time="time")
+
+
+def test_a_forecaster_whose_name_ends_in_a_fraction_is_no_quantile():
+    table = wide(STATSFORECAST).rename(columns=lambda name: name.replace("f", "ses_0.", 1))
+    res = DensityCombination.from_formula("y ~ .", table, **PLACE).fit()
+    assert list(res.weights) == ["ses_0.0", "ses_0.1", "ses_0.2"]
+    assert_allclose(res.quantiles, fit(QUANTILES).quantiles)

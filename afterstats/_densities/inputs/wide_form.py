@@ -42,8 +42,10 @@ def _read_name(name: Hashable) -> tuple[str, float] | None:
 def quantile_columns(names: Sequence[Hashable]) -> dict[str, Columns]:
     """Find the forecasters that have columns for at least two levels."""
     found: dict[str, Columns] = {}
-    for name in names:
-        if (read := _read_name(name)) is not None:
+    readings = {name: read for name in names if (read := _read_name(name)) is not None}
+    stems = {forecaster for forecaster, _ in readings.values()}
+    for name, read in readings.items():
+        if name not in stems:  # ses_0.3 is a forecaster, and no quantile, where there is a ses_0.3-lo-80
             forecaster, level = read
             if level in (own := found.setdefault(forecaster, {})):
                 raise InputError(
