@@ -54,7 +54,8 @@ def _bars(ax: Any, shown: Shown, places: Floats, kind: str, view: tuple[float, f
     inside = (medians >= view[0]) & (medians <= view[1])
     ax.plot(medians[inside], places[inside], "o", color="white", mec=_SHADES[kind][0], ms=4, mew=0.8)
     for beyond, end, marker in ((medians < view[0], view[0], "<"), (medians > view[1], view[1], ">")):
-        ax.plot(np.full(beyond.sum(), end), places[beyond], marker, color=canvas.INK, ms=5, clip_on=False)
+        if beyond.any():
+            ax.plot(np.full(beyond.sum(), end), places[beyond], marker, color=canvas.INK, ms=5, clip_on=False)
     return handles[::-1]
 
 
