@@ -156,8 +156,9 @@ class DensityComparison(Printed):
         totals = pd.DataFrame(paths).sort_index().fillna(0).cumsum()
         ax = canvas.axes(ax, fig)
         path_plots.plot_differences(ax, totals, self.benchmark, "relative loss")
-        if (worst := totals.max()).max() > 50 * (usual := totals.abs().max().median()) > 0:
-            ax.set_ylim(totals.min(axis=None) - 0.1 * usual, worst[worst <= 50 * usual].max() + usual)
+        tame = totals.loc[:, totals.max() <= 5 * len(totals)]  # a wild loss would flatten the other lines
+        if 0 < tame.shape[1] < totals.shape[1] and (reach := tame.abs().max(axis=None)) > 0:
+            ax.set_ylim(-1.2 * reach, 1.2 * reach)
         return canvas.root(ax)
 
 

@@ -13,6 +13,7 @@ from .._messages import quote
 from ..errors import InputError
 
 SUFFIXES = (".csv", ".parquet", ".arrow")
+_VALUES = ("value", "observation")  # these keep their exact numbers
 MISSING = ("", "NA", "NaN", "nan", "None", "null")
 
 
@@ -28,7 +29,13 @@ def read_text_table(file: Path) -> Any:
             return csv.read_csv(file, convert_options=csv.ConvertOptions(column_types=types))
         table = feather.read_table(file) if file.suffix.lower() == ".arrow" else parquet.read_table(file)
         table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])
-        return table.cast(pa.schema([(name, pa.string()) for name in table.column_names]))
+        types = {field.name: pa.string() for field in table.schema}
+        types |= {
+            one.name: pa.float64()
+            for one in table.schema
+            if one.name in _VALUES and pa.types.is_floating(one.type)
+        }
+        return table.cast(pa.schema(types))
     except (pa.ArrowException, UnicodeDecodeError) as error:
         raise InputError(f"{file} cannot be read ({str(error)[:100]}). Correct or remove it.") from None
 
@@ -55,6 +62,8 @@ def with_numbers(table: Any, names: Sequence[str], source: Path) -> Any:
     from pyarrow import compute
 
     for name in names:
+        if table[name].type == pa.float64():
+            continue
         text = compute.utf8_trim_whitespace(table[name])
         text = compute.if_else(compute.is_in(text, pa.array(MISSING)), pa.scalar(None, pa.string()), text)
         try:

@@ -164,7 +164,7 @@ class DensityReport(Report):
         return prose("The checks of the data found nothing to warn of.")
 
     def _part_next(self) -> Markdown:
-        return prose(self._outlook.where_the_rest_are())
+        return prose(*self.results._medians._discontinued, self._outlook.where_the_rest_are())
 
     def _part_forecast_figure(self) -> None:
         figure = self.results.plot_forecast()

@@ -104,7 +104,7 @@ def summarise(results: DensityFit, top: int | None) -> Any:
     data = results._data
     card = Scorecard(results, judging.scorable(data, np.ones(len(data.entries.present), bool)))
     stated = [results.family._rule, *rule_notes(data.recipe, timing(data.sample))]
-    notes = list(results.data_warnings)
+    notes = [*results.data_warnings, *results._medians._discontinued]
     tables = [_settings(results)]
     if results.nobs:
         tables.append(_accuracy(card))
