@@ -35,6 +35,7 @@ _KNOWN_TO_HUBS = (
 _FOR_POINTS = {
     "option": None,
     "first_step": None,
+    "step": None,
     "density": None,
     "scheduler": None,
     "missing": "skip",

@@ -19,28 +19,21 @@ from .._frames import NOTICES
 from .._messages import count, join, listing, progress_bar, quote, recorded_warnings, suggest, warn
 from .._options import checked_keywords, whole
 from ..errors import InputError, MissingFileError
-from .hub_files import SUFFIXES, as_dates, configured_deadline, read_text_table, with_numbers
+from .hub_files import (
+    OUTPUT,
+    ROUNDS,
+    SUFFIXES,
+    TIMES,
+    as_dates,
+    configured_deadline,
+    first_of,
+    group_columns,
+    read_text_table,
+    with_numbers,
+)
+from .hub_outcomes import least_delay, read_outcomes
 
-_OUTPUT = ("output_type", "output_type_id", "value")
-_ROUNDS = ("origin_date", "reference_date", "forecast_date")
-_TIMES = ("target_end_date", "target_date", "date", "truth_date")
-_OBSERVATIONS = ("observation", "value")
-_NO_GROUPS = ("model_id", "origin", "target", "horizon", *_OUTPUT, *_ROUNDS, *_TIMES)
 _SATURDAY = 5
-
-
-def _first(names: Sequence[str], columns: Any) -> str | None:
-    return next((name for name in names if name in columns), None)
-
-
-def _groups(forecasts: pd.DataFrame) -> list[str]:
-    return [name for name in forecasts.columns if name not in _NO_GROUPS]
-
-
-def _least_delay(forecasts: pd.DataFrame) -> int:
-    """An outcome that is still being forecast has not come out: the days for which that holds."""
-    late = forecasts["origin"] - forecasts[_first(_TIMES, forecasts.columns)]
-    return int(late.max().days) + 1
 
 
 class Hub(NamedTuple):
@@ -69,13 +62,13 @@ class Hub(NamedTuple):
         forecasts, outcomes = self
         groups = [
             name
-            for name in _groups(forecasts)
+            for name in group_columns(forecasts)
             if outcomes is None or name in outcomes.columns or forecasts[name].nunique() > 1
         ]
         keywords: dict[str, Any] = {
             "groups": groups or None,
             "origin": "origin",
-            "time": _first(_TIMES, forecasts.columns),
+            "time": first_of(TIMES, forecasts.columns),
             "forecaster": "model_id",
             "level": "output_type_id",
             "forecast": "value",
@@ -86,7 +79,7 @@ class Hub(NamedTuple):
             keywords |= {"actual": "observation", "actuals": outcomes}
         if outcomes is not None and "as_of" in outcomes.columns:
             keywords["vintage"] = "as_of"
-        elif (days := _least_delay(forecasts)) > 0:
+        elif (days := least_delay(forecasts)) > 0:
             keywords["delay"] = f"{days}D"
         return keywords
 
@@ -108,7 +101,7 @@ class Hub(NamedTuple):
             raise InputError("submission takes the quantiles of a fit to this hub, with their own index.")
         tasks = self.forecasts.drop(columns=["model_id", "output_type_id", "value"]).drop_duplicates(keys)
         return as_submission(quantiles).merge(tasks, on=keys, how="left")[
-            [*tasks.columns.drop("origin"), *_OUTPUT]
+            [*tasks.columns.drop("origin"), *OUTPUT]
         ]
 
 
@@ -116,7 +109,7 @@ def as_submission(quantiles: pd.DataFrame) -> pd.DataFrame:
     """Give each quantile a row, after the columns of the index."""
     quantiles = quantiles.dropna(how="all")
     table = quantiles.index.repeat(quantiles.shape[1]).to_frame(index=False)
-    if taken := [name for name in _OUTPUT if name in table.columns]:
+    if taken := [name for name in OUTPUT if name in table.columns]:
         raise InputError(f"A hub's format needs the names {listing(taken)} for itself. Rename those columns.")
     levels = list(quantiles.columns) * len(quantiles)
     return table.assign(output_type="quantile", output_type_id=levels, value=quantiles.to_numpy().ravel())
@@ -150,7 +143,7 @@ def _read_submission(file: Path, model: str, target: str | None, tally: Counter[
     from pyarrow import compute
 
     table = read_text_table(file)
-    if lacking := [name for name in _OUTPUT if name not in table.column_names]:
+    if lacking := [name for name in OUTPUT if name not in table.column_names]:
         raise InputError(f"{file} has no column {listing(lacking)}, so it is not in the hubverse's format.")
     targets = table["target"] if "target" in table.column_names else pa.repeat("", len(table))
     kinds = pa.table({"target": targets, "type": table["output_type"]})
@@ -162,7 +155,7 @@ def _read_submission(file: Path, model: str, target: str | None, tally: Counter[
     table = table.filter(wanted).drop_columns(
         [name for name in ("output_type", "model_id") if name in table.column_names]
     )
-    if _first(_ROUNDS, table.column_names) is None and (dated := re.match(r"\d{4}-\d\d-\d\d", file.name)):
+    if first_of(ROUNDS, table.column_names) is None and (dated := re.match(r"\d{4}-\d\d-\d\d", file.name)):
         table = table.add_column(0, "origin_date", pa.repeat(dated[0], len(table)))
     return table.add_column(0, "model_id", pa.repeat(model, len(table)))
 
@@ -224,11 +217,11 @@ def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) 
     numeric = [name for name in ("horizon", "output_type_id", "value") if name in usual]
     parts = [with_numbers(table, numeric, file) for file, table in tables.items()]
     frame = pa.concat_tables(parts, promote_options="default").to_pandas()
-    for name in frame.columns.intersection([*_ROUNDS, *_TIMES]):
+    for name in frame.columns.intersection([*ROUNDS, *TIMES]):
         frame[name] = as_dates(frame[name], "the hub's forecasts")
     if "horizon" in frame.columns and (frame["horizon"] % 1 == 0).all():
         frame["horizon"] = frame["horizon"].astype("int64")
-    time = _first(_TIMES, frame.columns)
+    time = first_of(TIMES, frame.columns)
     if time is None or frame[time].isna().all():
         raise InputError(
             f"The forecasts of {quote(chosen)} do not say which date they are for, in a column such as "
@@ -239,9 +232,9 @@ def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) 
 
 def _origins(folder: Path, forecasts: pd.DataFrame, deadline: int | None) -> pd.Series:
     """When each round closed. A reference date may come after that, and so would look ahead."""
-    name = _first(_ROUNDS, forecasts.columns)
+    name = first_of(ROUNDS, forecasts.columns)
     if name is None:
-        raise InputError(f"The hub's forecasts have no round's date, in a column such as {listing(_ROUNDS)}.")
+        raise InputError(f"The hub's forecasts have no round's date, in a column such as {listing(ROUNDS)}.")
     days = configured_deadline(folder, name) if deadline is None else whole("deadline", deadline, -366, 366)
     if days is None and name == "reference_date":
         days = -3 if (forecasts[name].dt.day_of_week == _SATURDAY).all() else 0
@@ -252,76 +245,6 @@ def _origins(folder: Path, forecasts: pd.DataFrame, deadline: int | None) -> pd.
             "(--deadline)."
         )
     return forecasts[name] + pd.Timedelta(days=days or 0)
-
-
-def _outcome_table(file: Path, target: str, forecasts: pd.DataFrame) -> pd.DataFrame | None:
-    """Read the outcomes in a file or a folder of Parquet files, if it has any of the target."""
-    from pyarrow import compute
-
-    table = read_text_table(file)
-    time = _first(_TIMES, table.column_names)
-    value = _first(_OBSERVATIONS, table.column_names)
-    if target and "target" in table.column_names:
-        table = table.filter(compute.equal(table["target"], target))
-    if time is None or value is None or not len(table):
-        return None
-    kept = [
-        name for name in ("target", *_groups(forecasts), time, "as_of", value) if name in table.column_names
-    ]
-    frame = with_numbers(table.select(kept), [value], file).to_pandas()
-    for name in frame.columns.intersection([time, "as_of"]):
-        frame[name] = as_dates(frame[name], file.name)
-    return frame.rename(columns={time: _first(_TIMES, forecasts.columns), value: "observation"})
-
-
-def _read_outcomes(
-    folder: Path, named: PathLike | None, target: str, forecasts: pd.DataFrame
-) -> pd.DataFrame | None:
-    home = folder / "target-data"
-    if named is None:
-        files = sorted(
-            one for one in home.glob("*") if one.suffix.lower() in SUFFIXES or one.name == "time-series"
-        )
-        standard = [file for file in files if file.stem.endswith("time-series")]
-        choices = [standard, [file for file in files if file not in standard and "oracle" not in file.name]]
-    else:
-        places = [home / named, folder / named, Path(named).expanduser()]
-        if not (existing := [place for place in places if place.exists()]):
-            raise MissingFileError(f"There is no file {named}, in {home} or elsewhere. Check the name.")
-        choices = [existing[:1]]
-    for files in choices:
-        found = {
-            file: table for file in files if (table := _outcome_table(file, target, forecasts)) is not None
-        }
-        if len(found) > 1:
-            raise InputError(
-                f"{listing(file.name for file in found)} could each hold the outcomes of {quote(target)}. "
-                "Choose one with outcomes= (--actuals)."
-            )
-        for file, table in found.items():
-            if target and "target" not in table.columns and named is None:
-                warn(
-                    f"{file.name} names no target, and was taken as the outcomes of {quote(target)}. If it "
-                    "is not, name their file with outcomes= (--actuals)."
-                )
-            if "as_of" not in table.columns:
-                days = _least_delay(forecasts)
-                known = f"{count(days, 'day')} after its date" if days > 0 else "on its own date"
-                warn(
-                    f"{file.name} has no 'as_of', so the weights learn from revised values, and take each as "
-                    f"known {known}. If they came out later, say so with delay= (--delay)."
-                )
-            return table.drop(columns="target", errors="ignore")
-    if named is not None:
-        raise InputError(
-            f"{named} has no outcomes of {quote(target)}. It needs a date, such as 'target_end_date', and "
-            "'observation' or 'value'."
-        )
-    warn(
-        f"The hub's target-data has no outcomes of {quote(target)}, so no weights can be learnt. Name their "
-        "file with outcomes= (--actuals)."
-    )
-    return None
 
 
 @checked_keywords
@@ -375,6 +298,6 @@ def read_hub(
         if "origin" in forecasts.columns:
             raise InputError("The hub has a task column 'origin', and read_hub needs that name. Rename it.")
         forecasts.insert(1, "origin", _origins(home, forecasts, deadline))
-        table = _read_outcomes(home, outcomes, chosen, forecasts)
+        table = read_outcomes(home, outcomes, chosen, forecasts)
     forecasts.attrs = {NOTICES: tuple(notices)} if notices else {}
     return Hub(forecasts, table)

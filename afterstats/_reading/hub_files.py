@@ -15,6 +15,19 @@ from ..errors import InputError
 SUFFIXES = (".csv", ".parquet", ".arrow")
 _VALUES = ("value", "observation")  # these keep their exact numbers
 MISSING = ("", "NA", "NaN", "nan", "None", "null")
+OUTPUT = ("output_type", "output_type_id", "value")
+ROUNDS = ("origin_date", "reference_date", "forecast_date")
+TIMES = ("target_end_date", "target_date", "date", "truth_date")
+OBSERVATIONS = ("observation", "value")
+_NO_GROUPS = ("model_id", "origin", "target", "horizon", *OUTPUT, *ROUNDS, *TIMES)
+
+
+def first_of(names: Sequence[str], columns: Any) -> str | None:
+    return next((name for name in names if name in columns), None)
+
+
+def group_columns(forecasts: pd.DataFrame) -> list[str]:
+    return [name for name in forecasts.columns if name not in _NO_GROUPS]
 
 
 def read_text_table(file: Path) -> Any:
