@@ -38,6 +38,10 @@ website:
         contents:
           - gallery/screen.qmd
           - gallery/outlier.qmd
+          - gallery/round.qmd
+          - gallery/short-panel.qmd
+          - gallery/distributions.qmd
+          - gallery/tables.qmd
           - gallery/own-document.qmd
       - section: Methods
         contents:

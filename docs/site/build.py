@@ -37,7 +37,7 @@ def gather(source: Path) -> None:
 
 
 def render(quarto: str, source: Path) -> list[str]:
-    """Run Quarto, and return its own and Pandoc's warnings."""
+    """Run Quarto, and return the warnings that it, Pandoc or an example gave."""
     done = subprocess.run(
         [quarto, "render", "--no-execute-daemon"],
         cwd=source,
@@ -49,7 +49,9 @@ def render(quarto: str, source: Path) -> list[str]:
     )
     if done.returncode:
         sys.exit(done.stdout)
-    return re.findall(r"(?m)^\W*WARN.*$", done.stdout)
+    examples = sorted((source / "_site" / "gallery").glob("*.html"))
+    warned = [page.name for page in examples if "cell-output-stderr" in page.read_text("utf-8")]
+    return re.findall(r"(?m)^\W*WARN.*$", done.stdout) + [f"An example in {name} warns" for name in warned]
 
 
 def main() -> None:
