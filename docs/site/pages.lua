@@ -14,3 +14,10 @@ function Table(grid)
   end
   return pandoc.Div(grid, { class = "table-responsive" })
 end
+
+-- Whether an example shows progress, or a notice of compiling, depends on the machine. A warning stays, and fails the build.
+function Div(div)
+  if div.classes:includes("cell-output-stderr") and not div.content[1].text:find("Warning") then
+    return {}
+  end
+end
