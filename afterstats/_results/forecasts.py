@@ -133,6 +133,9 @@ class Forecasting(Fitted):
         they all get the next weights, and at horizon h the k-th uses the rows up to ``T + k - h``. New rows
         take the place of fitted rows of the same dates that still await their actuals.
 
+        A new series gets equal weights and a warning or, with ``pool``, its pool's weights. The new rows of a
+        pooled fit need their dates.
+
         Parameters
         ----------
         newdata : DataFrame, Series or dict, optional

@@ -1,10 +1,13 @@
 """A pooled fit in the summary, the report, the command line and Dask."""
 
 import html
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from panels import RealPanel
 from pooled_panels import NAMES, assert_close, backtest_model, backtests, month, numbers
 
 import afterstats
@@ -118,3 +121,24 @@ def test_dask_gives_the_numbers_of_one_fit(partitions, family):
     assert_close(whole.compare(["bg"]).table, local.compare(["bg"]).table)
     with pytest.raises(InputError, match="cannot be pooled"):
         backtest_model(dd.from_pandas(data, 2), "ols")
+
+
+def test_a_pooled_path_adds_up_to_a_quarter():
+    res = backtest_model(backtests(series=2, origins=27)).fit()  # the last origin is March
+    quarter = res.get_forecast().aggregate("Q", how="sum").summary_frame()
+    np.testing.assert_allclose(quarter["mean"], res.forecast().groupby("series").sum())
+    assert (quarter["obs_ci_lower"] < quarter["mean"]).all()
+
+
+@pytest.mark.usefixtures("panels", "real_time")
+@pytest.mark.parametrize("name", ["m3_cv:3:1", "hospital:2:6", "covid"])
+def test_the_figures_in_the_docs(name):
+    panel = RealPanel.named(name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        res = panel.fit("auto", pool="partial")
+        held, given = panel.coverage(res, 0.8)
+        figures = f"| {panel.ratio(res.fittedvalues):.3f} | {held:.0%} |"
+    page = (Path(__file__).parents[2] / "docs" / "which-family.md").read_text("utf-8")
+    assert any(line.startswith(f"| `{name}` |") and figures in line for line in page.splitlines())
+    assert given == 1
