@@ -30,13 +30,15 @@ def test_auto_is_its_literal_version(gaps, horizon):
     assert np.count_nonzero(np.abs(intercept) > 0.1) > 10
 
     res = fit(data, "auto", horizon=horizon)
-    np.testing.assert_allclose(res.weights, weights, atol=1e-6)
-    np.testing.assert_allclose(res.fittedvalues, combined + intercept, atol=1e-6)
+    np.testing.assert_allclose(res.weights, weights, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(res.fittedvalues, combined + intercept, rtol=0, atol=1e-9)
 
 
 def test_adaptive_is_its_literal_version():
     data = eventful(0.1)
-    np.testing.assert_allclose(fit(data, "adaptive").weights, literal.adaptive(*arrays(data)), atol=1e-6)
+    np.testing.assert_allclose(
+        fit(data, "adaptive").weights, literal.adaptive(*arrays(data)), rtol=0, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("first_error", [0.995e-12, 1.005e-12, 0.995e-6, 1.005e-6])
