@@ -22,10 +22,10 @@ website:
         contents:
           - real-time.md
           - calendar.md
-          - rounds.md
           - data.md
-          - pooling.md
           - outcomes.md
+          - rounds.md
+          - pooling.md
           - intervals.md
           - distributions.md
           - tests.md

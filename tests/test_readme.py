@@ -9,7 +9,8 @@ import pytest
 from helpers import fit
 from sets import mean_ratios, real_sets
 
-TEXT = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
+ROOT = Path(__file__).parents[1]
+TEXT = (ROOT / "README.md").read_text("utf-8")
 README = " ".join(TEXT.split())
 
 
@@ -47,3 +48,17 @@ def test_the_example_prints_the_lines_that_are_shown(tmp_path, monkeypatch, caps
     printed = capsys.readouterr().out.splitlines()
     shown = re.search(r"```text\n(.*?)```", TEXT, re.DOTALL)[1].splitlines()
     assert [line for line in shown if line not in printed] == ["..."]
+
+
+@pytest.mark.parametrize(
+    ("claim", "page", "source"),
+    [
+        (r"error is (\S+) and \S+ times", "which-family", r"\| `hospital` \| \S+ \| (\S+)"),
+        (r"error is \S+ and (\S+) times", "which-family", r"\| `carparts` \| \S+ \| (\S+)"),
+        (r"error from (\S+) to (\S+)", "which-family", r"\| Geometric mean \| 0\S+ \| (\S+) \| \S+ \| (\S+)"),
+        (r"has (\S+) of the median ensemble", "distributions", r"over the first four is (\S+)\."),
+    ],
+)
+def test_figures_that_take_long_to_compute_are_those_of_their_pages(claim, page, source):
+    text = " ".join((ROOT / "docs" / f"{page}.md").read_text("utf-8").split())
+    assert re.search(claim, README).groups() == re.search(source, text).groups()
