@@ -34,8 +34,18 @@ def _offset(alias: str) -> Any:
         return None
 
 
-def _days(step: int) -> Days:
-    return Days() if step == 1 else Days(step, UNPLACED)
+def _in_months(offset: Any) -> Months | None:
+    if isinstance(offset, offsets.MonthBegin | offsets.MonthEnd | offsets.BMonthBegin | offsets.BMonthEnd):
+        return Months()
+    if isinstance(offset, offsets.QuarterBegin | offsets.BQuarterBegin):
+        return Months(3, (offset.startingMonth - 1) % 3)
+    if isinstance(offset, offsets.QuarterEnd | offsets.BQuarterEnd):
+        return Months(3, offset.startingMonth % 3, year_end=offset.startingMonth)
+    if isinstance(offset, offsets.YearBegin | offsets.BYearBegin):
+        return Months(12, offset.month - 1)
+    if isinstance(offset, offsets.YearEnd | offsets.BYearEnd):
+        return Months(12, offset.month % 12)
+    return None
 
 
 def _of_offset(offset: Any) -> Periods | None:
@@ -43,23 +53,14 @@ def _of_offset(offset: Any) -> Periods | None:
     n = offset.n
     if n < 1:
         return None
-    if isinstance(offset, offsets.MonthBegin | offsets.MonthEnd | offsets.BMonthBegin | offsets.BMonthEnd):
-        return Months(n)
-    if isinstance(offset, offsets.QuarterBegin | offsets.BQuarterBegin):
-        return Months(3 * n, (offset.startingMonth - 1) % (3 * n))
-    if isinstance(offset, offsets.QuarterEnd | offsets.BQuarterEnd):
-        return Months(3 * n, offset.startingMonth % (3 * n))
-    if isinstance(offset, offsets.YearBegin | offsets.BYearBegin):
-        return Months(12 * n, offset.month - 1)
-    if isinstance(offset, offsets.YearEnd | offsets.BYearEnd):
-        return Months(12 * n, offset.month % 12)
+    if (unit := _in_months(offset)) is not None:
+        return unit if n == 1 else Months(n * unit.step, UNPLACED)
     if isinstance(offset, offsets.Week):
         return Days(7 * n, MONDAY if offset.weekday is None else (MONDAY + offset.weekday + 1) % 7)
     if isinstance(offset, offsets.Day):
-        return _days(n)
+        return Days() if n == 1 else Days(n, UNPLACED)
     if isinstance(offset, offsets.Tick):
-        length = pd.Timedelta(offset).total_seconds()
-        return Seconds(length) if length % DAY else _days(int(length / DAY))
+        return Seconds(pd.Timedelta(offset).total_seconds())
     if n > 1:
         return None
     if isinstance(offset, offsets.SemiMonthBegin):
@@ -105,7 +106,9 @@ def of_period_index(times: pd.PeriodIndex) -> Periods:
     length = float(end[0] - start[0])
     if re.match(r"\d*[MQYA]", times.freqstr):
         step = int(months(end)[0] - months(start)[0])
-        return Months(step, int(months(start)[0] % step))
+        return Months(
+            step, int(months(start)[0] % step), times.freq.startingMonth if times.freqstr[0] == "Q" else 0
+        )
     if length >= DAY:
         return Days(int(length / DAY), int(days(start)[0] % int(length / DAY)))
     return Seconds(length)
@@ -114,21 +117,24 @@ def of_period_index(times: pd.PeriodIndex) -> Periods:
 def needs_a_date(periods: Periods) -> bool:
     """Tell periods such as fortnights, whose alias does not say in which week or month one begins."""
     if isinstance(periods, Months):
-        return 12 % periods.step != 0
+        return periods.anchor == UNPLACED
     return isinstance(periods, Days) and (periods.step > 7 or periods.anchor == UNPLACED)
 
 
+def from_january(periods: Any) -> Any:
+    """Where no series' date can place periods such as 6M, let one begin each January."""
+    unplaced = isinstance(periods, Months) and periods.anchor == UNPLACED and 12 % periods.step == 0
+    return Months(periods.step) if unplaced else periods
+
+
 def anchored(periods: Periods, first: Floats) -> Periods:
-    """Place such periods by a series' first date. Late in its week, month or year it closes a period, and
-    otherwise it opens one.
+    """Place such periods by a series' first date. Late in its week or month it closes a period, and otherwise
+    it opens one.
     """
     assert isinstance(periods, Months | Days)
-    size = next(
-        size for size in ((12, 3, 1) if isinstance(periods, Months) else (7, 1)) if periods.step % size == 0
-    )
-    if periods.anchor == UNPLACED:
-        size = 1
-    unit = replace(periods, step=size, anchor=periods.anchor % size)
+    unit: Periods = Months()
+    if isinstance(periods, Days):
+        unit = Days() if periods.anchor == UNPLACED else Days(7, periods.anchor % 7)
     closes = unit.span > DAY and first[0] - unit.begins(first)[0] > unit.span / 2
     edge = unit.ends(first) if closes else unit.begins(first)
     counted = months(edge) if isinstance(periods, Months) else days(edge)

@@ -13,7 +13,7 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .aliases import of_period_index
 from .dates import FISCAL_YEARS
-from .periods import Months, Periods
+from .periods import UNPLACED, Months, Periods
 from .seconds import instants, wall
 from .timeline import from_digits, is_dated, is_fiscal
 
@@ -69,7 +69,7 @@ def on_calendar(times: pd.Index, beside_dates: bool, freq: Periods | None = None
     Under a fiscal ``freq``, 2020 and 2020Q1 belong to the year that ends in 2020, as in pandas, and 2020-21
     is the year that begins in it.
     """
-    stated = freq if isinstance(freq, Months) and freq.step in (3, 12) else None
+    stated = freq if isinstance(freq, Months) and freq.step in (3, 12) and freq.anchor != UNPLACED else None
     yearly = stated is not None and stated.step == 12
     if is_fiscal(times) and (beside_dates or yearly):
         years = times.codes.astype(np.int64) + FISCAL_YEARS.start - 1970
@@ -83,7 +83,7 @@ def on_calendar(times: pd.Index, beside_dates: bool, freq: Periods | None = None
         else:
             times = from_digits(times).rename(times.name)
     usual = stated is not None and str(times.dtype) == ("period[Y-DEC]" if yearly else "period[Q-DEC]")
-    if usual and stated is not None and stated.anchor:
+    if usual and stated is not None and not stated.alias.endswith("DEC"):
         return pd.PeriodIndex.from_ordinals(times.asi8, freq=stated.alias).rename(times.name)
     return times
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,8 @@ class Months(Periods):
 
     step: int = 1
     anchor: int = 0
+    # The month in which a year of quarters ends, from 1, or 0 if unstated. It gives 2020Q1 its meaning.
+    year_end: int = field(default=0, compare=False)
 
     @property
     def span(self) -> float:
@@ -93,12 +95,9 @@ class Months(Periods):
 
     @property
     def alias(self) -> str:
-        if self.step == 12:
-            return f"Y-{MONTH_CODES[self.anchor - 1]}"
-        if self.step % 3:
+        if self.step not in (3, 12) or self.anchor == UNPLACED:
             return "M" if self.step == 1 else f"{self.step}M"
-        quarter = f"Q-{('DEC', 'JAN', 'FEB')[self.anchor % 3]}"
-        return quarter if self.step == 3 else f"{self.step // 3}{quarter}"
+        return f"{'Q' if self.step == 3 else 'Y'}-{MONTH_CODES[(self.year_end or self.anchor) - 1]}"
 
     def number(self, dates: Floats) -> Ints:
         return (months(dates) - self.anchor) // self.step
@@ -129,7 +128,7 @@ class Months(Periods):
             return f"{year}-{month + 1:02}"
         if self.anchor == 0 and self.step == 12:
             return str(year)
-        if self.anchor == 0 and self.step in (3, 6):
+        if self.anchor == 0 and self.step in (3, 6) and self.year_end in (0, 12):
             return f"{year}{'Q' if self.step == 3 else 'H'}{month // self.step + 1}"
         last_year, last_month = divmod(12 * year + month + self.step - 1, 12)
         return f"{MONTH_CODES[month].title()} {year}–{MONTH_CODES[last_month].title()} {last_year}"

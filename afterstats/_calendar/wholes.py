@@ -10,7 +10,7 @@ import pandas as pd
 from .._messages import quote
 from .._types import Floats, Ints
 from ..errors import InputError
-from .aliases import needs_a_date, read_alias
+from .aliases import from_january, needs_a_date, read_alias
 from .calendars import DOUBTFUL, UNKNOWN, Calendar
 from .periods import Days, Months, Observed, Periods, Seconds, WorkingDays
 from .seconds import as_dates, to_instants
@@ -18,7 +18,7 @@ from .seconds import as_dates, to_instants
 
 def checked_wholes(freq: Any) -> Periods:
     """Read the periods to aggregate to."""
-    wholes = read_alias(freq, "freq")
+    wholes = from_january(read_alias(freq, "freq"))
     if not isinstance(wholes, Months | Days) or needs_a_date(wholes):
         raise InputError(
             f"freq cannot be {quote(freq)}. Aggregate to years, half-years, quarters, months, weeks or days, "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Number, Real
 from typing import Any
 
-from .._calendar.aliases import alias_or_column, read_alias
+from .._calendar.aliases import alias_or_column, from_january, read_alias
 from .._calendar.calendars import Calendar
 from .._calendar.periods import Observed, Periods
 from .._calendar.publication import Delay, Release, checked_delay, checked_release
@@ -120,14 +120,14 @@ def _actuals_columns(given: Any) -> dict[str, Hashable] | None:
 def _rounds(rounds: Any, origin: Any) -> Periods | Hashable | None:
     if rounds is not None and origin is None:
         raise InputError("rounds joins origins into rounds. Name their column with origin= (--origin).")
-    checked = alias_or_column(rounds, "rounds")
+    checked = from_january(alias_or_column(rounds, "rounds"))
     if isinstance(checked, Observed):
         raise InputError("rounds cannot be 'observed', which is the default. Give an alias or a column.")
     return checked
 
 
 def _step(step: Any) -> Periods | None:
-    periods = None if step is None else read_alias(step, "step")
+    periods = None if step is None else from_january(read_alias(step, "step"))
     if step is not None and (periods is None or isinstance(periods, Observed)):
         raise InputError(f"step cannot be {quote(step)}. Give a pandas alias, such as 'Q', 'M' or 'W-SAT'.")
     return periods

@@ -11,7 +11,7 @@ from .._calendar.periods import Days, HalfMonths, Months, Numbers, Observed, Per
 from .labels import Fetch, Store, decode_value, encode_value
 
 _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "months": (Months, ("step", "anchor")),
+    "months": (Months, ("step", "anchor", "year_end")),
     "half-months": (HalfMonths, ("day",)),
     "days": (Days, ("step", "anchor")),
     "working days": (WorkingDays, ("holidays", "week")),
