@@ -74,7 +74,7 @@ class KnownOutcomes:
             if real.due:
                 assert self._dating.origin is not None
                 dates = replace(self._dating.time, wall=own.walls, instants=own.moments)
-                published = due_dates(calendar, dates, self._delay, self._dating.origin.periods is not None)
+                published = due_dates(calendar, dates, self._delay, self._dating.origin.periods)
             usable &= published <= real.knowledge.issued[row]
         return own.dates_of(np.flatnonzero(usable))
 

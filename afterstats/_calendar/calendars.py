@@ -55,7 +55,7 @@ class Calendar:
     @property
     def alias(self) -> str:
         """The periods' alias. It does not name a weekday that the dates leave in doubt."""
-        if self.reading == DOUBTFUL and isinstance(self.periods, Days):
+        if self.reading == DOUBTFUL and isinstance(self.periods, Days) and self.periods.step > 1:
             return f"{self.periods.step}D"
         return self.periods.alias
 

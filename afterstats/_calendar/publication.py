@@ -64,12 +64,13 @@ def later(moments: Floats, periods: Periods, count: int, zone: Any, month_ends: 
     return to_instants(moved, zone)
 
 
-def due_dates(calendar: Calendar, time: Dates, delay: Delay | None, by_period: bool) -> Floats:
+def due_dates(calendar: Calendar, time: Dates, delay: Delay | None, origins: Periods | None) -> Floats:
     """When the outcome of each distinct time counts as published.
 
-    If ``by_period``, the origins are periods, so a date stands for its period too.
+    Beside ``origins`` that are pandas periods, and no shorter than the times', a date stands for its period.
     """
     periods = calendar.periods
+    by_period = origins is not None and origins.span >= periods.span
     if isinstance(delay, datetime.timedelta):
         if not is_dated(time.distinct):
             raise InputError(

@@ -22,7 +22,7 @@ from .finding import (
 )
 from .periods import WEEKS, Days, Months, Numbers, Observed, Periods, Seconds, WorkingDays
 from .runs import Runs
-from .seconds import as_dates, weekdays
+from .seconds import DAY, as_dates, weekdays
 from .timeline import is_dated
 
 _FIRM = 3  # dates; fewer may well be a sparse sample of shorter periods
@@ -49,10 +49,15 @@ def _with_readings(times: Runs, named: Sequence[Periods]) -> tuple[np.ndarray, n
     dates = times.dates.wall
     codes, distinct = pd.factorize(periods)
     readings[codes < 0] = UNKNOWN
+    # A time of day may be when the period opens: a gas day's, or another zone's midnight.
+    timed = times.any((dates % DAY > 0) & (dates % DAY < DAY - 60))
     for code, shown in enumerate(distinct):
-        if not isinstance(shown, Months | Days) or shown == Days():
+        if shown.exact:
             continue
-        own = codes == code
+        readings[(codes == code) & timed] = DOUBTFUL
+        if shown.span <= DAY:
+            continue
+        own = (codes == code) & ~timed
         placed = next((one for one in named if type(one) is type(shown) and one.span == shown.span), None)
         if placed is not None:
             periods[own] = placed
@@ -97,7 +102,7 @@ def _completed(calendar: Calendar, times: Runs, origins: Runs | None, number: in
     steps = calendar.steps
     if isinstance(periods, Observed):
         periods = Observed(observed_dates(own, made))
-    elif calendar.reading == STATED and times.dates.periods is None and needs_a_date(periods):
+    elif calendar.reading == STATED and needs_a_date(periods) and periods != times.dates.periods:
         periods = anchored(periods, own[:1])
     elif periods == WorkingDays() and (calendar.reading != STATED or times.dates.periods is not None):
         periods = WorkingDays(holidays(np.append(own, made)))

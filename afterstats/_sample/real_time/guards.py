@@ -68,7 +68,15 @@ def _how_to_state(calendar: Calendar, time: Dates, k: int) -> str:
             f"Say which with freq= (--freq): {opens!r} if that date opens its week, {closes!r} if it closes "
             "it."
         )
+    if calendar.periods == Days():
+        return (
+            "Say which with freq= (--freq): 'D' if a day opens at midnight, '24h' if it opens at that time."
+        )
     return f"State the periods with freq= (--freq), such as freq={quote(calendar.periods.alias)}."
+
+
+def _may_open_or_close(calendar: Calendar) -> bool:
+    return calendar.reading == DOUBTFUL and isinstance(calendar.periods, Days) and calendar.periods.step > 1
 
 
 def _under_way(calendar: Calendar, dates: Floats) -> Floats:
@@ -84,7 +92,9 @@ def _finished(calendar: Calendar, dates: Floats) -> Floats:
         return dates
     if isinstance(periods, Numbers):  # a whole number names a period, and a fraction is inside one
         return dates + 0.9 * min(periods.step, 1.0)
-    if calendar.reading == DOUBTFUL and isinstance(periods, Days):
+    if calendar.reading == DOUBTFUL and periods == Months(12):  # a tax year may open on 6 April
+        return periods.shift(dates, 1) - DAY
+    if _may_open_or_close(calendar):
         closing = (periods == WEEKS) & np.isin(weekdays(dates), _CLOSING)
         return np.where(closing, dates, dates + periods.span - DAY)
     if periods.exact:  # an observed day may be an hour short
@@ -100,7 +110,7 @@ def _warn_if_unfinished(events: Events) -> None:
         return
     k = int(np.argmax(early))
     calendar = events.calendars[k]
-    if calendar.reading == DOUBTFUL and not isinstance(calendar.periods, Months):
+    if _may_open_or_close(calendar):
         verdict = (
             f"which may be before its {calendar.periods.name} is over. "
             f"{_how_to_state(calendar, events.time, k)} Or say"
@@ -142,13 +152,17 @@ def _warn_if_span_is_short(events: Events, due: Floats) -> None:
 
 
 def _strides(events: Events) -> Ints:
-    """Where the times are pandas periods, how many of them lie between a series' times, as 3 months do."""
+    """How many periods lie between a series' times, where they are months or were given as pandas periods."""
     times = events.dated.times
-    if times.dates.periods is None or len(times.dates.distinct) < 4:
+    calendars = events.dated.calendars
+    unit = times.dates.periods or Months()
+    counted = calendars.each(lambda one: type(one.periods) is type(unit)) & (times.lengths >= 4)
+    if not counted.any():
         return np.ones(len(events), np.int64)
     gaps = Gaps(times)
-    common = gaps.common(gaps.between(times.dates.periods.number(times.dates.wall)))
-    return np.where(gaps.count >= 3, common, 1)[events.series]
+    common = gaps.common(gaps.between(unit.number(times.dates.wall)))
+    lengths = np.maximum(np.round(calendars.each(lambda one: one.periods.span) / unit.span), 1)
+    return np.where(counted, np.maximum(common // lengths, 1), 1).astype(np.int64)[events.series]
 
 
 def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None:
@@ -157,7 +171,7 @@ def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None
 
     def earliest(calendar: Calendar, dates: Floats) -> Floats:
         periods = calendar.periods
-        if calendar.reading == DOUBTFUL and isinstance(periods, Days):  # if the date closes its period
+        if _may_open_or_close(calendar):  # if the date closes its period
             return periods.shift(dates, delay - 1) + DAY
         return periods.begins(dates, delay)
 
@@ -197,7 +211,9 @@ def warn_of_timing(events: Events, due: Floats, delay: Delay | None, stated: boo
     origin = events.dated.origin
     assert origin is not None
     fiscal = events.time if events.time.fiscal else origin
-    if fiscal.fiscal and not stated:
+    if fiscal.fiscal and not (
+        stated and all(one.periods == Months(12) for one in events.dated.calendars.used())
+    ):
         warn(
             f"Fiscal years such as {fiscal.shown(0)} were taken as calendar years, so an outcome may count "
             f"as known before its year is over. {_FISCAL_CURE}, or give vintages."
@@ -238,7 +254,7 @@ def warn_of_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool
     lengths = (outcomes.ends - outcomes.begins)[paired]
     doubtful = np.zeros(len(paired), bool)
     for calendar, own in events.calendars.take(owners).groups():
-        if time.fiscal != fiscal and (calendar.reading != STATED or fiscal):
+        if time.fiscal != fiscal and (calendar.reading != STATED or calendar.periods.exact or fiscal):
             doubtful[own] = True
             continue
         differ = (days(forecast[own]) != days(outcome[own])) & ~(lengths[own] < 0.8 * calendar.periods.span)

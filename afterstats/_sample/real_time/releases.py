@@ -23,8 +23,8 @@ from .match_actuals import Releases
 def due(events: Events, delay: Delay | None) -> Floats:
     """When each event's outcome counts as published, without vintages."""
     origin = events.dated.origin
-    by_period = origin is not None and origin.periods is not None
-    return events.calendars.of_dates(events.time, lambda one, time: due_dates(one, time, delay, by_period))
+    periods = None if origin is None else origin.periods
+    return events.calendars.of_dates(events.time, lambda one, time: due_dates(one, time, delay, periods))
 
 
 def _later(events: Events, owners: Ints, moments: Floats, periods: int) -> Floats:
