@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar, Calendars
+from .._calendar.calendars import DOUBTFUL, FISCAL, STATED, UNKNOWN, Calendar, Calendars
 from .._calendar.columns import Dates, aligned, on_calendar
 from .._calendar.known import Knowledge
 from .._calendar.periods import Seconds
@@ -16,7 +16,7 @@ from .._calendar.runs import Runs
 from .._calendar.seconds import to_instants
 from .._calendar.settling import settle
 from .._calendar.spans import Span, within
-from .._messages import quote
+from .._messages import quote, warn
 from .._types import Bools, Floats, Ints
 
 
@@ -73,7 +73,18 @@ class Dating:
         whole = self.by_row.each(lambda one: one.reading not in (DOUBTFUL, UNKNOWN) and not one.periods.exact)
         begins, ends = self.extents()
         extent = np.where(whole, begins, dates), np.where(whole, ends - 1e-3, dates)
-        return within(self.times, spans, name, extent)
+        marked = within(self.times, spans, name, extent)
+        if not (fiscal := self.by_row.each(lambda one: one.reading == FISCAL)).any():
+            return marked
+        by_date = within(self.times, spans, name)  # 1 March may also stand for the first quarter
+        if (doubtful := fiscal & marked & ~by_date).any():
+            k = int(np.argmax(doubtful))
+            warn(
+                f"{name} does not cover the date {quote(self.times[k])}, so its outcome was kept. If that "
+                f"stands for {self.labels(np.array([k]))[0]}, say so with freq="
+                f"{quote(self.by_row[k].alias)} (--freq). If not, state the periods that it does stand for."
+            )
+        return np.where(fiscal, by_date, marked)
 
     def lagged(self, y: Floats, horizons: Ints) -> Knowledge:
         """What is known when, where rows have no origins and a horizon counts periods."""

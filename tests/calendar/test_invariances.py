@@ -33,7 +33,9 @@ def test_months_quarters_and_years_may_be_spelt_in_any_way(calendar, inside, del
     results = []
     for spelling in SPELLINGS:
         data = table(calendar, spelling, inside)
-        options = {"delay": delay, "exclude": str((calendar.starts[9] + pd.Timedelta(days=12)).date())}
+        options = {"delay": delay}
+        if calendar.freq in ("M", "Q-DEC", "Y-DEC"):  # a part of a fiscal period needs freq
+            options["exclude"] = str((calendar.starts[9] + pd.Timedelta(days=12)).date())
         if apart:
             options["actuals"] = data[["time", "y"]].drop_duplicates()
         results.append(fit(data.drop(columns="y") if apart else data, **options))
