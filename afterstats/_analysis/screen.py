@@ -267,7 +267,9 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     options = Options(errors="skip", freq=plan.options.freq)
     rows = Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else [])
     if options.freq_column is not None:
-        rows = replace(rows, calendars=stated_in(lookup(frame, options.freq_column)))
+        unread: list[Fault] = []
+        calendars = stated_in(lookup(frame, options.freq_column), unread)
+        rows = replace(rows, calendars=calendars, faults=[*rows.faults, *unread])
     sample = arrange(rows, options)
     order = np.arange(len(frame)) if sample.order is None else sample.order
     if times is None and not plan.in_order:

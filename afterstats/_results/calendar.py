@@ -94,6 +94,8 @@ def worked_row(sample: Sample) -> tuple[float, str]:
         when = f"at {round(moment, 3):.10g}"
     verb = "taken as published" if sample.real_time.due else "published"
     period = dating.labels(last)[0]
+    if isinstance(origin.distinct, pd.CategoricalIndex):  # whose moments are only ranks
+        return issued[row], f"The forecast{whose} made {made} used outcomes up to {period}."
     return issued[row], f"The forecast{whose} made {made} used outcomes up to {period}, {verb} {when}."
 
 

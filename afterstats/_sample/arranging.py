@@ -54,7 +54,7 @@ def _on_calendars(rows: Rows, options: Options, revise: bool) -> Rows:
         rows = replace(rows, faults=[*rows.faults, *shared_periods(rows, Events.of(dates).of_rows)])
     if not _has_outcomes_apart(rows):
         return rows
-    found = match(rows, groups, dates, options.stated, revise=revise)
+    found = match(rows, groups, dates, revise=revise)
     warn_of_late_archive(found, options)
     y = known_when(found, options).actuals()
     return replace(rows, y=y, outcomes=found.outcomes, faults=[*rows.faults, *found.faults])
@@ -181,7 +181,7 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
     )
     codes, owners, horizons, keys = _cells(series, labels, ahead, "horizon")
 
-    found = match(rows, rows.groups, dates, options.stated, revise=revise)
+    found = match(rows, rows.groups, dates, revise=revise)
     events = found.events
     alone = warn_if_alone(rows, dates, events)
     if counted:

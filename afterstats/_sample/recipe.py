@@ -85,7 +85,7 @@ class Recipe(Options):
             "rounds": None
             if self.origin is None or self.rounds_column is None
             else label_column(frame, self.rounds, "rounds"),
-            "calendars": stated_in(lookup(frame, self.freq))
+            "calendars": stated_in(lookup(frame, self.freq), faults)
             if self.freq_column is not None and has(frame, self.freq)
             else None,
         }

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._calendar.aliases import needs_a_date
+from ..._calendar.aliases import from_january, needs_a_date
 from ..._calendar.columns import Dates, on_calendar
 from ..._calendar.finding import periods_of_origins
-from ..._calendar.periods import Periods, Seconds
+from ..._calendar.periods import Observed, Periods, Seconds
 from ..._calendar.runs import Runs
 from ..._calendar.seconds import as_dates, to_instants
 from ..._calendar.timeline import find_times, is_dated, time_columns
@@ -51,26 +51,37 @@ def step_columns(frame: pd.DataFrame, forecast: Any, first_step: Any) -> tuple[t
 
 def _lengths(recipe: Recipe, frame: pd.DataFrame, origin: Dates) -> tuple[Ints, list[Periods]]:
     """Return the periods that are one step long, and which of them each row has."""
-    given = recipe.step or (recipe.rounds if isinstance(recipe.rounds, Periods) else None)
-    if given is not None:
-        if recipe.step is not None and needs_a_date(given):
+    if recipe.step is not None:
+        if needs_a_date(recipe.step):
             raise InputError(
-                f"step={quote(given.alias)} does not say when one begins. Work out the times, and give long "
-                "form."
+                f"step={quote(recipe.step.alias)} does not say when one begins. Work out the times, and give "
+                "long form."
             )
-        return np.zeros(len(frame), np.int64), [given]
+        return np.zeros(len(frame), np.int64), [recipe.step]
     groups = [label_column(frame, name, "groups") for name in recipe.series_columns]
     series = number_series(groups, frame.index)[0] if groups else np.zeros(len(frame), np.int64)
-    runs = Runs.of(series, origin)
-    codes, distinct = pd.factorize(periods_of_origins(runs))
-    if len(distinct) == 1:  # a series with one origin shows nothing of its own
-        codes[runs.lengths == 1] = 0
-    if codes.min() < 0:
-        raise InputError(
-            f"A step is taken as one period of the origins, but those in {quote(origin.distinct.name)} show "
-            "no frequency. Say how long a step is with step= (--step), such as step='Q'."
+    stated = [one for one in (from_january(recipe.stated), recipe.rounds) if isinstance(one, Periods)]
+    stated = [one for one in stated if not needs_a_date(one) and not isinstance(one, Observed)]
+    if isinstance(recipe.rounds, Periods) and recipe.rounds in stated:  # each round counts as one origin
+        origin = Dates.of(
+            as_dates(recipe.rounds.begins(origin.wall)[origin.codes]).rename(origin.distinct.name)
         )
-    return codes[series], list(distinct)
+    runs = Runs.of(series, origin)
+    shown = periods_of_origins(runs)
+    if len(found := pd.unique(shown[pd.notna(shown)])) == 1:  # one origin shows nothing of its own
+        shown[runs.lengths == 1] = found[0]
+    codes, distinct = pd.factorize(shown, use_na_sentinel=False)
+    lengths: list[Any] = []
+    for own in distinct:
+        own = own if isinstance(own, Periods) else None
+        # A step is no shorter than a stated period, and begins when one does.
+        lengths.append(next((one for one in stated if own is None or one.span >= own.span), own))
+        if lengths[-1] is None:
+            raise InputError(
+                f"A step is taken as one period of the origins, but those in {quote(origin.distinct.name)} "
+                "show no frequency. Say how long a step is with step= (--step), such as step='Q'."
+            )
+    return codes[series], lengths
 
 
 def _times(origin: Dates, lengths: tuple[Ints, list[Periods]], step: int) -> pd.Index:

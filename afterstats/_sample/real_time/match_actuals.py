@@ -10,7 +10,6 @@ import pandas as pd
 
 from ..._calendar.calendars import STATED, UNKNOWN, Calendars
 from ..._calendar.columns import Dates, comparable, on_calendar
-from ..._calendar.periods import Periods
 from ..._calendar.runs import Runs
 from ..._calendar.seconds import DAY, as_dates, instants
 from ..._calendar.settling import settle
@@ -27,13 +26,15 @@ from .guards import warn_of_pairs
 from .series_calendars import Dated
 
 
-def vintage_moments(vintages: pd.Index, origin: Dates | None) -> Floats:
+def vintage_moments(vintages: pd.Index, dated: Dated) -> Floats:
     """When outcomes were published. Beside origins of another kind, a period counts at its end."""
     if not vintages.notna().any():
         return np.full(len(vintages), np.nan)
     dates = Dates.of(vintages)
     own = dates.distinct
-    if origin is not None:
+    if (origin := dated.origin) is not None:
+        if origin.periods is not None and origin.periods == dated.freq:  # labels, on the origins' calendar
+            own = on_calendar(own, True, dated.freq)
         own = comparable(
             own,
             origin.distinct,
@@ -100,7 +101,7 @@ def _on_stated_periods(dates: Dates, series: Ints, own: Calendars, wanted: Calen
     )
 
 
-def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> tuple[Outcomes, bool]:
+def _on_calendar(table: OutcomeTable, events: Events) -> tuple[Outcomes, bool]:
     """Date a table's outcomes, and note the periods that each series' own times show.
 
     Also tells whether fiscal labels were taken as calendar years.
@@ -108,7 +109,7 @@ def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> t
     time = events.dated.time
     dates = Dates.of(table.times)
     if is_dated(time.distinct):
-        dates = dates.read_as(on_calendar(dates.distinct, True, freq))
+        dates = dates.read_as(on_calendar(dates.distinct, True, events.dated.freq))
     if time.zone is None or dates.periods is None:
         what = f"the forecasts' time {quote(time.distinct.name)}"
         dates = dates.read_as(comparable(dates.distinct, time.distinct, "The actuals' time", what))
@@ -128,7 +129,7 @@ def _on_calendar(table: OutcomeTable, events: Events, freq: Periods | None) -> t
         dates = dates.read_as(dates.distinct.to_timestamp().tz_localize(time.zone))
     vintages = np.full(len(table.values), np.nan)
     if table.vintages is not None:
-        vintages = vintage_moments(table.vintages, events.dated.origin)
+        vintages = vintage_moments(table.vintages, events.dated)
     walls = dates.wall[dates.codes]
     moments = dates.instants[dates.codes]
     return Outcomes(table.groups, walls, moments, begins, ends, vintages, table.values), dates.fiscal
@@ -196,15 +197,12 @@ def _check_match(table: OutcomeTable, events: Events, rows: Rows, alone: bool) -
     warn(f"{problem} They were kept for later forecasts.")
 
 
-def match(
-    rows: Rows, groups: Sequence[pd.Index], dated: Dated, freq: Periods | None, *, revise: bool
-) -> Releases:
+def match(rows: Rows, groups: Sequence[pd.Index], dated: Dated, *, revise: bool) -> Releases:
     """Gather the outcomes from every source. With ``revise``, a later source overrules an earlier one."""
     time = dated.time
-    origin = dated.origin
     events = Events.of(dated)
     tables = [table for table in rows.tables if len(table.values)]
-    read = [_on_calendar(table, events, freq) for table in tables]
+    read = [_on_calendar(table, events) for table in tables]
     apart = [outcomes for outcomes, _ in read]
     held = [] if rows.outcomes is None else [rows.outcomes]
 
@@ -216,7 +214,7 @@ def match(
         owners = events.of_rows[given]
         given = given[(speaker[owners] == given) | (firsts[owners] != rows.y[given])]
     blank, codes = np.full(len(given), np.nan), time.codes[given]
-    published = blank if rows.vintages is None else vintage_moments(rows.vintages, origin)[given]
+    published = blank if rows.vintages is None else vintage_moments(rows.vintages, dated)[given]
     beside = Outcomes(
         [g.take(given) for g in groups],
         time.wall[codes],

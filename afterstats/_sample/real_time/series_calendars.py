@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._calendar.aliases import of_period_index, read_alias
+from ..._calendar.aliases import needs_a_date, of_period_index, read_alias
 from ..._calendar.calendars import STATED, Calendar, Calendars
 from ..._calendar.columns import Dates, aligned, on_calendar
 from ..._calendar.periods import Observed, Periods
@@ -22,19 +22,22 @@ from ..options import Options
 from ..sample import Rows
 
 
-def stated_in(column: pd.Series) -> Calendars:
+def stated_in(column: pd.Series, faults: list[Fault]) -> Calendars:
     """Read a column of aliases. A blank leaves the calendar to be found."""
     codes, aliases = pd.factorize(column)
-    calendars = []
-    for code, alias in enumerate(aliases):
-        if (periods := read_alias(alias, "freq")) is None:
-            raise InputError(
-                f"The freq column {quote(column.name)} holds {quote(alias)} at "
-                f"{row_name(column.index, int(np.argmax(codes == code)))}. Write a pandas alias, such as 'M' "
-                "or 'W-SAT', or 'observed'."
-            )
-        calendars.append(Calendar(periods, periods, STATED))
-    return Calendars(tuple(calendars), codes)
+    read = [read_alias(alias, "freq") for alias in aliases]
+    known = np.array([periods is not None for periods in read] + [False])
+
+    def describe(i: int) -> str:
+        return (
+            f"The freq column {quote(column.name)} holds {quote(column.iloc[i])} at "
+            f"{row_name(column.index, i)}. Write a pandas alias, such as 'M' or 'W-SAT', or 'observed'."
+        )
+
+    if len(bad := np.flatnonzero((codes >= 0) & ~known[codes])):
+        faults.append(Fault(bad, describe))
+    calendars = tuple(Calendar(periods, periods, STATED) for periods in read if periods is not None)
+    return Calendars(calendars, np.where(known[codes], np.cumsum(known)[codes] - 1, -1))
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Dated:
     origins: Runs | None
     calendars: Calendars  # of the series
     faults: list[Fault]
+    freq: Periods | None  # if one was stated for all series, it says what labels such as 2020Q1 mean
 
     def where(self, number: int) -> str:
         """Name a series inside a message, if there are several."""
@@ -76,7 +80,12 @@ def _given(rows: Rows, options: Options, series: Ints) -> tuple[Calendars, Calen
     said = given.each(lambda one: one.reading == STATED) & (given.codes >= 0)
     stated = of_series(said)
     aliases = np.array([one.periods.alias for one in given.distinct])
-    other = np.flatnonzero(said & (aliases[given.codes] != aliases[stated.codes[series]]))
+    # An alias such as 3M comes back from a fit as Q-DEC, so only its length is compared.
+    loose = np.array([needs_a_date(one.periods) for one in given.distinct])
+    spans = np.array([one.periods.span for one in given.distinct])
+    chosen = stated.codes[series]
+    alike = (loose[given.codes] | loose[chosen]) & (spans[given.codes] == spans[chosen])
+    other = np.flatnonzero(said & (aliases[given.codes] != aliases[chosen]) & ~alike)
 
     def describe(i: int) -> str:
         return (
@@ -106,7 +115,7 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
         if own.span >= periods.span:
             raise InputError(
                 f"freq is {quote(periods.alias)}, but the time {name} holds periods of {quote(own.alias)}, "
-                f"such as {first}. Leave freq out, or convert the times."
+                f"such as {first}. Leave freq out, or write the times as dates."
             )
 
 
@@ -145,24 +154,29 @@ def _misfits(misfit: np.ndarray, series: Ints, old: Calendars, new: Calendars) -
     return [Fault(np.flatnonzero(misfit[series]), describe)] if misfit.any() else []
 
 
-def read_dates(rows: Rows, options: Options) -> tuple[Dates, Dates | None]:
+def _read_dates(rows: Rows, freq: Periods | None) -> tuple[Dates, Dates | None]:
     """Read the rows' times and any origins, so that they can be set against each other and the outcomes."""
     assert rows.times is not None
     if rows.origins is not None:
-        return aligned(rows.times, rows.origins, options.stated)
+        return aligned(rows.times, rows.origins, freq)
     time = Dates.of(rows.times)
     beside_dates = any(is_dated(table.times) for table in rows.tables)
     beside_dates |= rows.outcomes is not None and not np.isnan(rows.outcomes.begins).all()
-    return time.read_as(on_calendar(time.distinct, beside_dates, options.stated)), None
+    return time.read_as(on_calendar(time.distinct, beside_dates, freq)), None
 
 
 def dated(rows: Rows, options: Options, series: Ints | None, labels: pd.Index | None) -> Dated:
     """Settle the calendar of each series of some rows."""
-    time, origin = read_dates(rows, options)
     series = np.zeros(len(rows.y), np.int64) if series is None else series
+    stated, kept, faults = _given(rows, options, series)
+    freq = (
+        stated[0].periods
+        if stated.codes.min() >= 0 and len({one.alias for one in stated.used()}) == 1
+        else None
+    )
+    time, origin = _read_dates(rows, freq)
     times = Runs.of(series, time)
     origins = None if origin is None else Runs.of(series, origin)
-    stated, kept, faults = _given(rows, options, series)
     _check_kind(time, stated)
     columns = [*([] if origin is None else [origin.distinct]), *(table.times for table in rows.tables)]
     named = [
@@ -180,4 +194,4 @@ def dated(rows: Rows, options: Options, series: Ints | None, labels: pd.Index | 
         found = calendars
         calendars, misfit = kept_to(kept, found, times, options.horizon_column is None)
         faults += _misfits(misfit, series, kept, found)
-    return Dated(series, labels, time, origin, times, origins, calendars, faults)
+    return Dated(series, labels, time, origin, times, origins, calendars, faults, freq)
