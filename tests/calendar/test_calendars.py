@@ -216,3 +216,93 @@ def test_no_guard_fires_on_the_bundled_data_or_the_real_sets(real_time, panels):
             pd.read_parquet(file), groups="series", time="target", actuals=outcomes, vintage=vintage, **roles
         )
         assert model._sample.notices == ()
+
+
+@pytest.mark.parametrize("freq", ["Q-MAR", "Q-JUN", "Q-NOV"])
+def test_labels_of_fiscal_quarters_mean_what_they_do_in_pandas(freq, tmp_path):
+    quarters = pd.period_range("2010Q1", periods=20, freq=freq)
+    data = table((quarters - 1).to_timestamp() + pd.Timedelta(days=40), quarters)
+    options = {"actuals": pd.Series(data["y"].to_numpy(), quarters.to_timestamp()), "delay": 1}
+    expected = fit(data.drop(columns="y"), **options)
+    labelled = data.drop(columns="y").assign(time=quarters.astype(str))
+    for res in fit(labelled, freq=freq, **options), fit(labelled.assign(kind=freq), freq="kind", **options):
+        np.testing.assert_array_equal(res.resid, expected.resid)
+        res.save(tmp_path / "fit")
+        assert load(tmp_path / "fit").calendar.iloc[0][["frequency", "horizons"]].tolist() == [freq, (1,)]
+
+
+def test_periods_that_open_at_a_time_of_day_are_not_used_early():
+    local = pd.date_range("2020-01-01", periods=25, freq="MS", tz="Europe/Berlin")
+    data = table(local[:-1] + pd.Timedelta(days=13), local[1:])
+    in_utc = data.assign(**{name: data[name].dt.tz_convert("UTC") for name in ("origin", "time")})
+    with pytest.warns(DataWarning, match="two readings"):
+        np.testing.assert_array_equal(fit(in_utc, delay=1).fittedvalues, fit(data, delay=1).fittedvalues)
+    gas = table(DAYS[:-1] + pd.Timedelta(hours=3), DAYS[1:] + pd.Timedelta(hours=6))
+    with pytest.warns(DataWarning, match="'24h' if it opens at that time"):
+        res = fit(gas, delay=1)
+    np.testing.assert_array_equal(res.fittedvalues, fit(gas, delay=1, freq="24h").fittedvalues)
+    np.testing.assert_array_equal(res.fittedvalues, fit(gas, delay=2, freq="D").fittedvalues)
+
+
+def test_a_years_last_day_is_not_known_in_its_first_quarter():
+    years = QUARTERS.asfreq("Y") + 1
+    data = table(QUARTERS, years).assign(y=np.repeat(np.linspace(2.9, 3.1, 10), 4))
+    last_days = data.assign(time=years.to_timestamp(how="end").normalize())
+    np.testing.assert_array_equal(fit(last_days).fittedvalues, fit(data, delay=1).fittedvalues)
+
+
+@pytest.mark.parametrize("freq", ["6MS", "3MS", "12MS", "2QS-OCT", "2MS"])
+def test_an_alias_with_a_count_is_placed_by_the_dates(freq):
+    starts = pd.date_range("2000-10-01", periods=16, freq=freq)
+    data = table(starts[:-1] + (starts[1:] - starts[:-1]) * 0.8, starts[1:])
+    res = fit(data, delay=1, freq=freq)
+    published = fit(data.assign(out=starts[1:] + starts.freq), vintage="out", freq=freq)
+    np.testing.assert_array_equal(res.fittedvalues, published.fittedvalues)
+    assert fit(data, delay=1, freq=res.calendar["frequency"].item()).calendar["horizons"].item() == (1,)
+
+
+def test_other_unfinished_periods_are_asked_about():
+    pairs = pd.date_range("2000-01-01", periods=16, freq="2MS")
+    with pytest.warns(DataWarning, match="only every 2 months"):
+        fit(table(pairs[:-1] + pd.Timedelta(days=45), pairs[1:]), delay=1)
+    tax_years = pd.date_range("2000-04-01", periods=12, freq="YS-APR") + pd.Timedelta(days=5)
+    with pytest.warns(DataWarning, match="before its year is over"):
+        fit(table(tax_years[1:] - pd.Timedelta(days=60), tax_years[1:]))
+    labels = [f"{year}-{year % 100 + 1}" for year in range(2011, 2022)]
+    with pytest.warns(DataWarning, match="taken as calendar years"):
+        fit(table(tax_years[1:] + pd.DateOffset(years=9), labels), freq="observed", delay=1)
+
+
+def test_exclude_asks_where_a_first_day_may_name_the_quarter_that_it_closes():
+    data = steps(pd.date_range("2010-03-01", periods=30, freq="3MS"))
+    with pytest.warns(DataWarning, match="2015-03-01, so its outcome was kept"):
+        res = fit(data, exclude="2015Q2")
+    np.testing.assert_array_equal(res.fittedvalues, fit(data, exclude="2015Q2", freq="Q").fittedvalues)
+
+
+def test_vintages_in_whole_years_are_on_the_fiscal_calendar_too():
+    years = np.arange(2000, 2020)
+    res = fit(steps(years).assign(out=years[1:] + 1), vintage="out", freq="Y-MAR")
+    np.testing.assert_array_equal(res.fittedvalues, fit(steps(years), delay=1).fittedvalues)
+
+
+def test_a_bad_alias_costs_only_its_own_series():
+    parts = steps(MONTHS, id="a", kind="M"), steps(MONTHS, id="b", kind="monthly")
+    with pytest.warns(DataWarning, match="1 series could not be used"):
+        res = fit(*parts, groups="id", freq="kind", errors="skip")
+    assert "holds 'monthly'" in res.skipped["b"]
+
+
+@pytest.mark.parametrize(
+    ("every", "options", "first"),
+    [("YS-OCT", {"freq": "Y-MAR"}, "2010-04-01"), ("QS-NOV", {"rounds": "M"}, "2010-10-01")],
+)
+def test_steps_across_the_columns_follow_the_stated_periods(every, options, first):
+    origins = pd.date_range("2010-10-01", periods=9, freq=every) + pd.Timedelta(days=9)
+    survey = pd.DataFrame({"origin": origins, "who": "a", "F0": 3.0, "F1": 3.1})
+    length = pd.DateOffset(months=12 if "freq" in options else 3)
+    outcomes = pd.Series(np.linspace(2.5, 3.5, 9), pd.date_range(first, periods=9, freq=length))
+    roles = {"origin": "origin", "forecaster": "who", "forecast": "F", "actual": "y", "first_step": 0}
+    res = Combination.from_long(survey, "mean", **roles, actuals=outcomes, delay=1, **options).fit()
+    assert list(res.params.index) == [0, 1]
+    assert res.resid.iloc[0] == -0.5
