@@ -13,7 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from afterstats import Combination, PanelCombination, datasets, read_table
+from afterstats import Combination, PanelCombination, datasets, families
+from afterstats._kernels import jit
+from afterstats.families._registry import BY_NAME
+
+jit.mode = "compiled"  # as in any long session; first_call.py times the start of one
 
 
 @cache
@@ -49,13 +53,13 @@ def m3_model(n_jobs: int) -> Callable[[], Any]:
 
 
 def panel(series: int, family: str = "g") -> Callable[[], Any]:
-    """Fit series of 60 rows and 10 forecasters."""
-    return partial(fit, synthetic(series, 60), family, groups="series")
+    """Fit series of 60 rows and 10 forecasters, on one thread."""
+    return partial(fit, synthetic(series, 60), family, 1, groups="series")
 
 
-def intervals(series: int) -> Callable[[], Any]:
+def intervals(series: int, family: str = "g") -> Callable[[], Any]:
     """Give every row of such a fit its interval."""
-    res = panel(series)()
+    res = panel(series, family)()
     return lambda: res.get_prediction().summary_frame()
 
 
@@ -64,9 +68,26 @@ def clr(rows: int) -> Callable[[], Any]:
     return partial(fit, synthetic(1, rows), "clr")
 
 
-def reading(path: str) -> Callable[[], Any]:
-    """Read a file."""
-    return partial(read_table, path)
+def save_numbers(path: str) -> None:
+    """Save every family's results, on part of M3 and on data with gaps and a delay."""
+    whole = synthetic(40, 60)
+    blank = (np.random.default_rng(0).random(whole.shape) < 0.1) & (whole.columns != "series")
+    tables = {1: datasets.load_m3().forecasts.head(18 * 100).drop(columns="step"), 3: whole.mask(blank)}
+    with_options = [
+        families.GAfter(scale_timing="past", normal_scale="sd", burn_in=2),
+        families.GAfter(df=(2.5, 8), t_scale="mle", discount=0.9, share=0.05, burn_in=0),
+        families.CLR("nnls", discount=0.9, window=12),
+        families.LAD(convex=True),
+    ]
+    found = {}
+    for family in [*(cls() for cls in BY_NAME.values() if cls._self_sufficient), *with_options]:
+        for horizon, data in tables.items():
+            res = fit(data, family, groups="series", horizon=horizon)
+            key = f"{family._label()}|{horizon}|"
+            found[key + "forecasts"] = res.fittedvalues
+            found[key + "weights"] = res.weights
+            found[key + "quantiles"] = res.get_prediction().conf_int()
+    np.savez(path, **found)
 
 
 def peak_bytes() -> int:
@@ -79,6 +100,6 @@ if __name__ == "__main__":
     prepared = cache(lambda call: eval(call))
     for line in sys.stdin:
         job = prepared(line)
-        start = time.perf_counter()
+        start = time.process_time()
         job()
-        print(time.perf_counter() - start, peak_bytes(), flush=True)
+        print(time.process_time() - start, peak_bytes(), flush=True)

@@ -1,49 +1,48 @@
-"""This version beside an earlier one, which is installed in an environment of its own.
+"""This checkout beside another version of it, such as the last release.
 
-python benchmarks/release.py OTHER_PYTHON [numbers fits memory reports]
+python benchmarks/release.py GIT_REF [numbers fits clr memory]
+
+Both run in this Python, on one thread, and take turns. The times are the processor's.
 """
 
 from __future__ import annotations
 
+import io
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import best_times, print_machine, print_table, seconds
-from jobs import synthetic
+from common import print_machine, print_table, seconds
 
-HERE = Path(__file__).parent
-PYTHONS = [sys.executable, *map(os.path.abspath, sys.argv[1:2])]
-HEADERS = ["Work", "Time", "Against", "Its time", "Ratio"]
-NUMBERS = """
-import sys, warnings, numpy as np, jobs
-warnings.simplefilter("ignore")
-whole = jobs.synthetic(40, 60)
-gappy = whole.mask((np.random.default_rng(0).random(whole.shape) < 0.1) & (whole.columns != "series"))
-found = {}
-for name in "g t l1 l2 mean median trimmed bg ols clr mlpol boa adaptive".split():
-    m3 = jobs.datasets.load_m3().forecasts.head(18 * (30 if name == "clr" else 300)).drop(columns="step")
-    for k, (data, horizon) in enumerate([(m3, 1), (gappy, 3)]):
-        res = jobs.fit(data, name, groups="series", horizon=horizon)
-        ends = res.get_prediction().summary_frame().to_numpy()[:, 1:]
-        own = {"forecasts": res.fittedvalues, "weights": res.weights, "quantiles": ends}
-        found |= {f"{name} {k} {kind}": values for kind, values in own.items()}
-np.savez(sys.argv[1], **found)
-"""
+HERE = Path(__file__).resolve().parent
+Versions = tuple[str, str]  # the folders that hold this version and the other
 
 
 @contextmanager
-def _worker(python: str) -> Iterator[subprocess.Popen[str]]:
-    with subprocess.Popen(
-        [python, "jobs.py"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=HERE
-    ) as process:
-        yield process
+def exported(ref: str) -> Iterator[str]:
+    """Write out a commit of this repository."""
+    command = ["git", "archive", "--format=zip", "--end-of-options", ref]
+    archive = subprocess.run(command, check=True, stdout=subprocess.PIPE, cwd=HERE.parent).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+        yield folder
+
+
+def _worker(version: str) -> subprocess.Popen[str]:
+    return subprocess.Popen(
+        [sys.executable, "jobs.py"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        cwd=HERE,
+        env=os.environ | {"PYTHONPATH": version},
+    )
 
 
 def _ask(worker: subprocess.Popen[str], job: str) -> tuple[float, ...]:
@@ -53,56 +52,59 @@ def _ask(worker: subprocess.Popen[str], job: str) -> tuple[float, ...]:
     return tuple(map(float, worker.stdout.readline().split()))
 
 
-def numbers() -> None:
-    """The largest difference from the other version's results, in every family that both have."""
+def numbers(versions: Versions) -> None:
+    """The largest difference between the two versions' results, in every family that both have."""
+    found = []
     with tempfile.TemporaryDirectory() as folder:
-        for k, python in enumerate(PYTHONS):
-            subprocess.run(
-                [python, "-c", NUMBERS, f"{folder}/{k}.npz"], check=True, cwd=HERE, stderr=subprocess.DEVNULL
-            )
-        new, old = (dict(np.load(f"{folder}/{k}.npz")) for k in range(2))
+        for version in versions:
+            with _worker(version) as worker:
+                _ask(worker, f"partial(save_numbers, {folder + '/numbers.npz'!r})")
+            found.append(dict(np.load(folder + "/numbers.npz")))
+    new, old = found
     worst: dict[str, tuple[float, str]] = {}
-    for key, values in old.items():
-        kind = key.split()[-1]
-        np.testing.assert_array_equal(np.isnan(new[key]), np.isnan(values), key)
-        scale = np.diff(values) if kind == "quantiles" else np.maximum(np.abs(values), 1)
-        worst[kind] = max(
-            worst.get(kind, (0.0, "")), (float(np.nanmax(np.abs(new[key] - values) / scale)), key)
-        )
-    print_table(
-        ["What", "Largest relative difference", "In"],
-        [[kind, f"{size:.1e}", key.split()[0]] for kind, (size, key) in worst.items()],
-    )
+    for key in old.keys() & new.keys():
+        family, _, kind = key.split("|")
+        np.testing.assert_array_equal(np.isnan(new[key]), np.isnan(old[key]), key)
+        scale = np.diff(old[key]) if kind == "quantiles" else np.maximum(np.abs(old[key]), 1)
+        difference = float(np.nanmax(np.abs(new[key] - old[key]) / scale, initial=0.0))
+        worst[kind] = max(worst.get(kind, (0.0, "")), (difference, family))
+    rows = [[kind, f"{size:.1e}", family] for kind, (size, family) in sorted(worst.items())]
+    print_table(["What", "Largest relative difference", "In"], rows)
 
 
-def fits() -> None:
-    """Fitting, intervals and reading. The two versions take turns, and each one's least time counts."""
-    with tempfile.TemporaryDirectory() as folder, _worker(PYTHONS[0]) as new, _worker(PYTHONS[1]) as old:
-        synthetic(14_700, 60).round(6).to_csv(path := f"{folder}/table.csv", index=False)
-        reading, rows = f"reading({path!r})", []
-        for work, job, against, worker, other, rounds in [
-            ("g-AFTER on M3, `fit()`, one thread", "m3_model(1)", "the release", old, "m3_model(1)", 300),
-            ("g-AFTER on M3, `fit()`, two threads", "m3_model(2)", "one thread", new, "m3_model(1)", 300),
-            ("The same from a DataFrame, one thread", "m3('g', 1)", "the release", old, "m3('g', 1)", 300),
-            ("The same from a DataFrame, two threads", "m3('g', 2)", "one thread", new, "m3('g', 1)", 300),
-            (
-                "Intervals, 20,000 × 60 × 10",
-                "intervals(20_000)",
-                "the release's fit",
-                old,
-                "panel(20_000)",
-                5,
-            ),
-            ("CLR by cvxpy, 500 rows", "clr(500)", "the release", old, "clr(500)", 5),
-            ("CLR by cvxpy, M3", "m3('clr')", "the release", old, "m3('clr')", 1),
-            (f"Reading {os.path.getsize(path) / 1e6:.0f} MB of CSV", reading, "the release", old, reading, 4),
-        ]:
-            own, theirs = np.min([[_ask(new, job)[0], _ask(worker, other)[0]] for _ in range(rounds)], axis=0)
-            rows.append([work, seconds(own), against, seconds(theirs), f"{own / theirs:.3g}"])
-    print_table(HEADERS, rows)
+def _compare(versions: Versions, work: Sequence[tuple[str, str, int]], warm_up: str | None = None) -> None:
+    """Time each job in so many rounds. The least time counts."""
+    rows = []
+    with _worker(versions[0]) as new, _worker(versions[1]) as old:
+        if warm_up:
+            _ask(new, warm_up)
+            _ask(old, warm_up)
+        for name, job, rounds in work:
+            own, theirs = np.min([[_ask(new, job)[0], _ask(old, job)[0]] for _ in range(rounds)], axis=0)
+            rows.append([name, seconds(own), seconds(theirs), f"{own / theirs:.3g}"])
+    print_table(["Work", "Time", "The other's", "Ratio"], rows)
 
 
-def memory() -> None:
+def fits(versions: Versions) -> None:
+    """Fitting, and intervals."""
+    work = [
+        ("g-AFTER on M3, `fit()`", "m3_model(1)", 100),
+        ("The same from a DataFrame", "m3('g', 1)", 100),
+        ("`auto` on M3, from a DataFrame", "m3('auto', 1)", 20),
+        ("g-AFTER, 2,000 × 60 × 10, from a DataFrame", "panel(2000)", 20),
+        ("Its intervals", "intervals(2000)", 8),
+        ("`auto`'s intervals", "intervals(2000, 'auto')", 8),
+    ]
+    _compare(versions, work)
+
+
+def clr(versions: Versions) -> None:
+    """CLR by cvxpy."""
+    work = [("CLR by cvxpy, 500 rows", "clr(500)", 5), ("CLR by cvxpy, M3", "m3('clr', 1)", 1)]
+    _compare(versions, work, warm_up="clr(50)")
+
+
+def memory(versions: Versions) -> None:
     """The peak resident memory of a whole process, input and interpreter included, over the input's size."""
     rows = []
     for work, job, series in [
@@ -110,40 +112,20 @@ def memory() -> None:
         ("`adaptive`", "panel(100_000, 'adaptive')", 100_000),
         ("g-AFTER with intervals", "intervals(20_000)", 20_000),
     ]:
-        size, cells = series * 60 * 12 * 8, []
-        for python in PYTHONS:
-            with _worker(python) as worker:
+        size = series * 60 * 12 * 8
+        cells = []
+        for version in versions:
+            with _worker(version) as worker:
                 cells.append(f"{_ask(worker, job)[1] / size:.2f}")
         rows.append([f"{work}, {series:,} × 60 × 10", f"{size / 1e6:.0f} MB", *cells])
-    print_table(["Work", "Input", "Peak / input", "The release's"], rows)
-
-
-def reports() -> None:
-    """The report of the bundled one-step example, from the command line, with and without
-    compiled kernels.
-    """
-
-    def report(python: str, cache: str | None) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            command = [python, "-m", "afterstats", "report", str(HERE.parent / "data" / "macro.csv"), "y ~ ."]
-            subprocess.run(
-                [*command, "-o", "out.html", "--engine", "builtin"],
-                check=True,
-                capture_output=True,
-                cwd=folder,
-                env=os.environ | {"NUMBA_CACHE_DIR": cache or folder},
-            )
-
-    rows = []
-    with tempfile.TemporaryDirectory() as kept:
-        for work, cache in [("A report, the first time", None), ("A report, after that", kept)]:
-            own, theirs = best_times(*(partial(report, python, cache) for python in PYTHONS), rounds=2)
-            rows.append([work, seconds(own), "the release", seconds(theirs), f"{own / theirs:.3g}"])
-    print_table(HEADERS, rows)
+    print_table(["Work", "Input", "Peak / input", "The other's"], rows)
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
     print_machine("cvxpy")
-    sections = {section.__name__: section for section in (numbers, fits, memory, reports)}
-    for chosen in sys.argv[2:] or sections:
-        sections[chosen]()
+    sections = {section.__name__: section for section in (numbers, fits, clr, memory)}
+    with exported(sys.argv[1]) as other:
+        for chosen in sys.argv[2:] or sections:
+            sections[chosen]((str(HERE.parent), other))

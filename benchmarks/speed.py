@@ -51,12 +51,13 @@ def baselines() -> None:
     )
     history = datasets.load_m3().history
     series = [(rows["y"].to_numpy(), rows["month"].to_numpy()) for _, rows in history.groupby("series")]
-    (screening,) = best_times(partial(screen, history, groups="series"), rounds=3)
-    (loop,) = best_times(lambda: [backward_search(*one) for one in series], rounds=0)
+    tenth = history[history.groupby("series").ngroup() % 10 == 0]
+    (screening,) = best_times(partial(screen, tenth, groups="series"), rounds=3)
+    (loop,) = best_times(lambda: [backward_search(*one) for one in series[::10]], rounds=0)
     rows = [
         _row("g-AFTER on M3", own, "NumPy", baseline),
         _row("g-AFTER, 200 × 10", small, "statsmodels' OLS", ols),
-        _row("The screen on M3", screening, "a statsmodels loop", loop),
+        _row("The screen on a tenth of M3", screening, "a statsmodels loop", loop),
     ]
     print_table(HEADERS, rows)
 
@@ -66,18 +67,21 @@ def peers() -> None:
     from peers import PEERS
 
     series, rows = list(zip(*_m3_arrays(), strict=True)), []
+    m3 = datasets.load_m3().forecasts
     for name, family, work in [
         ("sktime NNLS", families.CLR("nnls"), "CLR by nnls"),
         ("forecast-combo CLS", "clr", "CLR by cvxpy"),
         ("forecast-combo inverse MSE", "bg", "Bates-Granger"),
         ("river EWA", "g", "g-AFTER"),
     ]:
+        step = 10 if family == "clr" else 1
+        data = m3[np.arange(len(m3)) // 18 % step == 0]
         own, theirs = best_times(
-            jobs.m3(family),
-            lambda name=name: [PEERS[name](*one, 1) for one in series],
-            rounds=0 if family == "clr" else 3,
+            partial(fit, data, family, groups="series", time="step"),
+            lambda name=name, step=step: [PEERS[name](*one, 1) for one in series[::step]],
+            rounds=1 if family == "clr" else 2,
         )
-        rows.append(_row(f"{work} on M3", own, name, theirs))
+        rows.append(_row(f"{work} on {'M3' if step == 1 else 'a tenth of M3'}", own, name, theirs))
     print_table(HEADERS, rows)
 
 
