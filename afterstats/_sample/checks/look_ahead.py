@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -106,13 +107,30 @@ def warn_of_unused_vintages(recipe: Recipe, outcomes: pd.DataFrame | pd.Series) 
             )
 
 
+def _not_timing(frame: pd.DataFrame, times: pd.Index) -> set[Hashable]:
+    """The columns that cannot say when a forecast was made, by their names and their first row alone."""
+    if not len(frame):
+        return set()
+    first_time = times[:1].to_numpy(float, na_value=np.nan)[0]
+    return {
+        name
+        for name, value in frame.iloc[0].items()
+        if isinstance(value, Real)
+        and not value < first_time
+        and not ORIGIN_NAME.fullmatch(str(name))
+        and not HORIZON_NAME.fullmatch(str(name))
+    }
+
+
 def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> str:
     """Say why the fit probably looks ahead, if it does. ``times`` are the frame's own."""
     if recipe.origin is not None:
         return ""
     used = {*recipe.roles, *(recipe.long or ()), *recipe.response.columns}
-    if not recipe.open or times is None or times.dtype.kind not in "iuf":
-        used |= {name for term in recipe.terms for name in term.columns}
+    forecasts = {name for term in recipe.terms for name in term.columns}
+    if recipe.open and times is not None and times.dtype.kind in "iuf":
+        forecasts &= _not_timing(frame, times)
+    used |= forecasts
     named = [name for name in (*frame.columns, *frame.index.names) if name not in used and name is not None]
     spare = [name for name in named if times is None or name != times.name][:50]
     if not spare and not any(HORIZON_NAME.fullmatch(str(name)) for name in recipe.groups):
