@@ -23,7 +23,8 @@ from .._models.panel import PanelCombination
 from .._options import number
 from .._presentation.export import check_table_path, checked_encoding, write_table
 from .._presentation.rendering import documents as rendering
-from .._presentation.text import plain, significant, when
+from .._presentation.text import plain, significant
+from .._presentation.times import made_at, time_of
 from .._sample.row_ranges import judged_rows
 from .._sample.sample import Sample
 from .._store.wording import Wording
@@ -139,14 +140,17 @@ def _print_forecasts(results: Any, level: float) -> None:
             if np.isnan(low)
             else f"{level:g}% interval {significant(low, unit)} to {significant(high, unit)}"
         )
-        made = "" if sample.real_time is None else f", made at {plain(sample.real_time.origins[row])}"
+        made = "" if sample.real_time is None else f", made {made_at(sample, row)}"
         own = ""
         if levels is not None:
             centre, *ends = map(significant, levels[k])
             own = f"; {plain(response.columns[0])} is {centre}" + " ({} to {})".format(*ends) * bool(
                 low == low
             )
-        print(f"Forecast for {when(path.index, k)}: {significant(point, unit)} ({band}{made}){own}")
+        period = time_of(sample, row)
+        if sample.grouped:
+            period = f"{plain(path.index[k][:-1])}, {period}"
+        print(f"Forecast for {period}: {significant(point, unit)} ({band}{made}){own}")
     if len(rows) > len(shown):
         print(f"And {len(rows) - len(shown):,} more; -o writes them all.")
 
