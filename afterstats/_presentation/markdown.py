@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -28,15 +27,17 @@ class Markdown:
 _WIDEST_WORD = 44  # a longer one would push a table off the page
 _WIDEST_CELL = 26
 _PADDING = 2
+_WORD_PADDING = 3
 
 
-def column_width(header: Any, cells: Iterable[Any]) -> int:
+def _widest_word(cells: Iterable[Any]) -> int:
+    return min(max(len(word) for cell in cells for word in plain(cell).split(" ")), _WIDEST_WORD)
+
+
+def column_width(header: Any, cells: Sequence[Any]) -> int:
     """The characters that a column needs. A header may wrap between its words, and so may a long cell."""
-    texts = [plain(cell) for cell in cells]
-    words = [word for text in (plain(header), *texts) for word in text.split(" ")]
-    widest_word = min(max(map(len, words)), _WIDEST_WORD)
-    widest_cell = min(max(map(len, texts), default=0), _WIDEST_CELL)
-    return max(widest_word, widest_cell) + _PADDING
+    widest_cell = min(max((len(plain(cell)) for cell in cells), default=0), _WIDEST_CELL)
+    return max(_widest_word([header, *cells]), widest_cell) + _PADDING
 
 
 def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -> Markdown:
@@ -52,9 +53,16 @@ def grid(rows: Iterable[Sequence[Any]], headers: Sequence[Any], left: int = 1) -
     return Markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))
 
 
+def _fits(columns: Sequence[Sequence[Any]], room: int) -> bool:
+    """Tell whether columns fit across a page, and leave Word, which pads them more, no word to break."""
+    whole = sum(column_width(header, cells) for header, *cells in columns)
+    words = sum(_widest_word(column) + _WORD_PADDING for column in columns)
+    return whole <= room and words <= 0.9 * room
+
+
 def wide_grid(
     index: Sequence[Sequence[Any]],
-    groups: Sequence[Sequence[Sequence[Any]]],
+    columns: Sequence[Sequence[Any]],
     room: int | None,
     left: int | None = None,
     *,
@@ -62,22 +70,14 @@ def wide_grid(
 ) -> Markdown:
     """Make as many tables as it takes to keep each within ``room`` characters. All repeat the ``index``.
 
-    A column is its header and then its cells. A group of columns that does not fit starts a new table. If
-    the last row is a ``footer``, a table that has nothing for it goes without.
+    A column is its header and then its cells. If the last row is a ``footer``, a table that has nothing for
+    it goes without.
     """
-
-    def width(columns: Sequence[Sequence[Any]]) -> int:
-        return sum(column_width(header, cells) for header, *cells in columns)
-
-    free = math.inf if room is None else room - width(index)
     blocks: list[list[Sequence[Any]]] = [[]]
-    for group in groups:
-        if blocks[-1] and width([*blocks[-1], *group]) > free:
+    for column in columns:
+        if blocks[-1] and room is not None and not _fits([*index, *blocks[-1], column], room):
             blocks.append([])
-        for column in group:
-            if blocks[-1] and width([*blocks[-1], column]) > free:
-                blocks.append([])
-            blocks[-1].append(column)
+        blocks[-1].append(column)
     tables = []
     for block in blocks:
         headers, *rows = zip(*index, *block, strict=True)

@@ -55,4 +55,4 @@ def annual_table(results: Any, outlook: Outlook) -> Markdown:
         return Markdown("")
     columns = [[header, *cells] for header, cells in pd.concat(tables).items()]
     names = 2 if sample.grouped else 1
-    return wide_grid(columns[:names], [columns[names:]], PAGE_WIDTH)
+    return wide_grid(columns[:names], columns[names:], PAGE_WIDTH)

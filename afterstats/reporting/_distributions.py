@@ -192,7 +192,7 @@ class DensityReport(Report):
         ]
         if not np.isnan(actuals).all():
             columns.append(["Actual", *map(rounded, actuals, digits)])
-        return wide_grid(outlook.index(), [[*columns, ["Forecasters", *map(str, present)]]], None)
+        return wide_grid(outlook.index(), [*columns, ["Forecasters", *map(str, present)]], None)
 
     def _decimals(self, widths: Floats) -> list[int]:
         """For each row of the path, what gives its series' narrowest interval about three digits."""

@@ -119,7 +119,7 @@ class FrontPage(Report):
         if not len(outlook.rows):
             return Markdown("")
         columns = [["Forecast", *outlook.numbers(outlook.points)], *outlook.interval_columns()]
-        return wide_grid(outlook.index(), [[*columns, *self._revision.columns()]], room=None)
+        return wide_grid(outlook.index(), [*columns, *self._revision.columns()], room=None)
 
     def _part_annual_table(self) -> Markdown:
         return _annual.annual_table(self.results, self._outlook)

@@ -76,7 +76,7 @@ def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Ma
         for k, name in enumerate(frame.index.names)
     ]
     columns = [[name, *_cells(values, decimals)] for name, values in frame.items()]
-    return wide_grid(index, [columns], _PAGE_WIDTH)
+    return wide_grid(index, columns, _PAGE_WIDTH)
 
 
 def named(label: Any) -> str:

@@ -144,7 +144,7 @@ class Outlook:
                 column.append(share(weight))
             for column in (combined, *columns, *own[len(self.listed) :]):
                 column.append("")
-        return wide_grid([*index, combined], [columns, own], PAGE_WIDTH, len(index), footer=weighted)
+        return wide_grid([*index, combined], [*columns, *own], PAGE_WIDTH, len(index), footer=weighted)
 
     def path_caption(self) -> str:
         caption = f"the combined forecast{self.made()}, beside each forecaster’s own."
@@ -168,4 +168,4 @@ class Outlook:
         if not self._wording.thresholds or not any(map(self.has_density, range(len(self.rows)))):
             return Markdown("")
         prediction = self._results._rows_prediction(self.rows)
-        return wide_grid(self.index(), [self.chances(prediction)], PAGE_WIDTH)
+        return wide_grid(self.index(), self.chances(prediction), PAGE_WIDTH)

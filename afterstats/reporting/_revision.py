@@ -74,7 +74,7 @@ class Revision:
             return Markdown("")
         outlook = self._outlook
         levels = [["Before", *outlook.numbers(self._before)], ["Now", *outlook.numbers(outlook.points)]]
-        return wide_grid(outlook.index(), [[*levels, *self.columns()]], PAGE_WIDTH)
+        return wide_grid(outlook.index(), [*levels, *self.columns()], PAGE_WIDTH)
 
     def meaning(self) -> str:
         since = "previous origin" if self._sample.real_time else "forecast of the row before"
