@@ -76,9 +76,10 @@ class SeriesReport(FitReport):
         )
 
     def _part_forecast_figure(self) -> None:
-        ax = canvas.axes(None, None, (8, 2.9))
+        own = list(self._outlook.listed.index) if self._sample.by_horizon else []
+        ax = canvas.axes(None, None, (8, max(2.9, 1.6 + 0.2 * len(own))))  # the legend names each
         if self._sample.by_horizon:
-            plots.forecast(ax, self.results, None, own=list(self._outlook.listed.index))
+            plots.forecast(ax, self.results, None, own=own)
         else:
             plots.forecast(ax, self.results, _RECENT)
         canvas.label(ax, y=self._name)

@@ -123,6 +123,7 @@ def test_every_table_and_figure_has_a_number_and_a_caption(paths, tmp_path):
         numbers = re.findall(rf"<{tag}[^>]*>{kind}\s(\d+): \w", page)
         assert numbers == [str(k + 1) for k in range(page.count(f'<div id="{prefix}-'))]
     assert page.count("<img") == page.count('<div id="fig-')
+    assert page.count("<table") == page.count("<caption") > page.count('<div id="tbl-')  # one is continued
     assert "<table" not in re.sub(r'(?s)<div id="tbl-.*?</div>', "", page)
 
 

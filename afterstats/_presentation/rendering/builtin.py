@@ -60,9 +60,10 @@ def _numbers(blocks: Sequence[Block], outputs: Mapping[int, Sequence[Any]]) -> d
 
 
 def _captioned(tables: str, caption: str) -> str:
-    """Give a caption to a table, or to the first of those into which a wide one was split."""
-    first, _, rest = tables.strip().partition("\n\n")
-    return f"{first}\n\n: {caption}\n\n{rest}"
+    """Give a caption to a table, and mark the further tables into which a wide one was split."""
+    first, *rest = tables.strip().split("\n\n")
+    pieces = [f"{piece}\n\n: (continued)" if piece.startswith("|") else piece for piece in rest]
+    return "\n\n".join([first, f": {caption}", *pieces])
 
 
 def _float(match: re.Match[str], numbers: Mapping[str, str], folder: Path) -> str:
