@@ -56,15 +56,32 @@ def markdown(docstring: str) -> str:
     return re.sub(r"(?m)^\.\. \[\w+\] ", "- ", docstring)
 
 
+def prepare(docstring: griffe.Docstring) -> None:
+    """Parse a docstring, and keep its parameters' headings as they are written.
+
+    griffe would split a list of names and give them all the first one's type. It would also take the first
+    of some choices for the default.
+    """
+    headings: list[str] = []
+
+    def numbered(match: re.Match[str]) -> str:
+        headings.append(" ".join(match[0].split()))
+        return f"parameter_{len(headings)}"
+
+    def section(match: re.Match[str]) -> str:
+        return re.sub(r"(?m)^\S(?:.*,\n(?=\S))*.*", numbered, match[0])
+
+    parameters = r"(?s)(?<=Parameters\n----------\n).*?(?=\n\n\S|\Z)"
+    docstring.value = re.sub(parameters, section, markdown(docstring.value))
+    parsed = [one for part in docstring.parsed if part.kind.value == "parameters" for one in part.value]
+    for parameter, heading in zip(parsed, headings, strict=True):
+        parameter.name, _, parameter.annotation = heading.partition(" : ")
+
+
 def entry(name: str, thing: Any, level: int, *, signature: bool) -> str:
     """Render one docstring under a heading whose anchor is its name."""
     target = thing.final_target if thing.is_alias else thing
-    if target.docstring:
-        target.docstring.value = markdown(target.docstring.value)
-        for section in target.docstring.parsed:
-            for parameter in section.value if section.kind.value == "parameters" else []:
-                # griffe takes the first choice for the default. The signature shows the true one.
-                parameter.value = None
+    prepare(target.docstring)
     renderer = MdRenderer(header_level=5, display_name="name", table_style="description-list")
     parts = [f"{'#' * level} {name if level == 2 else thing.name} {{#{name}}}"]
     if signature:
