@@ -36,7 +36,7 @@ def shortfalls(checks: Diagnostics) -> str:
             )
     if not clauses:
         return ""
-    return f"The intervals have been too narrow: of the actuals, {', and '.join(clauses)}."
+    return f"The intervals may be too narrow: of the actuals, {', and '.join(clauses)}."
 
 
 def overall(checks: Diagnostics) -> str:

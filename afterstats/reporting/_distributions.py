@@ -156,7 +156,7 @@ class DensityReport(Report):
             for level, name in ((0.95, "coverage_95"), (0.8, "coverage_80"))
             if held[name] < level - _coverage.SHORTFALL
         ]
-        return f"The intervals have been too narrow: of the actuals, {', and '.join(short)}." if short else ""
+        return f"The intervals may be too narrow: of the actuals, {', and '.join(short)}." if short else ""
 
     def _part_warnings(self) -> Markdown:
         if warnings := self.results.data_warnings:

@@ -20,7 +20,7 @@ from ._attendance import rows_before
 from ._markdown import named
 from ._outlook import PAGE_WIDTH, Column, Outlook
 
-_OTHER_CAUSES = ("the weights", "membership", "the intercept", "the bounds")
+_OTHER_CAUSES = ("the weights", "who reported", "the intercept", "the bounds")
 
 
 class Revision:

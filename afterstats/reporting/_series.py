@@ -160,7 +160,8 @@ class SeriesReport(FitReport):
         return prose(
             f"For {self._when(row)}, the most weight is on "
             f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
-            f"Among the error distributions, {mass.idxmax()} holds the most, {mass.max():.0%}."
+            f"The intervals come from a mixture of distributions of the error, in which {mass.idxmax()} has "
+            f"the most weight, {mass.max():.0%}."
             if mass.count() > 1
             else "",
             f"The table lists the {LISTED} forecasters with the most weight."
