@@ -19,10 +19,13 @@ def _plain(name: str) -> str:
 def lookalikes(names: Iterable[Hashable], known: Iterable[Hashable] = ()) -> list[list[str]]:
     """Return each set of spellings of one name. Those that are all ``known`` already are left out."""
     old = dict.fromkeys(known)
+    texts = [name for name in old | dict.fromkeys(names) if isinstance(name, str)]
+    plain = _plain("\0".join(texts)).split("\0")  # at once, since a panel may have a million
+    if len(set(plain)) == len(plain):
+        return []
     spellings: dict[str, list[str]] = {}
-    for name in old | dict.fromkeys(names):
-        if isinstance(name, str):
-            spellings.setdefault(_plain(name), []).append(name)
+    for name in texts:
+        spellings.setdefault(_plain(name), []).append(name)
     return [own for own in spellings.values() if len(own) > 1 and own[-1] not in old]
 
 
