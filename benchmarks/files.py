@@ -76,9 +76,11 @@ def python(*words: object) -> str:
     ).stdout
 
 
-def ratio_row(work: str, path: Path, ours: Callable[[], Any], theirs: Callable[[], Any]) -> list[str]:
+def ratio_row(
+    work: str, path: Path, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int = 7
+) -> list[str]:
     """Time two jobs on one file."""
-    own, other = least_times(ours, theirs)
+    own, other = least_times(ours, theirs, rounds=rounds)
     return [work, f"{path.stat().st_size / 1e6:.0f} MB", seconds(own), seconds(other), f"{own / other:.2f}"]
 
 
@@ -114,7 +116,8 @@ def command(folder: Path) -> None:
     ours = partial(python, "-m", "afterstats", "fit", path, "y ~ .", "--groups", "series", "-o", out)
     theirs = partial(python, "-c", WITH_PANDAS, path, out)
     print_table(
-        ["Process", "File", "Time", "pandas", "Ratio"], [ratio_row("fit -o out.csv", path, ours, theirs)]
+        ["Process", "File", "Time", "pandas", "Ratio"],
+        [ratio_row("fit -o out.csv", path, ours, theirs, rounds=3)],
     )
 
 

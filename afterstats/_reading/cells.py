@@ -239,11 +239,11 @@ def _dates(text: pd.Series, name: str, options: ReadOptions) -> pd.Index | None:
 
 def _as_text(column: _Column, options: ReadOptions) -> pd.Series:
     """The cells as they were written. In text, NA may be a name."""
-    if not column.native.count():
-        codes, texts = pd.factorize(column.cells)
-        kept = [np.nan if text in ("", *options.na) else text for text in texts.tolist()]
-        return pd.Series(pd.Series(kept).array.take(codes), column.native.index, copy=False)
-    words = column.cells[~column.cells.isin(["", *options.na])]
+    blank = column.cells.isin(["", *options.na])
+    usual = pd.Series([""]).dtype  # of text, in this version of pandas
+    if isinstance(usual, pd.StringDtype) and len(blank) == len(column.native) and not blank.all():
+        return (column.cells.mask(blank) if blank.any() else column.cells).astype(usual)
+    words = column.cells[~blank]
     written, index = column.native.dropna().map(lambda value: f"{value:.15g}"), column.native.index
     return pd.Series(pd.concat([words.astype(object), written.astype(object)]).reindex(index).tolist(), index)
 

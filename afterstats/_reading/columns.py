@@ -79,20 +79,26 @@ class PlainNumbers:
     marks: str  # those under which the cells have these values: both, if none has a decimal mark
 
 
+def _holds(cells: pa.ChunkedArray, mark: bytes) -> bool:
+    return any(mark in piece for piece in raw_bytes(cells))
+
+
+def _as_numbers(cells: pa.ChunkedArray) -> Floats | None:
+    try:
+        values = np.require(pc.cast(cells, pa.float64()).to_numpy(), requirements="W")
+    except pa.ArrowInvalid:
+        return None
+    return values if np.isfinite(values).all() else None  # Arrow also reads "nan" and "inf"
+
+
 def plain_numbers(text: pd.Series) -> PlainNumbers | None:
     """Read a column at once, if every cell is a plain number."""
-    values = np.empty(len(text))
-    used: set[str] = set()
-    start = 0
-    for chunk in as_arrow(text).chunks:
-        piece = _bytes_of(chunk)
-        used |= {mark for mark in ".," if mark.encode() in piece}
-        try:
-            numbers = pc.cast(_with_points(chunk) if "," in used else chunk, pa.float64())
-        except pa.ArrowInvalid:
-            return None
-        values[start : start + len(chunk)] = numbers.to_numpy()
-        start += len(chunk)
-    if len(used) == 2 or not len(values) or not np.isfinite(values).all():  # Arrow also reads "nan" and "inf"
+    cells = as_arrow(text)
+    if not len(cells):
         return None
-    return PlainNumbers(values, "".join(used) or ".,")
+    if (values := _as_numbers(cells)) is not None:
+        return PlainNumbers(values, "." if _holds(cells, b".") else ".,")
+    if not _holds(cells, b",") or _holds(cells, b"."):
+        return None
+    values = _as_numbers(pa.chunked_array([_with_points(chunk) for chunk in cells.chunks if len(chunk)]))
+    return None if values is None else PlainNumbers(values, ",")

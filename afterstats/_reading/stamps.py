@@ -34,7 +34,7 @@ _COUNTS = {
 def _dates(column: pd.Series) -> tuple[pd.Index, str] | None:
     values = column.to_numpy(float, na_value=np.nan)
     known = pd.Index(values).dropna().unique()
-    if len(known) < 3:
+    if len(known) < 3 or not np.isfinite(known).all():
         return None
     if (known == np.floor(known)).all() and is_dated(digits := from_digits(known.astype(np.int64))):
         # Shorter numbers, such as 202001, are in order and easy to read as they are.

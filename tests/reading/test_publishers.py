@@ -116,6 +116,10 @@ def test_serial_dates_under_other_names(read, name, freq):
         assert list(read(NUMBERS.assign(**{name: serials}))[name]) == list(dates)
 
 
+def test_an_infinite_number_is_no_serial_date(read):
+    assert read("date,y\n43831,1\n43862,2\ninf,3\n43922,4\n")["date"].dtype == float
+
+
 def test_an_outcome_called_target_stays_a_number(read):
     sales = np.random.default_rng(0).integers(40_000, 40_100, 500)
     for values in (sales, 40_000 + 100 * np.arange(500) // 2):
