@@ -15,7 +15,7 @@ from .._names import LABEL_NAME
 # k and m are not among them, since they may stand for thousands and millions.
 _FLAG = r" +[bcdefinprsuz]{1,4}| ?[(\[][a-fA-FpPrRuU][)\]]| ?[pPrR]| [EF]| ?[*†‡]{1,3}"
 FLAGGED = re.compile(rf"(?P<number>[-+]?(?:\d[\d.,' ]*)?\d)(?P<flag>{_FLAG})")
-FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}|\[[cuxz]\]")  # missing, with the reason
+FLAGGED_GAP = re.compile(r"(?:: ?@?[a-zA-Z]{1,3}|\[[cuxz]\])")  # missing, with the reason
 _UNITS = ("s", "d", "c", "F")  # on every cell, these are seconds, days or degrees
 
 
