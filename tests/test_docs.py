@@ -7,8 +7,9 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import fit
+from helpers import fit, make_panel
 
 import afterstats
 from afterstats._cli.parser import build_parser
@@ -97,3 +98,15 @@ def test_links_lead_somewhere_and_commands_parse():
 
 def test_each_familys_docstring_has_its_formula():
     assert [name for name, family in BY_NAME.items() if ".. math::" not in family.__doc__] == []
+
+
+def test_the_dask_example_writes_the_fit_beside_the_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = make_panel().rename(columns={"y": "sales", "series": "item", "when": "week"})
+    (tmp_path / "warehouse").mkdir()
+    data.to_parquet("warehouse/all.parquet")
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "scale.md").read_text("utf-8"), re.DOTALL)[1], {})
+    expected = afterstats.PanelCombination.from_formula("sales ~ .", data, groups="item", time="week").fit()
+    written = pd.read_parquet("combined")
+    np.testing.assert_allclose(written["combined"], expected.fittedvalues)
+    np.testing.assert_allclose(written[["lower", "upper"]], expected.get_prediction().conf_int(alpha=0.2))

@@ -1,8 +1,10 @@
 """A hub's folder, in Python and on the command line."""
 
 import json
+import re
 import shutil
 import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -206,3 +208,16 @@ def test_a_hubs_own_time_series_gives_vintages(distributions, tmp_path):
         hub = read_hub(tmp_path)
         res = DensityCombination.from_long(hub.forecasts, **hub.keywords).fit()
     assert hub.keywords["vintage"] == "as_of" and res.nobs == 208
+
+
+@pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
+def test_the_guides_example_writes_a_submission(hub, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (Path(__file__).parents[2] / "docs" / "distributions.md").read_text("utf-8")
+    code = re.search(r"## Forecast hubs.*?```python\n(.*?)```", page, re.DOTALL)[1]
+    code = code.replace('"FluSight-forecast-hub"', repr(str(hub)))
+    code = code.replace("wk inc flu hosp", "cases").replace("FluSight-ensemble", "f1")
+    names = {"read_hub": read_hub, "DensityCombination": DensityCombination}
+    exec(code, names)
+    written = pd.read_csv("ensemble.csv")["value"]
+    assert sorted(written) == pytest.approx(sorted(names["res"].quantiles.stack().dropna()))
