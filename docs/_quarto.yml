@@ -36,13 +36,20 @@ website:
           - recipes.md
       - section: Gallery
         contents:
-          - gallery/screen.qmd
-          - gallery/outlier.qmd
-          - gallery/round.qmd
-          - gallery/short-panel.qmd
-          - gallery/distributions.qmd
-          - gallery/tables.qmd
-          - gallery/own-document.qmd
+          - text: Screen, then choose
+            href: gallery/screen.qmd
+          - text: One outlier
+            href: gallery/outlier.qmd
+          - text: A new round
+            href: gallery/round.qmd
+          - text: A short panel
+            href: gallery/short-panel.qmd
+          - text: Distributions
+            href: gallery/distributions.qmd
+          - text: Tables for a paper
+            href: gallery/tables.qmd
+          - text: Your own document
+            href: gallery/own-document.qmd
       - section: Methods
         contents:
           - methods.md
