@@ -22,7 +22,7 @@ from .._types import Floats
 from .elementary import exp, log
 from .jit import inlined, inner
 from .lanes import elementwise, known, least, where
-from .rows import add, copy, divide, exp_of_difference, largest, subtract, sum_of
+from .rows import add, copy, count_known, divide, exp_of_difference, largest, subtract, sum_of
 from .shapes import FARTHEST, LAPLACE, NORMAL
 
 _LARGEST = 1e307  # stands for a product that has overflowed
@@ -109,8 +109,11 @@ def normalise(log_l: Floats, forecasts: Floats, pair_weights: Floats, weights: F
 
     Only the forecasters present take part. If nobody is, the weights are NaN.
     """
-    top = restrict(log_l, forecasts, pair_weights)
-    exp_of_difference(pair_weights, top, out=pair_weights)
+    if count_known(forecasts) == len(forecasts):  # the largest l is near 1, so none needs rescaling
+        exp_of_difference(log_l, 0.0, out=pair_weights)
+    else:
+        top = restrict(log_l, forecasts, pair_weights)
+        exp_of_difference(pair_weights, top, out=pair_weights)
     copy(0.0, out=weights)
     for c in range(len(log_l)):
         add(weights, pair_weights[c], out=weights)
