@@ -12,7 +12,7 @@ from .text import plain, when
 
 def times_of(sample: Sample, rows: Ints) -> list[str]:
     """Name the periods that some rows forecast, such as 2025Q4 for the date 2025-10-01."""
-    if sample.dating is not None and isinstance(sample.times, pd.DatetimeIndex):
+    if isinstance(sample.times, pd.DatetimeIndex) and sample.dating is not None:
         return sample.dating.labels(rows)
     timeline = sample.timeline()
     return [when(timeline, row) for row in rows]
