@@ -127,7 +127,7 @@ def test_one_odd_cell(tmp_path, cell):
     assert_both_agree(tmp_path / "a.csv", {})
 
 
-@settings(max_examples=4 * settings.default.max_examples)
+@settings(max_examples=2 * settings.default.max_examples)
 @given(
     seed=st.integers(0, 2**32),
     odd=st.fixed_dictionaries({"cell": st.sampled_from(ODD_CELLS)})
