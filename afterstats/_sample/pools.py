@@ -15,6 +15,7 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .numbering import find_series_numbers
 from .options import Options
+from .pool_guards import warn_of_mixed_calendars
 from .sample import Sample
 
 
@@ -47,8 +48,15 @@ def with_pools(
             "pool (--pool) needs dates, to tell which outcomes of the other series each row could know. Name "
             "their column with time= (--time)."
         )
-    if options.pool_by is None:
-        return sample
+    if options.pool_by is not None:
+        sample = _with_named_pools(options, sample, frame, old)
+    warn_of_mixed_calendars(options, sample, pd.factorize(cell_pools(sample))[0])
+    return sample
+
+
+def _with_named_pools(
+    options: Options, sample: Sample, frame: pd.DataFrame | None, old: Sample | None
+) -> Sample:
     if old is not None and not old.grouped:  # one series of a panel
         return replace(sample, pools=cell_pools(old)[:1].repeat(sample.panel.n_series))
 

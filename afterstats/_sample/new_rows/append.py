@@ -86,5 +86,5 @@ def appended(
                 rows, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks
             )
         grown = rearranged(recipe, sample, rows, revise)
-    grown = with_new_pools(recipe, grown, newdata, sample)
+        grown = with_new_pools(recipe, grown, newdata, sample)
     return recipe, with_notices(grown, *sample.notices, *earlier, *notices), places[: len(sample.index)]
