@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from .._kernels.arrays import Fit
 from .._messages import warn
 from .._pooling.shared import PooledFit
 from .._sample.numbering import run_rows
+from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
 from ..families import Family
@@ -72,6 +74,14 @@ class Fitted:
         if isinstance(self._fit, PooledFit):
             return pooled.completed(self._sample, self._fit, self._n_jobs)
         return self._fit
+
+    @cached_property
+    def _settled(self) -> Sample:
+        """The sample to take parts from. A pool's sums are dated by the whole panel's calendars."""
+        sample = self._sample
+        if self._recipe.pool is None or sample.dating is None:
+            return sample
+        return replace(sample, calendars=sample.dating.calendars)
 
     def _fit_of(self, numbers: Ints) -> Fit:
         return self._completed.take(run_rows(self._sample.panel.offsets, numbers), numbers)

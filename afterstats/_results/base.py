@@ -78,7 +78,7 @@ class Results(Revised, Judged, Summarised):
         -------
         CombinationResults or PanelResults
         """
-        sample, horizons = self._sample, self._sample.panel.horizons
+        sample, horizons = self._settled, self._sample.panel.horizons
         numbers = np.flatnonzero(horizons == (horizon if isinstance(horizon, Real) else np.nan))
         if not len(numbers):
             raise InputError(

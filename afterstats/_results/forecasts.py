@@ -74,7 +74,7 @@ class Forecasting(Fitted):
         )
 
     def _forecast_pooled(self, newdata: Any, known: PooledFit) -> tuple[Density, Ints, pd.Series]:
-        """New rows bring no outcomes, so the pools' sums stand as they are."""
+        """New rows can make more outcomes usable, so the sums are gathered again. A part must keep its."""
         recipe = self._recipe
         if recipe.origin is not None and not self._sample.by_horizon:
             raise InputError(
@@ -86,7 +86,15 @@ class Forecasting(Fitted):
         places = extended.places
         assert sample is not None
         family = self._family._bind(list(sample.names))
-        fit = pooled.fit_pooled(recipe, family, sample, self._n_jobs, shared=known.shared)
+        shared = known.shared if recipe.part else None
+        fit = pooled.fit_pooled(recipe, family, sample, self._n_jobs, shared=shared)
+        if recipe.part and np.isfinite(sample.panel.y).sum() > np.isfinite(self._sample.panel.y).sum():
+            warn(
+                "The new rows make more outcomes usable, and these results hold only a part of a pooled fit, "
+                "so the pool has not learnt from those. Append the rows to the whole fit, or predict them "
+                "from one that is in memory.",
+                EstimationWarning,
+            )
         for caution in untaught_pools(sample, fit, np.unique(sample.panel.owners()[places])):
             warn(caution, EstimationWarning)
         warn_if_wild(sample.panel, sample.names, fit, places, extended.index)

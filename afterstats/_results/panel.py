@@ -64,7 +64,7 @@ class PanelResults(Results):
             return False
 
     def __getitem__(self, key: Hashable) -> CombinationResults:
-        number, sample = find_series(self._labels, key), self._sample
+        number, sample = find_series(self._labels, key), self._settled
         if (reason := sample.reasons().get(number)) is not None:
             raise KeyError(f"Series {quote(key)} was skipped: {reason}")
         numbers = np.flatnonzero(sample.members[0] == number)

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from afterstats import PanelCombination
+from afterstats import PanelCombination, load
+from afterstats.errors import EstimationWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
 
@@ -87,3 +88,50 @@ def test_a_stated_week_learns_only_from_the_days_before_it():
 
 def test_without_origins_plain_months_and_quarters_need_no_warning():
     assert not looks_ahead(fit(panel(monthly=dates("MS", 30), quarterly=dates("QS"))))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        dates("MS", 20),
+        np.arange(2000, 2020),
+        2000 + np.arange(20) / 4,
+        dates("MS", 20).strftime("%Y%m").astype(int),
+        dates("W-WED", 20),
+    ],
+)
+def test_a_series_with_one_date_keeps_the_panels_intervals(times, tmp_path):
+    data = panel(long=times, other=times[3:], short=times[14:16])
+    res = fit(data, horizon=3)
+    expected = res.get_prediction().summary_frame()
+    res.save(tmp_path / "whole.afs")
+    res["short"].save(tmp_path / "part.afs")
+    whole = load(tmp_path / "whole.afs")
+    for one in (whole, whole["short"], res["short"], res["long"], load(tmp_path / "part.afs")):
+        found = one.get_prediction().summary_frame()
+        assert found.iloc[-1].notna().all()
+        assert_allclose(found, expected.loc[found.index], rtol=1e-10)
+
+
+@pytest.mark.parametrize("pool", ["complete", "partial"])
+def test_new_rows_learn_from_a_release_that_falls_due_by_their_origin(pool):
+    data = panel(one=dates("MS"), other=dates("MS"))
+    outcomes = data[["series", "time", "y"]].assign(vintage=data["time"] + pd.Timedelta(days=35))
+    live = data["origin"] == data["origin"].max()
+    outcomes = outcomes[outcomes["vintage"] < data.loc[~live, "origin"].max()]
+    data = data.drop(columns="y")
+    res = fit(data[~live], origin="origin", actuals=outcomes, vintage="vintage", release=1, pool=pool)
+    expected = res.append(data[live]).get_prediction().summary_frame().loc[data.index[live]]
+    assert_allclose(res.get_prediction(data[live]).summary_frame(), expected, rtol=1e-10)
+    with pytest.warns(EstimationWarning, match="the pool has not learnt from those"):
+        res["one"].predict(data[live & (data["series"] == "one")])
+
+
+def test_without_origins_a_series_second_date_settles_its_calendar_in_predict_too():
+    data = panel(long=dates("MS", 30), short=dates("QS", 3, "2021-04-01"))
+    new = data.iloc[-1:].assign(y=np.nan).drop(columns="origin")
+    later = data[data["time"] == "2021-09-01"].drop(columns="origin").assign(series="third", y=np.nan)
+    new = pd.concat([new, later], ignore_index=True).set_axis([100, 101])
+    res = fit(data.iloc[:-1])
+    expected = res.append(new).get_prediction().summary_frame().loc[new.index]
+    assert_allclose(res.get_prediction(new).summary_frame(), expected, rtol=1e-10)
