@@ -1,6 +1,6 @@
 """Pooling: accuracy and coverage on the eleven panels, and its cost.
 
-python benchmarks/pooling.py [accuracy families speed]
+python benchmarks/pooling.py [accuracy families horizons speed]
 """
 
 from __future__ import annotations
@@ -56,6 +56,23 @@ def families() -> None:
     print_table(["Family", "Unpooled", "Complete", "Partial"], rows)
 
 
+def horizons() -> None:
+    """UK inflation's coverage by horizon, on all rows with an interval, and its latest path's widths."""
+    panel = RealPanel.named("uk_fer")
+    shown = (0, 1, 2, 4, 8, 12)
+    rows = []
+    for pool in (None, "partial"):
+        results = panel.fit("auto", pool=pool)["cpi_inflation"]
+        parts = [results.at_horizon(horizon) for horizon in shown]
+        pits = [part.get_prediction().cdf(part.fittedvalues + part.resid).dropna() for part in parts]
+        for level in (0.8, 0.95):
+            held = [((pit - 0.5).abs() <= level / 2).mean() for pit in pits]
+            rows.append([f"`{pool}`", f"{level:.0%} holds", *(f"{share:.0%}" for share in held)])
+        ends = results.get_forecast().conf_int(0.05).to_numpy()[list(shown)]
+        rows.append([f"`{pool}`", "Latest 95% width", *(f"{upper - lower:.1f}" for lower, upper in ends)])
+    print_table(["`pool`", "Interval", *map(str, shown)], rows)
+
+
 def _backtests(series: int, origins: int, horizons: int = 6, width: int = 8) -> pd.DataFrame:
     rng = np.random.default_rng(0)
     s, origin, ahead = np.indices((series, origins, horizons)).reshape(3, -1)
@@ -102,6 +119,6 @@ def speed() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # of wild forecasts, and that pooling would help
-    sections = {section.__name__: section for section in (accuracy, families, speed)}
+    sections = {section.__name__: section for section in (accuracy, families, horizons, speed)}
     for chosen in sys.argv[1:] or sections:
         sections[chosen]()

@@ -91,8 +91,8 @@ class Forecasting(Fitted):
         if recipe.part and np.isfinite(sample.panel.y).sum() > np.isfinite(self._sample.panel.y).sum():
             warn(
                 "The new rows make more outcomes usable, and these results hold only a part of a pooled fit, "
-                "so the pool has not learnt from those. Append the rows to the whole fit, or predict them "
-                "from one that is in memory.",
+                "so the pool has not learnt from those. Give the rows to the results of the whole fit (on "
+                "Dask, after compute()).",
                 EstimationWarning,
             )
         for caution in untaught_pools(sample, fit, np.unique(sample.panel.owners()[places])):
