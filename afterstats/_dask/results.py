@@ -245,6 +245,7 @@ class DaskPanelResults(Summarised):
         -------
         pandas.DataFrame
         """
+        self._warn_if_discontinued(origin)
         return warned_if_empty(self._by_series(lambda res: res._changes(origin)))
 
     @checked_keywords

@@ -224,6 +224,7 @@ class PanelResults(Results):
         """
         figure, parts = self._multiples(series, fig)
         axes, fits, titles = zip(*parts, strict=True)
+        self._warn_if_discontinued(origin)
         draw_changes(axes, fits, origin, titles)
         return canvas.shared_legend(figure)
 

@@ -71,6 +71,7 @@ class Revised(Forecasting):
         >>> bool((res.explain().sum(axis=1) - change).abs().max() < 1e-12)
         True
         """
+        self._warn_if_discontinued(origin)
         return warned_if_empty(self._changes(origin))
 
 

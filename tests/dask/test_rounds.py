@@ -39,6 +39,12 @@ def test_a_series_is_discontinued_against_all_partitions(fits):
     assert str(fits[0].summary()) == str(fits[1].summary())
 
 
+def test_the_changes_of_a_discontinued_series_are_said_to_be_old(fits):
+    for ask in (fits[0].explain, fits[1].explain, lambda: fits[1].plot_changes([9])):
+        with pytest.warns(DataWarning, match="Series 9 seems to be discontinued"):
+            ask()
+
+
 def test_what_needs_memory_or_a_path_says_so(fits):
     with pytest.raises(AttributeError, match="compute"):
         fits[0].plot_changes()
