@@ -45,8 +45,11 @@ def _warn_if_unfinished(sample: Sample, dating: Dating, pools: Ints) -> None:
         }
     )
     teaching = ~np.isnan(sample.panel.first_taught())
-    for (pool, span), outcomes in rows[teaching].sort_values("published").groupby(["pool", "span"]):
-        shorter = rows[(rows["pool"] == pool) & (LONGER * rows["span"] < span)]
+    by_pool = rows.groupby("pool")
+    longer = rows["span"] > LONGER * by_pool["span"].transform("min")
+    for (pool, span), outcomes in rows[teaching & longer].sort_values("published").groupby(["pool", "span"]):
+        members = by_pool.get_group(pool)
+        shorter = members[LONGER * members["span"] < span]
         latest = np.searchsorted(outcomes["published"], shorter["issued"], "right") - 1
         early = (latest >= 0) & (shorter["seen_to"].to_numpy() <= outcomes["finished"].to_numpy()[latest])
         if early.any():
@@ -84,6 +87,7 @@ def _warn_if_in_doubt(sample: Sample, dating: Dating, pools: Ints) -> None:
         }
     )
     cells = cells[sample.panel.lengths >= FEWEST_DATES].drop_duplicates()
+    cells = cells[cells["pool"].duplicated(keep=False)]
     for cell, own in cells[cells["doubt"]].iterrows():
         others = cells[cells["pool"] == own["pool"]]
         ratios = np.maximum(others["span"] / own["span"], own["span"] / others["span"])
