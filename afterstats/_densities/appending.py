@@ -16,7 +16,7 @@ from .._sample.new_rows.append import appended
 from .._sample.new_rows.merge import as_matrix, merge
 from .._sample.recipe import Recipe
 from .._sample.sample import Rows
-from .._types import Ints
+from .._types import Bools, Ints
 from ..errors import InputError
 from .data import DensityData, with_forecasts
 from .inputs.building import no_skipping, numbered_columns, with_newcomers
@@ -74,15 +74,18 @@ class _Merger:
         self.labels = pd.Index([])
 
     def __call__(
-        self, old: Rows, new: Rows, response: Hashable, *, revise: bool, **how: Any
+        self, old: Rows, new: Rows, response: Hashable, *, revise: bool, long: bool, blanks: Bools | None
     ) -> tuple[Rows, Ints]:
-        rows, places = merge(_blank(old), new, response, revise=revise, **how)
+        rows, places = merge(_blank(old), new, response, revise=revise, long=long)
         numbers = as_matrix(rows, rows.names)[:, 1:] + self.known
         bring = ~np.isnan(as_matrix(new, new.names)[:, 1:]).all(axis=1)
         self.sent = places[len(old.y) :][bring]
         self.labels = new.index[bring]
 
-        held = as_matrix(merge(old, _blank(new), response, revise=revise, **how)[0], rows.names)[:, 1:]
+        held = as_matrix(merge(old, _blank(new), response, revise=revise, long=long)[0], rows.names)[:, 1:]
+        if blanks is not None and blanks.any():
+            remaining = merge(old, new, response, revise=True, long=long, blanks=blanks)[0]
+            held[np.isnan(as_matrix(remaining, rows.names)[:, 1:])] = np.nan
         again = np.nonzero(~np.isnan(held + numbers))
         changed = ~self.shape.same(held[again].astype(np.int64), numbers[again].astype(np.int64))
         row, column = (one[changed] for one in again)

@@ -1,0 +1,36 @@
+"""Distributions where series, levels and calendars differ, and where columns could be read two ways."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from density_helpers import fit, moments, quantiles
+from numpy.testing import assert_allclose
+
+from afterstats import DensityCombination
+from afterstats.errors import DataWarning, InputError
+
+pytestmark = pytest.mark.filterwarnings("error::afterstats.errors.AfterstatsWarning")
+
+
+def wide(frame):
+    table = frame.pivot(index=["series", "origin", "time", "y"], columns="who", values="mean")
+    bounds = {
+        f"{who}-{side}-80": table[who] + step for who in table for side, step in (("lo", -1), ("hi", 1))
+    }
+    return table.assign(**bounds).rename_axis(columns=None).reset_index()
+
+
+def fit_wide(frame, formula="y ~ ."):
+    return DensityCombination.from_formula(
+        formula, frame, groups="series", origin="origin", time="time"
+    ).fit()
+
+
+def test_blank_columns_withdraw_a_distribution_beside_its_actual():
+    frame = wide(moments(absent=0))
+    rows = frame["origin"] == "2020-05"
+    withdrawn = frame.copy()
+    withdrawn.loc[rows, ["f1", "f1-lo-80", "f1-hi-80"]] = np.nan
+    res = fit_wide(frame)
+    assert_allclose(res.append(withdrawn[rows]).quantiles, res.quantiles)
+    assert_allclose(res.append(withdrawn[rows], revise=True).quantiles, fit_wide(withdrawn).quantiles)
