@@ -50,11 +50,16 @@ def score(data: DensityData, distributions: Distributions, numbers: Ints, rows: 
     def at(wanted: Floats) -> Floats:
         return table[:, np.searchsorted(needed, wanted)]
 
+    used = data.entries.used[rows]
+    both_ends = (
+        used[:, np.searchsorted(levels, tails)] & used[:, np.searchsorted(levels, tidy_levels(1 - tails))]
+    )
+    own_central = np.column_stack([both_ends, np.ones(len(rows), bool), both_ends[:, ::-1]])
     none = np.full(len(rows), np.nan)
     return Scores(
         rows,
-        scores.mean_pinball(at(levels), y, levels, data.entries.used[rows]),
-        scores.weighted_interval_score(at(central), y, central) if len(tails) else none,
+        scores.mean_pinball(at(levels), y, levels, used),
+        scores.weighted_interval_score(at(central), y, central, own_central) if len(tails) else none,
         scores.crps(distributions, numbers, y) if crps else none,
         scores.covers(at(lower), at(upper), y[:, None]),
     )

@@ -27,13 +27,15 @@ def mean_pinball(quantiles: Floats, y: Floats, levels: Floats, used: Bools) -> F
     return np.where(used, pinball(quantiles, y, levels), 0.0).sum(axis=1) / np.maximum(used.sum(axis=1), 1)
 
 
-def weighted_interval_score(quantiles: Floats, y: Floats, levels: Floats) -> Floats:
+def weighted_interval_score(
+    quantiles: Floats, y: Floats, levels: Floats, used: Bools | None = None
+) -> Floats:
     """The score of Bracher, Ray, Gneiting and Reich (2021), from the median and K central intervals' ends.
 
     WIS = (|y - median| / 2 + sum of (alpha / 2) IS_alpha) / (K + 1/2), where IS_alpha is the interval score.
-    That is twice the mean pinball loss of the 2K + 1 quantiles.
+    That is twice the mean pinball loss of the 2K + 1 quantiles, which are those ``used`` on the row.
     """
-    return 2 * pinball(quantiles, y, levels).mean(axis=1)
+    return 2 * mean_pinball(quantiles, y, levels, np.ones(quantiles.shape, bool) if used is None else used)
 
 
 def crps(distributions: Distributions, rows: Ints, y: Floats) -> Floats:

@@ -34,3 +34,11 @@ def test_blank_columns_withdraw_a_distribution_beside_its_actual():
     res = fit_wide(frame)
     assert_allclose(res.append(withdrawn[rows]).quantiles, res.quantiles)
     assert_allclose(res.append(withdrawn[rows], revise=True).quantiles, fit_wide(withdrawn).quantiles)
+
+
+def test_the_interval_score_is_at_each_rows_own_levels():
+    frame = moments()
+    first = frame["series"] == "a"
+    table = pd.concat([quantiles(frame[first], [0.1, 0.5, 0.9]), quantiles(frame[~first], [0.01, 0.5, 0.99])])
+    scores = fit(table, "median").compare([]).table.loc["median"]
+    assert_allclose(scores["wis"], 2 * scores["pinball"])
