@@ -62,6 +62,8 @@ class Prediction:
     0.9
     """
 
+    _of_medians = False  # ``predicted_mean`` holds medians, which do not add up as means do
+
     def __init__(
         self,
         density: Distributions,
@@ -340,6 +342,8 @@ class Prediction:
             undo=response.undo if levels else np.asarray,
         )
         totals, points = aggregate(steps, checked_wholes(freq), choice("how", how, ("mean", "sum")))
+        if self._of_medians:
+            points[:] = totals.ppf(np.full(len(points), 0.5), np.arange(len(points)))
         if levels or response.expression is None:
             return Prediction(totals, None, points, None, Term.plain(response.columns[0]))
         return Prediction(totals, None, points, None, _Aggregated(response.label, response.columns))

@@ -42,3 +42,12 @@ def test_the_interval_score_is_at_each_rows_own_levels():
     table = pd.concat([quantiles(frame[first], [0.1, 0.5, 0.9]), quantiles(frame[~first], [0.01, 0.5, 0.99])])
     scores = fit(table, "median").compare([]).table.loc["median"]
     assert_allclose(scores["wis"], 2 * scores["pinball"])
+
+
+def test_an_aggregates_centre_is_its_median_and_not_the_sum_of_medians():
+    table = quantiles(moments(origins=12, steps=3))
+    path = fit(table.assign(value=np.exp(table["value"]), y=np.exp(table["y"]))).get_forecast()
+    medians = path.simulate(20_000, seed=0).groupby("series").sum().median(axis=1)
+    assert_allclose(path.aggregate("Q", how="sum").predicted_mean, medians, rtol=0.03)
+    assert (path.predicted_mean.groupby("series").sum() < 0.95 * medians).any()
+    assert path.aggregate("Y").predicted_mean.empty

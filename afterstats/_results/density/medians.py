@@ -13,8 +13,10 @@ from ..._densities.shapes import bounded
 from ..._evaluation.distributions import Distributions
 from ..._fitting.model import Model
 from ..._kernels.arrays import Fit
+from ..._types import Ints
 from ...families import Mean
 from ..forecasts import Forecasting
+from ..prediction import Prediction
 
 
 def point_fit(data: DensityData, distributions: Distributions, combined: Combined) -> Fit:
@@ -39,6 +41,11 @@ class Medians(Forecasting):
     @property
     def family(self) -> Any:
         return self._rule
+
+    def _rows_prediction(self, rows: Ints) -> Prediction:
+        prediction = super()._rows_prediction(rows)
+        prediction._of_medians = True
+        return prediction
 
     @cached_property
     def _density(self) -> Any:
