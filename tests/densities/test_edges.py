@@ -51,3 +51,13 @@ def test_an_aggregates_centre_is_its_median_and_not_the_sum_of_medians():
     assert_allclose(path.aggregate("Q", how="sum").predicted_mean, medians, rtol=0.03)
     assert (path.predicted_mean.groupby("series").sum() < 0.95 * medians).any()
     assert path.aggregate("Y").predicted_mean.empty
+
+
+def test_the_dot_says_how_it_read_doubtful_columns():
+    frame = wide(moments(absent=0))
+    with pytest.warns(DataWarning, match="left out 'y_q0.1', 'y_q0.9', which bear the outcomes' name"):
+        fit_wide(frame.assign(**{"y_q0.1": frame["f0"], "y_q0.9": frame["f0"] + 1}))
+    smoothed = frame.assign(**{"ses_0.3": frame["f0"], "ses_0.5": frame["f0"] + 1})
+    with pytest.warns(DataWarning, match="'ses_0.3', 'ses_0.5' were read as quantiles of 'ses'"):
+        guessed = fit_wide(smoothed)
+    assert_allclose(fit_wide(smoothed, "y ~ . + ses").quantiles, guessed.quantiles)

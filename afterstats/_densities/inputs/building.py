@@ -27,7 +27,7 @@ from ..data import DensityData
 from ..roles import Roles
 from ..shapes import Shape
 from .long_form import reduce_long
-from .wide_form import Columns, quantile_columns, reduce_wide, with_stems
+from .wide_form import Columns, bare_numbered, quantile_columns, reduce_wide, with_stems
 
 Levels = tuple[float, ...] | None
 NO_ACTUAL = "actual"  # the name of the outcomes, where there are none yet
@@ -103,6 +103,17 @@ def _with_bounds(recipe: Recipe, found: dict[str, Columns]) -> Recipe:
     if bare:
         warn(f"'.' left out {listing(bare)}, for which there are no columns of bounds or quantiles.")
     terms = tuple(term for term in recipe.terms if term.label in found)
+    if recipe.open and (own := found.get(str(recipe.response.label))):
+        warn(
+            f"'.' left out {listing(own.values())}, which bear the outcomes' name. If they are a forecaster's, "
+            "rename them after it."
+        )
+    for term in terms:
+        if term.label not in named and (doubtful := bare_numbered(found[str(term.label)])):
+            warn(
+                f"{listing(doubtful)} were read as quantiles of {quote(term.label)}. If they are point forecasts, "
+                f"drop them. If not, name {quote(term.label)} in the formula."
+            )
     return replace(recipe, terms=terms, left_out=(*recipe.left_out, *bare))
 
 

@@ -17,6 +17,8 @@ from .long_form import checked_numbers
 _BOUND = re.compile(r"(.+)[-_.](lo|hi|lower|upper)[-_.]?(\d+(?:\.\d+)?)", re.IGNORECASE)  # ETS-lo-80
 _QUANTILE = re.compile(r"(.+?)[-_](?:(?:q|ql|quantile)[-_]?)?(0?\.\d+)", re.IGNORECASE)  # ets_q0.050
 _PERCENTILE = re.compile(r"(.+)-q-(\d\d?(?:\.\d+)?)")  # TimeGPT-q-10
+_BARE = re.compile(r".+[-_]0?\.\d+")  # ets_0.05
+_MARKED = re.compile(r".+[-_.](q|ql|quantile|lo|hi|lower|upper)[-_]0?\.\d+", re.IGNORECASE)  # ets_q_0.05
 _MEDIAN = re.compile(r"(.+)[-_]median", re.IGNORECASE)
 
 Columns = dict[float, Hashable]  # by level
@@ -54,6 +56,11 @@ def quantile_columns(names: Sequence[Hashable]) -> dict[str, Columns]:
                 )
             own[level] = name
     return {forecaster: own for forecaster, own in found.items() if len(own) > 1}
+
+
+def bare_numbered(own: Columns) -> list[Hashable]:
+    """Pick the columns that only a number marks as quantiles: ses_0.3 could be a model and its parameter."""
+    return [name for name in own.values() if _BARE.fullmatch(str(name)) and not _MARKED.fullmatch(str(name))]
 
 
 def with_stems(frame: pd.DataFrame, found: dict[str, Columns]) -> pd.DataFrame:
