@@ -7,7 +7,7 @@ import numpy as np
 from .._messages import count, quote, recorded_warnings, warn
 from ..errors import EstimationWarning
 from .data import DensityData
-from .families.base import Combined, DensityFamily
+from .families.base import Combined, DensityFamily, Releases
 
 _WILD = 20  # widths of the median's widest interval
 
@@ -34,12 +34,44 @@ def warn_if_wild(data: DensityData, combined: Combined) -> None:
     )
 
 
+def warn_if_periods_differ(data: DensityData, releases: Releases) -> None:
+    """Say so if a series of short periods learns another's outcome before that one's period is over.
+
+    A quarter that is dated 1 January counts as published then, and so at a monthly series' January origin.
+    """
+    sample = data.sample
+    dating = sample.dating
+    if (
+        sample.real_time is None
+        or not sample.real_time.due
+        or data.recipe.delay is not None
+        or dating is None
+    ):
+        return
+    rows = releases.rows
+    unfinished = dating.extents()[1][rows] - dating.time.wall[dating.time.codes[rows]]
+    for calendar, own in dating.by_row.groups():
+        origins = np.append(np.unique(releases.issued[own]), np.inf)
+        wait = origins[np.searchsorted(origins, releases.usable)] - releases.usable
+        # An origin stands for a whole period of its own, which may be a little longer than the usual span.
+        if (early := wait + 1.1 * calendar.periods.span < unfinished).any():
+            warn(
+                f"The outcome at {quote(sample.labels()[rows[np.argmax(early)]])} counts as published on its "
+                "own date, so series with shorter periods learn from it before its period is over. Say when "
+                "outcomes came out with delay= or vintage=, or fit those series apart."
+            )
+            return
+
+
 def estimate(
     data: DensityData, family: DensityFamily, progress: bool | None
 ) -> tuple[Combined, tuple[str, ...]]:
     """Fit a family. Also returns the warnings that the fit gave."""
     with recorded_warnings() as cautions:
-        combined = family._combine(data.task(progress))
+        task = data.task(progress)
+        combined = family._combine(task)
+        if family._shares_across_cells:
+            warn_if_periods_differ(data, task.releases)
         if not family._guarded:
             warn_if_wild(data, combined)
     return combined, tuple(cautions)

@@ -61,3 +61,30 @@ def test_the_dot_says_how_it_read_doubtful_columns():
     with pytest.warns(DataWarning, match="'ses_0.3', 'ses_0.5' were read as quantiles of 'ses'"):
         guessed = fit_wide(smoothed)
     assert_allclose(fit_wide(smoothed, "y ~ . + ses").quantiles, guessed.quantiles)
+
+
+def test_months_do_not_learn_an_unfinished_quarter_in_silence():
+    months = moments(series=1, origins=12)
+    quarters = moments(1, series=1, origins=5).assign(series="b")
+    for name in ("origin", "time"):
+        steps = quarters[name].astype("int64") - quarters[name].astype("int64").min() + (name == "time")
+        quarters[name] = pd.period_range("2020Q1", periods=9, freq="Q")[steps]
+
+    def dated(how):
+        return pd.concat(
+            one.assign(
+                **{name: one[name].dt.to_timestamp(how=how).dt.normalize() for name in ("origin", "time")}
+            )
+            for one in (months, quarters)
+        )
+
+    with pytest.warns(DataWarning, match="learn from it before its period is over"):
+        fit(dated("start"))
+    starts = dated("start")
+    for res in (
+        fit(dated("end")),
+        fit(starts, delay=1),
+        fit(starts, "after"),
+        fit(starts[starts["series"] == "a"]),
+    ):
+        assert not res.data_warnings
