@@ -88,3 +88,10 @@ def test_months_do_not_learn_an_unfinished_quarter_in_silence():
         fit(starts[starts["series"] == "a"]),
     ):
         assert not res.data_warnings
+
+
+def test_a_fault_in_a_hubs_table_names_the_model_and_the_round():
+    table = quantiles(moments(absent=0)).rename(columns={"who": "model_id"})
+    table.loc[6, "level"] = 25
+    with pytest.raises(InputError, match=r"row 6 of 'f1' \(.*2020-01.*\) is 25"):
+        fit(table, forecaster="model_id")

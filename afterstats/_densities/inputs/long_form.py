@@ -137,7 +137,14 @@ def reduce_long(recipe: Recipe, roles: Roles, frame: pd.DataFrame) -> tuple[pd.D
     if not (has(frame, actual) and lookup(frame, actual).notna().any()):
         is_outcome = (names.iloc[firsts] == actual).fillna(False).to_numpy(bool)[owners]
     places = np.flatnonzero(~is_outcome)
-    shape, given = _shape(frame, roles, Lines(owners[places], places, frame.index), values)
+
+    def whose(line: int) -> str:
+        """A hub's table is joined from many files, so a row's number does not tell which to open."""
+        if forecaster != "model_id":
+            return ""
+        return f" of {quote(names.iloc[places[line]])} {quote(tuple(key.iloc[places[line]] for key in keys))}"
+
+    shape, given = _shape(frame, roles, Lines(owners[places], places, frame.index, whose), values)
     numbered = np.full(len(firsts), np.nan)
     numbered[given] = np.arange(len(given))
 
