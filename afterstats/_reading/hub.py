@@ -34,6 +34,7 @@ from .hub_files import (
 from .hub_outcomes import least_delay, read_outcomes
 
 _SATURDAY = 5
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class Hub(NamedTuple):
@@ -155,7 +156,7 @@ def _read_submission(file: Path, model: str, target: str | None, tally: Counter[
     table = table.filter(wanted).drop_columns(
         [name for name in ("output_type", "model_id") if name in table.column_names]
     )
-    if first_of(ROUNDS, table.column_names) is None and (dated := re.match(r"\d{4}-\d\d-\d\d", file.name)):
+    if first_of(ROUNDS, table.column_names) is None and (dated := _DATE.match(file.name)):
         table = table.add_column(0, "origin_date", pa.repeat(dated[0], len(table)))
     return table.add_column(0, "model_id", pa.repeat(model, len(table)))
 
@@ -194,6 +195,38 @@ def _chosen(target: str | None, tally: Counter[tuple[str, str]]) -> str:
     return chosen
 
 
+def _refuse_respelt_codes(tables: dict[Path, Any], columns: Sequence[str]) -> None:
+    """A file that went through a spreadsheet has 1 for 01, and would bring a series of its own."""
+    for name in columns:
+        met: dict[int, tuple[str, Path]] = {}
+        for file, table in tables.items():
+            for code in table[name].unique().drop_null().to_pylist():
+                if digits := re.fullmatch(r"([0-9]+)(\.0)?", code):
+                    first, source = met.setdefault(int(digits[1]), (code, file))
+                    if code != first:
+                        raise InputError(
+                            f"The {name} {quote(code)} in {file} is {quote(first)} in {source}. Write it one "
+                            "way, or name the model in leave_out= (--leave-out)."
+                        )
+
+
+def _warn_of_earlier_rounds(tables: dict[Path, Any], name: str) -> None:
+    """A file is named after its round. Rows that claim an earlier one were made with hindsight."""
+    late = [
+        file.name
+        for file, table in tables.items()
+        if (dated := _DATE.match(file.name))
+        and any(
+            _DATE.match(day) and day[:10] < dated[0] for day in table[name].unique().drop_null().to_pylist()
+        )
+    ]
+    if late:
+        warn(
+            f"In {listing(late, 3)}, {quote(name)} is earlier than the date in the file's name, and the column "
+            "was believed. If those forecasts were made later they look ahead: correct or remove the files."
+        )
+
+
 def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) -> tuple[pd.DataFrame, str]:
     import pyarrow as pa
 
@@ -217,6 +250,9 @@ def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) 
     numeric = [name for name in ("horizon", "output_type_id", "value") if name in usual]
     parts = [with_numbers(table, numeric, file) for file, table in tables.items()]
     frame = pa.concat_tables(parts, promote_options="default").to_pandas()
+    _refuse_respelt_codes(tables, group_columns(frame))
+    if (round_column := first_of(ROUNDS, usual)) is not None:
+        _warn_of_earlier_rounds(tables, round_column)
     for name in frame.columns.intersection([*ROUNDS, *TIMES]):
         frame[name] = as_dates(frame[name], "the hub's forecasts")
     if "horizon" in frame.columns and (frame["horizon"] % 1 == 0).all():

@@ -33,14 +33,21 @@ def group_columns(forecasts: pd.DataFrame) -> list[str]:
 def read_text_table(file: Path) -> Any:
     """Read a file as an Arrow table of text, so that codes such as 01 stay as they were written."""
     import pyarrow as pa
-    from pyarrow import csv, feather, parquet
+    from pyarrow import csv, dataset, feather, parquet
 
     try:
         if file.suffix.lower() == ".csv":
             with csv.open_csv(file) as reader:
                 types = dict.fromkeys(reader.schema.names, pa.string())
             return csv.read_csv(file, convert_options=csv.ConvertOptions(column_types=types))
-        table = feather.read_table(file) if file.suffix.lower() == ".arrow" else parquet.read_table(file)
+        if file.suffix.lower() == ".arrow":
+            table = feather.read_table(file)
+        elif file.is_dir():  # in a folder such as location=01, Arrow would read the code as a number
+            keys = sorted({part.name.partition("=")[0] for part in file.rglob("*=*") if part.is_dir()})
+            as_text = dataset.partitioning(pa.schema(dict.fromkeys(keys, pa.string())), flavor="hive")
+            table = parquet.read_table(file, partitioning=as_text)
+        else:
+            table = parquet.read_table(file)
         table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])
         types = {field.name: pa.string() for field in table.schema}
         types |= {
@@ -64,7 +71,12 @@ def _converted(column: pd.Series, convert: Any, what: str, source: str) -> pd.Se
 
 def as_dates(column: pd.Series, source: str) -> pd.Series:
     def convert(texts: pd.Index) -> pd.Index:
-        return pd.to_datetime(texts.str.removesuffix("Z"), format="ISO8601", errors="coerce")
+        texts = texts.str.removesuffix("Z")
+        if texts.str.extract(r":.*([+-][\d:]+)$", expand=False).nunique(dropna=False) > 1:
+            raise InputError(
+                f"Column {quote(column.name)} of {source} mixes time zones. Write plain dates, such as 2025-01-11."
+            )
+        return pd.to_datetime(texts, format="ISO8601", errors="coerce")
 
     return _converted(column, convert, "date such as 2025-01-11", source)
 

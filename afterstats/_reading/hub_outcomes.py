@@ -49,6 +49,15 @@ def _outcome_table(file: Path, target: str, forecasts: pd.DataFrame) -> pd.DataF
     return frame.rename(columns={time: first_of(TIMES, forecasts.columns), value: "observation"})
 
 
+def _warn_of_series_without(file: Path, outcomes: pd.DataFrame, forecasts: pd.DataFrame) -> None:
+    for name in outcomes.columns.intersection(group_columns(forecasts)):
+        if lacking := sorted(set(forecasts[name].dropna().unique()) - set(outcomes[name].unique())):
+            warn(
+                f"{file.name} has no outcomes for the {name} {listing(lacking)}, whose forecasts are not scored. "
+                "Check that it writes those codes as the forecasts do."
+            )
+
+
 def read_outcomes(
     folder: Path, named: PathLike | None, target: str, forecasts: pd.DataFrame
 ) -> pd.DataFrame | None:
@@ -86,6 +95,7 @@ def read_outcomes(
                     f"{file.name} has no 'as_of', so the weights learn from revised values, and take each as "
                     f"known {known}. If they came out later, say so with delay= (--delay)."
                 )
+            _warn_of_series_without(file, table, forecasts)
             return table.drop(columns="target", errors="ignore")
     if named is not None:
         raise InputError(

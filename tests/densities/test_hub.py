@@ -221,3 +221,37 @@ def test_the_guides_example_writes_a_submission(hub, tmp_path, monkeypatch):
     exec(code, names)
     written = pd.read_csv("ensemble.csv")["value"]
     assert sorted(written) == pytest.approx(sorted(names["res"].quantiles.stack().dropna()))
+
+
+def altered(hub, tmp_path, pattern, change):
+    """Copy the hub, and change the last of some CSV files."""
+    copy = Path(shutil.copytree(hub, tmp_path / "altered", dirs_exist_ok=True))
+    file = max(copy.glob(pattern))
+    change(pd.read_csv(file, dtype=str, keep_default_na=False)).to_csv(file, index=False)
+    return copy
+
+
+def test_codes_that_lost_their_zeros_are_noticed(hub, tmp_path):
+    def strip(table):
+        return table.replace({"location": {"01": "1"}})
+
+    with pytest.raises(InputError, match=r"location '1' in .*f0.csv is '01' in"):
+        read_hub(altered(hub, tmp_path, "model-output/f0/*", strip))
+    with pytest.warns(DataWarning, match="no outcomes for the location '01', whose"):
+        read_hub(altered(hub, tmp_path, "target-data/*", strip))
+
+
+def test_codes_in_the_names_of_folders_stay_text(hub, tmp_path):
+    outcomes = read_hub(hub).outcomes.query("location == '01'")
+    outcomes.to_parquet(tmp_path / "parts", partition_cols=["location"])
+    assert set(read_hub(hub, outcomes=tmp_path / "parts").outcomes["location"]) == {"01"}
+
+
+def test_doubtful_dates_of_rounds_are_noticed(hub, tmp_path):
+    def dated(text):
+        return altered(hub, tmp_path, "model-output/f0/*", lambda table: table.assign(reference_date=text))
+
+    with pytest.warns(DataWarning, match="f0.csv', 'reference_date' is earlier than the date in the file's"):
+        read_hub(dated("2023-12-30"))
+    with pytest.raises(InputError, match="mixes time zones"):
+        read_hub(dated("2024-02-10T00:00+01:00"))
