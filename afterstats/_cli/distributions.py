@@ -74,6 +74,8 @@ def _hub_model(args: Namespace, family: str, levels: Any) -> tuple[DensityCombin
     for name in _KNOWN_TO_HUBS:
         if _given(args, name):
             raise InputError(f"A hub's folder says what its columns are, so leave out {_flag(name)}.")
+    if "--horizon" in args.flags:
+        raise InputError("A hub's folder says what its horizons are, so leave out --horizon.")
     hub = read_hub(
         args.file, args.target, outcomes=args.actuals, deadline=args.deadline, leave_out=args.leave_out or ()
     )
@@ -133,9 +135,18 @@ def _check_outputs(args: Namespace, table: str | None, *others: str | None) -> N
     commands._check_outputs(args, table, *others)
     if is_hub(args.file):
         outcomes = (Path(args.file).expanduser() / "target-data").resolve()
+        models = (Path(args.file).expanduser() / "model-output").resolve()
         for path in filter(None, (table, *others)):
-            if Path(path).resolve().is_relative_to(outcomes):
+            file = Path(path).expanduser().resolve()
+            if file.is_relative_to(outcomes):
                 raise InputError(f"Writing {path} would change the hub's outcomes. Choose another folder.")
+            if file.is_file() and file.is_relative_to(models):
+                model = file.relative_to(models).parts[0]
+                if model not in (args.leave_out or ()):
+                    raise InputError(
+                        f"Writing {path} would overwrite forecasts that are being combined. Choose another "
+                        f"name or, if they are your own combination, add --leave-out {model}."
+                    )
 
 
 def quantile_table(results: DensityResults, hub: Hub | None, hub_format: bool, latest: bool) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from .._frames import NOTICES
 from .._messages import quote, recorded_warnings, warn
 from .._models.loading import load
 from .._presentation.rendering import documents as rendering
+from .._reading.hub import is_hub
 from .._reading.table import read_file
 from .._results.density.results import DensityResults
 from .._store.wording import Wording
@@ -113,6 +114,8 @@ def update(args: Namespace) -> None:
         raise InputError(f"Writing {args.output} would overwrite the saved results. Choose another name.")
     if args.file is not None and _is_saved(args.file):
         raise InputError(f"{args.file} holds saved results. Name those first, and then the new forecasts.")
+    if args.file is not None and is_hub(args.file):
+        raise InputError(f"{args.file} is a hub's folder, which holds every round. Give it to fit again.")
     level = commands._level(args)
     old = load(args.saved)
     forecasts, outcomes = _new_data(args, old)

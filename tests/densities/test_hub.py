@@ -255,3 +255,19 @@ def test_doubtful_dates_of_rounds_are_noticed(hub, tmp_path):
         read_hub(dated("2023-12-30"))
     with pytest.raises(InputError, match="mixes time zones"):
         read_hub(dated("2024-02-10T00:00+01:00"))
+
+
+def test_the_command_line_neither_overwrites_a_submission_nor_ignores_a_flag(hub, tmp_path, capsys):
+    copy = Path(shutil.copytree(hub, tmp_path / "copy"))
+    file = max(copy.glob("model-output/f0/*"))
+    before = file.read_bytes()
+    write = ["fit", str(copy), "--hub-format", "-o", str(file)]
+    for command, message in (
+        (write, "--leave-out f0"),
+        (["fit", str(copy), "--horizon", "2"], "leave out --horizon"),
+        (["update", "old.afs", str(copy), "--save", str(tmp_path / "new.afs")], "Give it to fit again"),
+    ):
+        assert main(command) == 2
+        assert message in capsys.readouterr().err
+    assert file.read_bytes() == before
+    assert main([*write, "--leave-out", "f0"]) == 0 and file.read_bytes() != before
