@@ -306,7 +306,8 @@ class Prediction:
         A period includes the outcomes already known in it, at their latest values published by the origin.
         One that those and the path do not complete is left out. The steps hang together as in `simulate`,
         but the paths are quasi-random, so every call gives the same numbers. Probabilities are good to about
-        0.002, and the tails beyond 0.001 are extrapolated.
+        0.002, and the tails beyond 0.001 are extrapolated. At a lump of probability, as on a bound, they can
+        be off by 0.05 or more: count `simulate`'s paths there.
 
         Parameters
         ----------
