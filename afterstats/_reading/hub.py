@@ -222,8 +222,9 @@ def _warn_of_earlier_rounds(tables: dict[Path, Any], name: str) -> None:
     ]
     if late:
         warn(
-            f"In {listing(late, 3)}, {quote(name)} is earlier than the date in the file's name, and the column "
-            "was believed. If those forecasts were made later they look ahead: correct or remove the files."
+            f"In {listing(late, 3)}, {quote(name)} is earlier than the date in the file's name, and the "
+            "column was believed. If those forecasts were made later they look ahead: correct or remove "
+            "the files."
         )
 
 

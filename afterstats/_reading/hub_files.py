@@ -74,7 +74,8 @@ def as_dates(column: pd.Series, source: str) -> pd.Series:
         texts = texts.str.removesuffix("Z")
         if texts.str.extract(r":.*([+-][\d:]+)$", expand=False).nunique(dropna=False) > 1:
             raise InputError(
-                f"Column {quote(column.name)} of {source} mixes time zones. Write plain dates, such as 2025-01-11."
+                f"Column {quote(column.name)} of {source} mixes time zones. Write plain dates, such as "
+                "2025-01-11."
             )
         return pd.to_datetime(texts, format="ISO8601", errors="coerce")
 

@@ -53,8 +53,8 @@ def _warn_of_series_without(file: Path, outcomes: pd.DataFrame, forecasts: pd.Da
     for name in outcomes.columns.intersection(group_columns(forecasts)):
         if lacking := sorted(set(forecasts[name].dropna().unique()) - set(outcomes[name].unique())):
             warn(
-                f"{file.name} has no outcomes for the {name} {listing(lacking)}, whose forecasts are not scored. "
-                "Check that it writes those codes as the forecasts do."
+                f"{file.name} has no outcomes for the {name} {listing(lacking)}, whose forecasts are not "
+                "scored. Check that it writes those codes as the forecasts do."
             )
 
 

@@ -105,14 +105,14 @@ def _with_bounds(recipe: Recipe, found: dict[str, Columns]) -> Recipe:
     terms = tuple(term for term in recipe.terms if term.label in found)
     if recipe.open and (own := found.get(str(recipe.response.label))):
         warn(
-            f"'.' left out {listing(own.values())}, which bear the outcomes' name. If they are a forecaster's, "
-            "rename them after it."
+            f"'.' left out {listing(own.values())}, which bear the outcomes' name. If they are a "
+            "forecaster's, rename them after it."
         )
     for term in terms:
         if term.label not in named and (doubtful := bare_numbered(found[str(term.label)])):
             warn(
-                f"{listing(doubtful)} were read as quantiles of {quote(term.label)}. If they are point forecasts, "
-                f"drop them. If not, name {quote(term.label)} in the formula."
+                f"{listing(doubtful)} were read as quantiles of {quote(term.label)}. If they are point "
+                f"forecasts, drop them. If not, name {quote(term.label)} in the formula."
             )
     return replace(recipe, terms=terms, left_out=(*recipe.left_out, *bare))
 
