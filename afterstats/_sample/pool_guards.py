@@ -14,7 +14,7 @@ from .._messages import quote, warn
 from .._types import Ints
 from .dating import Dating
 from .options import Options
-from .real_time.guards import _finished
+from .real_time.guards import finished
 from .sample import Sample
 
 LONGER = 1.25  # periods within this ratio are of one length, as February and March are
@@ -41,7 +41,7 @@ def _warn_if_unfinished(sample: Sample, dating: Dating, pools: Ints) -> None:
             "issued": known.issued,
             "seen_to": dating.by_row.of_dates(dating.origin, lambda one, dates: one.steps.ends(dates.wall)),
             "published": known.published(),
-            "finished": dating.by_row.of_dates(dating.time, lambda one, dates: _finished(one, dates.wall)),
+            "finished": dating.by_row.of_dates(dating.time, lambda one, dates: finished(one, dates.wall)),
         }
     )
     teaching = ~np.isnan(sample.panel.first_taught())

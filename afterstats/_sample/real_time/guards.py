@@ -85,7 +85,7 @@ def _under_way(calendar: Calendar, dates: Floats) -> Floats:
     return np.maximum(dates, periods.working(dates)[0]) if isinstance(periods, Months) else dates
 
 
-def _finished(calendar: Calendar, dates: Floats) -> Floats:
+def finished(calendar: Calendar, dates: Floats) -> Floats:
     """From this on, an origin is not inside the period. Its last working day stands for its end."""
     periods = calendar.periods
     if calendar.reading == UNKNOWN:
@@ -105,7 +105,7 @@ def _finished(calendar: Calendar, dates: Floats) -> Floats:
 def _warn_if_unfinished(events: Events) -> None:
     """With no vintage or delay, an origin inside a period sees that period's outcome."""
     assert events.dated.origins is not None
-    early, first = _origins_between(events, _ask(events, _under_way), _ask(events, _finished))
+    early, first = _origins_between(events, _ask(events, _under_way), _ask(events, finished))
     if not early.any():
         return
     k = int(np.argmax(early))
@@ -138,7 +138,7 @@ def _period(events: Events, k: int) -> str:
 def _warn_if_span_is_short(events: Events, due: Floats) -> None:
     """Unless the periods are stated, a span is added to the date itself, which may be a first day."""
     long = events.calendars.each(lambda one: one.periods.span > DAY and one.reading not in (STATED, UNKNOWN))
-    early = long & (due < _ask(events, _finished))
+    early = long & (due < _ask(events, finished))
     if early.any():
         k = int(np.argmax(early))
         periods = events.calendars[k].periods
