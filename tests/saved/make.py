@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from afterstats import Combination, PanelCombination, datasets, families
+from afterstats import Combination, DensityCombination, PanelCombination, datasets, families
 from afterstats._store.archive import VERSION
 
 HERE = Path(__file__).parent
@@ -49,6 +49,34 @@ fits["paths"] = (
     ),
     {"origin": ["2009Q4"], "time": ["2010Q1"], "f1": [9.0], "f2": [10.0]},
 )
+quarters = pd.date_range("2015-03-01", periods=13, freq="3MS")
+submissions = pd.concat(
+    [
+        make(k, rows=12)
+        .assign(
+            id=f"s{k}", kind="ab"[k // 2], origin=quarters[:-1] + pd.Timedelta(days=20), time=quarters[1:]
+        )
+        .melt(["id", "kind", "origin", "time", "y"], var_name="who")
+        for k in range(4)
+    ]
+)
+submissions["origin"] += pd.to_timedelta(submissions["who"].str[1].astype(int), unit="D")
+roles = {"forecaster": "who", "forecast": "value", "actual": "y", "time": "time", "origin": "origin"}
+dates = {"freq": "Q-FEB", "rounds": "M", "delay": 1}
+fits["pooled"] = (
+    PanelCombination.from_long(
+        submissions, "auto", groups="id", **roles, **dates, pool="partial", pool_by="kind"
+    ),
+    {
+        "id": ["s3"] * 2,
+        "origin": ["2018-03-21", "2018-03-23"],
+        "time": ["2018-06-01"] * 2,
+        "who": ["f1", "f3"],
+        "value": [9.0, 12.0],
+    },
+)
+quantiles = datasets.load_macro_quantiles().query("'2007Q1' <= origin <= '2008Q4'")
+roles = roles | {"forecaster": "model", "level": "level", "groups": "series"}
 expected = {}
 with open(HERE / f"expected-v{VERSION}.json", "x") as file:
     for name, (model, new) in fits.items():
@@ -63,4 +91,12 @@ with open(HERE / f"expected-v{VERSION}.json", "x") as file:
             "new": new,
             "predicted": res.predict(pd.DataFrame(new)).tolist(),
         }
+    res = DensityCombination.from_long(quantiles, "auto", **roles).fit()
+    res.save(HERE / f"quantiles-v{VERSION}.afs")
+    expected["quantiles"] = {
+        "quantiles": res.quantiles.to_numpy().tolist(),
+        "index": list(map(str, res.quantiles.index)),
+        "params": res.params.to_numpy().tolist(),
+        "interval": res.get_forecast().conf_int(alpha=0.3).to_numpy().tolist(),
+    }
     json.dump(expected, file)

@@ -45,7 +45,8 @@ def test_every_kind_of_label_is_saved(index, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "version"), [*itertools.product(["single", "panel", "long"], [1, 2]), ("paths", 2)]
+    ("name", "version"),
+    [*itertools.product(["single", "panel", "long"], [1, 2, 3]), ("paths", 2), ("paths", 3), ("pooled", 3)],
 )
 def test_the_files_of_every_version_open_whole(name, version):
     res = load(SAVED / f"{name}-v{version}.afs")
@@ -58,6 +59,22 @@ def test_the_files_of_every_version_open_whole(name, version):
     new = pd.DataFrame(expected["new"])
     np.testing.assert_allclose(res.predict(new), expected["predicted"], rtol=1e-9)
     np.testing.assert_allclose(res.append(new).fittedvalues.iloc[-1], expected["predicted"][-1], rtol=1e-9)
+
+
+def test_saved_distributions_open_whole():
+    res = load(SAVED / "quantiles-v3.afs")
+    expected = json.loads((SAVED / "expected-v3.json").read_text())["quantiles"]
+    np.testing.assert_allclose(res.quantiles, expected["quantiles"], rtol=1e-9)
+    assert list(map(str, res.quantiles.index)) == expected["index"]
+    np.testing.assert_array_equal(res.params, expected["params"])
+    np.testing.assert_allclose(res.get_forecast().conf_int(alpha=0.3), expected["interval"], rtol=1e-9)
+
+
+def test_an_old_file_gets_the_calendar_that_it_was_fitted_on():
+    calendar = load(SAVED / "paths-v2.afs").calendar
+    pd.testing.assert_frame_equal(
+        calendar.drop(columns="source"), load(SAVED / "paths-v3.afs").calendar.drop(columns="source")
+    )
 
 
 def test_damaged_and_newer_files_are_refused(tmp_path):
