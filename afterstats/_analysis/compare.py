@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.spans import checked_spans, describe_spans
-from .._evaluation.accuracy import ratio, series_means
+from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
 from .._fitting import runner
@@ -91,7 +91,7 @@ def _mean_scores(sample: Sample, scores: dict[str, Floats]) -> tuple[pd.DataFram
     crps_means, log_means = (
         pd.DataFrame(
             {
-                label: series_means(sample.panel, np.where(shared, own[:, k], np.nan))
+                label: cell_means(sample.panel, np.where(shared, own[:, k], np.nan))
                 for label, own in scores.items()
             }
         )
@@ -115,7 +115,7 @@ def _one_series(
         list[str](),
         list[Any](),
     )
-    with progress_bar(panel.n_series, "horizons", None) as bar:
+    with progress_bar(panel.n_cells, "horizons", None) as bar:
         for s, rows in enumerate(np.split(scored, np.searchsorted(scored, panel.offsets[1:-1]))):
             bar.update()
             if len(rows):

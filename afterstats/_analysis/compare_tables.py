@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import filled_errors, ratio, series_means
+from .._evaluation.accuracy import cell_means, filled_errors, ratio
 from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import confidence_set, diebold_mariano
 from .._kernels.constrained import best_fixed_weights
@@ -87,9 +87,7 @@ def loss_ratios(sample: Sample, losses: dict[str, Floats], benchmark: str) -> tu
     """Return each series' mean loss over the benchmark's on the same rows, and notes."""
     panel, base = sample.panel, losses[benchmark]
     columns = {
-        label: ratio(
-            series_means(panel, values), series_means(panel, np.where(np.isnan(values), np.nan, base))
-        )
+        label: ratio(cell_means(panel, values), cell_means(panel, np.where(np.isnan(values), np.nan, base)))
         for label, values in losses.items()
     }
     ratios = pd.DataFrame(columns, sample.keys).iloc[sample.used()].rename_axis(columns="family")

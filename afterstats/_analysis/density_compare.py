@@ -264,7 +264,7 @@ def compare_densities(
         if (here := referee.horizons[one.rows] == horizon).any()
     }
     index = pd.MultiIndex.from_tuples(at_horizons, names=["horizon", "family"])
-    cells = data.sample.panel.n_series
+    cells = data.sample.panel.n_cells
     ratios = {
         name: judging.ratios_by(referee.cells[one.rows], cells, *referee.against(one, loss))
         for name, one in scores.items()

@@ -127,7 +127,7 @@ class Diagnostics(Printed):
             return None
         panel = self._sample.panel
         settings = self._density.settings
-        if settings is None or self._density.centres is not None or panel.n_series > 1 or not self.nobs:
+        if settings is None or self._density.centres is not None or panel.n_cells > 1 or not self.nobs:
             return None
         best = calibration.best_pair(
             self._density.mixture(self._rows),
@@ -280,6 +280,6 @@ class Diagnostics(Printed):
         if self.nobs < 2:
             raise InputError("Fewer than two rows have both a density and an actual. Fit more rows.")
         figure = canvas.new_figure(fig, (8, 5.6))
-        times = self._sample.timeline()[self._rows] if self._sample.panel.n_series == 1 else None
+        times = self._sample.timeline()[self._rows] if self._sample.panel.n_cells == 1 else None
         density_plots.plot_checks(figure, times, self._pit, self._z, self._scores)
         return figure.figure

@@ -147,7 +147,7 @@ def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) ->
     """Screen the actuals and each forecaster's errors, in every series and horizon."""
     panel, labels, tables = sample.panel, sample.labels(), []
     names = pd.Index([response, *sample.names], tupleize_cols=False)
-    with progress_bar(panel.n_series, "series", None) as bar:
+    with progress_bar(panel.n_cells, "series", None) as bar:
         for s in sample.used():
             rows = slice(*panel.offsets[s : s + 2])
             values = [panel.y[rows], *(panel.y[rows] - panel.x[rows].T)]

@@ -10,7 +10,7 @@ from .._kernels.arrays import Panel
 from .._types import Bools, Floats, Ints
 
 
-def series_means(panel: Panel, values: Floats) -> Floats:
+def cell_means(panel: Panel, values: Floats) -> Floats:
     """Average what is not NaN over each series' rows."""
     known = ~np.isnan(values)
     counts = np.add.reduceat(known, panel.offsets[:-1], dtype=float)

@@ -12,7 +12,7 @@ from .._kernels.after import LAPLACE, NORMAL, Settings, after_pairs
 from .._kernels.arrays import Panel
 from .._kernels.mixtures import normalise
 from .._kernels.schedule import DONE, STOP
-from .._kernels.threads import Job, cut, map_series, run_jobs, thread_count
+from .._kernels.threads import Job, cut, map_cells, run_jobs, thread_count
 from .._types import Bools, Floats, Ints
 from .distributions import Distributions
 from .mixture import Method, Mixture
@@ -68,10 +68,10 @@ class Density(Distributions):
     @cached_property
     def _held(self) -> Mixture | None:
         source = self._source
-        if source.n_series > 1 and len(source.y) * self._width * len(self.shapes) > _HELD_CELLS:
+        if source.n_cells > 1 and len(source.y) * self._width * len(self.shapes) > _HELD_CELLS:
             return None
         return Mixture(
-            self.shapes, **map_series(lambda piece: _arrays(self._mixture(piece)), source, self.n_jobs)
+            self.shapes, **map_cells(lambda piece: _arrays(self._mixture(piece)), source, self.n_jobs)
         )
 
     def _requests(self, rows: Ints) -> list[tuple[int, int, Ints | slice]]:
@@ -163,7 +163,7 @@ class Density(Distributions):
             with np.errstate(invalid="ignore"):
                 return {"weights": mass / mass.sum(axis=1, keepdims=True)}
 
-        return map_series(work, self._source, self.n_jobs)["weights"]
+        return map_cells(work, self._source, self.n_jobs)["weights"]
 
 
 def _arrays(mixture: Mixture) -> dict[str, Floats]:

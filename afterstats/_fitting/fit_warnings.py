@@ -34,7 +34,7 @@ def tally(status: Ints | None) -> Counter[int]:
     return Counter({} if status is None else dict(enumerate(np.bincount(status).tolist())))
 
 
-def name_series(sample: Sample, number: int) -> str:
+def name_cell(sample: Sample, number: int) -> str:
     """Name a series of the panel as its user would, or give nothing if it is the only one."""
     series = [f"series {quote(sample.members[1][sample.members[0][number]])}"] if sample.grouped else []
     return ", ".join(series + [f"horizon {sample.panel.horizons[number]}"] * sample.by_horizon)
@@ -64,7 +64,7 @@ def _unmoved(family: Family, sample: Sample, fit: Fit) -> Finding:
         )
     else:
         scored = ~np.isnan(schedule.outcomes + fit.fitted[schedule.rows])
-        last = panel.offsets[1:] + np.arange(panel.n_series)
+        last = panel.offsets[1:] + np.arange(panel.n_cells)
         first, stop = schedule.first[last], schedule.stop[last]
     if scored.all():
         short = stop - first < needed
@@ -79,7 +79,7 @@ def _unmoved(family: Family, sample: Sample, fit: Fit) -> Finding:
         return Finding()
     first_short = int(np.argmax(short))
     if sample.by_horizon or sample.keys is None:
-        return Finding(int(short.sum()), name_series(sample, first_short))
+        return Finding(int(short.sum()), name_cell(sample, first_short))
     return Finding(int(short.sum()), quote(sample.keys[first_short]))
 
 
@@ -88,7 +88,7 @@ def _wild(sample: Sample, fit: Fit) -> Finding:
         return Finding()
     panel, s = sample.panel, int(np.argmax(counts > 0))
     row, j = int(panel.offsets[s] + fit.next_wild[s, 1]), int(fit.next_wild[s, 2])
-    where = time_of(sample, row) + f" ({name_series(sample, s)})" * (sample.keys is not None)
+    where = time_of(sample, row) + f" ({name_cell(sample, s)})" * (sample.keys is not None)
     return Finding(
         int(counts.sum()), _describe_wild(sample.names[j], panel.x[row], j, where, fit.fitted[row])
     )
@@ -148,7 +148,7 @@ def _slips(sample: Sample, fit: Fit) -> Finding:
     where = time_of(sample, found.rows[0])
     if sample.keys is not None:
         cell = int(np.searchsorted(sample.panel.offsets, found.rows[0], "right")) - 1
-        where += f" ({name_series(sample, cell)})"
+        where += f" ({name_cell(sample, cell)})"
     return _describe_slip(found, sample.panel, sample.names, where)
 
 
@@ -159,7 +159,7 @@ def warn_if_wild(panel: Panel, names: pd.Index, fit: Fit, places: Ints, index: p
     assert fit.weights is not None
     own = np.full(len(fit.fitted), np.nan)
     own[places] = fit.centres[places]
-    found = wild_forecasts(panel.part(0, panel.n_series), fit.weights, own)
+    found = wild_forecasts(panel.part(0, panel.n_cells), fit.weights, own)
     if found[:, 0].any():
         s = int(np.argmax(found[:, 0] > 0))
         row, j = panel.offsets[s] + found[s, 1], found[s, 2]
@@ -182,7 +182,7 @@ def gone(sample: Sample) -> Floats:
     others are not.
     """
     panel = sample.panel
-    absent = np.ones((panel.n_series, panel.x.shape[1]), bool)
+    absent = np.ones((panel.n_cells, panel.x.shape[1]), bool)
     for back in range(1, GONE_ROWS + 1):
         absent &= np.isnan(panel.x[np.maximum(panel.offsets[1:] - back, panel.offsets[:-1])])
     return np.asarray(absent & ~absent.all(axis=1, keepdims=True))
@@ -197,7 +197,7 @@ def departed(sample: Sample, fit: Fit) -> Finding:
         return Finding()
     s = int(np.argmax(resting))
     j, rows = int(np.argmax(held[s])), np.arange(*sample.panel.offsets[s : s + 2])
-    seen, where = rows[~np.isnan(sample.panel.x[rows][:, j])], name_series(sample, s)
+    seen, where = rows[~np.isnan(sample.panel.x[rows][:, j])], name_cell(sample, s)
     return Finding(
         int(resting.sum()),
         f"{held[s].sum() / sizes[s].sum():.0%} of the next weight{f' ({where})' * bool(where)} is on "

@@ -132,12 +132,12 @@ def fit_pooled(
         shared.evidence,
         shared.names.get_indexer(sample.names),
         np.append(members.by_row(members.pools), members.pools),
-        np.append(members.origins, np.full(panel.n_series, AT_THE_END)),
+        np.append(members.origins, np.full(panel.n_cells, AT_THE_END)),
         np.vstack([present, np.logical_or.reduceat(present, panel.offsets[:-1])]),
     )
     row_places, next_places = np.split(places, [len(panel.y)])
     weights = np.empty(panel.x.shape)
-    borrowed = np.ones(panel.n_series)
+    borrowed = np.ones(panel.n_cells)
 
     def work(piece: Members, rows: slice, cells: slice) -> Fit:
         fit = convex_fit(piece.panel, table[row_places[rows]], table[next_places[cells]])
@@ -202,7 +202,7 @@ def next_shared_weights(family: Family, sample: Sample, shared: Shared) -> Float
         shared.evidence,
         shared.names.get_indexer(sample.names),
         shared.numbers(cell_pools(sample)),
-        np.full(panel.n_series, AT_THE_END),
+        np.full(panel.n_cells, AT_THE_END),
         np.logical_or.reduceat(~np.isnan(panel.x), panel.offsets[:-1]),
     )
     return table[places]

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._evaluation.density import Density
 from .._kernels.arrays import Fit, Panel
-from .._kernels.threads import Arrays, map_series
+from .._kernels.threads import Arrays, map_cells
 from .._kernels.wild import wild_forecasts
 from .._pooling.shared import PooledFit
 from .._sample.recipe import Recipe
@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..families import Family
 from . import pooled
 
-KEPT_CELLS = 20_000_000  # in a larger panel, weight paths wait until they are asked for
+KEPT_VALUES = 20_000_000  # in a larger panel, weight paths wait until they are asked for
 
 
 def run(
@@ -43,7 +43,7 @@ def run(
             fit = replace(fit, fitted=np.clip(fit.fitted, *bounds), unclipped=fit.fitted)
         return (fit if keep else replace(fit, weights=None)).arrays()
 
-    return Fit(**map_series(work, panel, n_jobs, progress, family._passes))
+    return Fit(**map_cells(work, panel, n_jobs, progress, family._passes))
 
 
 def fit_sample(recipe: Recipe, family: Family, sample: Sample, n_jobs: int, progress: bool | None) -> Fit:
@@ -51,7 +51,7 @@ def fit_sample(recipe: Recipe, family: Family, sample: Sample, n_jobs: int, prog
     if recipe.pool is not None:
         return pooled.fit_pooled(recipe, family._bind(list(sample.names)), sample, n_jobs, progress)
     panel = sample.panel
-    keep = panel.x.size <= KEPT_CELLS or not sample.grouped
+    keep = panel.x.size <= KEPT_VALUES or not sample.grouped
     return run(
         family._bind(list(sample.names)), panel, n_jobs, progress, keep=keep, bounds=recipe.bounds, watch=True
     )

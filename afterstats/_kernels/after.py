@@ -1,4 +1,4 @@
-"""The AFTER kernel: one recursion for every component, gap, horizon and number of series.
+"""The AFTER kernel: one recursion for every component, gap, horizon and number of cells.
 
 Before each row it learns the outcomes that have become known (`_learn`), and then weights the forecasters
 who are present. `after_steps` has the paper's equations, and `scales` its scale estimates.
@@ -68,8 +68,8 @@ class _Output(NamedTuple):
     """Either the rows' weights are wanted or their densities, and the other arrays have no rows."""
 
     weights: Floats  # rows x forecasters
-    next_weights: Floats  # series x forecasters
-    next_components: Floats  # series x components, up to a constant
+    next_weights: Floats  # cells x forecasters
+    next_components: Floats  # cells x components, up to a constant
     log_weights: Floats  # rows x components x forecasters
     scales: Floats  # likewise
 
@@ -171,8 +171,8 @@ def _run(panel: Panel, settings: Settings, with_density: bool) -> _Output:
     density_rows = len(panel.y) if with_density else 0
     out = _Output(
         weights=np.empty((len(panel.y) - density_rows, width)),
-        next_weights=np.empty((panel.n_series, width)),
-        next_components=np.empty((panel.n_series, len(settings.shapes))),
+        next_weights=np.empty((panel.n_cells, width)),
+        next_components=np.empty((panel.n_cells, len(settings.shapes))),
         log_weights=np.empty((density_rows, *pairs)),
         scales=np.empty((density_rows, *pairs)),
     )

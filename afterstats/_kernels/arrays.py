@@ -23,18 +23,21 @@ class Stopped(Exception):
 
 @dataclass(frozen=True)
 class Panel:
-    """Series laid end to end, each in the order in which it was forecast. NaN marks a gap."""
+    """Cells laid end to end, each in the order in which it was forecast. NaN marks a gap.
+
+    A cell is one series at one horizon.
+    """
 
     y: Floats  # rows; what the forecasts are scored against
     x: Floats  # rows x forecasters
-    offsets: Ints  # series s holds rows offsets[s] to offsets[s + 1]
-    horizons: Ints  # series
-    skip: Ints | None = None  # per series, leading rows whose results nobody will read
+    offsets: Ints  # cell s holds rows offsets[s] to offsets[s + 1]
+    horizons: Ints  # cells
+    skip: Ints | None = None  # per cell, leading rows whose results nobody will read
     schedule: Schedule | None = None  # by default, row t learns from y up to row t - horizon
     pulse: Ints = field(default_factory=lambda: np.zeros(2, np.int64))
 
     @property
-    def n_series(self) -> int:
+    def n_cells(self) -> int:
         return len(self.horizons)
 
     @property
@@ -42,12 +45,12 @@ class Panel:
         return np.diff(self.offsets)
 
     def positions(self) -> Ints:
-        """Number each row within its series, from 0."""
+        """Number each row within its cell, from 0."""
         return np.arange(len(self.y)) - np.repeat(self.offsets[:-1], self.lengths)
 
     def owners(self) -> Ints:
-        """Number each row's series."""
-        return np.repeat(np.arange(self.n_series), self.lengths)
+        """Number each row's cell."""
+        return np.repeat(np.arange(self.n_cells), self.lengths)
 
     def timetable(self) -> Schedule:
         """Return what each row learns from."""
@@ -64,7 +67,7 @@ class Panel:
         return self.offsets, *self.timetable(), self.pulse
 
     def part(self, first: int, stop: int) -> Panel:
-        """Return a run of series in the one memory layout that kernels are compiled for."""
+        """Return a run of cells in the one memory layout that kernels are compiled for."""
         low, high = self.offsets[first], self.offsets[stop]
         return Panel(
             np.require(self.y[low:high], np.float64, ("C", "W")),
@@ -76,7 +79,7 @@ class Panel:
         )
 
     def with_forecasts(self, x: Floats) -> Panel:
-        """Return the same series with other forecasts."""
+        """Return the same cells with other forecasts."""
         return replace(self, x=np.ascontiguousarray(x), skip=None)
 
     def first_taught(self) -> Floats:
@@ -88,7 +91,7 @@ class Panel:
         return values
 
     def of_combination(self, combined: Floats) -> Panel:
-        """Return the series with one forecaster. An outcome that it misses by rounding becomes a hit."""
+        """Return the cells with one forecaster. An outcome that it misses by rounding becomes a hit."""
 
         def snapped(outcomes: Floats, forecasts: Floats) -> Floats:
             return np.where(exact_hits(outcomes, forecasts), forecasts, outcomes)
@@ -100,7 +103,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Fit:
-    """A family's output. Fields named ``next_*`` have a row per series, the others a row per row."""
+    """A family's output. Fields named ``next_*`` have a row per cell, the others a row per row."""
 
     fitted: Floats
     next_weights: Floats
@@ -123,15 +126,15 @@ class Fit:
         values = {one.name: getattr(self, one.name) for one in fields(self)}
         return {name: value for name, value in values.items() if value is not None}
 
-    def take(self, rows: Ints, series: Ints) -> Fit:
-        """Return a copy of the part that belongs to some series."""
+    def take(self, rows: Ints, cells: Ints) -> Fit:
+        """Return a copy of the part that belongs to some cells."""
         parts = self.arrays().items()
-        return Fit(**{name: a[series if name.startswith("next_") else rows] for name, a in parts})
+        return Fit(**{name: a[cells if name.startswith("next_") else rows] for name, a in parts})
 
 
 def blank_weights(panel: Panel) -> tuple[Floats, Floats]:
     """Allocate the weight path and the next weights."""
-    return np.empty(panel.x.shape), np.empty((panel.n_series, panel.x.shape[1]))
+    return np.empty(panel.x.shape), np.empty((panel.n_cells, panel.x.shape[1]))
 
 
 @lean_kernel
@@ -146,7 +149,7 @@ def _next_rows(x: Floats, offsets: Ints, out: Floats) -> None:
 
 
 def next_rows(x: Floats, offsets: Ints) -> Floats:
-    """Make each series' next row: 0 for whoever has ever forecast it, and NaN for the others."""
+    """Make each cell's next row: 0 for whoever has ever forecast it, and NaN for the others."""
     _next_rows(x, offsets, out := np.empty((len(offsets) - 1, x.shape[1])))
     return out
 
@@ -182,9 +185,9 @@ def convex_fit(panel: Panel, weights: Floats, next_weights: Floats, components: 
 def status_fit(
     panel: Panel, weights: Floats, status: Ints, intercept: Floats | None = None, *, convex: bool = True
 ) -> Fit:
-    """Complete the output of a kernel that wrote by step: each series' rows, and then its next row."""
+    """Complete the output of a kernel that wrote by step: each cell's rows, and then its next row."""
     panel.check_pulse()
-    ends = panel.offsets[1:] + np.arange(panel.n_series)
+    ends = panel.offsets[1:] + np.arange(panel.n_cells)
     own = np.delete(weights, ends, axis=0)
     fitted = weighted_average(own, panel.x) if convex else np.einsum("tj,tj->t", own, np.nan_to_num(panel.x))
     fit = Fit(

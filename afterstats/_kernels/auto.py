@@ -186,7 +186,7 @@ def _intercepts(
 
 def with_intercept(panel: Panel, fit: Fit) -> Fit:
     """Correct a combination for a bias that has lasted."""
-    intercept, next_intercept = np.empty(len(panel.y)), np.empty(panel.n_series)
+    intercept, next_intercept = np.empty(len(panel.y)), np.empty(panel.n_cells)
     _intercepts(fit.fitted, panel.plan(), np.zeros(len(panel.y)), intercept, next_intercept)
     panel.check_pulse()
     return Fit(fit.fitted + intercept, fit.next_weights, fit.weights, None, intercept, next_intercept)

@@ -31,10 +31,10 @@ from .simplex import (
 _STUCK = "CLR's active-set step did not converge. Remove forecasters that nearly duplicate others."
 _NEEDS_FIRM_GUESS = 3  # an outcome beside those of `simplex`
 _ZERO = 1e-6  # a smaller weight in a guess is none
-_MOST_TOGETHER = 64  # series whose problems go to cvxpy in one call; more gain nothing
+_MOST_TOGETHER = 64  # cells whose problems go to cvxpy in one call; more gain nothing
 _MOST_PRODUCTS = 100_000  # likewise, cross-products
 
-_Walk = Generator[Floats, Floats, None]  # through one series: it yields cross-products, and is sent weights
+_Walk = Generator[Floats, Floats, None]  # through one cell: it yields cross-products, and is sent weights
 
 
 class _Cursor(NamedTuple):
@@ -67,7 +67,7 @@ def _path(
     wanted: Ints,
     handing_over: bool,
 ) -> int:
-    """Solve the rows of a run of series, each starting from the weights of the row before.
+    """Solve the rows of a run of cells, each starting from the weights of the row before.
 
     If ``handing_over``, it stops at a row whose optimum needs a forecaster that the row before did not use,
     and goes on from that row's guess. It also stops where only the ridge settles the weights, since their
@@ -172,14 +172,14 @@ def clr(panel: Panel, discount: float, *, conic: bool) -> Fit:
 
     if conic:
         together = min(max(_MOST_PRODUCTS // width**2, 1), _MOST_TOGETHER)
-        _walk_together(map(walk, range(panel.n_series)), together)
+        _walk_together(map(walk, range(panel.n_cells)), together)
     else:
-        advance(0, panel.n_series, _new_cursor(width))
+        advance(0, panel.n_cells, _new_cursor(width))
     return convex_fit(panel, *out)
 
 
 def _walk_together(walks: Iterator[_Walk], most: int) -> None:
-    """Take several series forward side by side, so that one call to cvxpy serves a row of each."""
+    """Take several cells forward side by side, so that one call to cvxpy serves a row of each."""
     waiting: dict[_Walk, Floats] = {}
     while True:
         while len(waiting) < most and (walk := next(walks, None)) is not None:

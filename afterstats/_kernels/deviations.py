@@ -280,7 +280,7 @@ def least_deviations(panel: Panel, convex: bool) -> Fit:
 
     In earlier rows, an absent forecaster is given the simple average's error.
     """
-    steps, width = len(panel.y) + panel.n_series, panel.x.shape[1]
+    steps, width = len(panel.y) + panel.n_cells, panel.x.shape[1]
     out = np.empty((steps, width)), np.empty(steps, np.int64), np.empty(steps)
     most, side = int(panel.lengths.max()) + width + 1, width + 1
     problem = (

@@ -135,7 +135,7 @@ def _path(
 
 def egalitarian_lasso(panel: Panel) -> Fit:
     """Combine by Diebold and Shin's two steps, with the penalty that has forecast best so far."""
-    steps, width = len(panel.y) + panel.n_series, panel.x.shape[1]
+    steps, width = len(panel.y) + panel.n_cells, panel.x.shape[1]
     out = np.empty((steps, width)), np.empty(steps, np.int64)
     state = (
         np.empty((2 * width, 2 * width)),

@@ -167,9 +167,9 @@ def _path(
 def ols(panel: Panel) -> Fit:
     """Regress on the forecasters present, over the earlier rows on which all of them were."""
     (weights, next_weights), (rows, width) = blank_weights(panel), panel.x.shape
-    intercept, next_intercept, status = np.empty(rows), np.empty(panel.n_series), np.empty(rows, np.int64)
+    intercept, next_intercept, status = np.empty(rows), np.empty(panel.n_cells), np.empty(rows, np.int64)
     slots = max(1, min(1024, 2_000_000 // (width + 1) ** 2)) if np.isnan(panel.x).any() else 1
-    out = (weights, next_weights, intercept, next_intercept, status, np.empty(panel.n_series, np.int64))
+    out = (weights, next_weights, intercept, next_intercept, status, np.empty(panel.n_cells, np.int64))
     _path(panel.x, panel.plan(), next_rows(panel.x, panel.offsets), slots, out)
     panel.check_pulse()
     fitted = intercept + np.einsum("tj,tj->t", weights, np.nan_to_num(panel.x))

@@ -1,6 +1,6 @@
 """Running medians of the forecasters' absolute errors.
 
-Short series keep every forecaster's errors sorted, with no branches. Long ones keep a small sorted window
+Short cells keep every forecaster's errors sorted, with no branches. Long ones keep a small sorted window
 around each median and put the rest in two heaps, which costs O(log T) a row at worst.
 """
 
@@ -16,7 +16,7 @@ from .jit import inlined, inner
 from .lanes import elementwise, least, most
 from .rows import copy, sum_of
 
-SHORT = 100  # the longest series for which sorting wins
+SHORT = 100  # the longest cell for which sorting wins
 WINDOW = 32
 
 
@@ -41,7 +41,7 @@ class Medians(NamedTuple):
 
 
 def new_medians(width: int, rows: int) -> Medians:
-    """Allocate for series of at most so many rows."""
+    """Allocate for cells of at most so many rows."""
     short = rows <= SHORT
     room = 0 if short else rows // 2 + WINDOW
     heaps = Heaps(

@@ -56,7 +56,7 @@ def _walk(
     state: tuple[Floats, Floats, Floats],
     out: tuple[Floats, Floats, Floats, Ints],
 ) -> None:
-    """Take some steps, each a series and a row, and write each one's moments at the start of its rows
+    """Take some steps, each a cell and a row, and write each one's moments at the start of its rows
     of ``out``.
     """
     offsets, rows, outcomes, _, _, pulse = plan
@@ -105,8 +105,8 @@ def by_moments(
 ) -> Fit:
     """Apply a rule at every step. ``cost`` makes the batches smaller for a rule that takes long on each."""
     width, next_x, plan = panel.x.shape[1], next_rows(panel.x, panel.offsets), panel.plan()
-    series = np.repeat(np.arange(panel.n_series), panel.lengths + 1)
-    steps = np.column_stack([series, np.arange(len(series)) - series])
+    cells = np.repeat(np.arange(panel.n_cells), panel.lengths + 1)
+    steps = np.column_stack([cells, np.arange(len(cells)) - cells])
     weights, intercepts, status = (
         np.zeros((len(steps), width)),
         np.zeros(len(steps)),

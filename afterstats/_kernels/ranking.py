@@ -65,7 +65,7 @@ def by_rank(panel: Panel, k: float) -> Fit:
     """Average the best ``k`` or, with 0, weight everyone by 1 / rank. The absent are charged as in
     Bates-Granger.
     """
-    steps, width = len(panel.y) + panel.n_series, panel.x.shape[1]
+    steps, width = len(panel.y) + panel.n_cells, panel.x.shape[1]
     out = np.empty((steps, width)), np.empty(steps, np.int64)
     _path(
         panel.x,

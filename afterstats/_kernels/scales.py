@@ -57,7 +57,7 @@ class Scales(NamedTuple):
 
 
 def new_scales(shapes: tuple[float, ...], width: int, rows: int, centred: bool, likelihood: bool) -> Scales:
-    """Allocate the scales of so many forecasters, for series of at most so many rows."""
+    """Allocate the scales of so many forecasters, for cells of at most so many rows."""
     has_t = max(shapes) > 0
     by_median = has_t and not likelihood
     by_likelihood = has_t and likelihood

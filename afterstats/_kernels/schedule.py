@@ -15,8 +15,8 @@ DONE, STOP = 0, 1  # a pulse counts the steps that were taken, and carries a req
 class Schedule(NamedTuple):
     """A list of lessons, and the run of them that each step has learnt.
 
-    A lesson is a row with a value of its outcome. The steps are each series' rows and then its next row, so
-    row t of series s is step t + s. Neither end of the runs ever moves back. Where the first end moves, as
+    A lesson is a row with a value of its outcome. The steps are each cell's rows and then its next row, so
+    row t of cell s is step t + s. Neither end of the runs ever moves back. Where the first end moves, as
     after a revision or in a rolling window, a kernel starts afresh.
     """
 
@@ -34,7 +34,7 @@ class Schedule(NamedTuple):
         return cls(np.arange(len(y)), y, first, np.maximum(stop, first, out=stop))
 
     def part(self, steps: slice, first_row: int) -> Schedule:
-        """Return the schedule of a run of series."""
+        """Return the schedule of a run of cells."""
         low, high = self.first[steps.start], self.stop[steps.stop - 1]
         lessons = self.rows[low:high] - first_row, self.outcomes[low:high].copy()
         return Schedule(*lessons, self.first[steps] - low, self.stop[steps] - low)

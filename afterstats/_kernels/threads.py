@@ -25,7 +25,7 @@ from .schedule import DONE, STOP
 Arrays = dict[str, NDArray[Any]]
 Job = tuple[int, Callable[[Ints], None]]  # its size, and the work, which is given its pulse
 
-_PIECE_CELLS = 320_000  # smaller pieces spend their time handing the GIL back and forth
+_PIECE_VALUES = 320_000  # smaller pieces spend their time handing the GIL back and forth
 _QUIET_SECONDS = 2.0
 _POLL_SECONDS = 0.1
 
@@ -104,30 +104,30 @@ def run_jobs(jobs: Sequence[Job], threads: int, progress: bool | None, passes: i
 
 
 def cut(panel: Panel, threads: int, width: int | None = None) -> list[tuple[int, int]]:
-    """Divide a panel into runs of series that fit in the processor's cache, and keep the threads busy."""
-    cells = len(panel.y) * (width or panel.x.shape[1])
-    if panel.n_series == 1 or 2 * cells <= _PIECE_CELLS:
-        return [(0, panel.n_series)]
-    number = -(-cells // _PIECE_CELLS)
-    number = min(number + -number % threads, panel.n_series)
+    """Divide a panel into runs of cells that fit in the processor's cache, and keep the threads busy."""
+    size = len(panel.y) * (width or panel.x.shape[1])
+    if panel.n_cells == 1 or 2 * size <= _PIECE_VALUES:
+        return [(0, panel.n_cells)]
+    number = -(-size // _PIECE_VALUES)
+    number = min(number + -number % threads, panel.n_cells)
     starts = np.searchsorted(panel.offsets, np.arange(number) * len(panel.y) // number)
-    cuts = np.unique(np.append(starts, panel.n_series)).tolist()
+    cuts = np.unique(np.append(starts, panel.n_cells)).tolist()
     return list(zip(cuts, cuts[1:], strict=False))
 
 
-def map_series(
+def map_cells(
     work: Callable[[Panel], Arrays],
     panel: Panel,
     n_jobs: int = -1,
     progress: bool | None = None,
     passes: int = 1,
     *,
-    by_series: bool = False,
+    by_cell: bool = False,
 ) -> Arrays:
-    """Join the arrays that ``work`` returns for each run of series.
+    """Join the arrays that ``work`` returns for each run of cells.
 
-    They have a row per row, or with ``by_series`` a row per series. Those named ``next_*``, which describe
-    each series' next row, always have a row per series.
+    They have a row per row, or with ``by_cell`` a row per cell. Those named ``next_*``, which describe
+    each cell's next row, always have a row per cell.
     """
     threads, lock = thread_count(n_jobs), threading.Lock()
     pieces = cut(panel, threads)
@@ -140,10 +140,10 @@ def map_series(
                 joined.update(result)
                 return
             for name, values in result.items():
-                one_each = by_series or name.startswith("next_")
+                one_each = by_cell or name.startswith("next_")
                 with lock:
                     if name not in joined:
-                        size = panel.n_series if one_each else len(panel.y)
+                        size = panel.n_cells if one_each else len(panel.y)
                         joined[name] = np.empty((size, *values.shape[1:]), values.dtype)
                 low = first if one_each else panel.offsets[first]
                 joined[name][low : low + len(values)] = values

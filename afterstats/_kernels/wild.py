@@ -8,7 +8,7 @@ from .._types import Floats, Ints
 from .arrays import Panel
 from .jit import lean_kernel
 
-APART, FOLLOWED = 20.0, 3.0  # in multiples of the series' usual error
+APART, FOLLOWED = 20.0, 3.0  # in multiples of the cell's usual error
 ALONE = 100.0  # likewise; so far off, a forecast is wild whatever the others say
 
 
@@ -18,7 +18,7 @@ def _suspects(
 ) -> int:
     """List the rows on which the combination is far from the latest actual, and some forecast far from it.
 
-    A series' usual error is the mean change in its actuals.
+    A cell's usual error is the mean change in its actuals.
     """
     found = 0
     for s in range(len(offsets) - 1):
@@ -42,7 +42,7 @@ def _suspects(
 
 
 def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
-    """Return each series' count of wild forecasts, and the position and forecaster of the one that did most
+    """Return each cell's count of wild forecasts, and the position and forecaster of the one that did most
     harm.
 
     A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, or by
@@ -50,20 +50,20 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     worse than that forecaster is as a rule, or far outside the range of the actuals. A row that awaits its
     actual takes the latest one.
     """
-    usual, last, rows = np.empty(panel.n_series), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
+    usual, last, rows = np.empty(panel.n_cells), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
     rows = rows[: _suspects(panel.y, panel.x, fitted, panel.offsets, usual, last, rows)]
-    out = np.zeros((panel.n_series, 3), np.int64)
+    out = np.zeros((panel.n_cells, 3), np.int64)
     if not len(rows):
         return out
-    series, x = np.searchsorted(panel.offsets, rows, "right") - 1, panel.x[rows]
+    cells, x = np.searchsorted(panel.offsets, rows, "right") - 1, panel.x[rows]
     misses = np.abs(x - last[rows, None])
     present = np.count_nonzero(x == x, axis=1)
     typical = np.sort(misses, axis=1)[np.arange(len(rows)), (present - 1) // 2]
-    harm = np.abs(weights[rows]) * misses / usual[series, None]
-    limit = np.clip(APART * typical, APART * usual[series], ALONE * usual[series])
+    harm = np.abs(weights[rows]) * misses / usual[cells, None]
+    limit = np.clip(APART * typical, APART * usual[cells], ALONE * usual[cells])
     harm[~(misses > limit[:, None]) | (harm <= FOLLOWED)] = 0.0
-    for s in set(series[harm.any(axis=1)].tolist()):
-        own, span = slice(*np.searchsorted(series, [s, s + 1])), slice(*panel.offsets[s : s + 2])
+    for s in set(cells[harm.any(axis=1)].tolist()):
+        own, span = slice(*np.searchsorted(cells, [s, s + 1])), slice(*panel.offsets[s : s + 2])
         errors = np.sort(np.abs(panel.x[span] - last[span, None]), axis=0)
         habit = errors[(np.count_nonzero(errors == errors, axis=0) - 1) // 2, np.arange(x.shape[1])]
         harm[own] *= misses[own] > np.minimum(
@@ -71,7 +71,7 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
         )
     order = np.argsort(harm.max(axis=1), kind="stable")
     order = order[harm.max(axis=1)[order] > 0]
-    np.add.at(out[:, 0], series, np.count_nonzero(harm, axis=1))
-    out[series[order], 1] = (rows - panel.offsets[series])[order]
-    out[series[order], 2] = harm.argmax(axis=1)[order]
+    np.add.at(out[:, 0], cells, np.count_nonzero(harm, axis=1))
+    out[cells[order], 1] = (rows - panel.offsets[cells])[order]
+    out[cells[order], 2] = harm.argmax(axis=1)[order]
     return out

@@ -37,7 +37,7 @@ def own_shares(panel: Panel, own: Floats, borrowed: Floats, window: int | None) 
     rivals = np.column_stack([np.where(exact_hits(y, one), y, one) for one in (own, borrowed)])
     merits = bates_granger(replace(panel.with_forecasts(rivals), schedule=schedule), 1.0)  # 1 / O and 1 / P
     assert merits.weights is not None
-    ends = panel.offsets[1:] + np.arange(panel.n_series)
+    ends = panel.offsets[1:] + np.arange(panel.n_cells)
     return _shares(np.delete(counts, ends), merits.weights), _shares(counts[ends], merits.next_weights)
 
 

@@ -13,7 +13,7 @@ from .._types import Floats, Ints
 from .timetable import Timetable
 
 AT_THE_END = np.iinfo(np.int64).max  # the origin from which every outcome is known
-_PIECE_CELLS = 320_000
+_PIECE_VALUES = 320_000
 
 
 class Revisions(NamedTuple):
@@ -69,9 +69,9 @@ class Members:
     def cuts(self) -> list[tuple[int, int]]:
         """Divide the cells into runs of whole series. They depend on the data alone, not on the threads."""
         starts = np.flatnonzero(np.append(True, np.diff(self.series) != 0))
-        pieces = self.panel.offsets[starts] * self.panel.x.shape[1] // _PIECE_CELLS
+        pieces = self.panel.offsets[starts] * self.panel.x.shape[1] // _PIECE_VALUES
         firsts = starts[np.append(True, np.diff(pieces) > 0)].tolist()
-        return list(zip(firsts, [*firsts[1:], self.panel.n_series], strict=True))
+        return list(zip(firsts, [*firsts[1:], self.panel.n_cells], strict=True))
 
     def part(self, first: int, stop: int) -> Members:
         """Return a run of cells."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import series_means
+from .._evaluation.accuracy import cell_means
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
@@ -174,11 +174,11 @@ class Fitted:
     def next_intercept(self) -> Any:
         """The intercept that goes with `params`: a number, or one for each series and horizon."""
         known = self._fit.next_intercept
-        return self._by_series(np.zeros(self._sample.panel.n_series) if known is None else known, "intercept")
+        return self._by_series(np.zeros(self._sample.panel.n_cells) if known is None else known, "intercept")
 
     def _mean_loss(self, power: int, name: str) -> Any:
         panel = self._sample.panel
-        return self._by_series(series_means(panel, np.abs(panel.y - self._fit.fitted) ** power), name)
+        return self._by_series(cell_means(panel, np.abs(panel.y - self._fit.fitted) ** power), name)
 
     @property
     def mse(self) -> Any:

@@ -13,7 +13,7 @@ from .._calendar.spans import checked_spans, within
 from .._evaluation.density import Density
 from .._fitting import pooled, runner
 from .._fitting.discontinued import discontinued_note, last_origins
-from .._fitting.fit_warnings import name_series, tally, warn_if_wild
+from .._fitting.fit_warnings import name_cell, tally, warn_if_wild
 from .._fitting.pool_warnings import untaught_pools
 from .._kernels.arrays import Fit
 from .._messages import quote, suggest, warn
@@ -37,7 +37,7 @@ def _warn_if_untaught(sample: Sample, places: Ints, fitted: Sample) -> None:
     cells = cells[labels.isin(fitted.members[1])[owners[cells]]]
     for cell in cells[~taught[cells]][:1]:
         warn(
-            f"No outcome is known for {name_series(sample, int(cell))}, so its new rows get the starting "
+            f"No outcome is known for {name_cell(sample, int(cell))}, so its new rows get the starting "
             "weights.",
             EstimationWarning,
         )
@@ -118,7 +118,7 @@ class Forecasting(Fitted):
             panel,
             self._n_jobs,
             bounds=recipe.bounds,
-            keep=len(panel.y) * len(names) < runner.KEPT_CELLS,
+            keep=len(panel.y) * len(names) < runner.KEPT_VALUES,
         )
         for caution in family._cautions(tally(None if fit.status is None else fit.status[places])):
             warn(caution, EstimationWarning)

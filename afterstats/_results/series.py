@@ -74,7 +74,7 @@ class CombinationResults(Results):
         )
 
     def _one_horizon(self, what: str) -> None:
-        if self._sample.panel.n_series > 1:
+        if self._sample.panel.n_cells > 1:
             raise InputError(
                 f"{what} is for one horizon. Choose it first: "
                 f"res.at_horizon({self._sample.panel.horizons[0]}).{what}."

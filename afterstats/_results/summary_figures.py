@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import filled_errors, ratio, row_counts, series_means
+from .._evaluation.accuracy import cell_means, filled_errors, ratio, row_counts
 from .._kernels.arrays import Fit, Panel
 from .._kernels.averages import mean
-from .._kernels.threads import map_series
+from .._kernels.threads import map_cells
 from .._presentation.cards import PanelScorecard, Scorecard
 from .._sample.sample import Sample
 from .._types import Floats
@@ -28,9 +28,9 @@ def score_series(sample: Sample, fit: Fit, weights: Floats, bounds: tuple[float,
     forecasters = pd.DataFrame(
         {
             "next_weight": fit.next_weights[0],
-            "mean_weight": series_means(panel, weights)[0],
-            "rmse": np.sqrt(series_means(panel, errors**2)[0]),
-            "mae": series_means(panel, np.abs(errors))[0],
+            "mean_weight": cell_means(panel, weights)[0],
+            "rmse": np.sqrt(cell_means(panel, errors**2)[0]),
+            "mae": cell_means(panel, np.abs(errors))[0],
             "rows": (~np.isnan(errors)).sum(axis=0),
         },
         index=sample.names,
@@ -41,7 +41,7 @@ def score_series(sample: Sample, fit: Fit, weights: Floats, bounds: tuple[float,
         filled, appearing = filled_errors(panel, scored)
         winner = int(np.argmin((filled**2).mean(axis=0)))
         rivals[scored, 2], best = filled[:, winner], sample.names[appearing[winner]]
-    msfe, mae = series_means(panel, rivals**2)[0], series_means(panel, np.abs(rivals))[0]
+    msfe, mae = cell_means(panel, rivals**2)[0], cell_means(panel, np.abs(rivals))[0]
     table = {"rmse": np.sqrt(msfe), "mae": mae, "msfe_ratio": ratio(msfe, msfe[1])}
     return Scorecard(
         row_counts(panel, fit.fitted),
@@ -66,17 +66,17 @@ def score_panel(
         errors, plain = piece.y[:, None] - piece.x, piece.y - _average(piece, bounds)
         average = np.where(np.isnan(errors), np.nan, plain[:, None])
         found = {
-            "rmse_ratio": np.sqrt(ratio(series_means(piece, errors**2), series_means(piece, average**2))),
-            "mae_ratio": ratio(series_means(piece, np.abs(errors)), series_means(piece, np.abs(average))),
-            "average_msfe": series_means(piece, plain**2),
+            "rmse_ratio": np.sqrt(ratio(cell_means(piece, errors**2), cell_means(piece, average**2))),
+            "mae_ratio": ratio(cell_means(piece, np.abs(errors)), cell_means(piece, np.abs(average))),
+            "average_msfe": cell_means(piece, plain**2),
         }
         return found if kept is not None else found | _weight_means(piece, family._fit(piece).weights)
 
-    relative = map_series(relative_errors, panel, n_jobs, by_series=True)
+    relative = map_cells(relative_errors, panel, n_jobs, by_cell=True)
     if kept is not None:
         relative |= _weight_means(panel, kept)
     squares = (panel.y - fit.fitted) ** 2
-    own = series_means(panel, squares)
+    own = cell_means(panel, squares)
     arrays = {
         "next_weight": fit.next_weights,
         "mean_weight": relative["mean_weight"],
@@ -87,10 +87,10 @@ def score_panel(
         "rows": np.add.reduceat(~np.isnan(squares), panel.offsets[:-1], dtype=np.int64),
         "rmse": np.sqrt(own),
         "average_rmse": np.sqrt(relative["average_msfe"]),
-        "components": np.empty((panel.n_series, 0)) if fit.next_components is None else fit.next_components,
+        "components": np.empty((panel.n_cells, 0)) if fit.next_components is None else fit.next_components,
     }
     if fit.intercept is not None:
-        arrays["intercept_size"] = ratio(series_means(panel, np.abs(fit.intercept)), np.sqrt(own))
+        arrays["intercept_size"] = ratio(cell_means(panel, np.abs(fit.intercept)), np.sqrt(own))
     used = sample.used()
     counts = row_counts(panel, fit.fitted)
     counts["no forecast"] -= len(panel.y) - int(panel.lengths[used].sum())
@@ -108,4 +108,4 @@ def score_panel(
 
 def _weight_means(panel: Panel, weights: Floats | None) -> dict[str, Floats]:
     assert weights is not None
-    return {"mean_weight": series_means(panel, weights), "present_weight": weights[panel.offsets[1:] - 1]}
+    return {"mean_weight": cell_means(panel, weights), "present_weight": weights[panel.offsets[1:] - 1]}

@@ -21,7 +21,7 @@ from .sample import Sample
 
 def cell_pools(sample: Sample) -> pd.Index:
     """The label of each cell's pool."""
-    return pd.Index(np.zeros(sample.panel.n_series, np.int64)) if sample.pools is None else sample.pools
+    return pd.Index(np.zeros(sample.panel.n_cells, np.int64)) if sample.pools is None else sample.pools
 
 
 def _stated(options: Options, sample: Sample, frame: pd.DataFrame) -> pd.Series:
@@ -58,7 +58,7 @@ def _with_named_pools(
     options: Options, sample: Sample, frame: pd.DataFrame | None, old: Sample | None
 ) -> Sample:
     if old is not None and not old.grouped:  # one series of a panel
-        return replace(sample, pools=cell_pools(old)[:1].repeat(sample.panel.n_series))
+        return replace(sample, pools=cell_pools(old)[:1].repeat(sample.panel.n_cells))
 
     owners, labels = sample.members
     sources = [] if old is None else [_held(sample, old)]

@@ -135,7 +135,7 @@ class Sample:
         """The user's series to which each cell belongs, and their labels."""
         keys = self.keys
         if keys is None or not self.grouped:
-            return np.zeros(self.panel.n_series, np.int64), pd.RangeIndex(1)
+            return np.zeros(self.panel.n_cells, np.int64), pd.RangeIndex(1)
         if not self.by_horizon:
             return np.arange(len(keys)), keys
         return number_series([keys.get_level_values(k) for k in range(keys.nlevels - 1)], keys)
@@ -162,7 +162,7 @@ class Sample:
 
     def used(self) -> Ints:
         """Return the numbers of the cells that were not skipped."""
-        return np.delete(np.arange(self.panel.n_series), list(self.skipped))
+        return np.delete(np.arange(self.panel.n_cells), list(self.skipped))
 
     def reasons(self) -> dict[int, str]:
         """Return why each of the user's series that was skipped was."""

@@ -37,7 +37,7 @@ def _round_before(sample: Sample, fitted: Floats, live: Ints) -> tuple[Ints, Int
         return previous[previous >= 0], live[previous >= 0]
     then = previous_round(sample, fitted, live)
     events = sample.real_time.knowledge.events
-    of_cell = np.full(sample.panel.n_series, -1)
+    of_cell = np.full(sample.panel.n_cells, -1)
     of_cell[cells[live]] = live
     of_time = np.full(events.max() + 1, -1)
     of_time[events[live]] = live

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._analysis.compare import Terms, compare_sample
 from .._analysis.compare_results import Comparison
-from .._evaluation.accuracy import ratio, series_means
+from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.calibration import OVERLAP_TESTS
 from .._fitting.runner import density_kind
 from .._messages import count
@@ -115,7 +115,7 @@ class FitReport(FrontPage):
         ]
         if (size := results.intercept.abs().mean()) > 0:
             sizes, errors = (
-                series_means(panel, np.abs(one))
+                cell_means(panel, np.abs(one))
                 for one in (results._fit.intercept, panel.y - results._fit.fitted)
             )
             share = pd.Series(ratio(sizes, errors)).mean()

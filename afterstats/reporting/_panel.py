@@ -29,7 +29,7 @@ class PanelReport(FitReport):
     def _screen(self) -> ScreenTable:
 
         sample = nearest_horizon(self._sample)
-        step = -(-sample.panel.n_series // _SCREENED)
+        step = -(-sample.panel.n_cells // _SCREENED)
         return screen_sample(sample, None, ScreenOptions(None, 5, 3.0), False, step)
 
     @cached_property

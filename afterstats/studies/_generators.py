@@ -26,7 +26,7 @@ class Draw:
     mean: Floats  # the conditional mean of each row
 
     def frame(self) -> pd.DataFrame:
-        sets = self.panel.n_series
+        sets = self.panel.n_cells
         columns: dict[str, Any] = {
             "dataset": np.repeat(np.arange(sets), ROWS),
             "t": np.tile(np.arange(TRAINING + 1, LENGTH + 1), sets),

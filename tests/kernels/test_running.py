@@ -40,7 +40,7 @@ def test_a_changed_helper_is_not_served_from_the_cache(tmp_path):
 
 @pytest.mark.parametrize("family", ["g", "auto", "pelasso"])
 def test_threads_do_not_change_the_numbers(family, monkeypatch):
-    monkeypatch.setattr(threads, "_PIECE_CELLS", 11_000)  # so that one thread and four cut it differently
+    monkeypatch.setattr(threads, "_PIECE_VALUES", 11_000)  # so that one thread and four cut it differently
     model = PanelCombination.from_formula("y ~ . - when", make_panel([60] * 400), family, groups="series")
     one, four = model.fit(n_jobs=1), model.fit(n_jobs=4)
     assert_same(one, four)

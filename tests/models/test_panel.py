@@ -23,7 +23,7 @@ def panel(data, family="g", n_jobs=-1, **options):
 
 @every_family
 def test_each_series_is_its_own_fit(family, monkeypatch):
-    monkeypatch.setattr(threads, "_PIECE_CELLS", 100)
+    monkeypatch.setattr(threads, "_PIECE_VALUES", 100)
     data = make_panel((30, 1, 110, 12), gaps=0.1).sample(frac=1, random_state=0)
     res = panel(data, family, horizon=2)
     assert list(res) == list(res.params.index) == ["s0", "s1", "s2", "s3"]
@@ -116,7 +116,7 @@ def test_errors_skip():
 
 def test_large_panels_compute_weights_on_demand(monkeypatch):
     eager = panel(make_panel())
-    monkeypatch.setattr(fitting, "KEPT_CELLS", 10)
+    monkeypatch.setattr(fitting, "KEPT_VALUES", 10)
     lazy = panel(make_panel())
     assert lazy._fit.weights is None
     assert str(lazy.summary()) == str(eager.summary())
@@ -132,7 +132,7 @@ def test_results_pickle_and_display():
 
 @pytest.mark.parametrize("n_jobs", [1, 3])
 def test_n_jobs_is_honoured(n_jobs, monkeypatch):
-    monkeypatch.setattr(threads, "_PIECE_CELLS", 30)
+    monkeypatch.setattr(threads, "_PIECE_VALUES", 30)
     seen, original, barrier = set(), families.GAfter._fit, threading.Barrier(n_jobs)
 
     def watched(self, piece):
@@ -153,7 +153,7 @@ def _total(family):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_threads_and_forks_are_safe(monkeypatch):
-    monkeypatch.setattr(threads, "_PIECE_CELLS", 100)
+    monkeypatch.setattr(threads, "_PIECE_VALUES", 100)
     names = ["g", "clr", "adaptive", "clr"] * 2
     expected = list(map(_total, names))
     with ThreadPoolExecutor(4) as pool:

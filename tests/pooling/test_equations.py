@@ -131,7 +131,7 @@ def test_the_order_and_the_names_of_the_series_do_not_matter(seed, family, optio
 def test_neither_pieces_nor_threads_matter(family, monkeypatch):
     tables = ragged(5, series=9)
     whole = numbers(fit_ragged(*tables, family, release="latest"))
-    monkeypatch.setattr(members, "_PIECE_CELLS", 50)
+    monkeypatch.setattr(members, "_PIECE_VALUES", 50)
     one, three = (numbers(fit_ragged(*tables, family, n_jobs=n, release="latest")) for n in (1, 3))
     pd.testing.assert_frame_equal(one, three, check_exact=True)
     assert_close(one, whole)

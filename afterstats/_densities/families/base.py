@@ -47,7 +47,7 @@ class Task:
         panel = self.panel
         schedule = panel.timetable()
         with progress_bar(len(panel.y), "rows", self.progress) as bar:
-            for cell in range(panel.n_series):
+            for cell in range(panel.n_cells):
                 first_row, end = panel.offsets[cell : cell + 2]
                 for row in range(first_row, end + 1):
                     step = row + cell

@@ -34,7 +34,7 @@ def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Sample:
             f"The new data has the horizon {others[0]}, and these results hold only the horizon "
             f"{old.panel.horizons[0]}. Give it to the results that hold them all."
         )
-    return sample.horizon(np.arange(sample.panel.n_series))
+    return sample.horizon(np.arange(sample.panel.n_cells))
 
 
 def with_known_step(recipe: Recipe, sample: Sample) -> Recipe:
