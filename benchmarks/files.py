@@ -2,7 +2,7 @@
 
     python benchmarks/files.py              # or some of: reading command growth
 
-Times are CPU times, so a second core does not flatter them.
+Times are CPU times, so a second core does not flatter them. The command is also timed by the clock.
 """
 
 from __future__ import annotations
@@ -58,14 +58,16 @@ def cpu_time() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def least_times(*jobs: Callable[[], Any], rounds: int = 3) -> list[float]:
+def least_times(
+    *jobs: Callable[[], Any], rounds: int = 3, clock: Callable[[], float] = cpu_time
+) -> list[float]:
     """The jobs take turns, and each one's least time counts."""
     least = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for k, job in enumerate(jobs):
-            start = cpu_time()
+            start = clock()
             job()
-            least[k] = min(least[k], cpu_time() - start)
+            least[k] = min(least[k], clock() - start)
     return least
 
 
@@ -77,10 +79,15 @@ def python(*words: object) -> str:
 
 
 def ratio_row(
-    work: str, path: Path, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int = 7
+    work: str,
+    path: Path,
+    ours: Callable[[], Any],
+    theirs: Callable[[], Any],
+    rounds: int = 7,
+    clock: Callable[[], float] = cpu_time,
 ) -> list[str]:
     """Time two jobs on one file."""
-    own, other = least_times(ours, theirs, rounds=rounds)
+    own, other = least_times(ours, theirs, rounds=rounds, clock=clock)
     return [work, f"{path.stat().st_size / 1e6:.0f} MB", seconds(own), seconds(other), f"{own / other:.2f}"]
 
 
@@ -117,7 +124,10 @@ def command(folder: Path) -> None:
     theirs = partial(python, "-c", WITH_PANDAS, path, out)
     print_table(
         ["Process", "File", "Time", "pandas", "Ratio"],
-        [ratio_row("fit -o out.csv", path, ours, theirs, rounds=3)],
+        [
+            ratio_row("fit -o out.csv", path, ours, theirs, rounds=3),
+            ratio_row("The same, by the clock", path, ours, theirs, rounds=3, clock=time.perf_counter),
+        ],
     )
 
 
