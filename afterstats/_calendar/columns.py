@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,8 +14,8 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .aliases import of_period_index
 from .dates import FISCAL_YEARS
-from .periods import UNPLACED, Months, Periods
-from .seconds import instants, wall
+from .periods import UNPLACED, Months, Periods, Seconds
+from .seconds import instants, to_instants, wall
 from .timeline import from_digits, is_dated, is_fiscal
 
 
@@ -56,6 +57,12 @@ class Dates:
     @property
     def zone(self) -> Any:
         return getattr(self.distinct, "tz", None)
+
+    def moments(self, periods: Periods, move: Callable[[Floats], Floats]) -> Floats:
+        """Move the distinct dates, and return instants. Days and months go by the local clock."""
+        if isinstance(periods, Seconds):
+            return move(self.instants)
+        return to_instants(move(self.wall), self.zone)
 
     def shown(self, row: int) -> str:
         """Write one row's date for a message."""

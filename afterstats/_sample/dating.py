@@ -11,9 +11,7 @@ import pandas as pd
 from .._calendar.calendars import DOUBTFUL, FISCAL, STATED, UNKNOWN, Calendar, Calendars
 from .._calendar.columns import Dates, aligned, on_calendar
 from .._calendar.known import Knowledge
-from .._calendar.periods import Seconds
 from .._calendar.runs import Runs
-from .._calendar.seconds import to_instants
 from .._calendar.settling import settle
 from .._calendar.spans import Span, within
 from .._messages import quote, warn
@@ -90,9 +88,7 @@ class Dating:
         """What is known when, where rows have no origins and a horizon counts periods."""
 
         def end(calendar: Calendar, time: Dates, later: int) -> Floats:
-            if isinstance(calendar.periods, Seconds):
-                return calendar.periods.ends(time.instants, later)
-            return to_instants(calendar.periods.ends(time.wall, later), time.zone)
+            return time.moments(calendar.periods, lambda dates: calendar.periods.ends(dates, later))
 
         published = self.by_row.of_dates(self.time, lambda calendar, time: end(calendar, time, 0))
         issued = np.empty(len(y))

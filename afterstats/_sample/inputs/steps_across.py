@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ import pandas as pd
 from ..._calendar.aliases import from_january, needs_a_date
 from ..._calendar.columns import Dates, on_calendar
 from ..._calendar.finding import periods_of_origins
-from ..._calendar.periods import Observed, Periods, Seconds
+from ..._calendar.periods import Observed, Periods
 from ..._calendar.runs import Runs
-from ..._calendar.seconds import as_dates, to_instants
+from ..._calendar.seconds import as_dates
 from ..._calendar.timeline import find_times, is_dated, time_columns
 from ..._frames import has, label_column, lookup
 from ..._messages import quote
@@ -87,12 +88,7 @@ def _lengths(recipe: Recipe, frame: pd.DataFrame, origin: Dates) -> tuple[Ints, 
 def _times(origin: Dates, lengths: tuple[Ints, list[Periods]], step: int) -> pd.Index:
     """Date each row by the start of the period that lies so many steps after its origin's."""
     codes, distinct = lengths
-    starts = [
-        periods.begins(origin.instants, step)
-        if isinstance(periods, Seconds)
-        else to_instants(periods.begins(origin.wall, step), origin.zone)
-        for periods in distinct
-    ]
+    starts = [origin.moments(periods, partial(periods.begins, later=step)) for periods in distinct]
     times = as_dates(np.array(starts)[codes, origin.codes])
     return times if origin.zone is None else times.tz_localize("UTC").tz_convert(origin.zone)
 

@@ -15,7 +15,7 @@ from ..._calendar.columns import Dates
 from ..._calendar.periods import WEEKS, Days, Months, Numbers, Seconds
 from ..._calendar.publication import Delay
 from ..._calendar.runs import Gaps
-from ..._calendar.seconds import DAY, MONDAY, as_dates, days, to_instants, weekdays
+from ..._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
 from ..._messages import Counted, quote, warn
 from ..._types import Bools, Floats, Ints
 from ..outcomes import Outcomes
@@ -43,12 +43,10 @@ def _origins_between(events: Events, low: Floats, high: Floats) -> tuple[Bools, 
 
 
 def _ask(events: Events, question: Callable[[Calendar, Floats], Floats]) -> Floats:
-    """Work out a moment for each event from its date. Days and months go by the local clock."""
+    """Work out a moment for each event from its date."""
 
     def moments(calendar: Calendar, time: Dates) -> Floats:
-        if isinstance(calendar.periods, Seconds):
-            return question(calendar, time.instants)
-        return to_instants(question(calendar, time.wall), time.zone)
+        return time.moments(calendar.periods, lambda dates: question(calendar, dates))
 
     return events.calendars.of_dates(events.time, moments)
 
