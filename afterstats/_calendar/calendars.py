@@ -67,6 +67,12 @@ class Calendar:
         return type(self.steps).__name__
 
 
+def periods_apart(periods: Periods, later: Dates, earlier: Dates) -> Ints:
+    """Count the periods from each earlier date to its later one. Hours count as elapsed time."""
+    steps = replace(periods, elapsed=True) if isinstance(periods, Seconds) else periods
+    return Calendar(periods, steps, STATED).horizons(later, earlier)
+
+
 def finest_of(calendars: Sequence[Calendar]) -> tuple[Calendar, ...]:
     """For each kind that can be shared, a calendar with the shortest periods and the shortest steps."""
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from .._messages import quote
 from ..errors import InputError
-from .calendars import STATED, Calendar, Calendars
+from .calendars import STATED, Calendar, Calendars, periods_apart
 from .columns import Dates
-from .periods import Months, Numbers, Observed, Periods, Seconds, WorkingDays
+from .periods import Months, Numbers, Observed, Periods, WorkingDays
+from .publication import later
 from .runs import Runs
-from .seconds import DAY, as_dates, days, to_instants
+from .seconds import DAY, as_dates, days
 from .settling import settle
 
 
@@ -48,10 +47,7 @@ def continued(index: pd.Index, periods: Periods, steps: int) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
         return index.append(pd.date_range(index[-1], periods=steps + 1, freq=index.freq, unit=index.unit)[1:])
     dates = Dates.of(index)
-    counted = replace(periods, elapsed=True) if isinstance(periods, Seconds) else periods
-    apart = Calendar(periods, counted, STATED).horizons(
-        dates.take(slice(1, None)), dates.take(slice(None, -1))
-    )
+    apart = periods_apart(periods, dates.take(slice(1, None)), dates.take(slice(None, -1)))
     if len(jumps := np.flatnonzero(apart != 1)):
         raise InputError(
             f"y skips from {quote(index[jumps[0]])} to {quote(index[jumps[0] + 1])}, so a step has no one "
@@ -62,11 +58,9 @@ def continued(index: pd.Index, periods: Periods, steps: int) -> pd.Index:
     if not isinstance(index, pd.DatetimeIndex):
         stride = int(periods.step) if isinstance(periods, Numbers) else 1
         return index.append(pd.Index([index[-1] + k * stride for k in counts]))
-    last = dates.instants[-1:] if isinstance(periods, Seconds) else dates.wall[-1:]
-    later = np.concatenate([periods.shift(last, k) for k in counts])
-    if isinstance(periods, Months) and (dates.wall + DAY >= Months().ends(dates.wall)).all():
-        later = Months().ends(later) - DAY + later % DAY
-    moments = as_dates(later if isinstance(periods, Seconds) else to_instants(later, index.tz))
+    month_ends = np.array([(dates.wall + DAY >= Months().ends(dates.wall)).all()])
+    moved = [later(dates.instants[-1:], periods, k, index.tz, month_ends) for k in counts]
+    moments = as_dates(np.concatenate(moved))
     return index.append(
         (moments if index.tz is None else moments.tz_localize("UTC").tz_convert(index.tz)).as_unit(index.unit)
     )

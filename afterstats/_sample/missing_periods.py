@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from .._calendar.calendars import STATED
-from .._calendar.periods import Seconds, WorkingDays
+from .._calendar.calendars import STATED, periods_apart
+from .._calendar.periods import WorkingDays
 from .._calendar.timeline import clock_change_hint
 from .._messages import quote, warn
 from .._types import Ints
@@ -22,11 +20,10 @@ def warn_of_missing_periods(dating: Dating, horizons: Ints) -> None:
     apart = np.empty(len(earlier))
     for calendar, own in calendars.groups():
         periods = calendar.periods
-        steps = replace(periods, elapsed=True) if isinstance(periods, Seconds) else periods
         if isinstance(periods, WorkingDays) and calendar.reading != STATED:
-            steps = WorkingDays()  # the dates cannot tell a holiday from a missing row
+            periods = WorkingDays()  # the dates cannot tell a holiday from a missing row
         dates = dating.time.take(earlier[own] + 1), dating.time.take(earlier[own])
-        apart[own] = replace(calendar, steps=steps).horizons(*dates)
+        apart[own] = periods_apart(periods, *dates)
     usual = np.full(len(horizons), np.inf)  # a series may have a date in every second month, say
     np.minimum.at(
         usual, cells[earlier], np.where(calendars.each(lambda one: one.reading == STATED), 1, apart)
