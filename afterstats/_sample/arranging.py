@@ -23,7 +23,7 @@ from .real_time.events import Events
 from .real_time.guards import warn_of_timing
 from .real_time.match_actuals import match
 from .real_time.path_guards import warn_if_alone, warn_if_split
-from .real_time.releases import due, known_when, own_outcomes, warn_of_late_archive
+from .real_time.releases import known_when, own_outcomes, warn_of_late_archive
 from .real_time.series_calendars import dated
 from .sample import RealTime, Rows, Sample
 
@@ -194,7 +194,7 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
         faults += gap_faults(rows, response)
     reasons = skip_reasons(faults, series, labels, options.errors == "skip")
     if options.vintage is None:
-        warn_of_timing(events, due(events, options.delay), options.delay, options.freq is not None)
+        warn_of_timing(events, options.delay, options.freq is not None)
     warn_of_late_archive(found, options)
     if counted and not alone:
         warn_if_split(dates, events, ahead, np.bincount(owners))

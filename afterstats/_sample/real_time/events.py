@@ -12,6 +12,7 @@ import pandas as pd
 from ..._calendar.calendars import FISCAL, STATED, UNKNOWN, Calendar, Calendars
 from ..._calendar.columns import Dates
 from ..._calendar.periods import Months
+from ..._calendar.publication import Delay, due_dates
 from ..._calendar.runs import Runs
 from ..._calendar.seconds import DAY, days
 from ..._types import Floats, Ints
@@ -86,6 +87,12 @@ class Events:
     @cached_property
     def calendars(self) -> Calendars:
         return self.dated.calendars.take(self.series)
+
+    def due(self, delay: Delay | None) -> Floats:
+        """When each event's outcome counts as published, without vintages."""
+        origin = self.dated.origin
+        periods = None if origin is None else origin.periods
+        return self.calendars.of_dates(self.time, lambda one, time: due_dates(one, time, delay, periods))
 
     def series_of(self, groups: Sequence[pd.Index], size: int) -> Ints:
         """Number the series that some labels name. -1 is one that has no forecasts."""

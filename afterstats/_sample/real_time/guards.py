@@ -204,8 +204,8 @@ def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None
         warn(Counted.of("readings", int(differs.sum()), "outcome", text))
 
 
-def warn_of_timing(events: Events, due: Floats, delay: Delay | None, stated: bool) -> None:
-    """Check outcomes that fall ``due`` by a rule. ``stated`` says that ``freq=`` was given."""
+def warn_of_timing(events: Events, delay: Delay | None, stated: bool) -> None:
+    """Check outcomes that fall due by a rule. ``stated`` says that ``freq=`` was given."""
     origin = events.dated.origin
     assert origin is not None
     fiscal = events.time if events.time.fiscal else origin
@@ -219,7 +219,7 @@ def warn_of_timing(events: Events, due: Floats, delay: Delay | None, stated: boo
     elif delay is None:
         _warn_if_unfinished(events)
     elif isinstance(delay, datetime.timedelta):
-        _warn_if_span_is_short(events, due)
+        _warn_if_span_is_short(events, events.due(delay))
     elif delay:
         _warn_if_delay_is_doubtful(events, delay, stated)
 

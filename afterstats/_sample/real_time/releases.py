@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._calendar.known import Knowledge
 from ..._calendar.periods import Months
-from ..._calendar.publication import Delay, due_dates, later
+from ..._calendar.publication import later
 from ..._calendar.seconds import DAY, as_dates, to_wall
 from ..._calendar.timeline import is_dated
 from ..._frames import Fault, row_name
@@ -18,13 +18,6 @@ from ..options import Options
 from ..sample import Rows
 from .events import Events
 from .match_actuals import Releases
-
-
-def due(events: Events, delay: Delay | None) -> Floats:
-    """When each event's outcome counts as published, without vintages."""
-    origin = events.dated.origin
-    periods = None if origin is None else origin.periods
-    return events.calendars.of_dates(events.time, lambda one, time: due_dates(one, time, delay, periods))
 
 
 def _later(events: Events, owners: Ints, moments: Floats, periods: int) -> Floats:
@@ -47,7 +40,7 @@ def _by_rule(found: Releases, issued: Floats, options: Options) -> Knowledge:
     each = np.arange(len(events))
     values = np.full(len(events), np.nan)
     values[found.owners] = found.values
-    dates = np.zeros(len(events)) if events.dated.origin is None else due(events, options.delay)
+    dates = np.zeros(len(events)) if events.dated.origin is None else events.due(options.delay)
     if isinstance(options.release, int) and options.release:
         dates = _later(events, each, dates, options.release)
     return Knowledge(issued, events.of_rows, np.append(each, len(events)), dates, values)
@@ -119,7 +112,7 @@ def _least_delay(events: Events, issued: Floats) -> int:
     """The fewest periods after which no outcome is due at one of its own forecasts' origins."""
 
     def enough(delay: int) -> bool:
-        return bool((due(events, delay)[events.of_rows] > issued).all())
+        return bool((events.due(delay)[events.of_rows] > issued).all())
 
     high = 1
     while not enough(high):
