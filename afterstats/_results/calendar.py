@@ -14,11 +14,6 @@ from .._presentation.text import plain
 from .._sample.sample import Sample
 from .._types import Floats
 
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
-
 
 def _waits(sample: Sample) -> Floats:
     """How long after each row's origin its outcome was published; NaN without one."""
@@ -53,7 +48,7 @@ def calendar_table(sample: Sample) -> pd.DataFrame:
 def _day(moment: float, zone: object, known_year: int | None = None) -> str:
     """Write a moment as 15 August 2025, with its time of day if it has one."""
     date = as_dates(to_wall(np.array([moment]), zone))[0]
-    text = f"{date.day} {_MONTHS[date.month - 1]}"
+    text = f"{date.day} {date.month_name()}"
     if date.year != known_year:
         text += f" {date.year}"
     return text if date == date.normalize() else f"{text} at {date:%H:%M}"
