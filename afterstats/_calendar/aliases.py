@@ -21,22 +21,42 @@ from .seconds import DAY, MONDAY, days, months, wall
 # pandas calls a month "M" among periods and "ME" among offsets, and has changed its mind over the years.
 _OFFSET_NAMES = {"M": "ME", "Q": "QE", "Y": "YE", "A": "YE", "AS": "YS", "SM": "SME", "H": "h", "T": "min"}
 _OFFSET_NAMES |= {"BM": "BME", "BQ": "BQE", "BY": "BYE", "BA": "BYE"}
-_ALIAS = re.compile(r"(?P<count>\d*)(?P<name>[A-Z]{1,3}|h|min|s|ms|bh)(?P<anchor>-[A-Za-z\d-]+)?")
+_OFFSET_NAMES |= {"CBM": "CBME", "S": "s", "Min": "min", "d": "D", "w": "W"}
+# Without a count, other words are left to name columns, though pandas would read "d" or "us" as an alias.
+_BARE_NAME = re.compile(r"([A-Z]{1,4}|h|min|Min|s|ms|bh|cbh)(-.+)?")
+_NAME = re.compile(r"[A-Za-z]+")
+
+_MONTHLY = (
+    offsets.MonthBegin,
+    offsets.MonthEnd,
+    offsets.BMonthBegin,
+    offsets.BMonthEnd,
+    offsets.CustomBusinessMonthBegin,
+    offsets.CustomBusinessMonthEnd,
+)
 
 
 def _offset(alias: str) -> Any:
-    if not (parts := _ALIAS.fullmatch(alias.strip())):
+    """Return the pandas offset that some text names, such as "W-SAT" or "1h30min", or else None."""
+    alias = alias.strip()
+    if not alias[:1].isdigit() and not _BARE_NAME.fullmatch(alias):
         return None
-    name = _OFFSET_NAMES.get(parts["name"], parts["name"])
+    length, dash, anchor = alias.partition("-")
+    length = _NAME.sub(lambda name: _OFFSET_NAMES.get(name[0], name[0]), length)
     try:
-        return to_offset(f"{parts['count']}{name}{(parts['anchor'] or '').upper()}")
+        return to_offset(f"{length}{dash}{anchor.upper()}")
     except ValueError:
         return None
 
 
 def _in_months(offset: Any) -> Months | None:
-    if isinstance(offset, offsets.MonthBegin | offsets.MonthEnd | offsets.BMonthBegin | offsets.BMonthEnd):
+    if isinstance(offset, _MONTHLY):
         return Months()
+    # Half-years go by the name of their class, which pandas 2 does not have.
+    if type(offset).__name__ in ("HalfYearBegin", "BHalfYearBegin"):
+        return Months(6, (offset.startingMonth - 1) % 6)
+    if type(offset).__name__ in ("HalfYearEnd", "BHalfYearEnd"):
+        return Months(6, offset.startingMonth % 6)
     if isinstance(offset, offsets.QuarterBegin | offsets.BQuarterBegin):
         return Months(3, (offset.startingMonth - 1) % 3)
     if isinstance(offset, offsets.QuarterEnd | offsets.BQuarterEnd):
@@ -109,7 +129,7 @@ def of_period_index(times: pd.PeriodIndex) -> Periods:
         return Months(
             step, int(months(start)[0] % step), times.freq.startingMonth if times.freqstr[0] == "Q" else 0
         )
-    if length >= DAY:
+    if length % DAY == 0 and start[0] % DAY == 0:
         return Days(int(length / DAY), int(days(start)[0] % int(length / DAY)))
     return Seconds(length)
 

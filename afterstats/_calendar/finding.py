@@ -67,6 +67,15 @@ def _within_days(dates: Dates, gaps: Gaps) -> tuple[Bools, Floats]:
     return ~gaps.all(gaps.between(days(dates.wall)) > 0), np.maximum(*steps)
 
 
+def _offer_long_hours(found: _Findings, dates: Dates, gaps: Gaps) -> None:
+    """Offer steps such as 36 hours, which are longer than a day and no whole number of days."""
+    if np.ptp(dates.wall % DAY) == 0:
+        return
+    _, steps = _within_days(dates, gaps)
+    fits = (gaps.count > 2) & (steps > DAY) & (steps % DAY > 0)
+    found.offer_each(fits & (steps < 28 * DAY), steps, Seconds)  # longer ones may be the middles of months
+
+
 def _offer_sparse(found: _Findings, runs: Runs, gaps: Gaps) -> None:
     """Where dates skip many periods, offer the longest that tells them apart."""
     by_day = gaps.between(days(runs.dates.wall))
@@ -107,6 +116,7 @@ def periods_of_times(runs: Runs) -> np.ndarray:
         return _of_numbers(runs, gaps)
     found = _Findings(gaps.count > 0)
     _offer_days(found, (gaps.count > 2) & gaps.all(gaps.between(dates.wall) == 28 * DAY), runs, 28)
+    _offer_long_hours(found, dates, gaps)
     _offer_usual(found, runs, gaps, may_share=False)
     if found.waiting.any():
         found.offer_each(*_within_days(dates, gaps), Seconds)
@@ -121,6 +131,7 @@ def periods_of_origins(runs: Runs) -> np.ndarray:
         return periods_of_times(runs)
     gaps = Gaps(runs)
     found = _Findings(gaps.count > 0)
+    _offer_long_hours(found, dates, gaps)
     _offer_usual(found, runs, gaps, may_share=True)
     if found.waiting.any():
         crowded, steps = _within_days(dates, gaps)

@@ -247,7 +247,7 @@ class WorkingDays(Periods):
 
 @dataclass(frozen=True)
 class Seconds(Periods):
-    """Periods of less than a day. They are counted on the local clock, or else as ``elapsed`` time."""
+    """Periods that open at a time of day. They count on the local clock, or else as ``elapsed`` time."""
 
     step: float = 3600.0
     elapsed: bool = False

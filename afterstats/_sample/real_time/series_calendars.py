@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._calendar.aliases import needs_a_date, of_period_index, read_alias
+from ..._calendar.aliases import anchored, needs_a_date, of_period_index, read_alias
 from ..._calendar.calendars import STATED, Calendar, Calendars
 from ..._calendar.columns import Dates, aligned, on_calendar
-from ..._calendar.periods import Observed, Periods
+from ..._calendar.periods import Observed, Periods, Seconds
 from ..._calendar.runs import Runs
 from ..._calendar.settling import kept_to, settle, with_elapsed_time
 from ..._calendar.timeline import is_dated, is_fiscal
@@ -97,6 +97,15 @@ def _given(rows: Rows, options: Options, series: Ints) -> tuple[Calendars, Calen
     return stated, kept, [Fault(other, describe)] if len(other) else []
 
 
+def _are_alike(stated: Periods, own: Periods, time: Dates) -> bool:
+    """Tell whether ``freq`` states the periods that the times, as pandas periods, already have."""
+    if needs_a_date(stated):
+        return anchored(stated, time.wall[:1]) == own
+    if isinstance(stated, Seconds) or own.name == "day":
+        return stated.span == own.span
+    return stated == own
+
+
 def _check_kind(time: Dates, stated: Calendars) -> None:
     """Refuse stated periods that the times cannot name."""
     name = quote(time.distinct.name)
@@ -110,7 +119,7 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
             )
             raise InputError(f"freq is {quote(periods.alias)}, but the time {name} holds {first}. {cure}")
         own = time.periods
-        if own is None or own == periods or (own.name == "day" and periods.span == own.span):
+        if own is None or _are_alike(periods, own, time):
             continue
         if own.span >= periods.span:
             raise InputError(
@@ -143,7 +152,7 @@ def _misfits(misfit: np.ndarray, series: Ints, old: Calendars, new: Calendars) -
                 f"With the new rows the origins come by the {now.steps.name}, but the fit counts its "
                 f"horizons in {was.steps.name}s. Fit again on all the rows, with "
                 f"rounds={quote(was.steps.alias)} (--rounds) if the new origins belong to rounds like the "
-                "old."
+                "old, and otherwise with a column of horizons, named by horizon= (--horizon)."
             )
         return (
             f"The new rows' times do not fit the calendar of the fit, which has a time for each "
