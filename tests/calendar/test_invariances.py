@@ -153,4 +153,10 @@ def test_a_fit_gives_the_literal_numbers_or_says_why_not(calendar, spelling, ins
     except InputError as error:
         assert "freq=" in str(error) or "delay=" in str(error)
         return
-    assert found.data_warnings or np.allclose(found.fittedvalues, expected, rtol=1e-10)
+    if np.allclose(found.fittedvalues, expected, rtol=1e-10):
+        return
+    relevant = ["fall under horizons that split a step"]
+    relevant.append("may be used too early" if delay is None else "may be published earlier or later")
+    if theirs is not None:
+        relevant.append("may be scored against the wrong period")
+    assert any(subject in text for subject in relevant for text in found.data_warnings), found.data_warnings
