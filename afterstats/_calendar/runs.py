@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from .._types import Bools, Floats, Ints
 from .columns import Dates
@@ -71,6 +72,11 @@ class Runs:
         kept = np.flatnonzero(place[self.series] >= 0)
         return Runs(place[self.series[kept]], self.dates.take(kept), self.rows[kept])
 
+    def beginnings(self, numbers: Ints, length: int) -> Runs:
+        """Keep the first dates of some series that have so many, and number the series afresh."""
+        kept = (self.offsets[numbers, None] + np.arange(length)).ravel()
+        return Runs(np.repeat(np.arange(len(numbers)), length), self.dates.take(kept), self.rows[kept])
+
     def first_from(self, series: Ints, codes: Ints) -> Ints:
         """Find, for each of some series, its first date whose code is at least a given one. -1 is none."""
         found = np.searchsorted(self._keys, series * (len(self.dates.distinct) + 1) + codes)
@@ -105,6 +111,13 @@ class Gaps:
 
     def least(self, sizes: Floats) -> Floats:
         return self._reduced(np.minimum, sizes)
+
+    def greatest(self, sizes: Floats) -> Floats:
+        return self._reduced(np.maximum, sizes)
+
+    def upper_quartile(self, sizes: Floats) -> Floats:
+        quartiles = pd.Series(sizes).groupby(self._series).quantile(0.75, interpolation="lower")
+        return np.asarray(quartiles.reindex(range(len(self.count)), fill_value=0.0))
 
     def _reduced(self, function: np.ufunc, values: np.ndarray) -> np.ndarray:
         out = np.zeros(len(self.count), values.dtype)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from .finding import (
     skips_weekends,
 )
 from .periods import WEEKS, Days, Months, Numbers, Observed, Periods, Seconds, WorkingDays
-from .runs import Runs
+from .runs import Gaps, Runs
 from .seconds import DAY, as_dates, weekdays
 from .timeline import is_dated
 
@@ -194,6 +194,39 @@ def settle(
     periods = np.array([*(one.periods for one in stated.distinct), None], object)[stated.codes[firsts]]
     own = None if origins is None else origins.take(firsts)
     return _calendars(times.take(firsts), own, periods, named, rounds, finest).take(alike)
+
+
+def earlier_steps(calendars: Calendars, origins: Runs, fewest: int) -> Iterator[tuple[Calendar, Ints]]:
+    """Find the other steps in which series would count their horizons, if their later origins were left out.
+
+    Yields a calendar with such steps, and for each series the code of the last origin up to which it would
+    have that calendar, or -1. The first ``fewest`` origins are tried, and then about a fifth more each time.
+    """
+    gaps = Gaps(origins)
+    shortest = gaps.least(gaps.between(origins.dates.wall))
+    # Steps differ from the times' periods only where some origins come more often than those.
+    crowded = shortest < 0.9 * calendars.each(lambda one: one.periods.span)
+    suspects = np.flatnonzero(crowded & (origins.lengths > fewest))
+    if not len(suspects):
+        return
+    alike = pd.factorize(origins.fingerprints()[suspects] + calendars.codes[suspects].astype(np.uint64))[0]
+    examples = suspects[np.unique(alike, return_index=True)[1]]
+    lasts: dict[Calendar, Ints] = {}
+    length = fewest
+    while len(longer := np.flatnonzero(origins.lengths[examples] > length)):
+        numbers = examples[longer]
+        shown = periods_of_origins(origins.beginnings(numbers, length))
+        for k, number, periods in zip(longer, numbers, shown, strict=True):
+            calendar = calendars[number]
+            steps = _steps(calendar.periods, periods, None)
+            if steps.span != calendar.steps.span:
+                last = lasts.setdefault(replace(calendar, steps=steps), np.full(len(examples), -1))
+                last[k] = origins.dates.codes[origins.offsets[number] + length - 1]
+        length += max(length // 5, 1)
+    for calendar, last in lasts.items():
+        of_series = np.full(len(origins.lengths), -1)
+        of_series[suspects] = last[alike]
+        yield calendar, of_series
 
 
 def with_elapsed_time(calendars: Calendars, series: Ints, time: Dates, origin: Dates) -> Calendars:

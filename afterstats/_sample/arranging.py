@@ -22,7 +22,7 @@ from .options import Options
 from .real_time.events import Events
 from .real_time.guards import warn_of_timing
 from .real_time.match_actuals import match
-from .real_time.path_guards import warn_if_alone, warn_if_split
+from .real_time.path_guards import warn_if_alone, warn_if_regrouped, warn_if_split
 from .real_time.releases import known_when, own_outcomes, warn_of_late_archive
 from .real_time.series_calendars import dated
 from .sample import RealTime, Rows, Sample
@@ -198,6 +198,7 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
     warn_of_late_archive(found, options)
     if counted and not alone:
         warn_if_split(dates, events, ahead, np.bincount(owners))
+        warn_if_regrouped(dates, knowledge, ahead)
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 
     order = _order(codes, origin, time)

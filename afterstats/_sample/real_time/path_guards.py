@@ -7,12 +7,14 @@ import pandas as pd
 
 from ..._calendar.calendars import Calendar
 from ..._calendar.finding import observed_dates
+from ..._calendar.known import Knowledge
 from ..._calendar.periods import DAY_CODES, Days, Months, Observed, Periods, Seconds
 from ..._calendar.runs import Gaps
 from ..._calendar.seconds import MONDAY
+from ..._calendar.settling import earlier_steps
 from ..._calendar.timeline import is_dated
 from ..._messages import Counted, listing, quote, warn
-from ..._types import Bools, Ints
+from ..._types import Bools, Floats, Ints
 from ..sample import Rows
 from .events import Events
 from .series_calendars import Dated
@@ -103,10 +105,61 @@ def warn_if_split(dated: Dated, events: Events, horizons: Ints, cells: Ints) -> 
     warn(Counted.of("split", len(table), "row", text))
 
 
+def _regrouped_rows(dated: Dated, known: Knowledge, horizons: Ints, earlier: Calendar, lasts: Ints) -> Ints:
+    """Find the rows, up to each series' origin in ``lasts``, that an earlier calendar groups otherwise.
+
+    A series counts only if an outcome was out by then, since until then no weights are estimated.
+    """
+    assert dated.origin is not None
+    rows = np.flatnonzero(dated.origin.codes <= lasts[dated.series])
+    table = pd.DataFrame(
+        {
+            "series": dated.series[rows],
+            "now": horizons[rows],
+            "then": earlier.horizons(dated.time.take(rows), dated.origin.take(rows)),
+            "issued": known.issued[rows],
+            "published": known.published()[rows],
+        }
+    )
+    split = table.groupby(["series", "then"])["now"].transform("nunique") > 1
+    joined = table.groupby(["series", "now"])["then"].transform("nunique") > 1
+    by_series = table.groupby("series")
+    estimated = by_series["published"].transform("min") <= by_series["issued"].transform("max")
+    return rows[((split | joined) & estimated).to_numpy()]
+
+
+def warn_if_regrouped(dated: Dated, known: Knowledge, horizons: Ints) -> None:
+    """Later origins should not change which of the earlier forecasts share a horizon."""
+    assert dated.origin is not None and dated.origins is not None
+    regrouped = np.zeros(len(horizons), bool)
+    examples = []
+    for earlier, lasts in earlier_steps(dated.calendars, dated.origins, _FEWEST_PATHS):
+        if len(rows := _regrouped_rows(dated, known, horizons, earlier, lasts)):
+            regrouped[rows] = True
+            examples.append((earlier, rows[dated.series[rows] == dated.series[rows].min()]))
+    if not examples:
+        return
+    earlier, rows = min(examples, key=lambda example: dated.series[example[1][0]])
+    last = int(rows[np.argmax(dated.origin.codes[rows])])
+    number = dated.series[last]
+    text = (
+        "may differ from what was issued at the time, because the origins change their frequency. A fit on "
+        f"the origins up to {dated.origin.shown(last)}{dated.where(number)} counts its horizons in "
+        f"{_unit(earlier.steps)}, and this fit in {_unit(dated.calendars[number].steps)}, so other forecasts "
+        "share their weights. Add a column of horizons, and name it with horizon= (--horizon). To keep the "
+        f"earlier forecasts as they were, count it in {_unit(earlier.steps)}."
+    )
+    warn(Counted.of("regrouped", int(regrouped.sum()), "forecast", text))
+
+
+def _unit(steps: Periods) -> str:
+    return f"periods of {quote(steps.alias)}" if steps.name == "period" else f"{steps.name}s"
+
+
 def _likely_rounds(dated: Dated, rows: Ints, present: Bools) -> Periods | None:
     """The periods that join one series' origins into the fewest rounds, in which few report twice.
 
-    Of those, the ones that open with the first submissions.
+    Of those, the longest, and then the ones that open with the first submissions.
     """
     assert dated.origin is not None
     origins, codes = np.unique(dated.origin.wall[dated.origin.codes[rows]], return_inverse=True)
@@ -116,19 +169,46 @@ def _likely_rounds(dated: Dated, rows: Ints, present: Bools) -> Periods | None:
         reports = reported.groupby(periods.number(origins)).sum()
         seldom_twice = 4 * np.count_nonzero(reports > 1) <= np.count_nonzero(reports)
         if seldom_twice and len(reports) < len(origins):
-            sizes[periods] = len(reports), np.mean(origins - periods.begins(origins))
+            sizes[periods] = len(reports), -periods.span, np.mean(origins - periods.begins(origins))
     return min(sizes, key=sizes.__getitem__, default=None)
+
+
+def _either(pairs: Bools) -> Bools:
+    """Tell the rows that are in any of some pairs of neighbouring rows."""
+    return np.append(pairs, False) | np.append(False, pairs)
+
+
+def _stray_pairs(dated: Dated, rows: Ints, present: Bools, waits: Floats, apart: Bools) -> Bools:
+    """Tell the pairs of neighbouring rows that split a round, however few such rounds there are.
+
+    ``waits`` is the time between a pair's origins, and is infinite if they forecast different times.
+    ``apart`` tells the pairs that are within one period and share no forecaster.
+    """
+    assert dated.origin is not None and dated.origins is not None
+    series = dated.series[rows[1:]]
+    gaps = Gaps(dated.origins)
+    usual = gaps.upper_quartile(gaps.between(dated.origin.wall))
+    close = 2 * waits < usual[series]
+    disjoint = ~(present[1:] & present[:-1]).any(axis=1)
+
+    # The latest origin gives the path that is published, so it is also checked for second submissions.
+    codes = dated.origin.codes[rows]
+    latest = codes[1:] == pd.Series(codes).groupby(dated.series[rows]).transform("max").to_numpy()[1:]
+    left_out = (present[:-1] & ~present[1:]).sum(axis=1)
+    outnumbered = left_out >= present[1:].sum(axis=1)
+    return (close & disjoint) | (latest & close & outnumbered) | (latest & apart)
 
 
 def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
     """Forecasts of one time, made days apart by different forecasters, are never combined.
 
-    Returns whether it warned.
+    Returns whether that is common in some series, whose origins then say little about its horizons.
     """
     assert dated.origin is not None and dated.origins is not None
     spans = dated.calendars.each(lambda one: 0.9 * one.periods.span)
     gaps = Gaps(dated.origins)
-    crowded = (gaps.count > 0) & (gaps.least(gaps.between(dated.origin.wall)) < spans)
+    between = gaps.between(dated.origin.wall)
+    crowded = (gaps.count > 0) & (gaps.least(between) < np.maximum(spans, gaps.greatest(between) / 2))
     if not crowded.any() or not any(np.isnan(column).any() for column in rows.columns):
         return False
     own = np.flatnonzero(crowded[dated.series])
@@ -137,18 +217,26 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
     order = np.flatnonzero(forecast)[
         np.lexsort([dated.origin.codes[own[forecast]], events.of_rows[own[forecast]]])
     ]
+    if len(order) < 2:
+        return False
     own = own[order]
     present = present[order]
     series = dated.series[own]
     made = dated.origin.wall[dated.origin.codes[own]]
-    apart = (np.diff(events.of_rows[own]) == 0) & (np.diff(made) < spans[series[1:]])
-    apart &= ~(present[1:] & present[:-1]).any(axis=1)
-    lonely = np.append(apart, False) | np.append(False, apart)
-    many = np.bincount(series, lonely) >= np.maximum(6, 0.1 * np.bincount(series))
-    lonely &= many[series]
-    if not lonely.any():
+    waits = np.where(np.diff(events.of_rows[own]) == 0, np.diff(made), np.inf)
+    waits[waits == 0] = np.inf  # a repeated row, which is refused elsewhere
+    apart = (waits < spans[series[1:]]) & ~(present[1:] & present[:-1]).any(axis=1)
+    common = np.bincount(series, _either(apart)) >= np.maximum(6, 0.1 * np.bincount(series))
+    pairs = apart & common[series[1:]]
+    if rows.rounds is None:  # a column of rounds leaves no doubt
+        pairs |= _stray_pairs(dated, own, present, waits, apart)
+    if not pairs.any():
         return False
-    k = int(np.argmax(apart & lonely[:-1]))
+    lonely = _either(pairs)
+    # The example is the latest of the first series that has any.
+    firsts = np.flatnonzero(pairs)
+    firsts = firsts[series[firsts] == series[firsts[0]]]
+    k = int(firsts[np.argmax(made[firsts + 1])])
     same = series == series[k]
     periods = _likely_rounds(dated, own[same], present[same])
     example = "an alias for rounds=" if periods is None else f"rounds={quote(periods.alias)}"
@@ -162,4 +250,4 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
         "(--rounds), or with a column of rounds."
     )
     warn(Counted.of("alone", int((single if single.any() else lonely).sum()), "row", text))
-    return True
+    return bool(common.any())
