@@ -26,16 +26,6 @@ class Path:
     root: Floats  # steps x steps; it turns independent normal draws into the steps' scores
 
 
-def _first_outcomes(sample: Sample) -> Floats:
-    """Each row's outcome as it was when it first became usable. NaN if it is excluded."""
-    values = sample.panel.y
-    if sample.real_time is not None:
-        known = sample.real_time.knowledge
-        released = np.diff(known.bounds) > 0
-        values = np.append(known.values, np.nan)[np.where(released, known.bounds[:-1], -1)][known.events]
-    return values if sample.excluded is None else np.where(sample.excluded, np.nan, values)
-
-
 def _correlations_at_origin(issued: Floats, events: Ints, scores: Floats, steps: Ints) -> Floats:
     """Correlate some rows of a series that share an origin. A row's step is its place in its own path."""
     order = np.lexsort([events, issued])
@@ -67,7 +57,7 @@ def find_paths(sample: Sample, density: Distributions, rows: Ints) -> Iterator[P
     """Divide some rows into their series' paths. Each series learns from its own record alone."""
     cells = sample.panel.owners()
     series = sample.members[0][cells]
-    outcomes = _first_outcomes(sample)
+    outcomes = sample.first_outcomes()
     real = sample.real_time
     if real is not None:
         origins = np.full(len(sample.members[1]), -np.inf)

@@ -32,6 +32,10 @@ class Knowledge:
         """When each row's outcome became usable; inf if it never did."""
         return self._pick(self.dates, False, np.inf)
 
+    def first_values(self) -> Floats:
+        """Each row's outcome as it stood when it became usable; NaN if it never did."""
+        return self._pick(self.values, False, np.nan)
+
     def actuals(self) -> Floats:
         """What each row is scored against."""
         return self._pick(self.values, True, np.nan)
@@ -51,7 +55,7 @@ class Knowledge:
         ``due`` by a rule and not by a vintage.
         """
         owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-        published, values = self.published(), self._pick(self.values, False, np.nan)
+        published, values = self.published(), self.first_values()
         if teaching is not None:
             values = np.where(teaching, values, np.nan)
             published = published if due else np.where(teaching, published, np.inf)

@@ -103,14 +103,13 @@ def members_of(sample: Sample, pools: Ints) -> Members:
     """Lay a sample out for pooling. ``pools`` numbers each cell's."""
     knowledge = sample.knowledge()
     assert knowledge is not None
-    outcomes = sample.panel.first_taught()
     return Members(
         sample.panel,
         sample.members[0],
         pools,
         _whole_numbers(knowledge.issued),
         _whole_numbers(knowledge.published()),
-        outcomes,
+        sample.first_outcomes(),
         knowledge.events,
         _revisions(knowledge),
     )

@@ -111,6 +111,11 @@ class Sample:
             return self.real_time.knowledge
         return None if self.dating is None else self.dating.lagged(self.panel.y, self.panel.horizons)
 
+    def first_outcomes(self) -> Floats:
+        """Each row's outcome as it stood when it first became usable. NaN if it is excluded."""
+        values = self.panel.y if self.real_time is None else self.real_time.knowledge.first_values()
+        return values if self.excluded is None else np.where(self.excluded, np.nan, values)
+
     def scheduled(self) -> Sample:
         """Work out what each row may learn from, where its horizon alone does not say."""
         panel, real, teaching = self.panel, self.real_time, None if self.excluded is None else ~self.excluded
