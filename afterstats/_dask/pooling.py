@@ -16,7 +16,7 @@ from .parts import Part, Piece
 
 
 def _sums(piece: Piece | None, family: Family) -> Shared | None:
-    return None if piece is None else pooled.gather(family, piece.model._sample, 1)
+    return None if piece is None else pooled.gather(piece.model._recipe, family, piece.model._sample, 1)
 
 
 def _fitted(piece: Piece | None, shared: Shared, family: Family) -> Part | None:

@@ -97,17 +97,18 @@ def _on_pieces(
     return [found[first] for first, _ in cuts]
 
 
-def gather(family: Family, sample: Sample, n_jobs: int) -> Shared:
+def gather(recipe: Recipe, family: Family, sample: Sample, n_jobs: int) -> Shared:
     """Sum what a sample's series teach a bound family."""
     rule = rule_of(family)
     labels = pool_labels(cell_pools(sample))
-    members = members_of(sample, labels.get_indexer(cell_pools(sample)))
+    stated_steps = recipe.horizon_column is not None
+    members = members_of(sample, labels.get_indexer(cell_pools(sample)), stated_steps)
     parts = _on_pieces(lambda piece, rows, cells: Evidence.of(rule, piece), members, n_jobs)
-    return Shared(labels, sample.names, Evidence.joined(rule, parts))
+    return Shared(labels, sample.names, Evidence.joined(rule, parts), stated_steps)
 
 
 def _members(sample: Sample, shared: Shared) -> Members:
-    return members_of(sample, shared.numbers(cell_pools(sample)))
+    return members_of(sample, shared.numbers(cell_pools(sample)), shared.stated_steps)
 
 
 def fit_pooled(
@@ -122,7 +123,7 @@ def fit_pooled(
     check_family(recipe, family)
     if shared is None:
         refuse_part(recipe, "fit again")
-        shared = gather(family, sample, n_jobs)
+        shared = gather(recipe, family, sample, n_jobs)
     members = _members(sample, shared)
     panel = sample.panel
     rule = rule_of(family)
@@ -189,7 +190,7 @@ def density(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledDensity:
         fit.yardsticks,
         members.by_row(members.pools),
         members.origins,
-        members.by_row(sample.panel.horizons),
+        members.by_row(members.steps),
     )
     return PooledDensity(sample.panel, None, fit.centres, n_jobs, spreads)
 

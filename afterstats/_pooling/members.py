@@ -40,6 +40,7 @@ class Members:
     panel: Panel
     series: Ints  # cells; a series' cells are neighbours
     pools: Ints  # cells
+    steps: Ints  # cells; the horizon, counted in the series' own steps
     origins: Ints  # rows
     usable: Ints  # rows; when the outcome was first published
     outcomes: Floats  # rows; the value that was published then, or NaN if it teaches nothing
@@ -81,6 +82,7 @@ class Members:
             self.panel.part(first, stop),
             self.series[first:stop],
             self.pools[first:stop],
+            self.steps[first:stop],
             self.origins[low:high],
             self.usable[low:high],
             self.outcomes[low:high],

@@ -24,6 +24,7 @@ class Shared:
     labels: pd.Index
     names: pd.Index
     evidence: Evidence
+    stated_steps: bool  # the intervals take the horizons' labels as counts of steps, as a column states them
     errors: Ledger | None = None  # the histograms behind the intervals, once they have been counted
 
     @classmethod
@@ -31,7 +32,7 @@ class Shared:
         """Add up the evidence of some parts of a panel."""
         labels = pool_labels(parts[0].labels.append([part.labels for part in parts[1:]]))
         evidence = [part.evidence.renumbered(labels.get_indexer(part.labels)) for part in parts]
-        return cls(labels, parts[0].names, Evidence.joined(rule, evidence))
+        return cls(labels, parts[0].names, Evidence.joined(rule, evidence), parts[0].stated_steps)
 
     def numbers(self, labels: pd.Index) -> Ints:
         """Number some pools. One that the sums do not know gets a number that has no entries."""
@@ -45,7 +46,9 @@ class Shared:
             return self
         numbers = np.where(kept, np.cumsum(kept) - 1, -1)
         errors = None if self.errors is None else self.errors.renumbered(numbers)
-        return Shared(self.labels[kept], self.names, self.evidence.renumbered(numbers), errors)
+        return replace(
+            self, labels=self.labels[kept], evidence=self.evidence.renumbered(numbers), errors=errors
+        )
 
 
 def pool_labels(labels: pd.Index) -> pd.Index:

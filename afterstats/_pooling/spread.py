@@ -10,6 +10,8 @@ Here e is the combination's error, and g = sqrt(1 + horizon). A pool keeps a his
 each yardstick and horizon. A row takes the first yardstick for which its pool knows `FEWEST` errors. Its
 density is the mixture of t distributions, with the scales `SCALES` times that yardstick, which best fits the
 histogram. So g is only a first guess at the growth by horizon, and the histograms correct it.
+
+A horizon is here a count of its own series' steps, and never its label in the panel.
 """
 
 from __future__ import annotations
@@ -46,7 +48,7 @@ def yardsticks(members: Members, centres: Floats) -> Floats:
 
     rows = members.teaching
     series = members.by_row(members.series)
-    growth = np.sqrt(1 + np.maximum(members.by_row(members.panel.horizons), 0))
+    growth = np.sqrt(1 + np.maximum(members.by_row(members.steps), 0))
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
     timetable, steps = members.publications
     means = timetable.running_means(steps, sizes / growth[rows], members.votes, DECAY)
@@ -60,7 +62,7 @@ def histograms(members: Members, centres: Floats) -> Ledger:
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
     pools = members.by_row(members.pools)[rows]
     moments = members.usable[rows]
-    horizons = members.by_row(members.panel.horizons)[rows]
+    horizons = members.by_row(members.steps)[rows]
     buckets, examples = distinct_keys(pools, moments, horizons)
 
     measures = yardsticks(members, centres)[rows]

@@ -99,14 +99,35 @@ def _revisions(knowledge: Knowledge) -> Revisions:
     return Revisions(rows, moments, knowledge.values[before], knowledge.values[before + 1])
 
 
-def members_of(sample: Sample, pools: Ints) -> Members:
-    """Lay a sample out for pooling. ``pools`` numbers each cell's."""
+def cell_steps(sample: Sample) -> Ints:
+    """Count each cell's horizon in the steps of its own series' calendar.
+
+    A horizon's label is no such count. It is in the finest unit of the whole panel, which a series that joins
+    later can change.
+    """
+    dating = sample.dating
+    if dating is None or dating.origin is None:
+        return sample.panel.horizons
+    first_rows = sample.panel.offsets[:-1]
+    steps = np.empty(sample.panel.n_cells, np.int64)
+    for calendar, cells in dating.calendars.groups():
+        rows = first_rows[cells]
+        steps[cells] = calendar.horizons(dating.time.take(rows), dating.origin.take(rows))
+    return steps
+
+
+def members_of(sample: Sample, pools: Ints, stated_steps: bool) -> Members:
+    """Lay a sample out for pooling.
+
+    ``pools`` numbers each cell's pool. With ``stated_steps``, the horizons' labels are the counts of steps.
+    """
     knowledge = sample.knowledge()
     assert knowledge is not None
     return Members(
         sample.panel,
         sample.members[0],
         pools,
+        sample.panel.horizons if stated_steps else cell_steps(sample),
         _whole_numbers(knowledge.issued),
         _whole_numbers(knowledge.published()),
         sample.first_outcomes(),

@@ -32,6 +32,7 @@ def describe_pooling(sample: Sample, fit: Fit, store: Store) -> dict[str, Any] |
         "names": encode_index(shared.names, store),
         "sums": ledger(shared.evidence.sums),
         "counts": ledger(shared.evidence.counts),
+        "stated_steps": shared.stated_steps,
         "errors": ledger(shared.errors),
         "next_borrowed": store(fit.next_borrowed),
         "yardsticks": None if fit.yardsticks is None else store(fit.yardsticks),
@@ -64,5 +65,6 @@ def rebuild_pooling(parts: dict[str, Any] | None, fit: Fit, fetch: Fetch) -> Fit
     borrowed = fetch(parts["next_borrowed"])
     if borrowed.shape != (len(fit.next_weights),):
         raise ValueError("its pooled arrays do not fit together")
-    shared = Shared(labels, decode_index(parts["names"], fetch), evidence, errors)
+    stated_steps = bool(parts.get("stated_steps", True))  # a file without it has its histograms by label
+    shared = Shared(labels, decode_index(parts["names"], fetch), evidence, stated_steps, errors)
     return PooledFit(**fit.arrays(), yardsticks=yardsticks, next_borrowed=borrowed, shared=shared)
