@@ -17,7 +17,7 @@ from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._models.panel import PanelCombination
 from .._sample import building
-from .._sample.arranging import finest_calendars
+from .._sample.arranging import finest_calendars, latest_origin
 from .._sample.checks.labels import warn_of_names
 from .._sample.checks.row_order import possible_labels, warn_of_order
 from .._sample.inputs.long_form import forecaster_names, long_recipe, read_long
@@ -63,6 +63,11 @@ class _Reader:
 def _finest(frame: pd.DataFrame, source: Source, reader: _Reader) -> tuple[Calendar, ...]:
     with collected_warnings():
         return finest_calendars(reader.rows(frame), reader.recipe)
+
+
+def _latest_origin(frame: pd.DataFrame, source: Source, reader: _Reader) -> float:
+    with collected_warnings():
+        return latest_origin(reader.rows(frame), reader.recipe)
 
 
 def _read_partition(
@@ -151,6 +156,12 @@ class DaskPanel:
             )
             finest = finest_of([one for part in shown for one in part or ()])
             reader = replace(reader, recipe=replace(reader.recipe, finest=finest))
+            if reader.recipe.pool is not None and isinstance(reader.recipe.release, int):
+                # A release falls due by the origins of every partition.
+                tasks = whole.map(functools.partial(_latest_origin, reader=reader))
+                ends = cluster.gather(tasks, client, threads, progress, "partitions")
+                latest = max((end for end in ends if end is not None), default=-np.inf)
+                reader = replace(reader, recipe=replace(reader.recipe, latest_origin=latest))
         pieces = whole.map(functools.partial(_read_partition, reader=reader, family=self.family), self.tables)
         if reader.recipe.pool is None:
             parts = [delayed(_fit_alone)(piece) for piece in pieces]

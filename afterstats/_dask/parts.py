@@ -134,5 +134,5 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
         sample = replace(sample, pools=pools.take(np.argsort(np.concatenate(places))))
     fit = parts[0].fit
     fit = PooledFit(**arrays, shared=fit.shared) if isinstance(fit, PooledFit) else Fit(**arrays)
-    recipe = replace(recipe, finest=(), part=False)
+    recipe = replace(recipe, finest=(), latest_origin=-np.inf, part=False)
     return PanelResults(PanelCombination._make(recipe, sample, parts[0].model.family), fit)

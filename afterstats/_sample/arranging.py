@@ -131,6 +131,14 @@ def finest_calendars(rows: Rows, options: Options) -> tuple[Calendar, ...]:
     return dated(rows, options, series, labels).calendars.finest
 
 
+def latest_origin(rows: Rows, options: Options) -> float:
+    """Return the moment of the latest origin of some whole series."""
+    series, labels = number_series(rows.groups, rows.index) if rows.groups else (None, None)
+    origin = dated(rows, options, series, labels).origin
+    assert origin is not None
+    return float(origin.instants[origin.codes].max())
+
+
 def _cells(
     series: Ints | None, labels: pd.Index | None, horizons: Ints, name: Hashable
 ) -> tuple[Ints, Ints, Ints, pd.Index]:

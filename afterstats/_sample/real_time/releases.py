@@ -46,6 +46,23 @@ def _by_rule(found: Releases, issued: Floats, options: Options) -> Knowledge:
     return Knowledge(issued, events.of_rows, np.append(each, len(events)), dates, values)
 
 
+def _known_until(found: Releases, issued: Floats, options: Options) -> Floats:
+    """For each series, the last moment at which the data can say which values stood.
+
+    That is its latest vintage or origin. In a pool, the other series' origins count too, since their
+    forecasts learn from its outcomes and must not wait for its next rows.
+    """
+    events = found.events
+    until = np.full(events.series[-1] + 1, -np.inf)
+    np.maximum.at(until, events.series[found.owners], found.vintages)
+    if events.dated.origin is None:
+        return until
+    if options.pool is not None:
+        return np.maximum(until, max(issued.max(), options.latest_origin))
+    np.maximum.at(until, events.dated.series, issued)
+    return until
+
+
 def known_when(found: Releases, options: Options) -> Knowledge:
     """Keep the releases that count, each with the date from which it may be used."""
     events = found.events
@@ -63,11 +80,7 @@ def known_when(found: Releases, options: Options) -> Knowledge:
             usable = _later(events, owners[firsts], usable, options.release)
             stood = dates <= np.repeat(usable, np.diff(firsts, append=len(owners)))
             kept = firsts + np.add.reduceat(stood, firsts, dtype=np.int64) - 1
-            now = np.full(events.series[-1] + 1, -np.inf)  # later than this, the data cannot say what stood
-            np.maximum.at(now, events.series[owners], dates)
-            if origin is not None:
-                np.maximum.at(now, events.dated.series, issued)
-            reached = usable <= now[events.series[owners[firsts]]]
+            reached = usable <= _known_until(found, issued, options)[events.series[owners[firsts]]]
             kept = kept[reached]
             usable = usable[reached]
         owners = owners[kept]
