@@ -13,7 +13,7 @@ from ..._calendar.seconds import DAY, as_dates, to_wall
 from ..._calendar.timeline import is_dated
 from ..._frames import Fault, row_name
 from ..._messages import Counted, quote, warn
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from ..options import Options
 from ..sample import Rows
 from .events import Events
@@ -21,17 +21,28 @@ from .match_actuals import Releases
 
 
 def _later(events: Events, owners: Ints, moments: Floats, periods: int) -> Floats:
-    """Move the moments of some events by periods of their own calendars."""
+    """Move the moments of some events by periods of their own calendars.
+
+    A series keeps to the ends of months for as long as all its moments have ended one. Its later moments
+    have no say, or they would change what earlier origins knew.
+    """
     zone = events.time.zone
+
+    def moved(month_ends: Bools) -> Floats:
+        found = np.empty(len(moments))
+        for calendar, own in events.calendars.take(owners).groups():
+            found[own] = later(moments[own], calendar.periods, periods, zone, month_ends[own])
+        return found
+
+    same_day = moved(np.zeros(len(moments), bool))
+    if not is_dated(events.time.distinct):
+        return same_day
     series = events.series[owners]
-    month_ends = np.zeros(len(moments), bool)
-    if is_dated(events.time.distinct):  # a series whose dates all end a month keeps to the ends
-        local = to_wall(moments, zone)
-        month_ends = np.bincount(series, local + DAY < Months().ends(local))[series] == 0
-    moved = np.empty(len(moments))
-    for calendar, own in events.calendars.take(owners).groups():
-        moved[own] = later(moments[own], calendar.periods, periods, zone, month_ends[own])
-    return moved
+    local = to_wall(moments, zone)
+    inside_month = local + DAY < Months().ends(local)
+    first_inside = np.full(series.max() + 1, np.inf)
+    np.minimum.at(first_inside, series[inside_month], moments[inside_month])
+    return moved(first_inside[series] > same_day)
 
 
 def _by_rule(found: Releases, issued: Floats, options: Options) -> Knowledge:
