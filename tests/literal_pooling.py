@@ -19,10 +19,11 @@ class Row:
     time: int
     x: np.ndarray
     releases: list  # (moment, value), oldest first
+    steps: int | None = None  # from the origin to the time, where those are dates
 
     @property
     def horizon(self):
-        return self.time - self.origin
+        return self.time - self.origin if self.steps is None else self.steps
 
     @property
     def teaches(self):
