@@ -92,27 +92,33 @@ def as_of(date, forecasts, outcomes):
 @pytest.mark.parametrize(("family", "pool"), [("auto", "partial"), ("g", "complete")])
 def test_a_fit_on_later_data_repeats_what_was_issued(family, pool, release):
     tables = mixed_calendars()
-    final = numbers(fit_ragged(*tables, family, pool, release=release))
+    final = fit_ragged(*tables, family, pool, release=release)
     for date in ("2012-10-15", "2013-09-15"):
-        issued = numbers(fit_ragged(*as_of(date, *tables), family, pool, release=release))
-        assert_close(final.loc[issued.index], issued)
+        then = fit_ragged(*as_of(date, *tables), family, pool, release=release)
+        issued = numbers(then)
+        assert_close(numbers(final).loc[issued.index], issued)
+        path = final["gdp"].get_forecast("2012-10-15")
+        issued_path = then["gdp"].get_forecast("2012-10-15")
+        assert_close(path.simulate(5, seed=0), issued_path.simulate(5, seed=0))
 
 
-def quarterly_vintages_that_stop():
-    forecasts, outcomes = as_of("2013-12-15", *mixed_calendars())
+def quarters_that_stop():
+    """The second quarter of 2013 is usable from 21 October, and only the monthly series goes on past July."""
+    forecasts, outcomes = as_of("2014-01-15", *mixed_calendars())
+    forecasts = forecasts[(forecasts["series"] == "prices") | (forecasts["origin"] < "2013-08-01")]
     return forecasts, outcomes[(outcomes["series"] == "prices") | (outcomes["vintage"] < "2013-08-01")]
 
 
 def test_a_slow_series_next_round_does_not_move_a_faster_series():
-    forecasts, outcomes = quarterly_vintages_that_stop()
-    early = (forecasts["series"] == "prices") | (forecasts["origin"] < "2013-08-01")
-    final = numbers(fit_ragged(forecasts, outcomes, release=1))
-    assert_close(numbers(fit_ragged(forecasts[early], outcomes, release=1)), final[early])
+    forecasts, outcomes = quarters_that_stop()
+    issued = numbers(fit_ragged(forecasts, outcomes, release=1))
+    with_later_rounds = as_of("2014-01-15", *mixed_calendars())[0]
+    assert_close(numbers(fit_ragged(with_later_rounds, outcomes, release=1)).loc[issued.index], issued)
 
 
 def test_on_dask_a_release_falls_due_by_the_origins_of_other_partitions():
     dd = pytest.importorskip("dask.dataframe")
-    forecasts, outcomes = quarterly_vintages_that_stop()
+    forecasts, outcomes = quarters_that_stop()
     expected = fit_ragged(forecasts, outcomes, "bg", release=1)
     roles = {"groups": "series", "time": "time", "origin": "origin", "vintage": "vintage"}
     parts = dd.from_map(lambda series: forecasts[forecasts["series"] == series], ["gdp", "jobs", "prices"])
