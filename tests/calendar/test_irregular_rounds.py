@@ -98,6 +98,15 @@ def test_an_appended_round_is_checked(fit, form):
         fit(data[~live]).append(form(data[live]))
 
 
+def test_predict_checks_the_new_round_and_does_not_repeat_the_fits_warning():
+    data = moved(survey(), 2, MONTHLY[-2])
+    with pytest.warns(DataWarning, match="rest on one forecaster"):
+        points(data[data["origin"] < MONTHLY[-2]]).predict(data[data["origin"] >= MONTHLY[-2]])
+    with pytest.warns(DataWarning, match="rest on one forecaster"):
+        res = points(data[data["origin"] < MONTHLY[-1]])
+    assert len(res.predict(data[data["origin"] == MONTHLY[-1]])) == 2
+
+
 def test_a_round_that_only_one_forecaster_answers_is_no_stray_date():
     data = survey()
     assert not points(data[(data["origin"] < MONTHLY[-1]) | (data["who"] == "r")]).data_warnings
@@ -131,7 +140,7 @@ def test_origins_that_change_frequency_are_warned_of_and_a_column_keeps_the_fore
     data = wide([*old, *new], freq)
     issued = fit_wide(data[: 2 * len(old)]).fittedvalues
     unit = {"Q": "quarters", "M": "months"}[steps]
-    with pytest.warns(DataWarning, match=f"change their frequency.*horizon=.*count it in {unit}"):
+    with pytest.warns(DataWarning, match=f"change their frequency.*counts its horizons in {unit}.*horizon="):
         assert not np.allclose(fit_wide(data).fittedvalues[: len(issued)], issued)
     data["h"] = (
         data["time"].dt.asfreq(steps, "start").array.asi8 - data["origin"].dt.to_period(steps).array.asi8
@@ -154,3 +163,23 @@ def test_the_series_whose_origins_change_frequency_is_named():
     changing = wide([*quarterly("2017", 12), *MONTHLY], "Q").assign(id="b")
     with pytest.warns(DataWarning, match="change their frequency.*in series 'b'"):
         PanelCombination.from_formula("y ~ p + q + r", pd.concat([steady, changing]), groups="id", **ROLES)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "alias"),
+    [
+        (wide(quarterly("2016", 12), "Q"), wide(MONTHLY, "M"), "M"),
+        (
+            wide(WEEKLY[:12] + pd.Timedelta(days=2), "W"),
+            wide(pd.date_range("2020-05-01", periods=40), "D"),
+            "D",
+        ),
+    ],
+)
+def test_times_that_come_more_often_do_not_silently_shorten_a_delay(old, new, alias):
+    data = pd.concat([part.assign(time=part["time"].dt.start_time) for part in (old, new)], ignore_index=True)
+    data["h"] = data.index % 2 + 1
+    with pytest.warns(DataWarning, match=f"a time only every . .* until then.*freq='{alias}'"):
+        refitted = fit_wide(data, horizon="h").fittedvalues[:24]
+    assert not np.allclose(refitted, fit_wide(data[:24], horizon="h").fittedvalues)
+    assert not fit_wide(data, horizon="h", freq=alias).data_warnings

@@ -13,7 +13,7 @@ from ..._calendar.periods import Observed
 from ..._calendar.timeline import sort_key
 from ..._kernels.arrays import Panel
 from ..._kernels.schedule import Schedule
-from ..._messages import collected_warnings, quote, warn
+from ..._messages import Counted, collected_warnings, quote, warn
 from ..._types import Ints
 from ...errors import InputError
 from ..arranging import arrange
@@ -131,8 +131,11 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
         raise InputError(fault.describe(fault.rows[0]))
     old, sent = rounds_together(sample.rows(), replace(new, tables=()), recipe)
     rows, places = merge(old, sent, recipe.response.label, revise=True, long=False, overwrite=True)
-    with collected_warnings():  # the fit gave them already
+    with collected_warnings() as held:  # the fit gave them already, unless the new rows split a round
         grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
+    for text in held:
+        if isinstance(text, Counted) and text.kind == "alone" and text not in sample.notices:
+            warn(text)
     for number, reason in grown.reasons().items():
         if not sample.grouped or grown.members[1][number] not in sample.members[1][list(sample.reasons())]:
             raise InputError(reason)

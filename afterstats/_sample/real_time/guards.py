@@ -12,15 +12,15 @@ import numpy as np
 
 from ..._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
 from ..._calendar.columns import Dates
-from ..._calendar.periods import WEEKS, Days, Months, Numbers, Seconds
+from ..._calendar.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
 from ..._calendar.publication import Delay
-from ..._calendar.runs import Gaps
 from ..._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
 from ..._messages import Counted, quote, warn
 from ..._types import Bools, Floats, Ints
 from ..outcomes import Outcomes
 from .events import Events
 
+_FEWEST_TIMES = 4  # fewer do not show that a series skips periods
 _CLOSING = (4, 5)  # a week that is dated by a Friday or a Saturday is taken to end then
 _FISCAL_CURE = (
     "A fiscal label does not say which months it covers. Say so with freq= (--freq), such as 'Y-MAR'"
@@ -149,18 +149,37 @@ def _warn_if_span_is_short(events: Events, due: Floats) -> None:
         warn(Counted.of("span", int(early.sum()), "outcome", text))
 
 
-def _strides(events: Events) -> Ints:
-    """How many periods lie between a series' times, where they are months or were given as pandas periods."""
+def _strides_in(unit: Periods, events: Events) -> Ints:
+    """How many periods lie between the times of each event's series, where its periods count in ``unit``.
+
+    Where the periods are inferred, only the times up to the event's own count, or else the first four. A
+    fit at that time would have inferred its periods from those.
+    """
     times = events.dated.times
     calendars = events.dated.calendars
-    unit = times.dates.periods or Months()
-    counted = calendars.each(lambda one: type(one.periods) is type(unit)) & (times.lengths >= 4)
+    counted = calendars.each(lambda one: type(one.periods) is type(unit)) & (times.lengths >= _FEWEST_TIMES)
+    strides = np.ones(len(times.series), np.int64)
     if not counted.any():
-        return np.ones(len(events), np.int64)
-    gaps = Gaps(times)
-    common = gaps.common(gaps.between(unit.number(times.dates.wall)))
-    lengths = np.maximum(np.round(calendars.each(lambda one: one.periods.span) / unit.span), 1)
-    return np.where(counted, np.maximum(common // lengths, 1), 1).astype(np.int64)[events.series]
+        return strides[: len(events)]
+    lengths = np.maximum(np.round(calendars.each(lambda one: one.periods.span) / unit.span), 1).astype(int)
+    numbers = unit.number(times.dates.wall)[times.dates.codes]
+    suspects = np.flatnonzero(counted)
+    first_numbers = numbers[times.offsets[suspects, None] + np.arange(_FEWEST_TIMES)]
+    for series in suspects[np.gcd.reduce(np.diff(first_numbers), axis=1) >= 2 * lengths[suspects]]:
+        own = slice(times.offsets[series], times.offsets[series + 1])
+        common = np.gcd.accumulate(numbers[own] - numbers[own][0])
+        common[:_FEWEST_TIMES] = common[_FEWEST_TIMES - 1]
+        if times.dates.periods is not None:
+            common[:] = common[-1]
+        strides[own] = np.maximum(common // lengths[series], 1)
+    return strides[times.first_from(events.series, events.time.codes)]
+
+
+def _strides(events: Events) -> Ints:
+    """How many periods lie between a series' times, where they are months, days or pandas periods."""
+    if (periods := events.time.periods) is not None:
+        return _strides_in(periods, events)
+    return np.maximum(_strides_in(Months(), events), _strides_in(Days(), events))
 
 
 def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None:
@@ -193,7 +212,7 @@ def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None
         if strides[k] > 1:
             taken = (
                 f"counts as known there, though the series has a time only every {strides[k]} "
-                f"{calendar.periods.name}s"
+                f"{calendar.periods.name}s until then"
             )
             cure = f"Confirm it with freq={quote(calendar.periods.alias)} (--freq), or state longer periods."
         text = (

@@ -143,11 +143,11 @@ def warn_if_regrouped(dated: Dated, known: Knowledge, horizons: Ints) -> None:
     last = int(rows[np.argmax(dated.origin.codes[rows])])
     number = dated.series[last]
     text = (
-        "may differ from what was issued at the time, because the origins change their frequency. A fit on "
-        f"the origins up to {dated.origin.shown(last)}{dated.where(number)} counts its horizons in "
+        "may change from one fit to the next, because the origins change their frequency. A new fit on the "
+        f"origins up to {dated.origin.shown(last)}{dated.where(number)} counts its horizons in "
         f"{_unit(earlier.steps)}, and this fit in {_unit(dated.calendars[number].steps)}, so other forecasts "
-        "share their weights. Add a column of horizons, and name it with horizon= (--horizon). To keep the "
-        f"earlier forecasts as they were, count it in {_unit(earlier.steps)}."
+        "share their weights. Add a column of horizons, and name it with horizon= (--horizon). To keep "
+        "forecasts that were issued, count it in the unit of the fit that issued them."
     )
     warn(Counted.of("regrouped", int(regrouped.sum()), "forecast", text))
 
