@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from .arrays import Panel
 from .jit import lean_kernel
 
 APART, FOLLOWED = 20.0, 3.0  # in multiples of the cell's usual error
 ALONE = 100.0  # likewise; so far off, a forecast is wild whatever the others say
+RECENT = 25  # the median of so many actuals is a series' ordinary level
 
 
 @lean_kernel
@@ -41,6 +42,25 @@ def _suspects(
     return found
 
 
+def _is_plausible(y: Floats, rows: Ints, x: Floats, usual: float, apart: Bools) -> Bools:
+    """Mark the forecasts ``x``, for some rows of one cell, that the cell's other actuals ``y`` account for.
+
+    The latest actual may itself be a spike, or be many periods old. So a forecast near the median of the
+    recent actuals is plausible. So is one that is not ``apart`` from the other forecasts, unless it is far
+    outside the range of the actuals, with an allowance for a trend since the latest one.
+    """
+    known = np.flatnonzero(~np.isnan(y))
+    latest = np.searchsorted(known, rows, "right") - 1
+    window = latest[:, None] - np.arange(RECENT)
+    recent = np.where(window >= 0, y[known[np.maximum(window, 0)]], np.nan)
+    is_ordinary = np.abs(x - np.nanmedian(recent, axis=1)[:, None]) <= APART * usual
+
+    outside = np.maximum(x - y[known].max(), y[known].min() - x)
+    periods_since = rows - known[latest]
+    allowance = (ALONE + FOLLOWED * periods_since) * usual
+    return np.asarray(is_ordinary | (~apart & (outside <= allowance[:, None])))
+
+
 def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     """Return each cell's count of wild forecasts, and the position and forecaster of the one that did most
     harm.
@@ -48,7 +68,7 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, or by
     `ALONE` usual errors, and its weight moved the combination by `FOLLOWED` of them. It must also be far
     worse than that forecaster is as a rule, or far outside the range of the actuals. A row that awaits its
-    actual takes the latest one.
+    actual takes the latest one. A forecast that `_is_plausible` is never wild.
     """
     usual, last, rows = np.empty(panel.n_cells), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
     rows = rows[: _suspects(panel.y, panel.x, fitted, panel.offsets, usual, last, rows)]
@@ -69,6 +89,8 @@ def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
         harm[own] *= misses[own] > np.minimum(
             APART / 2 * habit, 3 * (np.fmax.reduce(last[span]) - np.fmin.reduce(last[span]))
         )
+        apart = misses[own] > APART * typical[own, None]
+        harm[own] *= ~_is_plausible(panel.y[span], rows[own] - panel.offsets[s], x[own], usual[s], apart)
     order = np.argsort(harm.max(axis=1), kind="stable")
     order = order[harm.max(axis=1)[order] > 0]
     np.add.at(out[:, 0], cells, np.count_nonzero(harm, axis=1))
