@@ -7,9 +7,11 @@ and the collection that the user gets maps each of the data's own partitions to 
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import shutil
 import tempfile
+import threading
 import uuid
 import weakref
 from collections.abc import Hashable, Mapping, Sequence
@@ -39,8 +41,27 @@ def _forget(variables: Sequence[Any]) -> None:
             variable.delete()
 
 
+async def _forget_when_unused(client: Any, lease: str, variables: Sequence[Any]) -> None:
+    """Wait until the scheduler has no task that depends on the key ``lease``, and delete the variables."""
+    with contextlib.suppress(Exception):  # the client may have closed
+        while (await client.scheduler.get_task_status(keys=[lease]))[lease] is not None:
+            await asyncio.sleep(1)
+    _forget(variables)
+
+
+def _release(client: Any, lease: str, variables: Sequence[Any]) -> None:
+    if not threading.main_thread().is_alive():  # Python is exiting, and cannot wait
+        _forget(variables)
+    elif client.status == "running":
+        client.loop.add_callback(_forget_when_unused, client, lease, variables)
+
+
 class _Shelf:
-    """An array for each partition: in a temporary folder, or on a cluster's workers."""
+    """An array for each partition: in a temporary folder, or on a cluster's workers.
+
+    On a cluster, tasks can outlive the collection that they came from, as they do after ``persist()``. So
+    each depends on a small task, the lease, and the arrays are kept until the scheduler has forgotten that.
+    """
 
     def __init__(self, parts: Sequence[Any], client: Any, threads: int) -> None:
         from dask import delayed
@@ -58,7 +79,17 @@ class _Shelf:
         variables = [Variable(f"{self.name}-{k}", client) for k in range(len(parts))]
         for variable, future in zip(variables, futures, strict=True):
             variable.set(future)
-        weakref.finalize(self, _forget, variables)
+        weakref.finalize(self, _release, client, self.name, variables)
+
+    def lease(self, client: Any) -> Any:
+        """Return the task that every reader of the arrays must depend on. A folder needs none."""
+        from dask import delayed
+
+        if client is None:
+            return None
+        future = client.submit(bool, key=self.name)
+        future.result()  # the scheduler now knows the key
+        return delayed(future)
 
     def __dask_tokenize__(self) -> str:
         return self.name
@@ -84,6 +115,7 @@ def _place(
     marks: Mapping[int, int],
     columns: Sequence[Hashable],
     like: Any,
+    lease: Any,
     partition_info: Any = None,
 ) -> Any:
     values = np.empty((0, 1 if like[0].ndim == 1 else like[0].shape[1]))
@@ -116,5 +148,12 @@ def beside(
         rows.set_index(ROW, divisions=borders, shuffle_method="tasks").to_delayed(), client, threads
     )
     return data.map_partitions(
-        _place, shelf, dict(marks), list(columns), (meta,), meta=meta, enforce_metadata=False
+        _place,
+        shelf,
+        dict(marks),
+        list(columns),
+        (meta,),
+        shelf.lease(client),
+        meta=meta,
+        enforce_metadata=False,
     )
