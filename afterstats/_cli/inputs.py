@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._calendar.across import date_columns, holds_in_rows, transposed
+from .._calendar.across import UNTURNED, date_columns, holds_in_rows, transposed
 from .._calendar.dates import date_kind
 from .._calendar.timeline import is_dated
 from .._dask import cluster
@@ -48,6 +48,8 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
     options, folder = file_options(args), Path(args.file).expanduser()
     if not (lazily and args.groups and folder.is_dir() and importlib.util.find_spec("dask")):
         frame = read_file(args.file, options)
+        if args.transpose is False:
+            frame.attrs[UNTURNED] = True
         key = parse(args.formula).response.columns[0] if args.formula else getattr(args, "value", None)
         across = (
             holds_in_rows(frame, key)
