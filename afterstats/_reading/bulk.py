@@ -17,7 +17,7 @@ from ..errors import InputError
 from .blocks import first_cells
 from .columns import raw_bytes
 from .delimited import split_rows
-from .layout import SEARCHED_ROWS, find_table
+from .layout import SEARCHED_ROWS, find_table, is_value
 from .options import Grid, ReadOptions, Table
 
 _EDGE = 3 * SEARCHED_ROWS  # the lines of the head, and of the foot
@@ -108,6 +108,21 @@ def _is_uneventful(table: Table, columns: list[pa.ChunkedArray]) -> bool:
     return not pc.any(pc.is_in(columns[0], signs)).as_py()
 
 
+def _may_start_block(columns: list[pa.ChunkedArray], lines: np.ndarray) -> bool:
+    """Tell whether a row with no number or date follows an empty line, or a row that may be a title."""
+    may_be_title = np.ones(len(lines), bool)
+    for cells in columns[1:]:
+        may_be_title &= _is_empty(cells)
+        if not may_be_title.any():
+            break
+    rows = np.append(0, 1 + np.flatnonzero((np.diff(lines) > 1) | may_be_title[:-1]))
+    for cells in reversed(columns):
+        if not len(rows):
+            break
+        rows = rows[[not is_value(cell) for cell in cells.take(rows).to_pylist()]]
+    return len(rows) > 0
+
+
 def read_bulk(name: str, data: bytes, sep: str, options: ReadOptions) -> Table | None:
     """Find the table in UTF-8 text."""
     if sep == " " or not sep.isascii() or (edges := _edges(data)) is None or _has_long_lines(data):
@@ -145,6 +160,8 @@ def read_bulk(name: str, data: bytes, sep: str, options: ReadOptions) -> Table |
     widths = {len(row) for row, line in zip(ends.rows, ends.lines, strict=True) if line in table.lines}
     too_near = min(first.sum(), (~first).sum()) <= SEARCHED_ROWS  # the search may have needed more rows
     if too_near or widths != {len(columns)} or not _is_uneventful(table, columns):
+        return None
+    if _may_start_block(columns, lines):
         return None
     for message in held:
         warn(message)

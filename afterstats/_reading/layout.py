@@ -19,6 +19,7 @@ from .blocks import joined_blocks
 from .flags import FLAGGED, FLAGGED_GAP
 from .missing import ERROR, MARKS, MONEY
 from .options import Grid, ReadOptions, Table, by_column
+from .other_headers import header_places, under_one_header
 
 _NUMBER = re.compile(r"[-+−]?[\d.,'\s]*\d[\d.,]*([eE][-+]?\d+)?")
 _FOOTER = re.compile(
@@ -258,9 +259,10 @@ def find_table(grid: Grid, options: ReadOptions, middle: list[list[Any]] | None 
             warn(f"The table in {grid.name} starts at line {lines[place]}; the text above it was left out.")
     written = tuple(header)
     below = rows[start:]
-    header, body, lines = joined_blocks(
-        grid.name, header, below, lines[start:], rows[place - 1] if place else []
-    )
+    lines = lines[start:]
+    header, body = under_one_header(grid, header, below, lines, header_places(header, below, lines, _is_word))
+    above = rows[place - 1] if place else []
+    header, body, lines = joined_blocks(grid.name, header, body, lines, above, differ=body is not below)
     one_block = body is below
     _without_margins(grid, body, lines, shape)
     if (
