@@ -19,7 +19,7 @@ from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
 from .read import only_outcomes, rows_to_append, with_new_pools
-from .respelt import warn_of_respelt_names
+from .respelt import check_series_codes, warn_of_respelt_names
 from .withdraw import blank_forecasts
 
 
@@ -71,6 +71,7 @@ def appended(
                 raise InputError(
                     "The new actuals have vintages, and the fitted ones have none. Fit again on both."
                 )
+            check_series_codes(sample, table.groups)
             tables = [in_years(table, recipe, [one for one in (rows.times, rows.origins) if one is not None])]
         if newdata is None:
             rows = replace(rows, tables=tables)
