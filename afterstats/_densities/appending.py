@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +21,11 @@ from .._types import Bools, Ints
 from ..errors import InputError
 from .data import DensityData, with_forecasts
 from .inputs.building import no_skipping, numbered_columns, with_newcomers
+from .inputs.forms import Lines
 from .inputs.long_form import reduce_long
+from .inputs.revisions import left_out, named_levels, with_kept_quantiles
 from .inputs.wide_form import quantile_columns
-from .shapes import Shape
+from .shapes import Quantiles, Shape
 
 
 class Grown(NamedTuple):
@@ -35,7 +38,6 @@ class Grown(NamedTuple):
 def _reduced(data: DensityData, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFrame, Shape | None]:
     """Number the new distributions. There are none where the table brings only outcomes."""
     recipe = data.recipe
-    frame = adopt_case(frame, [*recipe.columns, *data.roles.columns])
     if recipe.long is not None:
         needed = [*recipe.long, *data.roles.columns]
         lacking = [name for name in needed if not has(frame, name)]
@@ -67,9 +69,10 @@ def _blank(rows: Rows) -> Rows:
 class _Merger:
     """Joins rows whose forecasts are the numbers of distributions, where equal ones may differ in number."""
 
-    def __init__(self, shape: Shape, known: int) -> None:
+    def __init__(self, shape: Shape, known: int, named: Callable[[], Quantiles] | None) -> None:
         self.shape = shape  # the old distributions, and then the new
         self.known = known  # how many are old
+        self.named = named  # gives the levels that the new ones name; None if they replace the old ones whole
         self.sent = np.zeros(0, np.int64)  # where the new rows that bring distributions went
         self.labels = pd.Index([])
 
@@ -92,22 +95,48 @@ class _Merger:
         if len(row) and not revise:
             raise InputError(
                 f"The new data changes the distribution of {quote(rows.names[column[0]])} at "
-                f"{row_name(rows.index, row[0])}. To accept revisions, pass revise=True. A distribution is "
-                "always sent whole."
+                f"{row_name(rows.index, row[0])}. To accept revisions, pass revise=True. Without it, a "
+                "distribution that is sent again must be whole and unchanged."
             )
+        if len(row):
+            lines = Lines(
+                np.arange(len(row)), row, rows.index, lambda i: f" of {quote(rows.names[column[i]])}"
+            )
+            before = held[row, column].astype(np.int64)
+            numbers[row, column] = self._completed(before, numbers[row, column].astype(np.int64), lines)
         held[row, column] = np.nan
         return replace(rows, columns=list(np.where(np.isnan(held), numbers, held).T)), places
 
+    def _completed(self, old: Ints, new: Ints, lines: Lines) -> Ints:
+        """Give revised distributions the old quantiles that they leave out, and return their numbers."""
+        shape = self.shape
+        if self.named is None or not isinstance(shape, Quantiles):
+            return new
+        if left_out(shape.take(old), shape.take(new)).empty:
+            return new
+        kept = left_out(shape.take(old), self.named().take(new - self.known))
+        self.shape = shape.joined(with_kept_quantiles(shape.take(new), kept, lines))
+        return len(shape) + np.arange(len(new))
+
 
 @no_skipping
-def with_new_data(data: DensityData, newdata: Any, actuals: Any, revise: bool) -> Grown:
-    """Return what one fit on the old and the new data would hold."""
+def with_new_data(
+    data: DensityData, newdata: Any, actuals: Any, revise: bool, *, whole: bool = False
+) -> Grown:
+    """Return what one fit on the old and the new data would hold.
+
+    A revised distribution keeps the quantiles that the new data leaves out, unless it is replaced ``whole``.
+    """
+    named = None
     recipe, frame, new = data.recipe, None, None
     old = data.entries
     with recorded_warnings() as notices:
         if newdata is not None:
-            recipe, frame, new = _reduced(data, as_frame(newdata, "The new data"))
-    merger = _Merger(old.shape if new is None else old.shape.joined(new), len(old.shape))
+            sent = adopt_case(as_frame(newdata, "The new data"), [*recipe.columns, *data.roles.columns])
+            recipe, frame, new = _reduced(data, sent)
+            if not whole:
+                named = partial(named_levels, recipe, data.roles, sent)
+    merger = _Merger(old.shape if new is None else old.shape.joined(new), len(old.shape), named)
     numbered = with_forecasts(data.sample, old.spread(np.arange(len(old.shape), dtype=float)))
     recipe, grown, places = appended(recipe, numbered, frame, actuals, revise, merger)
     grown = with_notices(grown, *grown.notices, *notices)

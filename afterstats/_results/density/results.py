@@ -87,7 +87,7 @@ class DensityResults(DensityPlots, Summarised):
         self._refuse_to_refit()
         recipe = self._data.recipe
         frame = as_frame(newdata, "The new data").drop(columns=[recipe.response.label], errors="ignore")
-        data, _, rows, index = with_new_data(self._data, frame, None, True)
+        data, _, rows, index = with_new_data(self._data, frame, None, True, whole=True)
         if not len(rows):
             raise InputError("The new data has no distribution. Give it the fitted data's form.")
         grown = type(self)(data, self._family, *estimate(data, self._family, None))._medians
@@ -240,6 +240,7 @@ class DensityResults(DensityPlots, Summarised):
             New outcomes, and revisions with their own vintages.
         revise : bool
             Accept changes to distributions and outcomes that are already there, which are otherwise refused.
+            Quantiles that a revision leaves out are kept, with a warning. A blank withdraws one.
 
         Returns
         -------
