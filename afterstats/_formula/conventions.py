@@ -117,6 +117,27 @@ def _is_quantile(own: Words, values: Floats, others: dict[Words, Floats]) -> boo
     return False
 
 
+def _mirrored(words: Words) -> Words:
+    """Replace each percentile by the one opposite: 5 by 95, and 0.1 by 0.9."""
+
+    def opposite(number: float) -> str:
+        return f"{1 - number:g}" if number < 1 else f"{100 - number:g}"
+
+    return tuple(opposite(float(word)) if word[0].isdecimal() else word for word in words)
+
+
+def _other_end(own: Words, k: int, side: str, others: dict[Words, Floats]) -> Floats | None:
+    """Find the bound with ``side`` for its word ``k``: ash_hi_80 for ash_lo_80, or ash_hi_95 for ash_lo_5."""
+    if (same_coverage := (*own[:k], side, *own[k + 1 :])) in others:
+        return others[same_coverage]
+    for name, values in others.items():
+        if name[: k + 1] == (*own[:k], side) and (
+            name[k + 1 :] == _mirrored(own[k + 1 :]) or own[k + 1 :] == _mirrored(name[k + 1 :])
+        ):
+            return values
+    return None
+
+
 def _describes_another(own: Words, values: Floats, others: dict[Words, Floats]) -> bool:
     """Tell an interval's bound, a standard error or a residual."""
     sides = _SIDES | _LOOSE_SIDES
@@ -136,7 +157,7 @@ def _describes_another(own: Words, values: Floats, others: dict[Words, Floats]) 
             ):
                 return True
             continue
-        twin = others.get((*own[:k], sides[word], *own[k + 1 :]))
+        twin = _other_end(own, k, sides[word], others)
         paired = twin is not None and (_below(values, twin) or _below(twin, values))
         one_sided = base is not None and (_below(values, base) or _below(base, values))
         plain = len(word) > 1 and (word in _SIDES or word in _SIDES.values())

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._messages import quote
+from ..._messages import listing, quote, warn
 from ...errors import InputError
 from ..shapes import Quantiles
 from .forms import Lines, read_quantiles
@@ -24,14 +25,75 @@ _MEDIAN = re.compile(r"(.+)[-_]median", re.IGNORECASE)
 Columns = dict[float, Hashable]  # by level
 
 
+class _Bound(NamedTuple):
+    """A column that is named as one end of an interval."""
+
+    name: str
+    is_lower: bool
+    number: float  # the interval's coverage, or the bound's own percentile
+
+    @property
+    def fraction(self) -> float:
+        return round(self.number / 100 if self.number >= 1 else self.number, 12)
+
+
+def _bounds(names: Iterable[Hashable]) -> dict[str, list[_Bound]]:
+    """Find each forecaster's bounds."""
+    bounds: dict[str, list[_Bound]] = {}
+    for name in names:
+        if isinstance(name, str) and (found := _BOUND.fullmatch(name)) and 0 < float(found[3]) < 100:
+            is_lower = found[2].lower().startswith("lo")
+            bounds.setdefault(found[1], []).append(_Bound(name, is_lower, float(found[3])))
+    return bounds
+
+
+def _percentile_scale(bounds: list[_Bound]) -> int | None:
+    """Return 100 or 1 if the bounds mirror each other about half of that, as lower_5 and upper_95 do."""
+    lower = {bound.number for bound in bounds if bound.is_lower}
+    for scale in (100, 1):
+        mirrored = {round(scale - bound.number, 9) for bound in bounds if not bound.is_lower}
+        if lower == mirrored and max(lower) < scale / 2:
+            return scale
+    return None
+
+
+def _bound_levels(bounds: list[_Bound]) -> dict[str, float]:
+    """The level of each of one forecaster's bounds."""
+    if scale := _percentile_scale(bounds):
+        return {bound.name: round(bound.number / scale, 12) for bound in bounds}
+    return {
+        bound.name: round(0.5 + (-bound.fraction if bound.is_lower else bound.fraction) / 2, 12)
+        for bound in bounds
+    }
+
+
+def _check_pairs(forecaster: str, bounds: list[_Bound]) -> None:
+    """Refuse, or warn of, bounds whose numbers may not be the coverages that they are read as."""
+    if not bounds or _percentile_scale(bounds):
+        return
+    lower = {bound.fraction for bound in bounds if bound.is_lower}
+    upper = {bound.fraction for bound in bounds if not bound.is_lower}
+    names = listing([bound.name for bound in bounds])
+    advice = (
+        f"name each by its quantile's level, as in {quote(f'{forecaster}_q0.05')} and "
+        f"{quote(f'{forecaster}_q0.95')}."
+    )
+    if any(fraction < 0.5 for fraction in lower - upper):
+        raise InputError(
+            f"The bounds {names} do not pair up, so their numbers may be coverages or percentiles. Give both "
+            f"ends of each interval, or {advice}"
+        )
+    if not any(fraction >= 0.5 for fraction in lower & upper):
+        warn(
+            f"The numbers in {names} were read as the coverages of central intervals. If they are "
+            f"percentiles or significance levels, {advice}"
+        )
+
+
 def _read_name(name: Hashable) -> tuple[str, float] | None:
-    """The forecaster and the level that a column's name gives."""
+    """The forecaster and the level that the name of a quantile's column gives."""
     if not isinstance(name, str):
         return None
-    if (found := _BOUND.fullmatch(name)) and 0 < float(found[3]) < 100:
-        coverage = float(found[3]) / 100 if float(found[3]) >= 1 else float(found[3])
-        side = -1 if found[2].lower().startswith("lo") else 1
-        return found[1], round(0.5 + side * coverage / 2, 12)
     if found := _QUANTILE.fullmatch(name):
         return found[1], float(found[2])
     if found := _PERCENTILE.fullmatch(name):
@@ -44,7 +106,12 @@ def _read_name(name: Hashable) -> tuple[str, float] | None:
 def quantile_columns(names: Sequence[Hashable]) -> dict[str, Columns]:
     """Find the forecasters that have columns for at least two levels."""
     found: dict[str, Columns] = {}
-    readings = {name: read for name in names if (read := _read_name(name)) is not None}
+    bounds: dict[Hashable, tuple[str, float]] = {
+        name: (forecaster, level)
+        for forecaster, own_bounds in _bounds(names).items()
+        for name, level in _bound_levels(own_bounds).items()
+    }
+    readings = {name: read for name in names if (read := bounds.get(name) or _read_name(name)) is not None}
     stems = {forecaster for forecaster, _ in readings.values()}
     for name, read in readings.items():
         if name not in stems:  # ses_0.3 is a forecaster, and no quantile, where there is a ses_0.3-lo-80
@@ -80,6 +147,7 @@ def reduce_wide(
     rows = np.arange(len(frame))
     owners, levels, values = [], [], []
     for k, name in enumerate(forecasters):
+        _check_pairs(name, _bounds(found[name].values()).get(name, []))
         own = ({0.5: name} if name in frame.columns else {}) | found[name]
         owners.append(np.repeat(k * len(frame) + rows, len(own)))
         levels.append(np.tile(sorted(own), len(frame)))
