@@ -151,12 +151,30 @@ class Histograms(Shape):
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def _tails(self, x: Floats, rows: Ints) -> list[tuple[Ints, Floats, Floats]]:
-        """For each end: which points lie beyond it, the log of the probability beyond them, and its reach."""
+    @cached_property
+    def _narrowest(self) -> Floats:
+        """The width of each histogram's narrowest closed bin, or else the reach of its open ones."""
+        widths = self.edges[1::2] - self.edges[::2]
+        narrowest = np.minimum.reduceat(np.where(widths > 0, widths, np.inf), self.starts[:-1] // 2)
+        return np.where(np.isinf(narrowest), np.minimum(self.lower_reach, self.upper_reach), narrowest)
+
+    def _past_rounding(self, x: Floats, rows: Ints) -> Floats:
+        """Move points up by a rounding error, so that one on an edge falls in the bin that starts there.
+
+        The point or the edge may have been computed, or stored in single precision.
+        """
+        width = self._narrowest[rows]
+        return x + np.clip(np.finfo(np.float32).eps * np.abs(x), 1e-9 * width, 1e-3 * width)
+
+    def _tails(self, x: Floats, rows: Ints, placed: Floats) -> list[tuple[Ints, Floats, Floats]]:
+        """For each end: which points lie beyond it, the log of the probability beyond them, and its reach.
+
+        Whether a point lies beyond an end is judged at ``placed``.
+        """
         first = self.starts[rows]
         last = self.starts[rows + 1] - 1
-        low = np.flatnonzero(x < self.edges[first])
-        high = np.flatnonzero(x >= self.edges[last])
+        low = np.flatnonzero(placed < self.edges[first])
+        high = np.flatnonzero(placed >= self.edges[last])
         lower_reach = self.lower_reach[rows[low]]
         upper_reach = self.upper_reach[rows[high]]
         with np.errstate(divide="ignore"):
@@ -166,7 +184,7 @@ class Histograms(Shape):
 
     def cdf_and_pdf(self, x: Floats, rows: Ints) -> tuple[Floats, Floats]:
         cdf, pdf = follow(self.starts, self.edges, self.below, rows, x, True)
-        (low, lower, lower_reach), (high, upper, upper_reach) = self._tails(x, rows)
+        (low, lower, lower_reach), (high, upper, upper_reach) = self._tails(x, rows, x)
         cdf[low] = np.exp(lower)
         pdf[low] = np.exp(lower) / lower_reach
         cdf[high] = -np.expm1(upper)
@@ -187,9 +205,10 @@ class Histograms(Shape):
         return x
 
     def logpdf(self, x: Floats, rows: Ints) -> Floats:
+        placed = self._past_rounding(x, rows)
         with np.errstate(divide="ignore"):
-            log_density = np.log(follow(self.starts, self.edges, self.below, rows, x, True)[1])
-        for points, log_tail, reach in self._tails(x, rows):
+            log_density = np.log(follow(self.starts, self.edges, self.below, rows, placed, True)[1])
+        for points, log_tail, reach in self._tails(x, rows, placed):
             log_density[points] = log_tail - np.log(reach)
         return log_density
 

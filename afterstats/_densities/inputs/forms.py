@@ -158,6 +158,29 @@ def _shares(lines: Lines, probabilities: Floats) -> Floats:
     return probabilities / totals
 
 
+def _warn_of_gaps(lines: Lines, lower: Floats, upper: Floats) -> None:
+    """Warn of the gaps between sorted bins, except those that look like empty bins that were left out."""
+    gaps = np.where(lines.follows, lower - _before(upper), np.nan)
+    relative = gaps / np.minimum(upper - lower, _before(upper - lower))  # to the narrower neighbour
+    narrow = (relative > 1e-4) & (relative < 1 - 1e-4)
+    one_bin_wide = np.abs(relative - 1) <= 1e-4
+    regular = one_bin_wide & np.append(False, one_bin_wide[:-1])[: len(gaps)]  # as in 1 to 2, 3 to 4, 5 to 6
+    sizes = np.bincount(lines.owners)[lines.owners]
+    none_meet = (sizes > 2) & (np.bincount(lines.owners, gaps == 0)[lines.owners] == 0)
+    advice = (
+        "so the values between them have no probability. If bins such as 1.0 to 1.4 and 1.5 to 1.9 are of "
+        "rounded values, give their edges as 1.45."
+    )
+    lines.caution(none_meet, lambda number, row: f"No two bins meet in {number}, such as at {row}, {advice}")
+    lines.caution(
+        (narrow | regular) & ~none_meet,
+        lambda number, row: (
+            f"Some bins do not meet in {number}, such as at {row}, {advice} If a gap is meant, give it a bin "
+            "with a probability of 0."
+        ),
+    )
+
+
 def read_bins(lines: Lines, lower: Floats, upper: Floats, probabilities: Floats) -> tuple[Histograms, Ints]:
     """As `read_quantiles`. An empty edge is an open one, and an empty probability among others is 0."""
     lines.refuse(
@@ -195,15 +218,7 @@ def read_bins(lines: Lines, lower: Floats, upper: Floats, probabilities: Floats)
             "the duplicate, or name what tells the rows apart with groups= (--groups) or origin= (--origin)."
         ),
     )
-    sizes = np.bincount(lines.owners)[lines.owners]
-    lines.caution(
-        (sizes > 2) & (np.bincount(lines.owners, follows & (lower == _before(upper)))[lines.owners] == 0),
-        lambda number, row: (
-            f"No two bins meet in {number}, such as at {row}, so the values between them have no "
-            "probability. If bins such as 1.0 to 1.4 and 1.5 to 1.9 are of rounded values, give their edges "
-            "as 1.45."
-        ),
-    )
+    _warn_of_gaps(lines, lower, upper)
     shares = _shares(lines, np.nan_to_num(probabilities[kept]))
 
     starts, owners = lines.runs()
