@@ -22,6 +22,7 @@ NOTICES = "afterstats_notices"  # in the attrs of a frame read from a file: the 
 SPELLINGS = (
     "afterstats_spellings"  # likewise, as JSON: how the numbers of columns that may be codes were written
 )
+FISCAL_LABELS = "afterstats_fiscal_labels"  # in such attrs too: a label, such as FY2016, of each such column
 ANY_CASE = "afterstats_any_case"  # in the attrs of a frame read from a file, whose header may be in any case
 
 

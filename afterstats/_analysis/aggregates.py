@@ -87,14 +87,14 @@ def _spans(
     where = f" of series {quote(sample.members[1][series])}" if sample.grouped else ""
     wall = dating.time.wall[dating.time.codes[rows]]
     step_keys = part_keys(calendar, wall, dating.time.instants[dating.time.codes[rows]])
-    step_numbers = wholes.number(wall)
+    step_numbers = wholes.number(calendar.inside(wall))
     numbers = np.unique(step_numbers)
     sizes = count_parts(calendar, wholes, numbers, dating.time.zone, where)
 
     keys = part_keys(calendar, outcomes.walls, outcomes.moments)
     latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
     latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys)]
-    known_numbers = wholes.number(outcomes.walls[latest])
+    known_numbers = wholes.number(calendar.inside(outcomes.walls[latest]))
     for number, size in zip(numbers, sizes, strict=True):
         steps = np.flatnonzero(step_numbers == number)
         known = outcomes.values[latest[known_numbers == number]]

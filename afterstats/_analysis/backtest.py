@@ -13,7 +13,7 @@ import pandas as pd
 from .._calendar.aliases import read_alias
 from .._calendar.continuing import continued, periods_of, with_frequency
 from .._calendar.periods import Periods
-from .._calendar.spans import within
+from .._calendar.spans import DateColumn
 from .._calendar.timeline import find_times, is_dated
 from .._frames import Fault, as_frame, numbers, to_pandas
 from .._kernels.threads import thread_count
@@ -60,7 +60,7 @@ def _periods(index: pd.Index, freq: Any) -> Periods:
     return periods_of(index, stated)
 
 
-def _first_origin(index: pd.Index, start: Any, window: int | None) -> int:
+def _first_origin(index: pd.Index, start: Any, window: int | None, stated: Periods | None) -> int:
     if start is None:
         first = len(index) // 2 - 1 if window is None else window - 1
     elif isinstance(start, Integral) and (is_dated(index) or start not in index):
@@ -68,7 +68,8 @@ def _first_origin(index: pd.Index, start: Any, window: int | None) -> int:
     elif isinstance(start, Real) and not isinstance(start, Integral) and 0 < float(start) < 1:
         first = int(float(start) * len(index))
     else:
-        first = len(index) - int(within(index, ((start, None),), "start").sum())
+        column = DateColumn.of(index, stated)
+        first = len(index) - int(column.within(((start, None),), "start").sum())
     if not 0 <= first < len(index):
         raise InputError(
             f"{f'window={window}' if start is None else f'start={quote(start)}'} leaves no origin: y has "
@@ -184,7 +185,9 @@ def backtest(
     if isinstance(series.index, pd.DatetimeIndex):
         series.index = with_frequency(series.index, periods)
     timeline = continued(series.index, periods, steps)
-    origins = np.arange(_first_origin(series.index, start, size), len(series))
+    origins = np.arange(
+        _first_origin(series.index, start, size, None if freq is None else periods), len(series)
+    )
     jobs = ((models, series.iloc[max(t + 1 - (size or t + 1), 0) : t + 1], steps) for t in origins)
     if workers > 1:
         from joblib import Parallel, delayed  # which can send lambdas to other processes

@@ -187,7 +187,7 @@ class Comparison(Printed):
                 unit = scales * (np.abs(base[rows]) / scales).mean()
             differences = differences.div(unit.where(unit > 0), axis=0)
         times = (
-            sample.times
+            sample.plot_times()
             if sample.times is not None
             else pd.Index(sample.panel.positions())
             if several

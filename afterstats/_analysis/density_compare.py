@@ -146,7 +146,7 @@ class DensityComparison(Printed):
         )
 
     def _plot(self, names: list[str], ax: Any = None, fig: Any = None, horizon: int | None = None) -> Any:
-        times = self._data.sample.timeline()
+        times = self._data.sample.plot_times()
         paths = {}
         for name in names or [self.benchmark]:
             own = self._scores[name]

@@ -280,6 +280,6 @@ class Diagnostics(Printed):
         if self.nobs < 2:
             raise InputError("Fewer than two rows have both a density and an actual. Fit more rows.")
         figure = canvas.new_figure(fig, (8, 5.6))
-        times = self._sample.timeline()[self._rows] if self._sample.panel.n_cells == 1 else None
+        times = self._sample.plot_times()[self._rows] if self._sample.panel.n_cells == 1 else None
         density_plots.plot_checks(figure, times, self._pit, self._z, self._scores)
         return figure.figure

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
 from .columns import Dates
-from .periods import Days, Months, Numbers, Periods, Seconds, WorkingDays
+from .notation import Notation
+from .periods import UNPLACED, Days, Months, Numbers, Periods, Seconds, WorkingDays
 
 # How a series' periods are known.
 STATED = "stated"  # by freq=, or by times that are pandas periods
@@ -21,6 +24,13 @@ UNKNOWN = "unknown"  # it has one date, so the periods are those of its origins 
 READINGS = (STATED, USUAL, FISCAL, DOUBTFUL, UNKNOWN)
 
 
+def fiscal_periods(periods: Periods) -> Months | None:
+    """Return quarters or years whose year does not end in December, and None for any other periods."""
+    if not isinstance(periods, Months) or periods.step not in (3, 12) or periods.anchor == UNPLACED:
+        return None
+    return None if periods.alias.endswith("DEC") else periods
+
+
 @dataclass(frozen=True)
 class Calendar:
     """The periods of a series' times, and the steps in which its horizons are counted."""
@@ -29,6 +39,26 @@ class Calendar:
     steps: Periods
     reading: str
     firm: bool = False  # it rests on enough dates that appended rows must keep to it
+    notation: Notation = field(default_factory=Notation)
+    # Q-MAR and Q-JUN are equal periods, but series that have them read 2020Q1 differently.
+    _fiscal_alias: str = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_fiscal_alias", "" if self.fiscal is None else self.fiscal.alias)
+
+    @property
+    def closing(self) -> bool:
+        """Whether a time is the end of its period."""
+        return self.notation.hour_ending
+
+    @property
+    def fiscal(self) -> Months | None:
+        """The fiscal quarters or years under which labels are read, if any were stated."""
+        return fiscal_periods(self.periods) if self.reading == STATED else None
+
+    def inside(self, dates: Floats) -> Floats:
+        """A moment in each date's period. Hour 24 bears the next day's date, but lies before it."""
+        return dates - 1e-3 if self.closing else dates
 
     def horizons(self, time: Dates, origin: Dates) -> Ints:
         """Count the steps from each origin's to the one in which its time begins."""
@@ -48,6 +78,8 @@ class Calendar:
 
     def extent(self, dates: Floats) -> tuple[Floats, Floats]:
         """When each date's period begins and ends. Where that is in doubt, a date stands for itself."""
+        if self.closing and isinstance(self.periods, Seconds):
+            return self.periods.shift(dates, -1), dates
         if self.reading in (DOUBTFUL, UNKNOWN) and not isinstance(self.periods, Months):
             return dates, self.periods.shift(dates, 1)
         return self.periods.begins(dates), self.periods.ends(dates)
@@ -121,6 +153,17 @@ class Calendars:
 
     def take(self, items: Ints | slice) -> Calendars:
         return replace(self, codes=self.codes[items])
+
+    def written_in(self, notation: Notation) -> Calendars:
+        """Note in each calendar how the table writes its dates."""
+        if all(one.notation == notation for one in self.distinct):
+            return self
+        return replace(self, distinct=tuple(replace(one, notation=notation) for one in self.distinct))
+
+    @property
+    def notation(self) -> Notation:
+        """Undo `written_in`."""
+        return reduce(operator.or_, {one.notation for one in self.distinct}, Notation())
 
     def used(self) -> list[Calendar]:
         """The calendars that anything has."""

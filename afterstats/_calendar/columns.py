@@ -54,6 +54,12 @@ class Dates:
     def take(self, rows: Ints | slice) -> Dates:
         return replace(self, codes=self.codes[rows])
 
+    def for_rows(self, written: pd.Index) -> pd.Index:
+        """Return the column that these dates were read from, with its labels as they were read."""
+        if self.distinct.dtype == written.dtype or written.dtype.kind == "M":
+            return written
+        return self.distinct.take(self.codes).where(written.notna())
+
     @property
     def zone(self) -> Any:
         return getattr(self.distinct, "tz", None)
@@ -123,7 +129,8 @@ def aligned(times: pd.Index, origins: pd.Index, freq: Periods | None = None) -> 
     origin = Dates.of(origins)
     made = on_calendar(origin.distinct, is_dated(time.distinct))
     wanted = on_calendar(time.distinct, is_dated(made), freq)
-    if freq is not None and times.dtype == origins.dtype:  # labels of one kind are on one calendar
+    # Labels of one kind are on one calendar, and beside dates only the origins' labels can need freq.
+    if freq is not None and (times.dtype == origins.dtype or times.dtype.kind == "M"):
         made = on_calendar(origin.distinct, is_dated(wanted), freq)
     if not is_dated(time.distinct) and not is_dated(origin.distinct) and is_dated(made) != is_dated(wanted):
         made = origin.distinct  # numbers, of which only some happen to look like dates

@@ -18,10 +18,16 @@ _MONTHS += ["october", "november", "december"]
 _NAME = "(?P<m>" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _MONTHS) + r"|sept)\.?"
 _YEAR, _ANY_YEAR = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d{2})"
 _MARK = r"(?:[-/]|\. ?)"
-_CLOCK = r"(?:[ t,]+(?P<clock>\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?(?: ?[ap]m)?))?"
+_TIME_OF_DAY = r"\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?(?: ?[ap]m)?"
+_CLOCK = r"(?:[ t,]+(?P<clock>" + _TIME_OF_DAY + "))?"
+# Without a time of day, eight digits are a number.
+_COMPACT_DAY = r"(?P<y>(?:1[89]|2[01])\d\d)(?P<m>0[1-9]|1[0-2])(?P<d>0[1-9]|[12]\d|3[01])"
 
 _FORMS = {
-    "iso": [r"\d{4}-\d{2}-\d{2}(?:[ t]\d{2}(?::\d{2}){0,2}(?:\.\d+)? ?(?:z|utc|[-+]\d{2}(?::?\d{2})?)?)?"],
+    "iso": [
+        r"\d{4}-\d{2}-\d{2}(?:[ t]\d{2}(?::\d{2}){0,2}(?:\.\d+)? ?(?:z|utc|[-+]\d{2}(?::?\d{2})?)?)?",
+        _COMPACT_DAY + r"[ t]\d{2}(?::?\d{2}){1,2}(?:\.\d+)? ?(?:z|utc|[-+]\d{2}(?::?\d{2})?)",
+    ],
     "quarter": [
         _YEAR + r"[-:/_. ]?q0?(?P<m>[1-4])",
         r"q(?P<m>[1-4])[-/_ ]?" + _ANY_YEAR,
@@ -49,6 +55,8 @@ _FORMS = {
         _YEAR + _MARK + r"(?P<m>\d{1,2})" + _MARK + r"(?P<d>\d{1,2})\.?" + _CLOCK,
         r"(?P<d>\d{1,2})[-/. ]*" + _NAME + r"[-/, ]*" + _ANY_YEAR + _CLOCK,
         _NAME + r" (?P<d>\d{1,2}),? " + _YEAR + _CLOCK,
+        _COMPACT_DAY + r"[ t_-]+(?P<clock>" + _TIME_OF_DAY + ")",
+        _COMPACT_DAY + r"[ t_](?P<clock>\d{4}(?:\d\d)?)",
     ],
     "either": [r"(?P<d>\d{1,2})" + _MARK + r"(?P<m>\d{1,2})" + _MARK + _ANY_YEAR + r"\.?" + _CLOCK],
     "week": [_YEAR + r"-?w(?P<m>\d{1,2})"],
@@ -74,6 +82,23 @@ def _plain_kind(text: str) -> str | None:
 def _fiscal(text: str) -> re.Match[str] | None:
     match = _FISCAL.fullmatch(text.strip())
     return match if match and str(int(match["y"]) + 1).endswith(match["next"]) else None
+
+
+def first_year(text: str) -> int | None:
+    """Return the year in which a label such as 2020-21 begins, or None for any other text."""
+    match = _fiscal(text)
+    return int(match["y"]) if match else None
+
+
+def names_a_month(text: str) -> bool:
+    """Tell whether a label such as 2010-11, which may be a fiscal year, may also be a month."""
+    match = _match("month", text)
+    return match is not None and int(match["m"]) <= 12
+
+
+def says_fiscal(value: object) -> bool:
+    """Tell a label such as FY2016 or Q2 FY16, which does not say which months it covers."""
+    return isinstance(value, str) and "fy" in value.lower() and _plain_kind(value) in ("quarter", "year")
 
 
 def date_kind(text: str) -> str | None:

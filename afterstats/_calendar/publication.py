@@ -81,6 +81,10 @@ def due_dates(calendar: Calendar, time: Dates, delay: Delay | None, origins: Per
         last_day = periods.ends(time.wall) - DAY
         return to_instants(last_day, time.zone) + delay.total_seconds()
     if isinstance(periods, Seconds):
+        if (
+            delay and calendar.closing and not calendar.notation.origin_hours
+        ):  # the next period begins at the time
+            return periods.begins(time.instants, delay - 1)
         return periods.begins(time.instants, delay or 0)
     if by_period or (delay and calendar.reading != DOUBTFUL) or (delay == 0 and calendar.reading == STATED):
         return to_instants(periods.begins(time.wall, delay or 0), time.zone)

@@ -148,9 +148,8 @@ def _calendars(
         firm &= ~(daily & on_weekdays)  # the first weekend will tell
 
     table = pd.DataFrame({"periods": pd.factorize(periods)[0], "shown": pd.factorize(shown)[0]})
-    kinds = (
-        table.assign(reading=readings, firm=firm).groupby(["periods", "shown", "reading", "firm"]).ngroup()
-    )
+    table["year_end"] = [getattr(one, "year_end", 0) for one in periods]  # equal quarters may differ in it
+    kinds = table.assign(reading=readings, firm=firm).groupby([*table, "reading", "firm"]).ngroup()
     each = np.full(len(periods), None, object)
     for k in np.unique(kinds, return_index=True)[1]:
         if (own := periods[k] or shown[k]) is not None:

@@ -139,15 +139,24 @@ def localised(local: pd.DatetimeIndex, zone: Any, what: str) -> pd.DatetimeIndex
     return summer.where(~second, winter)
 
 
+def read_hours(column: pd.Series) -> pd.Series:
+    """Read hours or times of day as hours since midnight."""
+    if not is_clock(column):
+        return pd.to_numeric(column, errors="coerce").astype(float)
+    parts = column.astype(str).str.extract(_CLOCK.pattern, flags=re.IGNORECASE)
+    hours, half = parts[0].astype(float), parts[3].str.lower()
+    hours = hours.where(half.isna(), hours % 12 + 12 * (half == "p"))
+    return hours + parts[1].astype(float) / 60 + parts[2].astype(float).fillna(0) / 3600
+
+
+def holds_hours(column: pd.Series) -> bool:
+    """Tell a column of hours by its name, or one of times of day by its values."""
+    return bool(HOUR_NAME.fullmatch(str(column.name))) or is_clock(column)
+
+
 def _at_hours(days: pd.DatetimeIndex, column: pd.Series) -> pd.DatetimeIndex:
     """Add hours from 0 to 23, or from 1 to 24 for the hours that end then, or times of day."""
-    if is_clock(column):
-        parts = column.astype(str).str.extract(_CLOCK.pattern, flags=re.IGNORECASE)
-        hours, half = parts[0].astype(float), parts[3].str.lower()
-        hours = hours.where(half.isna(), hours % 12 + 12 * (half == "p"))
-        hours = hours + parts[1].astype(float) / 60 + parts[2].astype(float).fillna(0) / 3600
-    else:
-        hours = pd.to_numeric(column, errors="coerce").astype(float)
+    hours = read_hours(column)
     if (bad := ~hours.between(0, 24) & column.notna()).any():
         row = int(np.argmax(bad.to_numpy()))
         raise InputError(
@@ -163,7 +172,7 @@ def _from_fields(columns: list[pd.Series]) -> pd.Index:
     """Join a year with a quarter or month, and perhaps a day; or any of those dates with an hour
     or a clock.
     """
-    if HOUR_NAME.fullmatch(str(columns[-1].name)) or is_clock(columns[-1]):
+    if holds_hours(columns[-1]):
         days = as_times(columns[0]) if len(columns) == 2 else _from_fields(columns[:-1])
         days = from_digits(days) if days.dtype.kind in "iu" else days
         if isinstance(days, pd.DatetimeIndex):

@@ -92,6 +92,7 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
         return None if first is None else first.append(others)
 
     held = [piece.outcomes for piece in pieces if piece.outcomes is not None]
+    calendars = Calendars.joined([piece.calendars or Calendars.none(len(piece.y)) for piece in pieces])
     rows = Rows(
         np.concatenate([piece.y for piece in pieces]),
         [np.concatenate(columns) for columns in zip(*(piece.columns for piece in pieces), strict=True)],
@@ -103,7 +104,8 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
         origins=labels("origins"),
         outcomes=Outcomes.joined(held) if held else None,
         rounds=labels("rounds"),
-        calendars=Calendars.joined([piece.calendars or Calendars.none(len(piece.y)) for piece in pieces]),
+        calendars=calendars,
+        notation=calendars.notation,
     )
     order = np.argsort(
         number_series(row_labels(rows), rows.index)[0]

@@ -14,7 +14,8 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from .._calendar.dates import date_kind, parse_dates
-from .._frames import SPELLINGS
+from .._calendar.notation import first_fiscal_label
+from .._frames import FISCAL_LABELS, SPELLINGS
 from .._messages import quote, warn
 from .._names import TIME_NAME
 from ..errors import InputError
@@ -318,7 +319,10 @@ def typed_frame(table: Table, options: ReadOptions) -> pd.DataFrame:
     in_file: set[str] = set()  # the decimal marks that its columns show
     typed: dict[int, _Typed] = {}
     waiting: dict[int, _Column] = {}  # until those marks are known
+    fiscal = {}
     for k, column in enumerate(_sorted_columns(table, index, options)):
+        if label := first_fiscal_label(column.text):
+            fiscal[column.name.casefold()] = label
         if _is_text(column, options):
             typed[k] = _Typed(_as_text(column, options))
             continue
@@ -336,6 +340,8 @@ def typed_frame(table: Table, options: ReadOptions) -> pd.DataFrame:
         name.casefold(): typed[k].spellings for k, name in enumerate(table.names) if typed[k].spellings
     }
     frame.attrs = {SPELLINGS: json.dumps(written)} if written else {}
+    if fiscal:
+        frame.attrs[FISCAL_LABELS] = fiscal
     return frame
 
 
@@ -352,5 +358,7 @@ def parse_date_columns(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFram
             blank = column.isin(["", *options.na])
             dates = _dates(column.mask(blank) if blank.any() else column, name, options)
             if dates is not None:
+                if label := first_fiscal_label(column):
+                    frame.attrs.setdefault(FISCAL_LABELS, {})[str(name).casefold()] = label
                 frame[name] = dates
     return frame

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.spans import checked_spans, within
+from .._calendar.spans import checked_spans
 from .._evaluation.density import Density
 from .._fitting import pooled, runner
 from .._fitting.discontinued import discontinued_note, last_origins
@@ -205,7 +205,9 @@ class Forecasting(Fitted):
             latest = np.maximum.reduceat(issued, np.flatnonzero(np.append(True, np.diff(owners) > 0)))
             chosen = (issued == latest[owners]) & (issued > -np.inf)
         else:
-            chosen = within(real.origins, checked_spans([origin], "origin"), "origin") & (issued > -np.inf)
+            chosen = sample.origin_column().within(checked_spans([origin], "origin"), "origin") & (
+                issued > -np.inf
+            )
             found = pd.DataFrame({"series": owners[chosen], "issued": issued[chosen]}).drop_duplicates()
             if not len(found) or found["series"].duplicated().any():
                 raise InputError(

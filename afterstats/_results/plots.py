@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.columns import on_calendar
 from .._calendar.seconds import as_dates, wall
 from .._calendar.timeline import is_dated
 from .._evaluation.calibration import LEVELS
@@ -30,8 +29,7 @@ def bands(res: Forecasting, rows: Ints) -> Floats:
 
 def _calendar(sample: Sample) -> pd.Index:
     """The rows' times, as something that can share an axis with the outcomes."""
-    assert sample.times is not None and sample.real_time is not None
-    times = on_calendar(sample.times, is_dated(sample.real_time.origins))
+    times = sample.plot_times()
     return as_dates(wall(times)).rename(times.name) if is_dated(times) else times
 
 
@@ -64,7 +62,7 @@ def forecast(
     most = None if last is None else whole("last", last, 1)
     if not sample.by_horizon and origin is None:
         rows = np.arange(len(res._fit.fitted))[-(most or 200) :]
-        series = (sample.timeline()[rows], sample.panel.y[rows], res._fit.fitted[rows])
+        series = (sample.plot_times()[rows], sample.panel.y[rows], res._fit.fitted[rows])
         density_plots.plot_fan(ax, *series, bands(res, rows), name, title)
         return
     rows = res._path_rows(origin)
@@ -101,7 +99,7 @@ def weights(
         table, heading = present_weights(res), f"Weights {made}, by horizon: {res.family._title}"
     else:
         table, heading = (
-            pd.DataFrame(res._weight_paths(), sample.timeline(), sample.names),
+            pd.DataFrame(res._weight_paths(), sample.plot_times(), sample.names),
             f"Weights: {res.family._title}",
         )
     return weight_plots.plot_paths(ax, table, title or heading, kind, shown=shown, bars=sample.by_horizon)

@@ -140,7 +140,7 @@ class CombinationResults(Results):
         ax, order = canvas.axes(ax, fig, (8, 3)), self._sample.order
         weights = self.component_weights if order is None else self.component_weights.iloc[order]
         weight_plots.plot_paths(
-            ax, weights.set_axis(self._sample.timeline()), "Weight by error distribution", "area"
+            ax, weights.set_axis(self._sample.plot_times()), "Weight by error distribution", "area"
         )
         return canvas.root(ax)
 
@@ -257,7 +257,7 @@ class CombinationResults(Results):
         times = self._sample.timeline()
         mixture = self._density.mixture(np.arange(len(times)))
         defined = mixture.defined
-        t = len(defined) - 1 - int(np.argmax(defined[::-1])) if row is None else locate(times, row)
+        t = len(defined) - 1 - int(np.argmax(defined[::-1])) if row is None else locate(self._sample, row)
         if not defined[t]:
             raise InputError(
                 f"Row {quote(times[t])} has no density: that needs a forecast, and enough "

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._calendar.calendars import Calendar, Calendars
 from .._calendar.columns import Dates
+from .._calendar.notation import Notation
 from .._frames import Fault, row_name
 from .._kernels.arrays import Panel
 from .._messages import count, quote
@@ -17,6 +18,7 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .faults import gap_faults, missing_dates, repeated_dates, shared_periods, skip_reasons
 from .missing_periods import warn_of_missing_periods
+from .notation_guards import warn_of_notation
 from .numbering import number_series, time_order
 from .options import Options
 from .real_time.events import Events
@@ -68,6 +70,8 @@ def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> 
     """Arrange rows whose horizon counts rows."""
     if _has_outcomes_apart(rows) or options.freq is not None:
         rows = _on_calendars(rows, options, revise)
+    elif rows.times is not None and rows.notation != Notation():  # the calendars keep it
+        rows = _on_calendars(replace(rows, calendars=None), options, revise)
     else:  # no number depends on the calendar, which is found when it is asked for
         rows = replace(rows, calendars=None)
     codes, keys = number_series(rows.groups, rows.index) if rows.groups else (None, None)
@@ -251,6 +255,7 @@ def _order(cells: Ints, origin: Dates, time: Dates) -> Ints:
 
 def arrange(rows: Rows, options: Options, response: Hashable = "y", *, revise: bool = False) -> Sample:
     """Put the rows into series in order, and refuse or blank the series that cannot be used."""
+    warn_of_notation(rows)
     sample = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
     if options.exclude:
         sample = replace(sample, excluded=sample.within(options.exclude, "exclude"))

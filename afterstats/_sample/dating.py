@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,11 @@ import pandas as pd
 from .._calendar.calendars import DOUBTFUL, FISCAL, STATED, UNKNOWN, Calendar, Calendars
 from .._calendar.columns import Dates, aligned, on_calendar
 from .._calendar.known import Knowledge
+from .._calendar.notation import Notation
+from .._calendar.periods import Seconds
 from .._calendar.runs import Runs
 from .._calendar.settling import settle
-from .._calendar.spans import Span, within
+from .._calendar.spans import DateColumn, Span
 from .._messages import quote, warn
 from .._types import Bools, Floats, Ints
 
@@ -34,8 +36,8 @@ class Dating:
     ) -> Dating:
         """``lengths`` are the cells'. Calendars that nothing has needed yet are settled now."""
         cells = np.repeat(np.arange(len(lengths)), lengths)
-        stated = {one.periods for one in calendars.used() if one.reading == STATED} if calendars else set()
-        freq = stated.pop() if len(stated) == 1 else None
+        stated = [one for one in calendars.used() if one.reading == STATED] if calendars else []
+        freq = stated[0].periods if len({(one.periods, one.alias) for one in stated}) == 1 else None
         if origins is None:
             time = Dates.of(times)
             dated = calendars is not None and any(one.reading == DOUBTFUL for one in calendars.used())
@@ -63,18 +65,39 @@ class Dating:
                     names[own] = found
         return list(names)
 
+    @cached_property
+    def read_times(self) -> pd.Index:
+        """The rows' times, with labels such as 2020Q1 as the periods that they stand for."""
+        return self.time.for_rows(self.times)
+
+    def time_column(self) -> DateColumn:
+        """The times, in which to look up a date that the user gives. A timestamp stands for itself."""
+        return DateColumn(self.times, self.read_times, self.by_row)
+
+    def origin_column(self, origins: pd.Index) -> DateColumn:
+        """Like `time_column`, for the origins as the user wrote them."""
+        assert self.origin is not None
+        own = self.calendars.notation
+        notation = Notation(hour_ending=own.hour_ending and own.origin_hours, fiscal_times=own.fiscal_origins)
+        return DateColumn(origins, self.origin.for_rows(origins), self.by_row.written_in(notation))
+
     def within(self, spans: tuple[Span, ...], name: str) -> Bools:
         """Mark the rows whose periods overlap any of some spans."""
+        column = self.time_column()
         if not isinstance(self.times, pd.DatetimeIndex):
-            return within(self.times, spans, name)
+            return column.within(spans, name)
         dates = self.time.wall[self.time.codes]
-        whole = self.by_row.each(lambda one: one.reading not in (DOUBTFUL, UNKNOWN) and not one.periods.exact)
+        whole = self.by_row.each(
+            lambda one: one.reading not in (DOUBTFUL, UNKNOWN) and not (one.periods.exact or one.closing)
+        )
         begins, ends = self.extents()
         extent = np.where(whole, begins, dates), np.where(whole, ends - 1e-3, dates)
-        marked = within(self.times, spans, name, extent)
+        marked = replace(column, extent=extent).within(spans, name)
         if not (fiscal := self.by_row.each(lambda one: one.reading == FISCAL)).any():
             return marked
-        by_date = within(self.times, spans, name)  # 1 March may also stand for the first quarter
+        by_date = DateColumn.of(self.times).within(
+            spans, name
+        )  # 1 March may also stand for the first quarter
         if (doubtful := fiscal & marked & ~by_date).any():
             k = int(np.argmax(doubtful))
             warn(
@@ -88,6 +111,8 @@ class Dating:
         """What is known when, where rows have no origins and a horizon counts periods."""
 
         def end(calendar: Calendar, time: Dates, later: int) -> Floats:
+            if calendar.closing and isinstance(calendar.periods, Seconds):
+                later -= 1
             return time.moments(calendar.periods, lambda dates: calendar.periods.ends(dates, later))
 
         published = self.by_row.of_dates(self.time, lambda calendar, time: end(calendar, time, 0))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from .._calendar.notation import Notation
 from .._frames import Fault
 from .._types import Floats, Ints
 
@@ -25,6 +26,7 @@ class OutcomeTable:
     index: pd.Index
     faults: Sequence[Fault] = ()
     must_match: bool = True
+    notation: Notation = field(default_factory=Notation)
 
     def of_series(self, groups: Sequence[pd.Index]) -> OutcomeTable:
         """Keep the outcomes whose labels are among some rows', which need not match any."""
@@ -48,6 +50,7 @@ class OutcomeTable:
             self.index.take(rows),
             faults,
             False,
+            self.notation,
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.dates import date_kind
+from .._calendar.notation import Notation
 from .._calendar.timeline import as_times, find_times, is_dated, time_columns
 from .._formula.conventions import no_forecasts
 from .._formula.selection import numeric_columns
@@ -78,6 +79,9 @@ class Recipe(Options):
             faults += undated_values(y, vintages, frame.index)
         return {
             "times": times,
+            "notation": Notation()
+            if times is None
+            else Notation.of(frame, self.time, self.origin, self.freq),
             "groups": groups,
             "horizon": horizon,
             "origins": origins,

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import operator
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._calendar.dates import date_kind, parse_dates
-from .._calendar.spans import within
 from .._calendar.timeline import is_dated
 from .._messages import quote
 from .._types import Bools
@@ -18,31 +14,16 @@ from ..errors import InputError
 from .sample import Sample
 
 
-def _as_time(times: pd.Index, value: Any) -> Any:
-    if isinstance(times, pd.CategoricalIndex) and value in times.categories:
-        return value
-    if isinstance(value, str) and date_kind(value):
-        value = parse_dates(pd.Series([value]), "The date")[0]
-    if isinstance(value, pd.Period):
-        value = value.start_time
-    if isinstance(times, pd.PeriodIndex):
-        return pd.Period(value, times.freq)
-    if isinstance(times, pd.DatetimeIndex):
-        stamp = pd.Timestamp(value)
-        return stamp.tz_localize(times.tz) if stamp.tz is None else stamp
-    return float(value) if times.dtype.kind in "iuf" else value
-
-
-def locate(times: pd.Index, row: Any) -> int:
+def locate(sample: Sample, row: Any) -> int:
     """Find one row."""
+    times = sample.timeline()
     if isinstance(row, Integral) and not isinstance(row, bool):
         if not -len(times) <= int(row) < len(times):
             raise InputError(f"row {row} is out of range: there are {len(times):,} rows, counted from 0.")
         return int(row) % len(times)
     try:
-        found = np.flatnonzero(
-            times == (row if times.dtype.kind == "O" and row in times else _as_time(times, row))
-        )
+        is_label = times.dtype.kind == "O" and not is_dated(times) and row in times
+        found = np.flatnonzero(times == row if is_label else sample.time_column().at(row, "row"))
     except (TypeError, ValueError):
         found = np.zeros(0, int)
     if len(found) != 1:
@@ -68,14 +49,10 @@ def _from(sample: Sample, start: Any, name: str) -> Bools:
                 or (isinstance(start, Real) and is_dated(sample.times))
             ):
                 raise TypeError
-            if name == "end" and (is_dated(sample.times) or sample.times.dtype.kind in "iuf"):
-                rows = ~within(sample.times, ((None, start),), name)
+            if name == "end":
+                rows = ~sample.time_column().within(((None, start),), name)
             else:
-                rows = np.asarray(
-                    (operator.gt if name == "end" else operator.ge)(
-                        sample.times, _as_time(sample.times, start)
-                    )
-                )
+                rows = sample.time_column().within(((start, None),), name)
         except (TypeError, ValueError):
             raise InputError(
                 f"{name} cannot be {quote(start)}. Give a row's number, counted from 0, a "

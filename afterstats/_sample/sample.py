@@ -12,7 +12,8 @@ import pandas as pd
 
 from .._calendar.calendars import Calendars
 from .._calendar.known import Knowledge
-from .._calendar.spans import Span, within
+from .._calendar.notation import Notation
+from .._calendar.spans import DateColumn, Span
 from .._frames import Fault
 from .._kernels.arrays import Panel
 from .._kernels.schedule import Schedule
@@ -40,6 +41,7 @@ class Rows:
     tables: Sequence[OutcomeTable] = ()  # those that came apart from the forecasts
     rounds: pd.Index | None = None  # the column that says which origins make one round
     calendars: Calendars | None = None  # those that a column states, or that an earlier fit settled
+    notation: Notation = field(default_factory=Notation)
 
     def take(self, rows: Ints) -> Rows:
         """Keep some rows, or reorder them. Faults are left to the caller."""
@@ -99,7 +101,20 @@ class Sample:
 
     def within(self, spans: tuple[Span, ...], name: str) -> Bools:
         """Mark the rows whose periods, or else whose labels, fall in any of some spans."""
-        return within(self.labels(), spans, name) if self.dating is None else self.dating.within(spans, name)
+        return (self.dating or self.time_column()).within(spans, name)
+
+    def time_column(self) -> DateColumn:
+        """Return the times or, without any, the index, in which to look up a date that the user gives."""
+        return DateColumn.of(self.labels()) if self.dating is None else self.dating.time_column()
+
+    def origin_column(self) -> DateColumn:
+        """Like `time_column`, for the origins."""
+        assert self.real_time is not None and self.dating is not None
+        return self.dating.origin_column(self.real_time.origins)
+
+    def plot_times(self) -> pd.Index:
+        """Like `timeline`, with fiscal labels as the periods that they stand for."""
+        return self.labels() if self.dating is None else self.dating.read_times
 
     def knowledge(self) -> Knowledge | None:
         """When each row was forecast and its outcome published, on one scale for all series.
@@ -262,4 +277,5 @@ class Sample:
             outcomes=self.outcomes,
             rounds=None if real is None or real.rounds is None else real.rounds.take(places),
             calendars=self.calendars and self.calendars.take(series),
+            notation=Notation() if self.calendars is None else self.calendars.notation,
         )

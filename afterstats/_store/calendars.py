@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._calendar.calendars import READINGS, USUAL, Calendar, Calendars
+from .._calendar.notation import Notation
 from .._calendar.periods import Days, HalfMonths, Months, Numbers, Observed, Periods, Seconds, WorkingDays
 from .labels import Fetch, Store, decode_value, encode_value
 
@@ -19,6 +20,7 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "numbers": (Numbers, ("step",)),
     "observed": (Observed, ("dates",)),
 }
+_NOTATION = ("hour_ending", "hour_beginning", "origin_hours", "fiscal_times", "fiscal_origins")
 
 
 def encode_option(value: Any) -> Any:
@@ -45,12 +47,17 @@ def _encode(calendar: Calendar) -> dict[str, Any]:
         "steps": encode_option(calendar.steps),
         "reading": calendar.reading,
         "firm": calendar.firm,
+        "notation": [name for name in _NOTATION if getattr(calendar.notation, name)],
     }
 
 
 def _decode(parts: dict[str, Any]) -> Calendar:
     calendar = Calendar(
-        decode_option(parts["periods"]), decode_option(parts["steps"]), parts["reading"], bool(parts["firm"])
+        decode_option(parts["periods"]),
+        decode_option(parts["steps"]),
+        parts["reading"],
+        bool(parts["firm"]),
+        Notation(**{name: name in parts.get("notation", ()) for name in _NOTATION}),  # since 0.4
     )
     if calendar.reading not in READINGS or not all(
         isinstance(one, Periods) for one in (calendar.periods, calendar.steps)

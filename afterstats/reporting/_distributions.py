@@ -339,7 +339,9 @@ class DensityReport(Report):
 
     def _part_weights_figure(self) -> None:
         sample = self._sample
-        dates = sample.timeline() if sample.real_time is None else sample.real_time.origins
+        dates = sample.plot_times()
+        if sample.real_time is not None:
+            dates = sample.origin_column().read
         weights = pd.DataFrame(self.results._medians._weight_paths(), dates, sample.names).dropna(how="all")
         if self.results.family._learns and weights.index.nunique() > 1:
             title = "Weights over time" if sample.real_time is None else "Weights at each origin"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from ..._calendar.spans import checked_spans, within
+from ..._calendar.spans import checked_spans
 from ..._densities.shapes import bounded
 from ..._messages import listing, quote
 from ..._options import checked_keywords
@@ -179,7 +179,7 @@ class DensityPlots(DensityFit):
         if time is None:
             return int(rows[0])
         times = sample.timeline().take(rows)
-        found = rows[within(times, checked_spans([time], "time"), "time")]
+        found = rows[sample.time_column().within(checked_spans([time], "time"), "time")[rows]]
         if sample.timeline().take(found).nunique() != 1:
             raise InputError(
                 f"time {quote(time)} is {'several' if len(found) else 'none'} of the dates that were forecast"

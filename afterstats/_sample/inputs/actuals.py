@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._calendar.across import date_columns, rows_called, stacked, unpacked_labels
+from ..._calendar.notation import Notation
 from ..._calendar.timeline import as_times, find_times, is_dated, time_columns
 from ..._frames import Fault, adopt_case, as_frame, has, label_column, lookup, numbers, to_pandas
 from ..._messages import listing, quote, suggest
@@ -248,7 +249,8 @@ def read_actuals(
     table = outcome_table(
         groups, times.take(rows), outcomes.values, outcomes.vintages, frame.index.take(rows), faults
     )
-    return recipe, table
+    time = tuple(time_names) or None
+    return recipe, replace(table, notation=Notation.of(frame, time, freq=recipe.freq))
 
 
 def outcome_table(

@@ -118,6 +118,7 @@ def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFram
         replace(
             outcome_table(placed["groups"], placed["times"], y, placed["vintages"], own.index, faults),
             must_match=False,
+            notation=placed["notation"],
         )
     ]
 
@@ -238,7 +239,8 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
         own = flat.take(known[::-1])
         assert own.times is not None
         groups = [values for values in own.groups if values.name in recipe.series_columns]
-        tables.append(OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False))
+        beside = OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False)
+        tables.append(replace(beside, notation=flat.notation))
     else:
         y = rows.y
         y[row[known]] = actuals[known]

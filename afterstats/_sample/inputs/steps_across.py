@@ -117,10 +117,10 @@ def stack_steps(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFra
         )
     time = "_".join(map(str, time_columns(recipe.time)))
     others = frame.drop(columns=[name for name, _ in recipe.steps])
+    # Quarters' labels stay labels, so that a fiscal freq applies to the times and the origins alike.
+    labels = Dates.of(origins).distinct if origins.dtype == "period[Q-DEC]" else origin.distinct
     parts = []
     for name, step in recipe.steps:
-        times = (
-            (origin.distinct + step).take(origin.codes) if lengths is None else _times(origin, lengths, step)
-        )
+        times = (labels + step).take(origin.codes) if lengths is None else _times(origin, lengths, step)
         parts.append(others.assign(**{time: times, STACKED: lookup(frame, name, "forecast").array}))
     return replace(recipe, time=time), pd.concat(parts)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._calendar.calendars import Calendars
+from ..._calendar.columns import on_calendar
 from ..._calendar.timeline import is_fiscal
 from ..._frames import row_name
 from ..._messages import quote, warn
@@ -30,11 +31,20 @@ def as_matrix(rows: Rows, names: pd.Index) -> Floats:
     return table
 
 
-def like_times(new: pd.Index | None, old: pd.Index) -> pd.Index | None:
-    """Put new times in the old ones' type, or return None if they are of another kind."""
+def like_times(new: pd.Index | None, old: pd.Index, calendars: Calendars | None) -> pd.Index | None:
+    """Put new times in the old ones' type, or return None if they are of another kind.
+
+    Under fiscal ``calendars``, a date gets the label of the fiscal period in which it falls.
+    """
     if isinstance(old, pd.PeriodIndex):
         if isinstance(new, pd.DatetimeIndex):
-            return new.tz_localize(None).to_period(old.freq)
+            dates = new.tz_localize(None)
+            used = [] if calendars is None else calendars.used()
+            read = (
+                on_calendar(old[:0], True, used[0].fiscal) if len({one.alias for one in used}) == 1 else old
+            )
+            labels = pd.PeriodIndex.from_ordinals(dates.to_period(read.freq).asi8, freq=old.freq)
+            return labels.rename(new.name)
         return new if isinstance(new, pd.PeriodIndex) and new.freq == old.freq else None
     if isinstance(old, pd.DatetimeIndex):
         if not isinstance(new, pd.DatetimeIndex) or (new.tz is None) != (old.tz is None):
@@ -128,9 +138,11 @@ def _new_labels(old: pd.Index, new: pd.Index, afresh: bool) -> pd.Index:
     return new
 
 
-def _joined_dates(old: pd.Index, new: pd.Index | None, what: str) -> tuple[pd.Index, pd.Index]:
+def _joined_dates(
+    old: pd.Index, new: pd.Index | None, what: str, calendars: Calendars | None
+) -> tuple[pd.Index, pd.Index]:
     """Return the old and the new dates together, and the new ones in the old ones' type."""
-    if (own := like_times(new, old)) is None:
+    if (own := like_times(new, old, calendars)) is None:
         given = "none" if new is None else f"{new.dtype} ones"
         raise InputError(f"The fit has {old.dtype} {what}, but the new data has {given}. Use one kind.")
     return old.append(own).rename(old.name), own
@@ -166,6 +178,7 @@ def merge(
     ``blanks`` marks the new rows x forecasters whose fitted forecasts are withdrawn. Also returns where each
     old and then each new row went.
     """
+    notation = old.notation | new.notation
     with_outcome = ~np.isnan(new.y)
     tables, apart = list(new.tables), old.outcomes is not None or bool(new.tables) or new.vintages is not None
     if apart and new.times is not None and (known := ~np.isnan(new.y)).any():
@@ -174,7 +187,8 @@ def merge(
         source: Any = old.outcomes or (*tables, own)[0]
         kept = [values.name for values in source.groups]
         groups = [values for values in own.groups if values.name in kept]
-        tables.insert(0, OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False))
+        beside = OutcomeTable(groups, own.times, own.y, own.vintages, own.index, must_match=False)
+        tables.insert(0, replace(beside, notation=notation))
         new = replace(new, y=np.full(len(new.y), np.nan))
     names = old.names.append(new.names.difference(old.names, sort=False)) if len(new.names) else old.names
     if long:
@@ -191,9 +205,11 @@ def merge(
                 f"The label {quote(b[0])} is text in one table and a number in the other. Use one type."
             )
     times, labels, afresh = None, new.index, False
-    origins = None if old.origins is None else _joined_dates(old.origins, new.origins, "origins")[0]
+    origins = (
+        None if old.origins is None else _joined_dates(old.origins, new.origins, "origins", old.calendars)[0]
+    )
     if old.times is not None:
-        times, new_times = _joined_dates(old.times, new.times, "times")
+        times, new_times = _joined_dates(old.times, new.times, "times", old.calendars)
         labels = new_times if new.times is new.index else labels
         found = _match_dates(old, new, times, groups if origins is None else [*groups, origins])
     else:
@@ -244,6 +260,7 @@ def merge(
         if old.rounds is None
         else old.rounds.append(new.rounds).rename(old.rounds.name).take(keep),
         calendars=calendars.take(keep),
+        notation=notation,
     )
     places = np.append(np.arange(len(old.y)), place)
     if not long:

@@ -54,7 +54,10 @@ def _strangers(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
 
 def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:
     """How many fitted rows of each series precede its new ones: all but those whose place they take."""
-    panel, times = sample.panel, None if sample.times is None else like_times(new_times, sample.times)
+    panel, times = (
+        sample.panel,
+        None if sample.times is None else like_times(new_times, sample.times, sample.calendars),
+    )
     if sample.times is None or times is None:
         return panel.lengths[numbers]
     fitted, wanted = np.split(sort_key(sample.times.append(times)), [len(panel.y)])

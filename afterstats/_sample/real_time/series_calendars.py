@@ -10,12 +10,13 @@ import pandas as pd
 from ..._calendar.aliases import anchored, needs_a_date, of_period_index, read_alias
 from ..._calendar.calendars import STATED, Calendar, Calendars
 from ..._calendar.columns import Dates, aligned, on_calendar
+from ..._calendar.notation import Notation
 from ..._calendar.periods import Observed, Periods, Seconds
 from ..._calendar.runs import Runs
 from ..._calendar.settling import kept_to, settle, with_elapsed_time
 from ..._calendar.timeline import is_dated, is_fiscal
 from ..._frames import Fault, row_name
-from ..._messages import quote
+from ..._messages import quote, warn
 from ..._types import Ints
 from ...errors import InputError
 from ..options import Options
@@ -119,6 +120,11 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
             )
             raise InputError(f"freq is {quote(periods.alias)}, but the time {name} holds {first}. {cure}")
         own = time.periods
+        if own is not None and own == periods and own.alias == "Q-DEC" and periods.alias != own.alias:
+            warn(
+                f"The series' freq differ, so labels such as {first} in {name} were read as the calendar's "
+                "quarters. Write the times as dates, or fit the series of each fiscal year separately."
+            )
         if own is None or _are_alike(periods, own, time):
             continue
         if own.span >= periods.span:
@@ -203,4 +209,7 @@ def dated(rows: Rows, options: Options, series: Ints | None, labels: pd.Index | 
         found = calendars
         calendars, misfit = kept_to(kept, found, times, options.horizon_column is None)
         faults += _misfits(misfit, series, kept, found)
+    # Outcomes are paired by their timestamps, so the forecasts' hours end when the outcomes' do.
+    ending = any(table.notation.hour_ending for table in rows.tables)
+    calendars = calendars.written_in(rows.notation | Notation(hour_ending=ending))
     return Dated(series, labels, time, origin, times, origins, calendars, faults, freq)
