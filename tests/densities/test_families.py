@@ -147,22 +147,25 @@ def test_auto_matches_its_equations_across_series_horizons_and_vintages(release)
     outcomes = pd.concat([first, revised], ignore_index=True)
     res = fit(frame.drop(columns="y"), actuals=outcomes, vintage="vintage", release=release)
 
-    clipped = {}
+    clipped, medians = {}, {}
     for key, table in by_row(frame).items():
-        median = table.median()
+        median = medians[key] = table.median()
         reach = 1.5 * (median.iloc[-1] - median.iloc[0])
         clipped[key] = table.clip(median - reach, median + reach, axis=1)
     for key in list(clipped)[::3]:
-        losses = pd.Series(5.0, res.weights.columns)
-        counts = losses.copy()
-        for (series, _, time), table in clipped.items():
+        losses, peers, counts = (pd.Series(0.0, res.weights.columns) for _ in range(3))
+        for (series, origin, time), table in clipped.items():
             own = outcomes[(outcomes["series"] == series) & (outcomes["time"] == time)]
             if len(own := own[own["vintage"] <= key[1]]) and len(table) > 1:
-                loss = pinball(table.to_numpy(), own["y"].iloc[0 if release == "first" else -1]).mean(axis=1)
+                low, high = medians[series, origin, time].iloc[[0, -1]]
+                y = own["y"].iloc[0 if release == "first" else -1]
+                y = np.clip(y, low - 1.5 * (high - low), high + 1.5 * (high - low))
+                loss = pinball(table.to_numpy(), y).mean(axis=1) / (high - low)
                 discount = 0.95 ** (key[1] - own["vintage"].iloc[0]).n
-                losses[table.index] += discount * loss / loss.mean()
+                losses[table.index] += discount * loss
+                peers[table.index] += discount * loss.mean()
                 counts[table.index] += discount
-        weights = ((losses / counts) ** -4)[clipped[key].index]
+        weights = (((5 + (counts * losses / peers).fillna(0)) / (5 + counts)) ** -4)[clipped[key].index]
         weights /= weights.sum()
         assert_allclose(res.weights.loc[key, weights.index], weights)
         assert_allclose(res.quantiles.loc[key], pool_quantiles(clipped[key].to_numpy(), weights), atol=1e-9)

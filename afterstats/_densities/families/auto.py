@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,11 +30,25 @@ def guarded(entries: Entries) -> Floats:
     return np.clip(entries.table, floor, ceiling, out=floor)
 
 
-def _relative_losses(entries: Entries, table: Floats, rows: Ints, y: Floats) -> tuple[Ints, Ints, Floats]:
-    """Divide each forecaster's pinball loss by the mean of those on its row.
+class _ScaledLosses(NamedTuple):
+    """One value for each forecast on a row that can tell forecasters apart."""
 
-    Returns the place in ``rows``, the forecaster and the ratio, wherever a row tells forecasters apart.
+    places: Ints  # among the rows that were scored
+    columns: Ints
+    own: Floats
+    peers: Floats  # the mean of ``own`` over the row's forecasters
+
+
+def _scaled_losses(entries: Entries, table: Floats, rows: Ints, y: Floats) -> _ScaledLosses:
+    """Divide the pinball losses of the clipped quantiles by the width of the median's widest interval.
+
+    The divisor must not depend on the outcome, or the best forecast would not have the least expected loss.
+    An outcome beyond the reach of every clipped quantile is moved to that limit. This takes the same amount
+    off each forecaster's loss, so an outlier cannot swamp the record, and no difference in loss changes.
     """
+    lowest, highest = (ends[rows] for ends in entries.outermost(entries.median))
+    widths = highest - lowest
+    y = np.clip(y, lowest - REACH * widths, highest + REACH * widths)
     own, starts = runs(entries.starts, rows)
     sizes = np.diff(starts)
     places = np.repeat(np.arange(len(rows)), sizes)
@@ -42,14 +57,16 @@ def _relative_losses(entries: Entries, table: Floats, rows: Ints, y: Floats) -> 
         part = slice(low, low + 2**14)
         used = entries.used[rows[places[part]]]
         losses[part] = mean_pinball(table[own[part]], y[places[part]], entries.levels, used)
-    means = np.bincount(places, losses, len(rows))[places] / sizes[places]
-    telling = (sizes[places] > 1) & (means > 0)
-    return places[telling], entries.columns[own[telling]], losses[telling] / means[telling]
+    telling = ((sizes > 1) & (widths > 0) & ~np.isnan(y))[places]
+    places = places[telling]
+    scaled = losses[telling] / widths[places]
+    peers = np.bincount(places, scaled, len(rows))[places] / sizes[places]
+    return _ScaledLosses(places, entries.columns[own[telling]], scaled, peers)
 
 
 @dataclass(frozen=True)
 class Record:
-    """The forecasters' relative losses in some series, summed by when they became known.
+    """The forecasters' scaled losses in some series, summed by when they became known.
 
     The records of the parts of a panel join into that of the whole, which is all that the parts share.
     """
@@ -58,6 +75,7 @@ class Record:
     first: Floats  # batches: when its outcomes first came out
     usable: Floats  # batches: when these values of them did. A revision adds its change to the loss
     losses: Floats  # batches x forecasters
+    peers: Floats  # batches x forecasters: the mean loss of all forecasters, on the same rows
     counts: Floats  # batches x forecasters
 
     @classmethod
@@ -70,41 +88,49 @@ class Record:
         pairs, batches = np.unique(np.column_stack([first, usable]), axis=0, return_inverse=True)
         batches = batches.ravel()
         losses = np.zeros((len(pairs), width))
+        peers = np.zeros((len(pairs), width))
         counts = np.zeros((len(pairs), width))
         revisions = np.flatnonzero(~is_first)
         for releases, y, sign in (
             (np.arange(len(rows)), outcomes, 1),
             (revisions, outcomes[revisions - 1], -1),
         ):
-            places, columns, ratios = _relative_losses(entries, table, rows[releases], y)
-            np.add.at(losses, (batches[releases[places]], columns), sign * ratios)
-            np.add.at(counts, (batches[releases[places]], columns), sign)
-        return cls(np.unique(issued[entries.present.any(axis=1)]), pairs[:, 0], pairs[:, 1], losses, counts)
+            scaled = _scaled_losses(entries, table, rows[releases], y)
+            where = (batches[releases[scaled.places]], scaled.columns)
+            np.add.at(losses, where, sign * scaled.own)
+            np.add.at(peers, where, sign * scaled.peers)
+            np.add.at(counts, where, sign)
+        origins = np.unique(issued[entries.present.any(axis=1)])
+        return cls(origins, pairs[:, 0], pairs[:, 1], losses, peers, counts)
 
     @classmethod
     def joined(cls, parts: Sequence[Record]) -> Record:
-        names = ("first", "usable", "losses", "counts")
+        names = ("first", "usable", "losses", "peers", "counts")
         origins = np.unique(np.concatenate([part.origins for part in parts]))
         return cls(origins, *(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
-    def standing(self) -> Standing:
+    def _discounted_sums(self, values: Floats) -> Floats:
         """Run through the origins, taking in each batch at the first that may use it."""
         arrival = np.searchsorted(self.origins, self.usable)
         age = arrival - np.searchsorted(self.origins, self.first)
-        shape = (len(self.origins) + 1, self.losses.shape[1])
-        losses = np.zeros(shape)
-        counts = np.zeros(shape)
-        np.add.at(losses, arrival, DISCOUNT ** age[:, None] * self.losses)
-        np.add.at(counts, arrival, DISCOUNT ** age[:, None] * self.counts)
-        for t in range(1, len(losses)):
-            losses[t] += DISCOUNT * losses[t - 1]
-            counts[t] += DISCOUNT * counts[t - 1]
-        return Standing(self.origins, (losses + PRIOR_ROWS) / (counts + PRIOR_ROWS))
+        sums = np.zeros((len(self.origins) + 1, values.shape[1]))
+        np.add.at(sums, arrival, DISCOUNT ** age[:, None] * values)
+        for t in range(1, len(sums)):
+            sums[t] += DISCOUNT * sums[t - 1]
+        return sums
+
+    def standing(self) -> Standing:
+        """Divide each forecaster's loss by its peers', and shrink the ratio towards 1."""
+        losses = self._discounted_sums(self.losses)
+        peers = self._discounted_sums(self.peers)
+        counts = self._discounted_sums(self.counts)
+        ratios = np.divide(losses, peers, out=np.ones(losses.shape), where=peers > 0)
+        return Standing(self.origins, (counts * ratios + PRIOR_ROWS) / (counts + PRIOR_ROWS))
 
 
 @dataclass(frozen=True)
 class Standing:
-    """Each forecaster's mean relative loss, as it stood at each origin and after the last."""
+    """Each forecaster's relative loss, as it stood at each origin and after the last."""
 
     origins: Floats
     ratios: Floats  # (origins + 1) x forecasters
@@ -113,9 +139,10 @@ class Standing:
 class Auto(DensityFamily):
     """Clip wild quantiles, and pool with weights from each forecaster's record in the whole panel.
 
-    Forecaster j's loss on a row is its mean pinball loss over the mean of the row's forecasters'. With L_j
-    the discounted sum of those over every series and horizon, and N_j their discounted count, its weight is
-    in proportion to ((L_j + 5) / (N_j + 5))^-4.
+    A loss is a mean pinball loss over the width of the median's widest interval on that row. Over forecaster
+    j's rows in every series and horizon, let L_j be the discounted sum of its losses, M_j that of the rows'
+    mean losses, and N_j their discounted count. Its weight is in proportion to
+    ((N_j L_j / M_j + 5) / (N_j + 5))^-4.
     """
 
     name = "auto"
