@@ -52,11 +52,16 @@ def vote(rows, row):
 def scaled_errors(rows, row, moment):
     """z, with the outcome as it stood at a moment. None if the row has no scale."""
     record = known(rows, row.published, series=row.series)
+    record = [one for one in record if one.published < row.published] or record
     typical = [np.nanmedian((one.releases[0][1] - one.x) ** 2) for one in record]
     usual = np.average(typical, weights=[vote(rows, one) for one in record])
-    errors = row.value(moment) - row.x
-    scale = np.sqrt(max(usual, np.nanmedian(errors**2) / 9))
-    return np.clip(errors / scale, -30, 30) if scale else None
+    if usual == 0 or all(one.releases[0][1] == 0 for one in record):
+        return None
+    median = np.nanmedian(row.x)
+    scale = np.sqrt(usual + min(np.nanmean((row.x - median) ** 2), 9 * usual))
+    x = np.clip(row.x, median - 30 * scale, median + 30 * scale)
+    y = np.clip(row.value(moment), median - 30 * scale, median + 30 * scale)
+    return (y - x) / scale
 
 
 def periods(lessons, moment):
@@ -123,7 +128,7 @@ def after(rows, row, masses, prior=None, discount=1.0, share=0.0):
 def own_share(rows, row, own, borrowed):
     """``own`` and ``borrowed`` map each row's id to its forecast."""
     record = known(rows, row.origin, series=row.series, horizon=row.horizon)
-    if not record:
+    if all(one.releases[0][1] == 0 for one in record):
         return 0.0
     o, p = (sum((one.releases[0][1] - made[id(one)]) ** 2 for one in record) for made in (own, borrowed))
     return len(record) * p / (len(record) * p + 10 * o)

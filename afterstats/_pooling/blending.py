@@ -2,6 +2,9 @@
 
 The own fit's share is n P / (n P + HALF_WAY O). Here n counts the cell's known outcomes, and O and P are the
 sums of the squared errors that the own fit and the pool's weights made on them.
+
+The share is 0 while those outcomes are all 0. On a slow item that has yet to sell, the lowest forecast has
+next to no error, so P / O would hand everything to a fit that follows it.
 """
 
 from __future__ import annotations
@@ -10,18 +13,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._kernels.arrays import Fit, Panel, convex_fit, exact_hits
+from .._kernels.arrays import Fit, Panel, Schedule, convex_fit, exact_hits
 from .._kernels.averages import bates_granger
-from .._types import Floats
+from .._types import Bools, Floats, Ints
 from .members import count_present
 
 HALF_WAY = 10.0  # with so many outcomes, and a record as good as the pool's, the own fit has half
 
 
-def _shares(counts: Floats, merits: Floats) -> Floats:
+def _shares(counts: Ints, merits: Floats) -> Floats:
     """``merits`` has the columns P and O, up to a factor."""
     own = counts * merits[:, 0]
     return own / (own + HALF_WAY * merits[:, 1])
+
+
+def _count_known(schedule: Schedule, marked: Bools) -> Ints:
+    """Count the marked outcomes among those that each step of a schedule knows."""
+    totals = np.append(0, np.cumsum(marked))
+    return totals[schedule.stop] - totals[schedule.first]
 
 
 def own_shares(panel: Panel, own: Floats, borrowed: Floats, window: int | None) -> tuple[Floats, Floats]:
@@ -30,8 +39,8 @@ def own_shares(panel: Panel, own: Floats, borrowed: Floats, window: int | None) 
     if window is not None:
         schedule = schedule.latest(window)
     scored = ~np.isnan(schedule.outcomes) & (count_present(panel.x) > 0)[schedule.rows]
-    totals = np.append(0.0, np.cumsum(scored))
-    counts = totals[schedule.stop] - totals[schedule.first]
+    counts = _count_known(schedule, scored)
+    counts[_count_known(schedule, scored & (schedule.outcomes != 0)) == 0] = 0
 
     y = panel.first_taught()
     rivals = np.column_stack([np.where(exact_hits(y, one), y, one) for one in (own, borrowed)])

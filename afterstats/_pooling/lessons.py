@@ -1,9 +1,14 @@
 """Errors that are free of their series' units.
 
-For a row with the errors e_j, let q be the median of e_j^2 over the forecasters present, and let S be the
-mean of q over the series' outcomes that were published up to and with this one. Then
+For a row with the errors e_j, let q be the median of e_j^2 over the forecasters present, and let D be the
+mean squared distance of the forecasts from their median. Let S be the mean of q over the series' outcomes
+that were published before this one. Then
 
-    z_j = e_j / sqrt(max(S, q / ROW_CAP^2)),  kept between -ERROR_CAP and ERROR_CAP.
+    z_j = e_j / sqrt(S + min(D, DISAGREEMENT_CAP S)),
+
+once the outcome and the forecasts are kept within OUTLIER_CAP scales of the median forecast. A scale that
+grew with the row's own error would discount the large outcomes of a skewed series, and so reward forecasts
+that are too low.
 
 A row is scaled once, when its outcome comes out, so later data never changes what it taught.
 """
@@ -17,11 +22,11 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 from .ledger import Ledger
-from .members import Members, differences, row_medians
+from .members import Members, differences, row_means, row_medians
 from .timetable import sorting
 
-ROW_CAP = 3.0  # a shock that every forecaster missed counts for at most so many scales
-ERROR_CAP = 30.0  # one mistyped forecast must not cost its author the whole panel
+DISAGREEMENT_CAP = 9.0  # a forecaster who is far off must not shrink the errors of the others
+OUTLIER_CAP = 30.0  # one mistyped forecast or outcome must not decide the weights of the whole panel
 OUTCOMES, ENTRANTS = 0, 1  # the columns of `tally`
 
 
@@ -49,10 +54,38 @@ class Lessons:
         return replace(keys.take(starts), values=np.hstack(sums))
 
 
-def _errors(members: Members, rows: Ints, outcomes: Floats) -> tuple[Floats, Floats]:
-    """Return e and q."""
-    errors = differences(outcomes[:, None], members.panel.x.take(rows, axis=0))
-    return errors, row_medians(errors**2)
+def _errors(members: Members, rows: Ints, outcomes: Floats) -> Floats:
+    return differences(outcomes[:, None], members.panel.x.take(rows, axis=0))
+
+
+def _past_squared_errors(members: Members, errors: Floats) -> Floats:
+    """Return S for each row that has an outcome, or 0 if its series has no scale yet.
+
+    The first outcomes of a series have none before them, so they give their own S. Outcomes of 0 give none:
+    until a slow item has sold, its errors show the size of the forecasts and not that of a sale.
+    """
+    timetable, steps = members.publications
+    means = timetable.running_means(steps, row_medians(errors**2), members.votes)
+    nonzero = timetable.running_sums(steps, (members.outcomes[members.teaching] != 0).astype(float))
+    means[nonzero == 0] = 0.0
+    is_first = timetable.positions()[steps] == 0
+    return means[np.where(is_first, steps, steps - 1)]
+
+
+def _scales(members: Members, errors: Floats) -> Floats:
+    """The denominator of z. D matters where the forecasts have moved on since the past errors were made."""
+    past = _past_squared_errors(members, errors)
+    forecasts = members.panel.x.take(members.teaching, axis=0)
+    disagreement = row_means((forecasts - row_medians(forecasts)[:, None]) ** 2)
+    return np.sqrt(past + np.minimum(disagreement, DISAGREEMENT_CAP * past))
+
+
+def _limit_outliers(errors: Floats) -> None:
+    """Change scaled errors in place, as if the outcome and the forecasts lay near the median forecast."""
+    far = np.flatnonzero((np.abs(errors) > OUTLIER_CAP / 2).any(axis=1))  # no limit binds on the other rows
+    outcomes = row_medians(errors[far])[:, None]  # both are measured from the median forecast
+    forecasts = outcomes - errors[far]
+    errors[far] = outcomes.clip(-OUTLIER_CAP, OUTLIER_CAP) - forecasts.clip(-OUTLIER_CAP, OUTLIER_CAP)
 
 
 def lessons_of(members: Members) -> Lessons:
@@ -60,29 +93,25 @@ def lessons_of(members: Members) -> Lessons:
     rows = members.teaching
     moments = members.usable[rows]
     votes = members.votes
-    errors, typical = _errors(members, rows, members.outcomes[rows])
-    timetable, steps = members.publications
-    usual = timetable.running_means(steps, typical, votes)[steps]
+    errors = _errors(members, rows, members.outcomes[rows])
+    scales = _scales(members, errors)
 
     revisions = members.revisions
     if (revised := np.isin(revisions.rows, rows)).any():
         firsts = np.tile(np.searchsorted(rows, revisions.rows[revised]), 2)
         values = np.append(revisions.old[revised], revisions.new[revised])
-        more_errors, more_typical = _errors(members, rows[firsts], values)
-        errors = np.vstack([errors, more_errors])
-        typical = np.append(typical, more_typical)
-        usual = np.append(usual, usual[firsts])
+        errors = np.vstack([errors, _errors(members, rows[firsts], values)])
+        scales = np.append(scales, scales[firsts])
         moments = np.append(moments, np.tile(revisions.moments[revised], 2))
         votes = np.append(votes, votes[firsts] * np.repeat([-1.0, 1.0], revised.sum()))
         rows = np.append(rows, rows[firsts])
 
-    scales = np.sqrt(np.maximum(usual, typical / ROW_CAP**2))
     pools = members.by_row(members.pools)[rows]
     order = sorting(pools, moments, np.sign(votes).astype(np.int64))
     order = order[scales[order] > 0]
     errors = errors.take(order, axis=0)
     errors /= scales[order, None]
-    np.clip(errors, -ERROR_CAP, ERROR_CAP, out=errors)
+    _limit_outliers(errors)
     return Lessons(pools[order], moments[order], votes[order], errors)
 
 

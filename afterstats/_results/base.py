@@ -131,7 +131,8 @@ class Results(Revised, Judged, Summarised):
                 warn(
                     "The new data changes forecasts that were already issued, such as the one for "
                     f"{when(sample.timeline(), row)} from {quote(sample.real_time.origins[row])}: by its "
-                    "dates, it was known by then. If it came out later, say when with vintage= or delay=."
+                    "dates, it was known by then. If it came out later, say when with vintage= or delay=. "
+                    "Results that an earlier version saved can also change because a rule was corrected."
                 )
         return results
 

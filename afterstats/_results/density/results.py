@@ -256,7 +256,8 @@ class DensityResults(DensityPlots, Summarised):
                 warn(
                     "The new data changes forecasts that were already issued, such as the one at "
                     f"{quote(self._sample.labels()[np.argmax(changed)])}: by its dates, it was known by "
-                    "then. If an outcome came out later, say when with vintage= or delay=."
+                    "then. If an outcome came out later, say when with vintage= or delay=. "
+                    "Results that an earlier version saved can also change because a rule was corrected."
                 )
         return results
 
