@@ -22,6 +22,7 @@ from crossed.fits import (
     assert_same_paths,
     fit_tables,
     forecast_table,
+    keys,
     keywords,
     numbers,
     outcome_table,
@@ -198,7 +199,34 @@ def test_outcomes_may_stand_beside_the_forecasts(case):
     assert_same(numbers(case, fit_tables(case, table, actuals=None), table), apart.numbers)
 
 
-@crossed(cases(panels_only=True), examples=4)
+@crossed(cases(panels_only=True), examples=3)
+def test_one_series_results_are_its_part_of_the_panel(case):
+    assume(case.has_origins and not case.is_mixed)
+    _, origin = split_round(case)
+    panel = Fit(case, invent(case)).results
+
+    whole = panel.get_forecast(origin).summary_frame(ALPHA)
+    part = panel["s0"].get_forecast(origin).summary_frame(ALPHA)
+
+    assert_same(part, whole.loc["s0"])
+
+
+@crossed(cases(forms=POINT_FORMS), examples=3)
+def test_explain_adds_up_to_the_latest_revisions(case):
+    assume(case.has_origins)
+    fit = Fit(case, invent(case))
+    targets = [name for name in keys(case) if name != "origin"]
+    revisions = fit.numbers["forecast"].groupby(targets).diff().groupby(targets).last()
+
+    explained = fit.results.explain().sum(axis=1)
+
+    assert len(explained) > 0
+    np.testing.assert_allclose(explained, revisions.loc[explained.index], atol=1e-8)
+
+
+@crossed(cases(panels_only=True), examples=3)
+@example(case=Case(calendars=("M", "Q", "M"), pool="partial", timing="vintages", release=1, gaps=True))
+@example(case=Case(calendars=("Q", "Q", "Q"), form="quantiles", timing="vintages", bounded=True))
 def test_dask_equals_memory(case):
     dask = pytest.importorskip("dask")
     frames = pytest.importorskip("dask.dataframe")
