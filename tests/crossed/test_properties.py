@@ -35,6 +35,16 @@ from afterstats._cli import main
 # No warning excuses a violation, so the warnings about these short samples are of no interest.
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
 
+# A pooled series whose outcomes go on being revised after its own forecasts have stopped.
+REVISED_AFTER_ITS_LAST_ROUND = Case(
+    calendars=("M", "M", "M"),
+    last_series="ends early",
+    pool="partial",
+    timing="vintages",
+    release="latest",
+    seed=1,
+)
+
 
 def crossed(strategy, examples):
     """Run a test on so many cases, or on as many as AFTERSTATS_EXAMPLES says."""
@@ -43,8 +53,8 @@ def crossed(strategy, examples):
     return lambda test: chosen(given(case=strategy)(test))
 
 
-@crossed(cases(), examples=12)
-@example(case=Case(calendars=("M", "M", "M"), pool="partial", timing="vintages", release="latest"))
+@crossed(cases(), examples=25)
+@example(case=REVISED_AFTER_ITS_LAST_ROUND)
 def test_later_outcomes_do_not_move_what_was_issued(case):
     data = invent(case)
     date, origin = split_round(case)
@@ -59,8 +69,8 @@ def test_later_outcomes_do_not_move_what_was_issued(case):
     assert_same_paths(case, changed.results, original.results, origin)
 
 
-@crossed(cases(), examples=14)
-@example(case=Case(calendars=("M", "M", "M"), pool="partial", timing="vintages", release="latest"))
+@crossed(cases(), examples=25)
+@example(case=REVISED_AFTER_ITS_LAST_ROUND)
 @example(case=Case(calendars=("Q", "Q", "M"), pool="complete", last_series="starts late"))
 @example(case=Case(calendars=("Q",), schedule="once, then thrice", horizon_column=True))
 def test_a_later_fit_repeats_what_was_issued(case):
@@ -74,7 +84,7 @@ def test_a_later_fit_repeats_what_was_issued(case):
     assert_same_paths(case, now.results, then.results, origin)
 
 
-@crossed(cases(), examples=10)
+@crossed(cases(), examples=15)
 def test_saving_loading_and_appending_equals_one_fit(case, tmp_path_factory):
     data = invent(case)
     date, _ = split_round(case)
