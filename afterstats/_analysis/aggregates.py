@@ -12,7 +12,7 @@ import scipy  # its subpackages load when they are first used
 from .._calendar.periods import Periods
 from .._calendar.publication import Delay, due_dates
 from .._calendar.wholes import count_parts, part_keys, period_index
-from .._evaluation.distributions import Distributions
+from .._distributions.base import Distributions
 from .._evaluation.totals import SCORES, STEP_SCORES, Totals, sum_quantiles
 from .._messages import quote
 from .._sample.dating import Dating

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._distributions.base import Distributions
 from .._evaluation import calibration
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
-from .._evaluation.distributions import Distributions
 from .._messages import listing
 from .._presentation import canvas, density_plots
 from .._presentation.tables import Printed, Starred, Table, facts, make_summary

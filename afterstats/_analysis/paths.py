@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its subpackages load when they are first used
 
+from .._distributions.base import Distributions
 from .._evaluation import copula
-from .._evaluation.distributions import Distributions
 from .._messages import count, quote
 from .._sample.sample import Sample
 from .._types import Floats, Ints

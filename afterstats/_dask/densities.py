@@ -20,11 +20,7 @@ from .._densities.data import DensityData
 from .._densities.families.auto import Auto, Record, Standing, guarded
 from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
-from .._densities.inputs import building
-from .._densities.inputs.long_form import reduce_long
-from .._densities.inputs.wide_form import quantile_columns
-from .._densities.roles import Roles
-from .._densities.shapes import Shape, bounded, tabulate
+from .._distributions.shapes import Shape, bounded, tabulate
 from .._engine import is_dask
 from .._frames import lookup
 from .._kernels.threads import thread_count
@@ -32,6 +28,10 @@ from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._results.density.results import DensityResults
 from .._sample.arranging import finest_calendars
 from .._sample.building import file_notices, with_actuals
+from .._sample.distributions.columns import DistributionColumns
+from .._sample.distributions.wide_form import quantile_columns
+from .._sample.inputs import wide_distributions
+from .._sample.inputs.long_distributions import reduce_long
 from .._sample.inputs.long_form import forecaster_names
 from .._sample.numbering import find_series
 from .._sample.options import Options
@@ -49,13 +49,13 @@ class _DensityReader:
     """How every partition becomes checked distributions."""
 
     points: _Reader
-    roles: Roles
+    roles: DistributionColumns
     levels: tuple[float, ...] | None
 
     def rows(self, frame: pd.DataFrame) -> tuple[Rows, Shape]:
         recipe = self.points.recipe
         if recipe.long is None:
-            numbered, shape = building.numbered_columns(recipe, frame)
+            numbered, shape = wide_distributions.numbered_columns(recipe, frame)
         else:
             numbered, shape = reduce_long(recipe, self.roles, frame)
         return self.points.rows(numbered), shape
@@ -82,7 +82,7 @@ def _finest(frame: pd.DataFrame, source: Source, reader: _DensityReader) -> tupl
         return finest_calendars(reader.rows(frame)[0], reader.points.recipe)
 
 
-@building.no_skipping
+@wide_distributions.no_skipping
 def _read(frame: pd.DataFrame, source: Source, tables: list[OutcomeTable], reader: _DensityReader) -> _Read:
     recipe = reader.points.recipe
     with collected_warnings() as warnings:
@@ -160,11 +160,11 @@ class DaskDensities:
         with recorded_warnings() as notices:
             if isinstance(form, tuple):
                 forecaster, forecast, actual, roles = form
-                recipe, head = building.long_form_recipe(
+                recipe, head = wide_distributions.long_form_recipe(
                     head, forecaster, forecast, actual, options, self.actuals
                 )
                 if actual is None:
-                    data = data.assign(**{building.NO_ACTUAL: np.nan})
+                    data = data.assign(**{wide_distributions.NO_ACTUAL: np.nan})
                 self.given = recipe
                 recipe, _, self.tables = with_actuals(recipe, head, self.actuals)
                 ids = pd.Index(data[forecaster].dropna().drop_duplicates().compute())
@@ -173,8 +173,8 @@ class DaskDensities:
                 )[1]
                 parts = roles.columns
             else:
-                roles = Roles()
-                recipe, _, self.tables = building.formula_recipe(form, head, options, self.actuals)
+                roles = DistributionColumns()
+                recipe, _, self.tables = wide_distributions.formula_recipe(form, head, options, self.actuals)
                 names = pd.Index([term.label for term in recipe.terms])
                 found = quantile_columns(list(head.columns))
                 parts = [column for name in names for column in found[name].values()]
@@ -191,10 +191,12 @@ class DaskDensities:
         recipe = self.reader.points.recipe
         frame = self.data.compute()
         if recipe.long is None:
-            return building.from_formula(
+            return wide_distributions.from_formula(
                 recipe.formula, frame, self.options, self.actuals, self.reader.levels
             )
-        return building.from_long(self.given, self.reader.roles, frame, self.actuals, self.reader.levels)
+        return wide_distributions.from_long(
+            self.given, self.reader.roles, frame, self.actuals, self.reader.levels
+        )
 
     def fit(self, family: DensityFamily, progress: bool | None) -> DaskDensityResults:
         from dask import delayed

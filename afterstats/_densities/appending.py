@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._distributions.shapes import Quantiles, Shape
 from .._frames import adopt_case, as_frame, has, row_name
 from .._messages import listing, quote, recorded_warnings, warn
 from .._sample.building import with_notices
+from .._sample.distributions.forms import Lines
+from .._sample.distributions.wide_form import quantile_columns
+from .._sample.inputs.long_distributions import reduce_long
+from .._sample.inputs.wide_distributions import no_skipping, numbered_columns, with_newcomers
 from .._sample.new_rows.append import appended
 from .._sample.new_rows.merge import as_matrix, merge
+from .._sample.new_rows.quantile_revisions import left_out, named_levels, with_kept_quantiles
 from .._sample.recipe import Recipe
 from .._sample.sample import Rows
 from .._types import Bools, Ints
 from ..errors import InputError
 from .data import DensityData, with_forecasts
-from .inputs.building import no_skipping, numbered_columns, with_newcomers
-from .inputs.forms import Lines
-from .inputs.long_form import reduce_long
-from .inputs.revisions import left_out, named_levels, with_kept_quantiles
-from .inputs.wide_form import quantile_columns
-from .shapes import Quantiles, Shape
 
 
 class Grown(NamedTuple):

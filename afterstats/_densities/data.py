@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._distributions.shapes import Shape
+from .._sample.distributions.columns import MOST_LEVELS, DistributionColumns
+from .._sample.distributions.forecasts import DistributionForecasts
 from .._sample.numbering import run_rows
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import InputError
-from .entries import Entries
 from .families.base import Task
 from .releases import releases_of
-from .roles import MOST_LEVELS, Roles
-from .shapes import Shape
 
 
 def with_forecasts(sample: Sample, x: Floats) -> Sample:
@@ -27,21 +27,26 @@ class DensityData:
     """Checked distributions. The sample's forecasts are their medians."""
 
     recipe: Recipe
-    roles: Roles
+    roles: DistributionColumns
     sample: Sample
-    entries: Entries
+    entries: DistributionForecasts
     is_part: bool = False  # one series or horizon of a larger fit
 
     @classmethod
     def hung(
-        cls, recipe: Recipe, roles: Roles, numbered: Sample, shape: Shape, levels: tuple[float, ...] | None
+        cls,
+        recipe: Recipe,
+        roles: DistributionColumns,
+        numbered: Sample,
+        shape: Shape,
+        levels: tuple[float, ...] | None,
     ) -> DensityData:
         """Hang distributions on a sample whose forecasts are their numbers."""
         if numbered.times is None:
             raise InputError("Distributions need the dates that they are for. Name that column with time=.")
         present = ~np.isnan(numbered.panel.x)
         numbers = numbered.panel.x[present].astype(np.int64)
-        entries = Entries(shape.take(numbers), present, levels)
+        entries = DistributionForecasts(shape.take(numbers), present, levels)
         if len(entries.levels) > MOST_LEVELS:
             raise InputError(
                 f"The forecasters give {len(entries.levels):,} different levels. Choose those of the results "

@@ -6,16 +6,16 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from .._distributions import scores
+from .._distributions.base import Distributions
+from .._distributions.shapes import bounded, tabulate
 from .._evaluation import calibration
-from .._evaluation.distributions import Distributions
 from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
+from .._sample.distributions.columns import tidy_levels
 from .._types import Bools, Floats, Ints
-from . import scores
 from .data import DensityData
 from .families.base import Releases
-from .roles import tidy_levels
-from .shapes import bounded, tabulate
 
 LOSSES = ("pinball", "wis", "crps")
 COVERAGES = tuple(f"coverage_{100 * level:g}" for level in calibration.LEVELS)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._distributions.shapes import runs
 from .._sample.sample import Sample
 from .families.base import Releases
-from .shapes import runs
 
 
 def releases_of(sample: Sample) -> Releases:

@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._distributions.shapes import SHAPES, Shape
 from .._files import PathLike
 from .._kernels.arrays import Fit
+from .._sample.distributions.columns import DistributionColumns
+from .._sample.distributions.forecasts import DistributionForecasts
 from .._store.archive import DISTRIBUTIONS, write_manifest
 from .._store.labels import Fetch, Store, decode_value, encode_value
 from .._store.manifest import Judging, describe, rebuild
 from ..errors import InputError
 from ..families import Mean
 from .data import DensityData
-from .entries import Entries
 from .families import BY_NAME
 from .families.base import Combined, DensityFamily
-from .roles import Roles
-from .shapes import SHAPES, Shape
 
 # Every field is named here, so that renaming something in the code cannot change the format.
 _ARRAYS = {
@@ -85,7 +85,7 @@ def read_saved(manifest: dict[str, Any], fetch: Fetch) -> Saved:
     recipe, sample, _, fit, judging = rebuild(manifest | stand_in, fetch)
     shape = SHAPES[own["form"]](**{name: fetch(own["arrays"][name]) for name in _ARRAYS[own["form"]]})
     levels = None if own["levels"] is None else tuple(map(float, own["levels"]))
-    entries = Entries(shape, ~np.isnan(sample.panel.x), levels)
+    entries = DistributionForecasts(shape, ~np.isnan(sample.panel.x), levels)
     by_level = None if own["level_weights"] is None else fetch(own["level_weights"])
     combined = Combined(fetch(own["quantiles"]), fetch(own["weights"]), fit.next_weights, by_level)
     size = len(entries.rows)
@@ -96,7 +96,7 @@ def read_saved(manifest: dict[str, Any], fetch: Fetch) -> Saved:
         and (by_level is None or by_level.shape == (size, len(entries.levels)))
     ):
         raise ValueError("its distributions do not fit its rows")
-    roles = Roles(**{name: decode_value(own["roles"][name]) for name in _ROLES})
+    roles = DistributionColumns(**{name: decode_value(own["roles"][name]) for name in _ROLES})
     data = DensityData(recipe, roles, sample, entries, bool(own["part"]))
     return Saved(
         data, BY_NAME[manifest["family"]["name"]], combined, tuple(map(str, own["warnings"])), judging

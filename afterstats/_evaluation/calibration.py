@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 import scipy
 
+from .._distributions.base import Distributions
 from .._kernels.after import Settings
 from .._types import Bools, Floats, Ints
 from . import density_tests as tests
 from . import overlap_tests
-from .distributions import Distributions
 from .forecast_tests import rows_needed
 from .mixture import Mixture, log_sum
 

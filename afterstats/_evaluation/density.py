@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._distributions.base import Distributions
 from .._kernels import tracking
 from .._kernels.after import LAPLACE, NORMAL, Settings, after_pairs
 from .._kernels.arrays import Panel
@@ -14,7 +15,6 @@ from .._kernels.mixtures import normalise
 from .._kernels.schedule import DONE, STOP
 from .._kernels.threads import Job, cut, map_cells, run_jobs, thread_count
 from .._types import Bools, Floats, Ints
-from .distributions import Distributions
 from .mixture import Method, Mixture
 
 _OF_A_COMBINATION = Settings(shapes=(NORMAL, LAPLACE, 1.0, 3.0), masses=(1.0, 1.0, 1.0, 1.0))

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 import scipy  # its subpackages load when they are first used
 
+from .._distributions.base import Distributions
 from .._types import Floats, Ints
-from .distributions import Distributions
 
 PATHS = 2**14
 STEP_SCORES = np.linspace(-4.5, 4.5, 145)  # the normal scores at which a step's quantiles are taken

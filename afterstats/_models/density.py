@@ -9,12 +9,12 @@ from .._densities.data import DensityData
 from .._densities.families import resolve
 from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
-from .._densities.inputs import building
-from .._densities.roles import Roles, checked_levels
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._results.density.results import DensityResults
+from .._sample.distributions.columns import DistributionColumns, checked_levels
+from .._sample.inputs import wide_distributions
 from .._sample.options import checked_options
 from ..errors import InputError
 
@@ -165,14 +165,16 @@ class DensityCombination:
             bounds=bounds,
         )
         chosen = resolve(family)
-        roles = Roles.checked(level, bins, sd, df)
+        roles = DistributionColumns.checked(level, bins, sd, df)
         wanted = checked_levels(levels)
         if is_dask(data):
             form = (forecaster, forecast, actual, roles)
             return cls._on_engine(chosen, form, data, options, subset, actuals, wanted)
         frame = select(as_frame(data), subset)
-        recipe, frame = building.long_form_recipe(frame, forecaster, forecast, actual, options, actuals)
-        return cls._make(building.from_long(recipe, roles, frame, actuals, wanted), chosen)
+        recipe, frame = wide_distributions.long_form_recipe(
+            frame, forecaster, forecast, actual, options, actuals
+        )
+        return cls._make(wide_distributions.from_long(recipe, roles, frame, actuals, wanted), chosen)
 
     @classmethod
     @checked_keywords
@@ -237,7 +239,7 @@ class DensityCombination:
         if is_dask(data):
             return cls._on_engine(chosen, formula, data, options, subset, actuals, wanted)
         frame = select(as_frame(data), subset)
-        return cls._make(building.from_formula(formula, frame, options, actuals, wanted), chosen)
+        return cls._make(wide_distributions.from_formula(formula, frame, options, actuals, wanted), chosen)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> Any:

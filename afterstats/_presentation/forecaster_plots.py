@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._distributions.base import Distributions
 from .._evaluation.calibration import LEVELS
-from .._evaluation.distributions import Distributions
 from .._types import Floats, Ints
 from . import canvas
 

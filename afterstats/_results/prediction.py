@@ -12,7 +12,7 @@ from .._analysis.aggregates import Steps, aggregate
 from .._analysis.paths import draw_probabilities
 from .._calendar.publication import Delay
 from .._calendar.wholes import checked_wholes
-from .._evaluation.distributions import Distributions
+from .._distributions.base import Distributions
 from .._formula.terms import Term
 from .._messages import quote, warn
 from .._options import checked_keywords, choice, number, whole

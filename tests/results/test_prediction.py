@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from afterstats import Combination, Prediction, datasets
-from afterstats._evaluation.distributions import Distributions
+from afterstats._distributions.base import Distributions
 
 SHAPES = np.array([2.0, np.nan, 5.0])
 

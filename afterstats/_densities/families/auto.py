@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._distributions.linear_pool import Pool
+from ..._distributions.scores import mean_pinball
+from ..._distributions.shapes import Quantiles, runs, tabulate
+from ..._sample.distributions.forecasts import DistributionForecasts
 from ..._types import Floats, Ints
-from ..entries import Entries
-from ..pool import Pool
-from ..scores import mean_pinball
-from ..shapes import Quantiles, runs, tabulate
 from .base import Combined, DensityFamily, Task, normalised
 
 REACH = 1.5  # how far a quantile may lie from the median's, in widths of the median's widest interval
@@ -21,7 +21,7 @@ PRIOR_ROWS = 5  # every record starts as so many rows of an average forecaster's
 POWER = 4
 
 
-def guarded(entries: Entries) -> Floats:
+def guarded(entries: DistributionForecasts) -> Floats:
     """Clip the entries' quantiles to within reach of the forecasters' median quantiles."""
     lowest, highest = entries.outermost(entries.median)
     reach = REACH * (highest - lowest)[:, None]
@@ -39,7 +39,7 @@ class _ScaledLosses(NamedTuple):
     peers: Floats  # the mean of ``own`` over the row's forecasters
 
 
-def _scaled_losses(entries: Entries, table: Floats, rows: Ints, y: Floats) -> _ScaledLosses:
+def _scaled_losses(entries: DistributionForecasts, table: Floats, rows: Ints, y: Floats) -> _ScaledLosses:
     """Divide the pinball losses of the clipped quantiles by the width of the median's widest interval.
 
     The divisor must not depend on the outcome, or the best forecast would not have the least expected loss.

@@ -8,13 +8,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..._evaluation.distributions import Distributions
+from ..._distributions.base import Distributions
+from ..._distributions.linear_pool import Pool
+from ..._distributions.shapes import runs, tabulate
 from ..._kernels.arrays import Panel
 from ..._messages import progress_bar
+from ..._sample.distributions.forecasts import DistributionForecasts
 from ..._types import Bools, Floats, Ints
-from ..entries import Entries
-from ..pool import Pool
-from ..shapes import runs, tabulate
 
 
 class Releases(NamedTuple):
@@ -33,7 +33,7 @@ class Releases(NamedTuple):
 class Task:
     """The forecasts to combine, and what each row may learn from."""
 
-    entries: Entries
+    entries: DistributionForecasts
     panel: Panel  # its schedule serves the families that learn within a cell
     releases: Releases
     progress: bool | None = None
@@ -77,7 +77,9 @@ class Combined:
     next_weights: Floats  # cells x forecasters
     level_weights: Floats | None = None  # entries x levels, where they differ by level
 
-    def take(self, entries: Entries, rows: Ints, cells: Ints, kept: Entries) -> Combined:
+    def take(
+        self, entries: DistributionForecasts, rows: Ints, cells: Ints, kept: DistributionForecasts
+    ) -> Combined:
         """Keep some rows of ``entries``, whose own entries are ``kept``."""
         own = runs(entries.starts, rows)[0]
         levels = np.searchsorted(entries.levels, kept.levels)
@@ -116,7 +118,7 @@ class DensityFamily:
     def _combine(self, task: Task) -> Combined:
         raise NotImplementedError
 
-    def _distributions(self, entries: Entries, combined: Combined) -> Distributions:
+    def _distributions(self, entries: DistributionForecasts, combined: Combined) -> Distributions:
         """The rows' distributions. By default the combined quantiles are read as a forecaster's would be."""
         return entries.as_distributions(combined.quantiles)
 
@@ -136,5 +138,5 @@ class PoolFamily(DensityFamily):
             tabulate(pool, np.arange(len(entries.present)), entries.levels), weights, next_weights
         )
 
-    def _distributions(self, entries: Entries, combined: Combined) -> Distributions:
+    def _distributions(self, entries: DistributionForecasts, combined: Combined) -> Distributions:
         return Pool.of(entries.shape, entries.starts, combined.weights)

@@ -6,10 +6,10 @@ import warnings
 
 import numpy as np
 
+from ..._distributions.shapes import Moments, runs
 from ..._messages import count, warn
 from ..._types import Floats
 from ...errors import EstimationWarning
-from ..shapes import Moments, runs
 from .base import PoolFamily, Task, normalised
 
 FLOOR = 1e-3  # of the mean density on the row

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._calendar.spans import checked_spans
-from ..._densities.shapes import bounded
+from ..._distributions.shapes import bounded
 from ..._messages import listing, quote
 from ..._options import checked_keywords
 from ..._presentation import canvas, forecaster_plots

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._densities.data import DensityData
 from ..._densities.families.base import Combined, DensityFamily
-from ..._densities.shapes import bounded
-from ..._evaluation.distributions import Distributions
+from ..._distributions.base import Distributions
+from ..._distributions.shapes import bounded
 from ..._fitting.model import Model
 from ..._kernels.arrays import Fit
 from ..._types import Ints

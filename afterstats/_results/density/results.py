@@ -16,8 +16,8 @@ from ..._analysis.diagnostics import Diagnostics
 from ..._densities.appending import with_new_data
 from ..._densities.fitting import estimate
 from ..._densities.judging import LOSSES
-from ..._densities.shapes import Randomised, bounded
 from ..._densities.storing import Saved, write_saved
+from ..._distributions.shapes import Randomised, bounded
 from ..._files import PathLike
 from ..._frames import as_frame
 from ..._messages import quote, warn

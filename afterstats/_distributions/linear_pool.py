@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._evaluation.distributions import Distributions
 from .._types import Bools, Floats, Ints
+from .base import Distributions
 from .shapes import Shape, runs
 
 _BLOCK = 2**18  # pairs of a point and a member at a time, which bounds the memory

@@ -10,24 +10,24 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from ..._densities.data import DensityData
+from ..._distributions.shapes import Shape
 from ..._formula.parsing import parse
 from ..._formula.terms import Term
 from ..._frames import adopt_case, has
 from ..._messages import listing, quote, recorded_warnings, warn
 from ..._options import F
-from ..._sample import building
-from ..._sample.checks.look_ahead import look_ahead
-from ..._sample.faults import SKIP_HINT
-from ..._sample.inputs.actuals_columns import with_own_name
-from ..._sample.inputs.long_form import long_recipe
-from ..._sample.options import Options
-from ..._sample.recipe import Recipe
 from ...errors import InputError
-from ..data import DensityData
-from ..roles import Roles
-from ..shapes import Shape
-from .long_form import reduce_long
-from .wide_form import Columns, bare_numbered, quantile_columns, reduce_wide, with_stems
+from .. import building
+from ..checks.look_ahead import look_ahead
+from ..distributions.columns import DistributionColumns
+from ..distributions.wide_form import Columns, bare_numbered, quantile_columns, reduce_wide, with_stems
+from ..faults import SKIP_HINT
+from ..options import Options
+from ..recipe import Recipe
+from .actuals_columns import with_own_name
+from .long_distributions import reduce_long
+from .long_form import long_recipe
 
 Levels = tuple[float, ...] | None
 NO_ACTUAL = "actual"  # the name of the outcomes, where there are none yet
@@ -72,7 +72,9 @@ def long_form_recipe(
 
 
 @no_skipping
-def from_long(recipe: Recipe, roles: Roles, frame: pd.DataFrame, actuals: Any, levels: Levels) -> DensityData:
+def from_long(
+    recipe: Recipe, roles: DistributionColumns, frame: pd.DataFrame, actuals: Any, levels: Levels
+) -> DensityData:
     """Read a table with a row for each quantile, bin or mean."""
     recipe = with_own_name(recipe, frame, apart=actuals is not None)
     with recorded_warnings() as notices:
@@ -154,7 +156,9 @@ def from_formula(
         if doubt := look_ahead(recipe, numbered, rows.times):
             warn(doubt)
         building.check_sample(recipe, sample)
-    return DensityData.hung(recipe, Roles(), building.with_notices(sample, *earlier, *notices), shape, levels)
+    return DensityData.hung(
+        recipe, DistributionColumns(), building.with_notices(sample, *earlier, *notices), shape, levels
+    )
 
 
 def with_newcomers(recipe: Recipe, frame: pd.DataFrame) -> Recipe:

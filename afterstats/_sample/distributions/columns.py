@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import quote
-from .._options import number
-from .._types import Floats
-from ..errors import InputError
+from ..._messages import quote
+from ..._options import number
+from ..._types import Floats
+from ...errors import InputError
 
 MOST_LEVELS = 999
 
@@ -41,7 +41,7 @@ def checked_levels(levels: Any) -> tuple[float, ...] | None:
 
 
 @dataclass(frozen=True)
-class Roles:
+class DistributionColumns:
     """The columns that, beside the forecast, describe a distribution in long form. A formula has none."""
 
     level: Hashable | None = None
@@ -50,7 +50,7 @@ class Roles:
     df: Any = None  # a number, or a column
 
     @classmethod
-    def checked(cls, level: Any, bins: Any, sd: Any, df: Any) -> Roles:
+    def checked(cls, level: Any, bins: Any, sd: Any, df: Any) -> DistributionColumns:
         if sum(role is not None for role in (level, bins, sd)) != 1:
             raise InputError(
                 "Say what form the distributions have, with one of level= (quantiles), bins= (histograms) "

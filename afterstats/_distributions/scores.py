@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._evaluation.distributions import Distributions
 from .._types import Bools, Floats, Ints
+from .base import Distributions
 from .shapes import tabulate
 
 # The levels that forecast hubs ask for

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..._distributions.shapes import Histograms, Moments, Quantiles
 from ..._frames import row_name
 from ..._messages import count, warn
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
-from ..roles import tidy_levels
-from ..shapes import Histograms, Moments, Quantiles
+from .columns import tidy_levels
 
 _SUM_SLACK = 1e-4  # a sum of probabilities this close to 1 is only rounded
 _SUM_LIMIT = 0.1

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..._distributions.shapes import Quantiles
 from ..._messages import collected_warnings
-from ..._sample.recipe import Recipe
-from ..roles import Roles
-from ..shapes import Quantiles
-from .building import numbered_columns
-from .forms import Lines
-from .long_form import reduce_long
-from .wide_form import quantile_columns
+from ..distributions.columns import DistributionColumns
+from ..distributions.forms import Lines
+from ..distributions.wide_form import quantile_columns
+from ..inputs.long_distributions import reduce_long
+from ..inputs.wide_distributions import numbered_columns
+from ..recipe import Recipe
 
 
-def named_levels(recipe: Recipe, roles: Roles, frame: pd.DataFrame) -> Quantiles:
+def named_levels(recipe: Recipe, roles: DistributionColumns, frame: pd.DataFrame) -> Quantiles:
     """Return the levels for which each of a table's distributions has a row or a column, even a blank one.
 
     The table is read as it is, and then with 0 for every quantile. The first reading gives the numbering.

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..._calendar.timeline import time_columns
+from ..._distributions.shapes import Shape
 from ..._frames import Fault, has, lookup, numbers, row_name
 from ..._messages import listing, quote
-from ..._sample.recipe import Recipe
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
-from ..roles import Roles
-from ..shapes import Shape
-from .forms import Lines, read_bins, read_moments, read_quantiles
+from ..distributions.columns import DistributionColumns
+from ..distributions.forms import Lines, read_bins, read_moments, read_quantiles
+from ..recipe import Recipe
 
 
 def checked_numbers(column: pd.Series, *, infinite: bool = False) -> Floats:
@@ -87,7 +87,9 @@ def _number_alike(columns: Sequence[pd.Series]) -> tuple[Ints, Ints]:
     return np.repeat(codes, np.diff(starts, append=len(columns[0]))), starts[is_first]
 
 
-def _shape(frame: pd.DataFrame, roles: Roles, lines: Lines, values: Floats) -> tuple[Shape, Ints]:
+def _shape(
+    frame: pd.DataFrame, roles: DistributionColumns, lines: Lines, values: Floats
+) -> tuple[Shape, Ints]:
     own = lines.places if len(lines.places) < len(frame) else slice(None)
 
     def column(name: Hashable, role: str, infinite: bool = False) -> Floats:
@@ -116,7 +118,9 @@ def _dating_columns(recipe: Recipe, frame: pd.DataFrame) -> list[Hashable]:
     return [name for name in dict.fromkeys(recipe.roles) if name not in vintages and has(frame, name)]
 
 
-def reduce_long(recipe: Recipe, roles: Roles, frame: pd.DataFrame) -> tuple[pd.DataFrame, Shape]:
+def reduce_long(
+    recipe: Recipe, roles: DistributionColumns, frame: pd.DataFrame
+) -> tuple[pd.DataFrame, Shape]:
     """Return a table that the point models can read, and the distributions that its forecasts number."""
     assert recipe.long is not None
     forecaster, forecast = recipe.long

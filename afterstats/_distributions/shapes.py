@@ -10,9 +10,9 @@ from typing import ClassVar, Self
 import numpy as np
 import scipy
 
-from .._evaluation.distributions import Distributions
 from .._kernels.knots import follow
 from .._types import Bools, Floats, Ints
+from .base import Distributions
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from .._types import Bools, Floats, Ints
-from .scores import STANDARD_LEVELS
-from .shapes import Quantiles, Shape, runs, tabulate
+from ..._distributions.scores import STANDARD_LEVELS
+from ..._distributions.shapes import Quantiles, Shape, runs, tabulate
+from ..._types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Entries:
+class DistributionForecasts:
     """An entry is one forecaster's distribution for one row. They are numbered by row, then by forecaster."""
 
     shape: Shape
@@ -73,9 +73,11 @@ class Entries:
         """The entries of one row."""
         return slice(self.starts[row], self.starts[row + 1])
 
-    def take(self, rows: Ints) -> Entries:
+    def take(self, rows: Ints) -> DistributionForecasts:
         """Keep some rows."""
-        return Entries(self.shape.take(runs(self.starts, rows)[0]), self.present[rows], self.chosen_levels)
+        return DistributionForecasts(
+            self.shape.take(runs(self.starts, rows)[0]), self.present[rows], self.chosen_levels
+        )
 
     def spread(self, values: Floats, absent: float = np.nan) -> Floats:
         """Lay a value for each entry out as rows x forecasters."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._distributions.shapes import Quantiles
 from ..._messages import listing, quote, warn
 from ...errors import InputError
-from ..shapes import Quantiles
+from ..inputs.long_distributions import checked_numbers
 from .forms import Lines, read_quantiles
-from .long_form import checked_numbers
 
 _BOUND = re.compile(r"(.+)[-_.](lo|hi|lower|upper)[-_.]?(\d+(?:\.\d+)?)", re.IGNORECASE)  # ETS-lo-80
 _QUANTILE = re.compile(r"(.+?)[-_](?:(?:q|ql|quantile)[-_]?)?(0?\.\d+)", re.IGNORECASE)  # ets_q0.050

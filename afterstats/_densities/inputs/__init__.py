@@ -1,1 +1,0 @@
-"""From a table of distributions to a sample whose forecasts are their numbers."""

@@ -1,0 +1,1 @@
+"""Forecasts that are distributions: their forms, and the columns that hold them."""
