@@ -374,6 +374,6 @@ def compare(
         pool=pool,
         pool_by=pool_by,
     )
-    recipe, sample = building.from_formula(formula, select(as_frame(data), subset), options, actuals)
+    recipe, sample = building.build(formula, select(as_frame(data), subset), options, actuals)
     terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
     return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

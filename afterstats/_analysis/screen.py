@@ -22,6 +22,7 @@ from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
 from .._sample.checks.labels import warn_of_series_names
 from .._sample.checks.row_order import read_dates, warn_of_order
+from .._sample.forecasts import PointForecasts
 from .._sample.inputs.endog_exog import as_table
 from .._sample.options import Options, checked_options
 from .._sample.real_time.series_calendars import stated_in
@@ -265,7 +266,9 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     ]
     keys = [label_column(frame, name, "groups") for name in plan.groups]
     options = Options(errors="skip", freq=plan.options.freq)
-    rows = Rows(columns[0], [], pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else [])
+    rows = Rows(
+        columns[0], PointForecasts(), pd.Index([]), frame.index, times, keys, 1, faults[0] if keys else []
+    )
     if options.freq_column is not None:
         unread: list[Fault] = []
         calendars = stated_in(lookup(frame, options.freq_column), unread)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,45 +20,25 @@ from .._densities.data import DensityData
 from .._densities.families.auto import Auto, Record, Standing, guarded
 from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
-from .._distributions.shapes import Shape, bounded, tabulate
+from .._distributions.shapes import bounded, tabulate
 from .._engine import is_dask
 from .._frames import lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._results.density.results import DensityResults
+from .._sample import building
 from .._sample.arranging import finest_calendars
-from .._sample.building import file_notices, with_actuals
-from .._sample.distributions.columns import DistributionColumns
-from .._sample.distributions.wide_form import quantile_columns
-from .._sample.inputs import wide_distributions
-from .._sample.inputs.long_distributions import reduce_long
+from .._sample.building import file_notices
+from .._sample.distributions.wide_form import forecast_columns
 from .._sample.inputs.long_form import forecaster_names
 from .._sample.numbering import find_series
 from .._sample.options import Options
 from .._sample.outcomes import OutcomeTable
-from .._sample.sample import Rows
 from .._types import Floats
 from ..errors import InputError
 from . import cluster
 from .panel import _Reader
 from .series import Source, WholeSeries, first_rows
-
-
-@dataclass(frozen=True)
-class _DensityReader:
-    """How every partition becomes checked distributions."""
-
-    points: _Reader
-    roles: DistributionColumns
-    levels: tuple[float, ...] | None
-
-    def rows(self, frame: pd.DataFrame) -> tuple[Rows, Shape]:
-        recipe = self.points.recipe
-        if recipe.long is None:
-            numbered, shape = wide_distributions.numbered_columns(recipe, frame)
-        else:
-            numbered, shape = reduce_long(recipe, self.roles, frame)
-        return self.points.rows(numbered), shape
 
 
 class _Read(NamedTuple):
@@ -77,21 +57,18 @@ class _Digest(NamedTuple):
     warnings: list[str]
 
 
-def _finest(frame: pd.DataFrame, source: Source, reader: _DensityReader) -> tuple[Calendar, ...]:
+def _finest(frame: pd.DataFrame, source: Source, reader: _Reader) -> tuple[Calendar, ...]:
     with collected_warnings():
-        return finest_calendars(reader.rows(frame)[0], reader.points.recipe)
+        return finest_calendars(reader.rows(frame), reader.recipe)
 
 
-@wide_distributions.no_skipping
-def _read(frame: pd.DataFrame, source: Source, tables: list[OutcomeTable], reader: _DensityReader) -> _Read:
-    recipe = reader.points.recipe
+def _read(frame: pd.DataFrame, source: Source, tables: list[OutcomeTable], reader: _Reader) -> _Read:
+    recipe = reader.recipe
     with collected_warnings() as warnings:
-        rows, shape = reader.rows(frame)
-        if not len(shape):
-            raise InputError(f"Every forecast of the series at {rows.index[0]} is missing. Drop that series.")
+        rows = reader.rows(frame)
         own = [table.of_series(rows.groups) for table in tables]
         sample = recipe.arrange(replace(rows, tables=[*rows.tables, *own]))
-    return _Read(DensityData.hung(recipe, reader.roles, sample, shape, reader.levels), warnings)
+    return _Read(DensityData(recipe, sample), warnings)
 
 
 def _record(part: _Read | None) -> Record | None:
@@ -103,7 +80,7 @@ def _combine(
 ) -> tuple[DensityResults, list[str]] | None:
     if part is None:
         return None
-    data = replace(part.data, is_part=True)
+    data = replace(part.data, recipe=part.data.recipe.for_a_part())
     with collected_warnings() as warnings:
         if isinstance(family, Auto):
             results = DensityResults(data, family, family._combine(data.task(), standing))
@@ -144,7 +121,6 @@ class DaskDensities:
         options: Options,
         subset: Any,
         actuals: Any,
-        levels: tuple[float, ...] | None,
     ) -> None:
         if not options.series_columns:
             raise InputError(
@@ -158,45 +134,30 @@ class DaskDensities:
         head = first_rows(data)
         self.actuals = actuals.compute() if is_dask(actuals) else actuals
         with recorded_warnings() as notices:
-            if isinstance(form, tuple):
-                forecaster, forecast, actual, roles = form
-                recipe, head = wide_distributions.long_form_recipe(
-                    head, forecaster, forecast, actual, options, self.actuals
-                )
-                if actual is None:
-                    data = data.assign(**{wide_distributions.NO_ACTUAL: np.nan})
-                self.given = recipe
-                recipe, _, self.tables = with_actuals(recipe, head, self.actuals)
-                ids = pd.Index(data[forecaster].dropna().drop_duplicates().compute())
+            recipe, frame, self.tables, _ = building.resolve(form, head, options, self.actuals)
+            if recipe.long is not None and recipe.distributions is not None:
+                ids = pd.Index(data[form.forecaster].dropna().drop_duplicates().compute())
                 names = forecaster_names(
-                    ids if actual in head or self.tables else ids.drop(actual, errors="ignore")
+                    ids if form.actual in frame else ids.drop(form.actual, errors="ignore")
                 )[1]
-                parts = roles.columns
+                parts = recipe.distributions.columns
             else:
-                roles = DistributionColumns()
-                recipe, _, self.tables = wide_distributions.formula_recipe(form, head, options, self.actuals)
                 names = pd.Index([term.label for term in recipe.terms])
-                found = quantile_columns(list(head.columns))
-                parts = [column for name in names for column in found[name].values()]
+                parts = forecast_columns(head, list(names))
             for name in parts:
                 lookup(head, name)
         self.data = data
         self.options = options
         self.notices = (*file_notices(self.actuals), *notices)
-        self.reader = _DensityReader(_Reader(recipe, names, bool(self.tables)), roles, levels)
+        self.reader = _Reader(
+            recipe, names, bool(self.tables) or (recipe.long is not None and form.actual is None)
+        )
+        self.form = form
         self.columns = [*replace(recipe, left_out=()).columns, *parts]
 
     def in_memory(self) -> DensityData:
         """Gather the rows, and read them as one table."""
-        recipe = self.reader.points.recipe
-        frame = self.data.compute()
-        if recipe.long is None:
-            return wide_distributions.from_formula(
-                recipe.formula, frame, self.options, self.actuals, self.reader.levels
-            )
-        return wide_distributions.from_long(
-            self.given, self.reader.roles, frame, self.actuals, self.reader.levels
-        )
+        return DensityData(*building.build(self.form, self.data.compute(), self.options, self.actuals))
 
     def fit(self, family: DensityFamily, progress: bool | None) -> DaskDensityResults:
         from dask import delayed
@@ -211,12 +172,12 @@ class DaskDensities:
             return tasks if client is None else list(client.persist(tasks))
 
         reader = self.reader
-        recipe = reader.points.recipe
+        recipe = reader.recipe
         whole = WholeSeries(self.data, self.columns, recipe.series_columns, client)
         if recipe.origin is not None:  # every partition must label its horizons alike
             shown = gather(whole.map(functools.partial(_finest, reader=reader)))
             recipe = replace(recipe, finest=finest_of([one for part in shown for one in part or ()]))
-            reader = replace(reader, points=replace(reader.points, recipe=recipe))
+            reader = replace(reader, recipe=recipe)
         read = kept(whole.map(functools.partial(_read, reader=reader), self.tables))
         standing = None
         if isinstance(family, Auto):

@@ -50,8 +50,8 @@ class _Reader:
         if self.recipe.long is None:
             return self.recipe.read(frame)
         rows = read_long(self.recipe, frame)
-        own, gap = dict(zip(rows.names, rows.columns, strict=True)), np.full(len(rows.y), np.nan)
-        return replace(rows, names=self.names, columns=[own.get(name, gap) for name in self.names])
+        forecasts = rows.forecasts.reindexed(rows.names, self.names, np.arange(len(rows.y)))
+        return replace(rows, names=self.names, forecasts=forecasts)
 
     def kept(self, frame: pd.DataFrame) -> Ints:
         """The rows of a wide partition that stand for their rounds."""
@@ -118,7 +118,7 @@ class DaskPanel:
                     recipe, adopt_case(head, recipe.columns), actuals
                 )
             else:
-                recipe, frame, self.tables, others = building.formula_recipe(form, head, options, actuals)
+                recipe, frame, self.tables, others = building.resolve(form, head, options, actuals)
                 rows = recipe.read(frame)
                 building.warn_of_columns(recipe, frame, rows, rows.y, others)
         renames = {old: new for old, new in zip(head.columns, frame.columns, strict=False) if old != new}

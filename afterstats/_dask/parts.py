@@ -95,7 +95,7 @@ def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
     calendars = Calendars.joined([piece.calendars or Calendars.none(len(piece.y)) for piece in pieces])
     rows = Rows(
         np.concatenate([piece.y for piece in pieces]),
-        [np.concatenate(columns) for columns in zip(*(piece.columns for piece in pieces), strict=True)],
+        pieces[0].forecasts.stack([piece.forecasts for piece in pieces[1:]]),
         pieces[0].names,
         labels("index"),
         labels("times"),

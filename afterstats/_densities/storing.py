@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def write_saved(path: PathLike, saved: Saved, medians: Fit) -> None:
         own = {
             "form": shape.kind,
             "arrays": {name: store(getattr(shape, name)) for name in _ARRAYS[shape.kind]},
-            "roles": {name: encode_value(getattr(data.roles, name)) for name in _ROLES},
+            "roles": {name: encode_value(getattr(data.recipe.distributions, name)) for name in _ROLES},
             "levels": data.entries.chosen_levels,
             "part": data.is_part,
             "quantiles": store(combined.quantiles),
@@ -96,8 +97,10 @@ def read_saved(manifest: dict[str, Any], fetch: Fetch) -> Saved:
         and (by_level is None or by_level.shape == (size, len(entries.levels)))
     ):
         raise ValueError("its distributions do not fit its rows")
-    roles = DistributionColumns(**{name: decode_value(own["roles"][name]) for name in _ROLES})
-    data = DensityData(recipe, roles, sample, entries, bool(own["part"]))
+    roles = DistributionColumns(levels=levels, **{name: decode_value(own["roles"][name]) for name in _ROLES})
+    data = DensityData(
+        replace(recipe, distributions=roles, part=bool(own["part"])), replace(sample, distributions=entries)
+    )
     return Saved(
         data, BY_NAME[manifest["family"]["name"]], combined, tuple(map(str, own["warnings"])), judging
     )

@@ -12,7 +12,6 @@ from .._options import checked_keywords
 from .._results.series import CombinationResults
 from .._sample import building
 from .._sample.inputs.endog_exog import join_arrays
-from .._sample.inputs.long_form import long_recipe
 from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from ..families import Family
@@ -184,9 +183,7 @@ class Combination(Model):
             pool=pool,
         )
         chosen = resolve(family)
-        return cls._make(
-            *building.from_formula(formula, select(as_frame(data), subset), options, actuals), chosen
-        )
+        return cls._make(*building.build(formula, select(as_frame(data), subset), options, actuals), chosen)
 
     @classmethod
     @checked_keywords
@@ -258,8 +255,8 @@ class Combination(Model):
             pool=pool,
         )
         chosen, frame = resolve(family), select(as_frame(data), subset)
-        recipe = long_recipe(frame, forecaster, forecast, actual, first_step, options)
-        return cls._make(*building.from_long(recipe, frame, actuals), chosen)
+        form = building.LongForm(forecaster, forecast, actual, first_step)
+        return cls._make(*building.build(form, frame, options, actuals), chosen)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> CombinationResults:

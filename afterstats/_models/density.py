@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 from .._densities.data import DensityData
@@ -13,8 +14,8 @@ from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._results.density.results import DensityResults
+from .._sample.building import LongForm, build
 from .._sample.distributions.columns import DistributionColumns, checked_levels
-from .._sample.inputs import wide_distributions
 from .._sample.options import checked_options
 from ..errors import InputError
 
@@ -69,6 +70,14 @@ class DensityCombination:
         model._distributed = engine().DaskDensities(*how)
         model.family = family
         return model
+
+    @classmethod
+    def _read(
+        cls, form: Any, data: Any, family: DensityFamily, options: Any, subset: Any, actuals: Any
+    ) -> Self:
+        if is_dask(data):
+            return cls._on_engine(family, form, data, options, subset, actuals)
+        return cls._make(DensityData(*build(form, select(as_frame(data), subset), options, actuals)), family)
 
     def __repr__(self) -> str:
         name = resolve(self.family).name
@@ -165,16 +174,8 @@ class DensityCombination:
             bounds=bounds,
         )
         chosen = resolve(family)
-        roles = DistributionColumns.checked(level, bins, sd, df)
-        wanted = checked_levels(levels)
-        if is_dask(data):
-            form = (forecaster, forecast, actual, roles)
-            return cls._on_engine(chosen, form, data, options, subset, actuals, wanted)
-        frame = select(as_frame(data), subset)
-        recipe, frame = wide_distributions.long_form_recipe(
-            frame, forecaster, forecast, actual, options, actuals
-        )
-        return cls._make(wide_distributions.from_long(recipe, roles, frame, actuals, wanted), chosen)
+        options = replace(options, distributions=DistributionColumns.checked(level, bins, sd, df, levels))
+        return cls._read(LongForm(forecaster, forecast, actual), data, chosen, options, subset, actuals)
 
     @classmethod
     @checked_keywords
@@ -235,11 +236,8 @@ class DensityCombination:
             bounds=bounds,
         )
         chosen = resolve(family)
-        wanted = checked_levels(levels)
-        if is_dask(data):
-            return cls._on_engine(chosen, formula, data, options, subset, actuals, wanted)
-        frame = select(as_frame(data), subset)
-        return cls._make(wide_distributions.from_formula(formula, frame, options, actuals, wanted), chosen)
+        options = replace(options, distributions=DistributionColumns(levels=checked_levels(levels)))
+        return cls._read(formula, data, chosen, options, subset, actuals)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> Any:

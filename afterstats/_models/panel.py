@@ -11,7 +11,6 @@ from .._frames import as_frame, select
 from .._options import checked_keywords
 from .._results.panel import PanelResults
 from .._sample import building
-from .._sample.inputs.long_form import long_recipe
 from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
@@ -139,9 +138,7 @@ class PanelCombination(Model):
         chosen = resolve(family)
         if is_dask(data):
             return cls._on_engine(formula, data, chosen, options, subset, actuals)
-        return cls._make(
-            *building.from_formula(formula, select(as_frame(data), subset), options, actuals), chosen
-        )
+        return cls._make(*building.build(formula, select(as_frame(data), subset), options, actuals), chosen)
 
     @classmethod
     @checked_keywords
@@ -215,8 +212,8 @@ class PanelCombination(Model):
             roles = (forecaster, forecast, actual, first_step)
             return cls._on_engine(roles, data, resolve(family), options, subset, actuals)
         chosen, frame = resolve(family), select(as_frame(data), subset)
-        recipe = long_recipe(frame, forecaster, forecast, actual, first_step, options)
-        return cls._make(*building.from_long(recipe, frame, actuals), chosen)
+        form = building.LongForm(forecaster, forecast, actual, first_step)
+        return cls._make(*building.build(form, frame, options, actuals), chosen)
 
     @checked_keywords
     def fit(self, n_jobs: int = -1, *, progress: bool | None = None) -> Any:

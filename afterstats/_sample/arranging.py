@@ -16,7 +16,10 @@ from .._kernels.arrays import Panel
 from .._messages import count, quote
 from .._types import Floats, Ints
 from ..errors import InputError
+from .distributions.columns import MOST_LEVELS
+from .distributions.forecasts import DistributionForecasts
 from .faults import gap_faults, missing_dates, repeated_dates, shared_periods, skip_reasons
+from .forecasts import ABSENT
 from .missing_periods import warn_of_missing_periods
 from .notation_guards import warn_of_notation
 from .numbering import number_series, time_order
@@ -32,12 +35,26 @@ from .sample import RealTime, Rows, Sample
 
 def _panel(rows: Rows, order: Ints | None, offsets: Ints, horizons: Ints, skipped: dict[int, str]) -> Panel:
     y = rows.y.copy() if order is None else rows.y[order]
-    x = np.empty((len(rows.columns), len(y)))
-    for target, column in zip(x, rows.columns, strict=True):
+    x = np.empty((len(rows.forecasts.centres), len(y)))
+    for target, column in zip(x, rows.forecasts.centres, strict=True):
         target[:] = column if order is None else column[order]
     for number in skipped:
         y[offsets[number] : offsets[number + 1]] = x[:, offsets[number] : offsets[number + 1]] = np.nan
     return Panel(y, x.T, offsets, horizons)
+
+
+def _with_distributions(sample: Sample, forecasts: DistributionForecasts) -> Sample:
+    """Give a sample, whose panel holds their medians, the distributions of its rows."""
+    if sample.times is None:
+        raise InputError("Distributions need the dates that they are for. Name that column with time=.")
+    entries = forecasts.entries if sample.order is None else forecasts.entries[sample.order]
+    forecasts = forecasts.of_entries(np.where(np.isnan(sample.panel.x), ABSENT, entries))
+    if len(forecasts.levels) > MOST_LEVELS:
+        raise InputError(
+            f"The forecasters give {len(forecasts.levels):,} different levels. Choose those of the results "
+            "with levels= (--levels), such as [0.05, 0.5, 0.95]."
+        )
+    return replace(sample, distributions=forecasts)
 
 
 def _on_calendars(rows: Rows, options: Options, revise: bool) -> Rows:
@@ -257,6 +274,8 @@ def arrange(rows: Rows, options: Options, response: Hashable = "y", *, revise: b
     """Put the rows into series in order, and refuse or blank the series that cannot be used."""
     warn_of_notation(rows)
     sample = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
+    if isinstance(rows.forecasts, DistributionForecasts):
+        sample = _with_distributions(sample, rows.forecasts)
     if options.exclude:
         sample = replace(sample, excluded=sample.within(options.exclude, "exclude"))
     return sample.scheduled()

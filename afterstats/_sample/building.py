@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,11 @@ from .checks.columns import warn_of_suspects, warn_of_text
 from .checks.labels import warn_of_names
 from .checks.look_ahead import look_ahead, warn_of_unused_vintages
 from .checks.row_order import warn_of_order
+from .distributions.wide_form import quantile_columns, with_stems
 from .inputs.actuals import in_years, read_actuals
 from .inputs.actuals_columns import with_own_name
-from .inputs.long_form import read_long
+from .inputs.long_form import long_recipe, read_long
+from .inputs.wide_distributions import with_bounds
 from .options import Options
 from .outcomes import OutcomeTable
 from .pools import with_pools
@@ -32,6 +34,27 @@ from .recipe import Recipe
 from .sample import Rows, Sample
 
 _BOUND = re.compile(r"(.*[\W_])?(lo|hi|lower|upper|q|ql|quantile)[\W_]?[\d.]+|.*_0\.\d+", re.IGNORECASE)
+NO_FORECAST = "Every forecast is missing. Check the columns and the missing-value codes."
+NO_ACTUAL = "actual"  # the name of the outcomes of distributions, where there are none yet
+
+
+@dataclass(frozen=True)
+class LongForm:
+    """The roles of the columns of a table that has a row for each forecaster. It stands in for a formula."""
+
+    forecaster: Any
+    forecast: Any
+    actual: Any
+    first_step: Any = None
+
+
+class Resolved(NamedTuple):
+    """What a formula, or a `LongForm`, makes of a frame's columns."""
+
+    recipe: Recipe
+    frame: pd.DataFrame  # with its columns as the recipe spells them
+    tables: list[OutcomeTable]  # the outcomes that came apart
+    left_out: list[Hashable]  # by ``.``, as no forecasts
 
 
 def file_notices(*frames: Any) -> list[str]:
@@ -93,14 +116,7 @@ def with_actuals(
     return recipe, frame, tables
 
 
-def formula_recipe(
-    text: Any, frame: pd.DataFrame, options: Options, actuals: Any = None
-) -> tuple[Recipe, pd.DataFrame, list[OutcomeTable], list[Hashable]]:
-    """Resolve a formula.
-
-    Also returns the frame with its columns as the formula spells them, the outcomes that came apart, and the
-    columns that ``.`` left out.
-    """
+def _resolve_formula(text: Any, frame: pd.DataFrame, options: Options, actuals: Any) -> Resolved:
     formula = parse(text)
     named = Recipe.of(options, formula.response, terms=tuple(term for _, term in formula.steps))
     frame = adopt_case(frame, named.columns)
@@ -114,7 +130,50 @@ def formula_recipe(
     recipe = replace(
         named, terms=terms, formula=text, open=(True, DOT) in formula.steps, left_out=(*removed, *others)
     )
-    return recipe, frame, tables, others
+    return Resolved(recipe, frame, tables, others)
+
+
+def _resolve_bounds(text: Any, frame: pd.DataFrame, options: Options, actuals: Any) -> Resolved:
+    """Resolve a formula whose forecasters each have several columns of bounds or quantiles."""
+    found = quantile_columns(list(frame.columns))
+    recipe, spelt, tables, others = _resolve_formula(text, with_stems(frame, found), options, actuals)
+    stems = [name for name in found if name not in frame.columns]
+    bounds = {str(name): frame[name].array for own in found.values() for name in own.values()}
+    spelt = spelt.drop(columns=stems, errors="ignore").assign(**bounds)
+    return Resolved(with_bounds(recipe, found, others), spelt, tables, [])
+
+
+def _resolve_long(form: LongForm, frame: pd.DataFrame, options: Options, actuals: Any) -> Resolved:
+    actual = form.actual
+    if actual is None and options.distributions is not None:
+        if actuals is not None or has(frame, NO_ACTUAL):
+            raise InputError("Name the column that holds the outcomes with actual= (--actual).")
+        actual = NO_ACTUAL
+        frame = frame.assign(**{NO_ACTUAL: np.nan})
+    recipe = long_recipe(frame, form.forecaster, form.forecast, actual, form.first_step, options)
+    return Resolved(*with_actuals(recipe, adopt_case(frame, recipe.columns), actuals), [])
+
+
+def resolve(form: Any, frame: pd.DataFrame, options: Options, actuals: Any = None) -> Resolved:
+    """Find the columns that a formula or a `LongForm` means, and read any table of outcomes."""
+    if isinstance(form, LongForm):
+        return _resolve_long(form, frame, options, actuals)
+    if options.distributions is not None:
+        return _resolve_bounds(form, frame, options, actuals)
+    return _resolve_formula(form, frame, options, actuals)
+
+
+def read_rows(recipe: Recipe, frame: pd.DataFrame) -> Rows:
+    """Read a frame in either form."""
+    return recipe.read(frame) if recipe.long is None else read_long(recipe, frame)
+
+
+def arranged(recipe: Recipe, frame: pd.DataFrame, rows: Rows, tables: list[OutcomeTable]) -> Sample:
+    """Arrange a frame's rows, with a warning if their order is in doubt."""
+    sample = recipe.arrange(replace(rows, tables=[*rows.tables, *tables]))
+    if recipe.long is None and not recipe.in_order:
+        warn_of_order(recipe.by_forecaster(frame), sample, recipe.fitted_columns)
+    return with_pools(recipe, sample, frame)
 
 
 def warn_of_columns(
@@ -136,15 +195,6 @@ def warn_of_columns(
     if recipe.open:
         warn_of_text(frame, recipe.columns)
     warn_of_suspects(recipe, rows, y, {term.label: None for term in recipe.terms if term.label not in named})
-
-
-def read_wide(recipe: Recipe, frame: pd.DataFrame, tables: list[OutcomeTable]) -> tuple[Rows, Sample]:
-    """Read and arrange a wide frame, with a warning if its order is in doubt."""
-    rows = replace(recipe.read(frame), tables=tables)
-    sample = recipe.arrange(rows)
-    if not recipe.in_order:
-        warn_of_order(frame, sample, recipe.fitted_columns)
-    return rows, sample
 
 
 def check_options(recipe: Recipe, sample: Sample) -> None:
@@ -172,19 +222,25 @@ def check_sample(recipe: Recipe, sample: Sample) -> None:
     check_options(recipe, sample)
 
 
-def from_formula(
-    text: Any, frame: pd.DataFrame, options: Options, actuals: Any = None
-) -> tuple[Recipe, Sample]:
-    """Read a wide frame by a formula."""
+def build(form: Any, frame: pd.DataFrame, options: Options, actuals: Any = None) -> tuple[Recipe, Sample]:
+    """Read a frame by a formula or a `LongForm`."""
     earlier = file_notices(frame, actuals)
+    of_points = options.distributions is None and not isinstance(form, LongForm)
     with recorded_warnings() as notices:
-        if holds_in_rows(frame, response := parse(text).response.columns[0]):
+        if of_points and holds_in_rows(frame, response := parse(form).response.columns[0]):
             frame = transposed(frame, "The data", response)
             options = replace(options, time=options.time or ("date" if "date" in frame else "year"))
-        recipe, frame, tables, others = formula_recipe(text, frame, options, actuals)
-        rows, sample = read_wide(recipe, frame, tables)
-        sample = with_pools(recipe, sample, frame)
-        warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)
+        recipe, frame, tables, others = resolve(form, frame, options, actuals)
+        rows = read_rows(recipe, frame)
+        sample = arranged(recipe, frame, rows, tables)
+        if sample.distributions is not None and not len(sample.distributions.shape) and not sample.skipped:
+            raise InputError(NO_FORECAST)
+        if of_points:
+            warn_of_columns(recipe, frame, rows, sample.restore(sample.panel.y) if tables else rows.y, others)
+        elif recipe.origin is None:
+            times = rows.times if recipe.long is None else find_times(frame, recipe.time)
+            if doubt := look_ahead(recipe, recipe.by_forecaster(frame), times):
+                warn(doubt)
         check_sample(recipe, sample)
     return recipe, with_notices(sample, *earlier, *notices)
 
@@ -192,20 +248,6 @@ def from_formula(
 def from_columns(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, Sample]:
     """Read a frame whose columns the recipe lists."""
     with recorded_warnings() as notices:
-        sample = read_wide(recipe, frame, [])[1]
+        sample = arranged(recipe, frame, recipe.read(frame), [])
         check_sample(recipe, sample)
     return recipe, with_notices(sample, *notices)
-
-
-def from_long(recipe: Recipe, frame: pd.DataFrame, actuals: Any = None) -> tuple[Recipe, Sample]:
-    """Read a frame with a row for each forecaster."""
-    earlier = file_notices(frame, actuals)
-    with recorded_warnings() as notices:
-        recipe, frame, tables = with_actuals(recipe, adopt_case(frame, recipe.columns), actuals)
-        rows = read_long(recipe, frame)
-        sample = recipe.arrange(replace(rows, tables=[*rows.tables, *tables]))
-        sample = with_pools(recipe, sample, frame)
-        if recipe.origin is None and (text := look_ahead(recipe, frame, find_times(frame, recipe.time))):
-            warn(text)
-        check_sample(recipe, sample)
-    return recipe, with_notices(sample, *earlier, *notices)

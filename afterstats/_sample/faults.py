@@ -75,7 +75,7 @@ def gap_faults(rows: Rows, response: Hashable) -> list[Fault]:
         cure = "and missing='raise' refuses gaps. Fill it in, or use missing='skip'."
         return Fault(gaps, lambda i: f"{quote(name)} is missing at {row_name(rows.index, i)}, {cure}")
 
-    named = zip([response, *rows.names], [rows.y, *rows.columns], strict=True)
+    named = zip([response, *rows.names], [rows.y, *rows.forecasts.centres], strict=True)
     return [fault(name, gaps) for name, values in named if len(gaps := np.flatnonzero(np.isnan(values)))]
 
 

@@ -17,6 +17,7 @@ from .._calendar.timeline import time_columns
 from .._messages import quote
 from .._options import choice, whole
 from ..errors import InputError
+from .distributions.columns import DistributionColumns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +40,7 @@ class Options:
     density: str | None = None  # None is the default of the family and the data
     pool: str | None = None
     pool_by: Hashable | None = None
+    distributions: DistributionColumns | None = None  # None if the forecasts are points
     freq: Periods | Hashable | None = None  # the times' periods, or the column that states each series'
     rounds: Periods | Hashable | None = None  # the periods in which origins make one round, or a column
     step: Periods | None = None  # the length of a step, where the steps run across the columns
@@ -146,8 +148,6 @@ def _check_timing(origin: Any, vintage: Any, delay: Delay | None, release: Relea
 
 def _pool(pool: Any, pool_by: Any, density: Any, *, several: bool) -> str | None:
     """``several`` says whether there may be several series or horizons."""
-    if isinstance(pool_by, tuple) or not isinstance(pool_by, Hashable):
-        raise InputError(f"pool_by must be the name of a column, not a {type(pool_by).__name__}.")
     if pool is None:
         if pool_by is not None:
             raise InputError(
@@ -189,6 +189,7 @@ def checked_options(
     step: Any = None,
     pool: Any = None,
     pool_by: Any = None,
+    distributions: DistributionColumns | None = None,
 ) -> Options:
     """Check the keywords that every constructor shares."""
     names: Sequence[Any] = [] if groups is None else groups if isinstance(groups, list | tuple) else [groups]
@@ -219,6 +220,8 @@ def checked_options(
             "groups must name the column that tells the series apart."
             + " For one series, use Combination." * (origin is not None)
         )
+    if isinstance(pool_by, tuple) or not isinstance(pool_by, Hashable):
+        raise InputError(f"pool_by must be the name of a column, not a {type(pool_by).__name__}.")
     if pool_by is not None and not panel:
         raise InputError("pool_by is for panels. Name the column that tells the series apart with groups=.")
     taken = [*names, *time_columns(time), *time_columns(origin)]
@@ -247,6 +250,7 @@ def checked_options(
         freq=alias_or_column(freq, "freq"),
         rounds=_rounds(rounds, origin),
         step=_step(step),
-        pool=_pool(pool, pool_by, density, several=panel or origin is not None),
+        pool=None if distributions else _pool(pool, pool_by, density, several=panel or origin is not None),
         pool_by=pool_by,
+        distributions=distributions,
     )

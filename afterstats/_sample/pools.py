@@ -41,7 +41,7 @@ def with_pools(
     options: Options, sample: Sample, frame: pd.DataFrame | None, old: Sample | None = None
 ) -> Sample:
     """Check that a sample can be pooled, and note each series' pool: from ``frame``, or as in ``old``."""
-    if options.pool is None:
+    if options.pool is None and options.pool_by is None:
         return sample
     if sample.times is None:
         raise InputError(
@@ -50,7 +50,8 @@ def with_pools(
         )
     if options.pool_by is not None:
         sample = _with_named_pools(options, sample, frame, old)
-    warn_of_mixed_calendars(options, sample, pd.factorize(cell_pools(sample))[0])
+    if options.pool is not None:
+        warn_of_mixed_calendars(options, sample, pd.factorize(cell_pools(sample))[0])
     return sample
 
 

@@ -20,7 +20,10 @@ from .._messages import listing, quote, warn
 from .._types import Floats, Ints
 from ..errors import InputError
 from .arranging import arrange
+from .distributions.skipping import read_other_series
+from .distributions.wide_form import forecast_columns, quantile_columns, read_wide_form, with_stems
 from .faults import undated_values
+from .forecasts import Forecasts, PointForecasts
 from .options import Options
 from .real_time.rounds import in_rounds
 from .real_time.series_calendars import stated_in
@@ -40,7 +43,9 @@ class Recipe(Options):
     positional: bool = False  # the forecasts came without names
     series: tuple[tuple[Hashable, Any], ...] = ()  # for one series of a panel, its value in each group column
     steps: tuple[tuple[Hashable, int], ...] = ()  # in long form, columns of forecasts with their steps ahead
-    part: bool = False  # it reads only some of the series or horizons of a pooled fit
+    part: bool = (
+        False  # it reads only some of the series or horizons of a fit in which they may learn together
+    )
 
     @classmethod
     def of(cls, options: Options, response: Term, **columns: Any) -> Recipe:
@@ -52,7 +57,8 @@ class Recipe(Options):
     def columns(self) -> list[Hashable]:
         """Every column that the recipe names."""
         used = [name for term in (self.response, *self.terms) for name in term.columns]
-        return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps)]
+        parts = [] if self.distributions is None else self.distributions.columns
+        return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps), *parts]
 
     def arrange(self, rows: Rows, *, revise: bool = False) -> Sample:
         return arrange(rows, self, self.response.label, revise=revise)
@@ -102,9 +108,26 @@ class Recipe(Options):
         """Like `read`, with a row for each of the frame's."""
         faults: list[Fault] = []
         y = self.response.evaluate(frame, faults)
-        columns = [term.evaluate(frame, faults) for term in self.terms]
+        forecasts = self._read_forecasts(frame, faults)
         names = pd.Index([term.label for term in self.terms], tupleize_cols=False)
-        return Rows(y, columns, names, frame.index, faults=faults, **self.place(frame, y, faults))
+        return Rows(y, forecasts, names, frame.index, faults=faults, **self.place(frame, y, faults))
+
+    def _read_forecasts(self, frame: pd.DataFrame, faults: list[Fault]) -> Forecasts:
+        if (roles := self.distributions) is None:
+            return PointForecasts([term.evaluate(frame, faults) for term in self.terms])
+        names = [term.label for term in self.terms]
+        if self.errors != "skip":
+            return read_wide_form(frame, names, roles)
+        columns = forecast_columns(frame, names)
+        return read_other_series(
+            lambda usable: read_wide_form(usable, names, roles), frame, self.groups, columns, faults
+        )
+
+    def by_forecaster(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return a frame in which a forecaster who has several columns of quantiles has one, of its name."""
+        if self.distributions is None or self.long is not None:
+            return frame
+        return with_stems(frame, quantile_columns(list(frame.columns)))
 
     def unknown_columns(self, frame: pd.DataFrame) -> list[Hashable]:
         """List what ``.`` would take from new data, and the fit does not have."""
@@ -129,7 +152,7 @@ class Recipe(Options):
         )
 
     def for_a_part(self) -> Recipe:
-        return replace(self, part=self.pool is not None)
+        return replace(self, part=self.pool is not None or self.distributions is not None)
 
     def for_one_series(self, key: Any, horizon: int) -> Recipe:
         series = tuple(zip(self.groups, key if len(self.groups) > 1 else [key], strict=True))

@@ -19,6 +19,8 @@ from .._kernels.arrays import Panel
 from .._kernels.schedule import Schedule
 from .._types import Bools, Floats, Ints
 from .dating import Dating
+from .distributions.forecasts import DistributionForecasts
+from .forecasts import Forecasts, PointForecasts
 from .numbering import find_series_numbers, number_series, run_rows
 from .outcomes import Outcomes, OutcomeTable
 
@@ -28,7 +30,7 @@ class Rows:
     """The numbers that a recipe finds in a frame, in the frame's order."""
 
     y: Floats
-    columns: Sequence[Floats]
+    forecasts: Forecasts
     names: pd.Index
     index: pd.Index
     times: pd.Index | None = None
@@ -52,7 +54,7 @@ class Rows:
         return replace(
             self,
             y=self.y[rows],
-            columns=[column[rows] for column in self.columns],
+            forecasts=self.forecasts.take(rows),
             index=self.index.take(rows),
             groups=[values.take(rows) for values in self.groups],
             horizon=self.horizon if isinstance(self.horizon, int) else self.horizon[rows],
@@ -90,6 +92,12 @@ class Sample:
     notices: tuple[str, ...] = ()  # the warnings that were given about the data
     pools: pd.Index | None = None  # each cell's value of pool_by
     calendars: Calendars | None = None  # of the cells, if they were needed to arrange the rows; see `dating`
+    distributions: DistributionForecasts | None = None  # if so, the panel holds their medians
+
+    @property
+    def forecasts(self) -> Forecasts:
+        """The forecasts, in the panel's order."""
+        return self.distributions or PointForecasts(list(self.panel.x.T))
 
     @cached_property
     def dating(self) -> Dating | None:
@@ -230,6 +238,7 @@ class Sample:
             calendars=self.calendars and self.calendars.take(numbers),
             excluded=None if self.excluded is None else self.excluded[rows],
             pools=None if self.pools is None else self.pools.take(numbers),
+            distributions=self.distributions and self.distributions.take(rows),
         ).scheduled()
 
     def series(self, number: int, *, long: bool = False) -> Sample:
@@ -266,7 +275,7 @@ class Sample:
         real = self.real_time
         return Rows(
             y=y,
-            columns=list(panel.x[places].T),
+            forecasts=self.forecasts.take(places),
             names=self.names,
             index=self.index,
             times=times,

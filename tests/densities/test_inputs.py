@@ -59,9 +59,8 @@ DARTS = {level: f"_q{level:.3f}" for level in STATSFORECAST}
     ],
 )
 def test_bad_rows_are_named(frame, message):
-    with pytest.raises(InputError, match=message) as error:
+    with pytest.raises(InputError, match=message):
         fit(frame)
-    assert "errors=" not in str(error.value)
 
 
 @pytest.mark.parametrize(

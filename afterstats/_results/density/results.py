@@ -13,17 +13,18 @@ import pandas as pd
 from ..._analysis.compare import excluding
 from ..._analysis.density_compare import DensityComparison, compare_densities, find_benchmark
 from ..._analysis.diagnostics import Diagnostics
-from ..._densities.appending import with_new_data
+from ..._densities.data import DensityData
 from ..._densities.fitting import estimate
 from ..._densities.judging import LOSSES
 from ..._densities.storing import Saved, write_saved
 from ..._distributions.shapes import Randomised, bounded
 from ..._files import PathLike
-from ..._frames import as_frame
 from ..._messages import quote, warn
 from ..._options import checked_keywords, checked_top, choice
 from ..._presentation.rendering.documents import render
 from ..._presentation.tables import Summarised
+from ..._sample.new_rows.append import appended
+from ..._sample.new_rows.predict import extend
 from ..._sample.row_ranges import judged_rows
 from ..._store.manifest import Judging
 from ..._store.wording import Wording
@@ -86,10 +87,11 @@ class DensityResults(DensityPlots, Summarised):
             return self._medians.get_prediction()
         self._refuse_to_refit()
         recipe = self._data.recipe
-        frame = as_frame(newdata, "The new data").drop(columns=[recipe.response.label], errors="ignore")
-        data, _, rows, index = with_new_data(self._data, frame, None, True, whole=True)
-        if not len(rows):
-            raise InputError("The new data has no distribution. Give it the fitted data's form.")
+        extended = extend(recipe, self._sample, newdata)
+        assert extended.sample is not None
+        data = DensityData(recipe, extended.sample)
+        rows = extended.places
+        index = extended.index
         grown = type(self)(data, self._family, *estimate(data, self._family, None))._medians
         medians = pd.Series(grown._fit.fitted[rows], index, name="combined")
         return Prediction(grown._density, rows, medians, recipe.bounds, recipe.response)
@@ -247,7 +249,9 @@ class DensityResults(DensityPlots, Summarised):
         DensityResults
         """
         self._refuse_to_refit()
-        data, moved, _, _ = with_new_data(self._data, newdata, actuals, revise)
+        recipe, sample, places = appended(self._data.recipe, self._sample, newdata, actuals, revise)
+        data = DensityData(recipe, sample)
+        moved = sample.places()[places if self._sample.order is None else places[self._sample.order]]
         results = type(self)(data, self._family, *estimate(data, self._family, None))
         if self._sample.real_time is not None and not revise:
             before = self._medians._fit.fitted

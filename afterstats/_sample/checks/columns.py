@@ -57,7 +57,7 @@ def warn_of_text(frame: pd.DataFrame, used: Collection[Hashable]) -> None:
 
 def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collection[Hashable]) -> None:
     """Judge the first rows. ``dotted`` are the forecasters that the formula does not name."""
-    head, y = np.array([column[:_CHECKED] for column in rows.columns]), y[:_CHECKED]
+    head, y = np.array([column[:_CHECKED] for column in rows.forecasts.centres]), y[:_CHECKED]
     labels = [name for name in dotted if _LABEL_NAME.fullmatch(str(name))]
     labels = [name for name in labels if _could_label(str(name), head[rows.names.get_loc(name)])]
     constants, strangers, copies = [], [], []
@@ -79,7 +79,7 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         for k in np.flatnonzero(whole | even | flat | apart).tolist():
             name, far = rows.names[k], miss[k] > 10 * usual
             ratio = np.abs(head[k][known & np.isfinite(head[k])]).sum() / max(seen[k], 1) / (size or 1.0)
-            if name in dotted and flat[k] and (rows.columns[k] == head[k, 0]).all():
+            if name in dotted and flat[k] and (rows.forecasts.centres[k] == head[k, 0]).all():
                 constants.append(name)
             elif name in dotted and far and (even[k] or counts(head[k])):
                 labels.append(name)

@@ -127,6 +127,7 @@ def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> s
     if recipe.origin is not None:
         return ""
     used = {*recipe.roles, *(recipe.long or ()), *recipe.response.columns}
+    used |= set(() if recipe.distributions is None else recipe.distributions.columns)
     forecasts = {name for term in recipe.terms for name in term.columns}
     if recipe.open and times is not None and times.dtype.kind in "iuf":
         forecasts &= _not_timing(frame, times)

@@ -48,9 +48,10 @@ class DistributionColumns:
     bins: tuple[Hashable, Hashable] | None = None
     sd: Hashable | None = None
     df: Any = None  # a number, or a column
+    levels: tuple[float, ...] | None = None  # those of the results, if the user chose them
 
     @classmethod
-    def checked(cls, level: Any, bins: Any, sd: Any, df: Any) -> DistributionColumns:
+    def checked(cls, level: Any, bins: Any, sd: Any, df: Any, levels: Any) -> DistributionColumns:
         if sum(role is not None for role in (level, bins, sd)) != 1:
             raise InputError(
                 "Say what form the distributions have, with one of level= (quantiles), bins= (histograms) "
@@ -62,7 +63,7 @@ class DistributionColumns:
             raise InputError("df gives the degrees of freedom of a t. It goes with sd=.")
         if isinstance(df, Real):
             df = number("df", df, 2, ends="(]") if df != np.inf else None
-        roles = cls(level, None if bins is None else tuple(bins), sd, df)
+        roles = cls(level, None if bins is None else tuple(bins), sd, df, checked_levels(levels))
         for name in roles.columns:
             if not isinstance(name, Hashable):
                 raise InputError(

@@ -1,9 +1,9 @@
-"""The forecasters' distributions, hung on the rows and columns of a panel."""
+"""The forecasters' distributions, by row and forecaster."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +12,11 @@ import scipy
 from ..._distributions.scores import STANDARD_LEVELS
 from ..._distributions.shapes import Quantiles, Shape, runs, tabulate
 from ..._types import Bools, Floats, Ints
+from ..forecasts import ABSENT, Forecasts
 
 
 @dataclass(frozen=True)
-class DistributionForecasts:
+class DistributionForecasts(Forecasts):
     """An entry is one forecaster's distribution for one row. They are numbered by row, then by forecaster."""
 
     shape: Shape
@@ -40,7 +41,9 @@ class DistributionForecasts:
         """Every level at which some row is combined."""
         if self.chosen_levels is not None:
             return np.array(self.chosen_levels)
-        return np.unique(self.shape.levels) if isinstance(self.shape, Quantiles) else STANDARD_LEVELS
+        if isinstance(self.shape, Quantiles) and len(self.shape):
+            return np.unique(self.shape.levels)
+        return STANDARD_LEVELS
 
     @cached_property
     def used(self) -> Bools:
@@ -73,11 +76,43 @@ class DistributionForecasts:
         """The entries of one row."""
         return slice(self.starts[row], self.starts[row + 1])
 
+    @cached_property
+    def centres(self) -> Sequence[Floats]:
+        size = len(self.shape)
+        return list(self.spread(self.shape.ppf(np.full(size, 0.5), np.arange(size))).T)
+
+    @cached_property
+    def entries(self) -> Ints:
+        """The number of each entry, as rows x forecasters, or `ABSENT`."""
+        return np.where(self.present, np.cumsum(self.present).reshape(self.present.shape) - 1, ABSENT)
+
+    def of_entries(self, entries: Ints) -> DistributionForecasts:
+        """Make the table that has these entries of `shape`, given as rows x forecasters."""
+        present = entries != ABSENT
+        wanted = entries[present]
+        unmoved = np.array_equal(wanted, np.arange(len(self.shape)))
+        return replace(self, shape=self.shape if unmoved else self.shape.take(wanted), present=present)
+
     def take(self, rows: Ints) -> DistributionForecasts:
-        """Keep some rows."""
-        return DistributionForecasts(
-            self.shape.take(runs(self.starts, rows)[0]), self.present[rows], self.chosen_levels
-        )
+        return replace(self, shape=self.shape.take(runs(self.starts, rows)[0]), present=self.present[rows])
+
+    def select(self, sources: Iterable[tuple[int, Ints]], size: int) -> DistributionForecasts:
+        padded = np.pad(self.entries, (0, 1), constant_values=ABSENT)  # ABSENT is the last row and column
+        columns = [padded[rows, column] for column, rows in sources]
+        return self.of_entries(np.array(columns, np.int64).reshape(len(columns), size).T)
+
+    def stack(self, others: Sequence[DistributionForecasts]) -> DistributionForecasts:
+        shape = self.shape
+        for other in others:
+            shape = shape.joined(other.shape)
+        return replace(self, shape=shape, present=np.vstack([one.present for one in (self, *others)]))
+
+    def differs(self, other: DistributionForecasts) -> Bools:
+        both = self.present & other.present
+        shape = self.shape.joined(other.shape)
+        differs = np.zeros(both.shape, bool)
+        differs[both] = ~shape.same(self.entries[both], len(self.shape) + other.entries[both])
+        return differs
 
     def spread(self, values: Floats, absent: float = np.nan) -> Floats:
         """Lay a value for each entry out as rows x forecasters."""

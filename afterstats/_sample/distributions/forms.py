@@ -10,14 +10,25 @@ import numpy as np
 import pandas as pd
 
 from ..._distributions.shapes import Histograms, Moments, Quantiles
-from ..._frames import row_name
+from ..._frames import Fault, numbers, row_name
 from ..._messages import count, warn
 from ..._types import Bools, Floats, Ints
-from ...errors import InputError
 from .columns import tidy_levels
+from .skipping import UnusableRows
 
 _SUM_SLACK = 1e-4  # a sum of probabilities this close to 1 is only rounded
 _SUM_LIMIT = 0.1
+
+
+def checked_numbers(column: pd.Series, *, infinite: bool = False) -> Floats:
+    """Return a column as floats, or raise for the first cell that is no usable number."""
+    faults: list[Fault] = []
+    values = numbers(column, faults)
+    for fault in faults:
+        rows = fault.rows[~np.isinf(values[fault.rows])] if infinite else fault.rows
+        if len(rows):
+            raise UnusableRows(Fault(rows, fault.describe))
+    return values
 
 
 @dataclass(frozen=True)
@@ -39,8 +50,8 @@ class Lines:
     def refuse(self, wrong: Bools, describe: Callable[[int, str], str]) -> None:
         """Raise for the first wrong line. ``describe`` is given its number and its name."""
         if wrong.any():
-            line = int(np.argmax(wrong))
-            raise InputError(describe(line, self.name(line)))
+            lines = np.flatnonzero(wrong)
+            raise UnusableRows(Fault(lines, lambda line: describe(line, self.name(line))).moved(self.places))
 
     def caution(self, doubtful: Bools, describe: Callable[[str, str], str]) -> None:
         """Warn once. ``describe`` is given a count of the distributions, and the first line's name."""

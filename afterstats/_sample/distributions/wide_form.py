@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._distributions.shapes import Quantiles
 from ..._messages import listing, quote, warn
 from ...errors import InputError
-from ..inputs.long_distributions import checked_numbers
-from .forms import Lines, read_quantiles
+from ..forecasts import ABSENT
+from .columns import DistributionColumns
+from .forecasts import DistributionForecasts
+from .forms import Lines, checked_numbers, read_quantiles
 
 _BOUND = re.compile(r"(.+)[-_.](lo|hi|lower|upper)[-_.]?(\d+(?:\.\d+)?)", re.IGNORECASE)  # ETS-lo-80
 _QUANTILE = re.compile(r"(.+?)[-_](?:(?:q|ql|quantile)[-_]?)?(0?\.\d+)", re.IGNORECASE)  # ets_q0.050
@@ -137,16 +138,29 @@ def with_stems(frame: pd.DataFrame, found: dict[str, Columns]) -> pd.DataFrame:
     return frame.drop(columns=list(parts)).assign(**stems)
 
 
-def reduce_wide(
-    frame: pd.DataFrame, found: dict[str, Columns], forecasters: Sequence[str]
-) -> tuple[dict[str, np.ndarray], Quantiles]:
-    """Return a column of numbers for each forecaster, and the distributions that they number.
+def forecast_columns(frame: pd.DataFrame, names: Sequence[Hashable]) -> list[Hashable]:
+    """List the columns that hold some forecasters' quantiles and points."""
+    found = quantile_columns(list(frame.columns))
+    wanted = [column for name in names if name in found for column in (name, *found[str(name)].values())]
+    return [column for column in wanted if column in frame.columns]
+
+
+def read_wide_form(
+    frame: pd.DataFrame, names: Sequence[Hashable], roles: DistributionColumns
+) -> DistributionForecasts:
+    """Read some forecasters' distributions. One who has no columns of quantiles is absent.
 
     A forecaster's own column, its point forecast, stands as its median unless another column gives that.
     """
     rows = np.arange(len(frame))
-    owners, levels, values = [], [], []
+    found = quantile_columns(list(frame.columns))
+    forecasters = list(map(str, names))
+    owners = [np.zeros(0, np.int64)]
+    levels = [np.zeros(0)]
+    values = [np.zeros(0)]
     for k, name in enumerate(forecasters):
+        if name not in found:
+            continue
         _check_pairs(name, _bounds(found[name].values()).get(name, []))
         own = ({0.5: name} if name in frame.columns else {}) | found[name]
         owners.append(np.repeat(k * len(frame) + rows, len(own)))
@@ -159,6 +173,7 @@ def reduce_wide(
 
     lines = Lines(numbers, numbers % len(frame), frame.index, whose)
     shape, given = read_quantiles(lines, np.concatenate(levels), np.concatenate(values))
-    numbered = np.full(len(forecasters) * len(frame), np.nan)
-    numbered[given] = np.arange(len(given))
-    return dict(zip(forecasters, numbered.reshape(len(forecasters), -1), strict=True)), shape
+    entries = np.full((len(forecasters), len(frame)), ABSENT)
+    entries.flat[given] = np.arange(len(given))
+    present = entries.T != ABSENT
+    return DistributionForecasts(shape.take(entries.T[present]), present, roles.levels)

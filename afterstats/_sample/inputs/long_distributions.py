@@ -1,8 +1,9 @@
-"""A long table of distributions, reduced to one row for each, whose forecast is the distribution's number."""
+"""A long table of distributions, reduced to one row for each."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -10,23 +11,14 @@ import pandas as pd
 
 from ..._calendar.timeline import time_columns
 from ..._distributions.shapes import Shape
-from ..._frames import Fault, has, lookup, numbers, row_name
+from ..._frames import Fault, has, lookup, row_name
 from ..._messages import listing, quote
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
 from ..distributions.columns import DistributionColumns
-from ..distributions.forms import Lines, read_bins, read_moments, read_quantiles
+from ..distributions.forms import Lines, checked_numbers, read_bins, read_moments, read_quantiles
+from ..distributions.skipping import UnusableRows, read_other_series
 from ..recipe import Recipe
-
-
-def checked_numbers(column: pd.Series, *, infinite: bool = False) -> Floats:
-    """Return a column as floats, or raise for the first cell that is no usable number."""
-    faults: list[Fault] = []
-    values = numbers(column, faults)
-    for fault in faults:
-        for row in fault.rows[~np.isinf(values[fault.rows])][:1] if infinite else fault.rows[:1]:
-            raise InputError(fault.describe(row))
-    return values
 
 
 def _levels(column: pd.Series, wanted: Bools) -> Floats:
@@ -36,12 +28,16 @@ def _levels(column: pd.Series, wanted: Bools) -> Floats:
     codes, distinct = pd.factorize(column)
     found = pd.to_numeric(pd.Series(np.asarray(distinct, object)), errors="coerce").to_numpy(float)
     levels = np.append(found, np.nan)[codes]
-    for row in np.flatnonzero(wanted & (codes >= 0) & np.isnan(levels))[:1]:
-        raise InputError(
+
+    def describe(row: int) -> str:
+        return (
             f"Column {quote(column.name)} holds {quote(column.iloc[row])} at {row_name(column.index, row)}, "
             "and a level is a number, such as 0.95. Categories and samples are not supported: keep only the "
             "rows of quantiles."
         )
+
+    if len(rows := np.flatnonzero(wanted & (codes >= 0) & np.isnan(levels))):
+        raise UnusableRows(Fault(rows, describe))
     return levels
 
 
@@ -118,11 +114,10 @@ def _dating_columns(recipe: Recipe, frame: pd.DataFrame) -> list[Hashable]:
     return [name for name in dict.fromkeys(recipe.roles) if name not in vintages and has(frame, name)]
 
 
-def reduce_long(
-    recipe: Recipe, roles: DistributionColumns, frame: pd.DataFrame
-) -> tuple[pd.DataFrame, Shape]:
-    """Return a table that the point models can read, and the distributions that its forecasts number."""
-    assert recipe.long is not None
+def _reduced(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFrame, Shape, Ints]:
+    """Do as `reduce_long` does. Also returns the new row of each of the frame's."""
+    assert recipe.long is not None and recipe.distributions is not None
+    roles = recipe.distributions
     forecaster, forecast = recipe.long
     actual = recipe.response.label
     if len({*roles.columns, forecaster, forecast, actual}) < len(roles.columns) + 3 or (
@@ -149,8 +144,8 @@ def reduce_long(
         return f" of {quote(names.iloc[places[line]])} {quote(tuple(key.iloc[places[line]] for key in keys))}"
 
     shape, given = _shape(frame, roles, Lines(owners[places], places, frame.index, whose), values)
-    numbered = np.full(len(firsts), np.nan)
-    numbered[given] = np.arange(len(given))
+    medians = np.full(len(firsts), np.nan)
+    medians[given] = shape.ppf(np.full(len(given), 0.5), np.arange(len(given)))
 
     # Any other actual or vintage on a distribution's later lines is passed on too, on a row with no forecast.
     outcome_columns = [name for name in (actual, *time_columns(recipe.vintage)) if has(frame, name)]
@@ -162,8 +157,24 @@ def reduce_long(
     further = (kept != firsts[owners[kept]]) & ~is_outcome[kept]
     reduced = frame.iloc[kept].drop(columns=roles.columns, errors="ignore")
     reduced[forecast] = np.where(
-        is_outcome[kept], values[kept], np.where(further, np.nan, numbered[owners[kept]])
+        is_outcome[kept], values[kept], np.where(further, np.nan, medians[owners[kept]])
     )
     if further.any():
         reduced[forecaster] = names.iloc[kept].astype(object).mask(further).array
+    return reduced, shape, np.searchsorted(kept, firsts)[owners]
+
+
+def reduce_long(recipe: Recipe, frame: pd.DataFrame, faults: list[Fault]) -> tuple[pd.DataFrame, Shape]:
+    """Return a table with one row for each distribution, whose forecast is its median, and the distributions.
+
+    They are in the order of those rows. The ``faults`` that are added refer to those rows too.
+    """
+    assert recipe.long is not None and recipe.distributions is not None
+    if recipe.errors != "skip":
+        return _reduced(recipe, frame)[:2]
+    roles = recipe.distributions
+    values = [recipe.long[1], *(name for name in roles.columns if name != roles.level)]
+    found: list[Fault] = []
+    reduced, shape, places = read_other_series(partial(_reduced, recipe), frame, recipe.groups, values, found)
+    faults += [fault.moved(places) for fault in found]
     return reduced, shape

@@ -17,6 +17,8 @@ from ..._messages import listing, quote, warn
 from ..._types import Floats, Ints
 from ...errors import InputError
 from ..checks.repeats import repeat_hint
+from ..distributions.forecasts import DistributionForecasts
+from ..forecasts import ABSENT, Forecasts, PointForecasts
 from ..numbering import number_series
 from ..options import Options
 from ..outcomes import OutcomeTable
@@ -26,6 +28,7 @@ from ..real_time.series_calendars import dated
 from ..recipe import Recipe
 from ..sample import Rows
 from .actuals import outcome_table
+from .long_distributions import reduce_long
 from .steps_across import STACKED, numbered, stack_steps, step_columns
 
 
@@ -91,16 +94,20 @@ def _outcomes_as_rows(recipe: Recipe, frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[OutcomeTable]]:
-    """Deal with rows that bring only an actual, and so have no origin or horizon."""
+def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[OutcomeTable], Ints]:
+    """Deal with rows that bring only an actual, and so have no origin or horizon.
+
+    The other rows keep their order. Also returns where each of those now stands.
+    """
     assert recipe.long is not None
     lacking = [*time_columns(recipe.origin), *time_columns(recipe.horizon_column)]
     if not lacking or not lookup(frame, recipe.long[0], "forecaster").hasnans:
-        return frame, []
+        return frame, [], np.arange(len(frame))
     bare = np.all([lookup(frame, name).isna() for name in recipe.long], axis=0)
     bare &= np.any([lookup(frame, name).isna() for name in lacking], axis=0)
     if not bare.any() or bare.all():
-        return frame, []
+        return frame, [], np.arange(len(frame))
+    places = np.maximum(np.cumsum(~bare) - 1, 0)
     own, frame = frame[bare], frame[~bare]
     if recipe.origin is None:  # such a row stands in each of its series' horizons
         known = frame[[*recipe.series_columns, recipe.horizon]].drop_duplicates()
@@ -110,17 +117,12 @@ def _unplaced_outcomes(recipe: Recipe, frame: pd.DataFrame) -> tuple[pd.DataFram
         horizons = frame[recipe.horizon]
         if horizons.dtype.kind == "f" and (horizons == np.floor(horizons)).all():  # made floats by the gaps
             frame[recipe.horizon] = horizons.astype(np.int64)
-        return frame, []
+        return frame, [], places
     faults: list[Fault] = []
     y = numbers(lookup(own, recipe.response.label), faults)
     placed = replace(recipe, origin=None, horizon=1).place(own, y, faults)
-    return frame, [
-        replace(
-            outcome_table(placed["groups"], placed["times"], y, placed["vintages"], own.index, faults),
-            must_match=False,
-            notation=placed["notation"],
-        )
-    ]
+    table = outcome_table(placed["groups"], placed["times"], y, placed["vintages"], own.index, faults)
+    return frame, [replace(table, must_match=False)], places
 
 
 def _warn_if_apart(times: pd.Index, x: Floats, names: pd.Index) -> None:
@@ -184,10 +186,13 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     long, frame = recipe.long, adopt_case(frame, recipe.columns)
     if recipe.steps:
         recipe, frame = stack_steps(recipe, frame)
-    frame, tables = _unplaced_outcomes(recipe, _outcomes_as_rows(recipe, frame))
     faults: list[Fault] = []
+    if recipe.distributions is not None:
+        frame, shape = reduce_long(recipe, frame, faults)
+    frame, tables, kept = _unplaced_outcomes(recipe, _outcomes_as_rows(recipe, frame))
+    faults = [fault.moved(kept) for fault in faults]
     actuals = numbers(lookup(frame, recipe.response.label, "actual"), faults)
-    flat = Rows(actuals, [], pd.Index([]), frame.index, **recipe.place(frame, actuals, faults))
+    flat = Rows(actuals, PointForecasts(), pd.Index([]), frame.index, **recipe.place(frame, actuals, faults))
     if recipe.freq is not None:
         flat = _spelt_alike(flat, recipe)
     times, origins = flat.times, flat.origins
@@ -221,13 +226,17 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
             )
 
         faults.append(Fault(given[repeated], describe))
-    x = np.full((len(names), len(index)), np.nan)
-    x[column, row[given]] = values[given]
+    stacked: Forecasts = PointForecasts([values])
+    if recipe.distributions is not None:
+        stacked = DistributionForecasts(shape, ~np.isnan(values)[:, None], recipe.distributions.levels)
+    sources = np.full((len(names), len(index)), ABSENT)
+    sources[column, row[given]] = given
+    forecasts = stacked.select(((0, own) for own in sources), len(index))
     first = np.empty(len(index), np.int64)
     first[row] = np.arange(len(row))
     rows = replace(
         flat.take(first),
-        columns=list(x),
+        forecasts=forecasts,
         names=names,
         index=index,
         y=np.full(len(index), np.nan),
@@ -268,7 +277,7 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
             )
         )
     assert rows.times is not None
-    _warn_if_apart(rows.times, x, names)
+    _warn_if_apart(rows.times, np.array(forecasts.centres), names)
     rows = replace(rows, faults=[fault.moved(row) for fault in faults], tables=tables)
     if recipe.rounds is None:
         return rows

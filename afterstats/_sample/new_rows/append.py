@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +17,7 @@ from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
+from .quantile_revisions import with_kept_quantiles
 from .read import only_outcomes, rows_to_append, with_new_pools
 from .respelt import check_series_codes, warn_of_respelt_names
 from .withdraw import blank_forecasts
@@ -51,12 +51,8 @@ def appended(
     newdata: Any,
     actuals: Any,
     revise: bool,
-    join: Callable[..., tuple[Rows, Ints]] = merge,
 ) -> tuple[Recipe, Sample, Ints]:
-    """Return what one fit on the old and the new data would hold, and where the old rows are in its index.
-
-    ``join`` stands in for `merge`, where the forecasts are no plain numbers.
-    """
+    """Return what one fit on the old and the new data would hold, and where the old rows are in its index."""
     if newdata is None and actuals is None:
         raise InputError("append needs new rows, actuals= or both.")
     earlier, rows, places = file_notices(newdata, actuals), sample.rows(), np.arange(len(sample.index))
@@ -82,10 +78,12 @@ def appended(
             warn_of_respelt_names(sample, new)
             blanks = blank_forecasts(reading, newdata, sample, new) if revise else None
             recipe = replace(reading, step=recipe.step)
-            rows, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
-            rows, places = join(
-                rows, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks
+            old, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
+            rows, places = merge(
+                old, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks
             )
+            if revise:
+                rows = with_kept_quantiles(recipe, newdata, sample, old, rows, places)
         grown = rearranged(recipe, sample, rows, revise)
         grown = with_new_pools(recipe, grown, newdata, sample)
     return recipe, with_notices(grown, *sample.notices, *earlier, *notices), places[: len(sample.index)]

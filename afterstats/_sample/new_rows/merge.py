@@ -16,6 +16,7 @@ from ..._frames import row_name
 from ..._messages import quote, warn
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
+from ..forecasts import PointForecasts, differ
 from ..inputs.long_form import row_labels
 from ..numbering import number_series
 from ..outcomes import OutcomeTable
@@ -23,10 +24,10 @@ from ..sample import Rows
 
 
 def as_matrix(rows: Rows, names: pd.Index) -> Floats:
-    """The actuals, then a column for each of ``names``."""
+    """The actuals, then a column of the forecasts' centres for each of ``names``."""
     table = np.full((len(rows.y), len(names) + 1), np.nan)
     table[:, 0] = rows.y
-    for place, column in zip(names.get_indexer(rows.names), rows.columns, strict=True):
+    for place, column in zip(names.get_indexer(rows.names), rows.forecasts.centres, strict=True):
         table[:, place + 1] = column
     return table
 
@@ -217,9 +218,19 @@ def merge(
 
     again, fresh = np.flatnonzero(found >= 0), np.flatnonzero(found < 0)
     held, sent = before[found[again]], after[again]
-    changed = np.abs(held - sent) > 1e-13 * np.abs(held)  # a trip through a file may move the last digit
+    fitted = old.forecasts.reindexed(old.names, names, np.arange(len(old.y)))
+    added = new.forecasts.reindexed(new.names, names, np.arange(len(new.y)))
+    changed = np.column_stack(
+        [differ(held[:, 0], sent[:, 0]), fitted.take(found[again]).differs(added.take(again))]
+    )
     if changed.any() and not revise:
         i, j = np.argwhere(changed)[0]
+        if j > 0 and not isinstance(fitted, PointForecasts):
+            raise InputError(
+                f"The new data changes the distribution of {quote(names[j - 1])} at "
+                f"{row_name(old.index, found[again[i]])}. To accept revisions, pass revise=True. Without it, "
+                "a distribution that is sent again must be whole and unchanged."
+            )
         where = row_name(new.index, again[i]) if new.times is None else quote(new.times[again[i]])
         raise InputError(
             f"The new data changes {quote([response, *names][j])} at {where} from "
@@ -232,21 +243,22 @@ def merge(
         if not long:
             _spare_outcome_rows(withdrawn, held, sent, with_outcome[again], new.index.take(again))
         changed |= withdrawn
-    before[found[again]] = sent if overwrite else np.where(changed | np.isnan(held), sent, held)
+    replaced = changed | np.isnan(held) | overwrite
 
     keep = np.append(np.arange(len(old.y)), len(old.y) + fresh)
     place = found.copy()
     place[fresh] = len(old.y) + np.arange(len(fresh))
 
-    table = np.vstack([before, after[fresh]])
+    sources = np.tile(keep, (len(names) + 1, 1))  # of the actual and each forecaster, among old and new rows
+    sources[:, found[again]] = np.where(replaced.T, len(old.y) + again, found[again])
     horizon = np.append(old.horizon, np.broadcast_to(new.horizon, len(new.y))[fresh])
     times, groups = None if times is None else times.take(keep), [values.take(keep) for values in groups]
     index = old.index.append(_new_labels(old.index, labels.take(fresh), afresh)) if len(fresh) else old.index
     faults = [*old.faults, *(fault.moved(place) for fault in new.faults)]
     calendars = Calendars.joined([one.calendars or Calendars.none(len(one.y)) for one in (old, new)])
     rows = Rows(
-        y=table[:, 0],
-        columns=list(table[:, 1:].T),
+        y=np.append(old.y, new.y)[sources[0]],
+        forecasts=fitted.stack([added]).select(enumerate(sources[1:]), len(keep)),
         names=names,
         index=index,
         times=times,

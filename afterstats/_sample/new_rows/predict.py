@@ -26,7 +26,7 @@ from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
-from .read import rows_to_forecast, with_new_pools
+from .read import new_frame, rows_to_append, rows_to_forecast, with_new_pools
 from .respelt import warn_of_respelt_names
 
 
@@ -133,7 +133,8 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
     for fault in new.faults:
         raise InputError(fault.describe(fault.rows[0]))
     old, sent = rounds_together(sample.rows(), replace(new, tables=()), recipe)
-    rows, places = merge(old, sent, recipe.response.label, revise=True, long=False, overwrite=True)
+    overwrite = recipe.distributions is None  # new distributions join those of a fitted row
+    rows, places = merge(old, sent, recipe.response.label, revise=True, long=False, overwrite=overwrite)
     with collected_warnings() as held:  # the fit gave them already, unless the new rows split a round
         grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
     for text in held:
@@ -146,15 +147,31 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
     return Extended(grown.panel, grown.names, places, new.index, sample=grown)
 
 
+def _distributions_to_forecast(recipe: Recipe, sample: Sample, newdata: Any) -> Rows:
+    """Read the rows that bring a distribution. A forecaster may be absent, and actuals are ignored."""
+    frame = new_frame(recipe, newdata, sample).drop(columns=[recipe.response.label], errors="ignore")
+    new = rows_to_append(replace(recipe, vintage=None), frame, sample)[1]
+    given = np.flatnonzero(~np.isnan(as_matrix(new, new.names)[:, 1:]).all(axis=1))
+    for fault in new.faults:
+        raise InputError(fault.describe(fault.rows[0]))
+    if not len(given):
+        raise InputError("The new data has no distribution. Give it the fitted data's form.")
+    return new.take(given)
+
+
 def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     """Read rows to forecast, and place them among the fitted ones."""
-    new = rows_to_forecast(with_known_step(recipe, sample), newdata, sample)
+    if recipe.distributions is None:
+        new = rows_to_forecast(with_known_step(recipe, sample), newdata, sample)
+    else:
+        new = _distributions_to_forecast(recipe, sample, newdata)
+    new = replace(new, y=np.full(len(new.y), np.nan))  # also the actuals that stood among the forecasters
     strangers = None
     warn_of_respelt_names(sample, new)
     if new.groups:
         number_series(new.groups, new.index)  # which refuses a blank label
         strangers = _strangers(sample, new.groups)
-    if recipe.origin is None and recipe.pool is None:
+    if recipe.origin is None and recipe.pool is None and recipe.distributions is None:
         return replace(_after_the_rows(sample, new), strangers=strangers)
     if recipe.origin is None and new.times is None:
         raise InputError(

@@ -16,6 +16,7 @@ from ...errors import InputError
 from ..faults import gap_faults
 from ..inputs.endog_exog import unmasked
 from ..inputs.long_form import read_long
+from ..inputs.wide_distributions import with_new_bounds
 from ..pools import with_pools
 from ..recipe import Recipe
 from ..sample import Rows, Sample
@@ -74,7 +75,8 @@ def _widened(recipe: Recipe, names: pd.Index) -> Recipe:
 
 def _long_columns(recipe: Recipe) -> list[Any]:
     assert recipe.long is not None
-    return [recipe.long[0], *(dict(recipe.steps) or recipe.long[1:])]
+    parts = [] if recipe.distributions is None else recipe.distributions.columns
+    return [recipe.long[0], *(dict(recipe.steps) or recipe.long[1:]), *parts]
 
 
 def only_outcomes(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame | None:
@@ -83,7 +85,8 @@ def only_outcomes(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame | N
         return None
     frame = new_frame(recipe, data, sample)
     forecasts = _long_columns(recipe) if recipe.long else [term.columns[0] for term in recipe.terms]
-    bare = not any(has(frame, name) for name in (*time_columns(recipe.origin), *forecasts))
+    columns = recipe.by_forecaster(frame)
+    bare = not any(has(columns, name) for name in (*time_columns(recipe.origin), *forecasts))
     return frame if bare and has(frame, recipe.response.columns[0]) else None
 
 
@@ -128,14 +131,20 @@ def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, R
         wanted = listing([recipe.response.label, *names])
         raise InputError(f"append matches columns by name. Give a DataFrame or a dict with {wanted}.")
     frame = new_frame(recipe, data, sample)
+    if recipe.distributions is not None and recipe.long is None:
+        recipe = with_new_bounds(recipe, frame)
+    columns = recipe.by_forecaster(frame)
     values = [
         *recipe.response.columns,
         *(_long_columns(recipe) if recipe.long else [name for t in recipe.terms for name in t.columns]),
     ]
-    lacking = [name for name in dict.fromkeys(values) if not has(frame, name)]
+    lacking = [name for name in dict.fromkeys(values) if not has(columns, name)]
     if len(lacking) == len(set(values)):
         raise InputError(f"{_WHAT} has none of the fitted columns: {listing(lacking)}.")
     if recipe.long is not None:
+        absent = [name for name in _long_columns(recipe) if name in lacking]
+        if recipe.distributions is not None and 0 < len(absent) < len(_long_columns(recipe)):
+            raise InputError(f"{_WHAT} has no column {listing(absent)}. Give it the fitted data's form.")
         if sum(name in lacking for name in recipe.long) == 1 or (
             len(lacking) == 2 and any(map(frame.columns.__contains__, names))
         ):
@@ -143,8 +152,8 @@ def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, R
         return recipe, read_long(recipe, _with_gaps(frame, values))
     if recipe.response.columns[0] not in lacking and (needed := set(recipe.response.columns) & set(lacking)):
         raise InputError(f"{_WHAT} needs {listing(needed)} too, to compute {quote(recipe.response.label)}.")
-    recipe = recipe.with_newcomers(frame)
+    recipe = recipe.with_newcomers(columns)
     only_actuals = {name for name in values if name not in lacking} <= set(recipe.response.columns)
     if lacking and not only_actuals and set(lacking) != set(recipe.response.columns[:1]):
         warn(f"{_WHAT} has no column {listing(lacking)}, so its rows have gaps there. Check the spelling.")
-    return recipe, recipe.read(_with_gaps(frame, values))
+    return recipe, recipe.read(_with_gaps(frame, lacking))

@@ -85,7 +85,9 @@ def warn_of_respelt_names(sample: Sample, new: Rows) -> None:
     A fitted code that is written as another form of the same whole number is refused.
     """
     check_series_codes(sample, new.groups)
-    reporting = [name for name, own in zip(new.names, new.columns, strict=True) if not np.isnan(own).all()]
+    reporting = [
+        name for name, own in zip(new.names, new.forecasts.centres, strict=True) if not np.isnan(own).all()
+    ]
     _check_codes(pd.Index(reporting), sample.names, "forecaster")
     arrived = [name for name in reporting if name not in sample.names]
     absent = list(sample.names.difference(reporting, sort=False)) if arrived else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,17 +25,18 @@ def _named_in_long_form(recipe: Recipe, frame: pd.DataFrame, sample: Sample) -> 
         if has(frame, name):
             marked[name] = np.where(lookup(frame, forecaster).notna(), 1.0, np.nan)
     with collected_warnings():  # the first reading gave them
-        return ~np.isnan(np.column_stack(rows_to_append(recipe, marked, sample)[1].columns))
+        _, rows = rows_to_append(replace(recipe, distributions=None), marked, sample)
+    return ~np.isnan(np.column_stack(rows.forecasts.centres))
 
 
 def blank_forecasts(recipe: Recipe, data: Any, sample: Sample, new: Rows) -> Bools:
     """Mark, in ``new``'s rows x forecasters, those that the data names and leaves empty."""
-    if not len(new.columns):
+    if not len(new.forecasts.centres):
         return np.zeros((len(new.y), 0), bool)
-    empty = np.isnan(np.column_stack(new.columns))
+    empty = np.isnan(np.column_stack(new.forecasts.centres))
     if not empty.any():
         return empty
-    frame = new_frame(recipe, data, sample)
+    frame = recipe.by_forecaster(new_frame(recipe, data, sample))
     if recipe.long is not None:
         return empty & _named_in_long_form(recipe, frame, sample)
     return empty & np.array([all(has(frame, name) for name in term.columns) for term in recipe.terms])

@@ -209,10 +209,10 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
     gaps = Gaps(dated.origins)
     between = gaps.between(dated.origin.wall)
     crowded = (gaps.count > 0) & (gaps.least(between) < np.maximum(spans, gaps.greatest(between) / 2))
-    if not crowded.any() or not any(np.isnan(column).any() for column in rows.columns):
+    if not crowded.any() or not any(np.isnan(column).any() for column in rows.forecasts.centres):
         return False
     own = np.flatnonzero(crowded[dated.series])
-    present = np.column_stack([~np.isnan(column[own]) for column in rows.columns])
+    present = np.column_stack([~np.isnan(column[own]) for column in rows.forecasts.centres])
     forecast = present.any(axis=1)
     order = np.flatnonzero(forecast)[
         np.lexsort([dated.origin.codes[own[forecast]], events.of_rows[own[forecast]]])

@@ -15,6 +15,7 @@ from ..._frames import Fault, row_name
 from ..._messages import quote
 from ..._types import Ints
 from ...errors import InputError
+from ..forecasts import ABSENT
 from ..numbering import number_series
 from ..options import Options
 from ..sample import Rows
@@ -85,7 +86,7 @@ def in_rounds(rows: Rows, options: Options) -> Rows:
         replace(rows, origins=origins).take(kept),
         y=rows.y[outcomes],
         vintages=None if rows.vintages is None else rows.vintages.take(outcomes),
-        columns=[column[last_given(column)] for column in rows.columns],
+        forecasts=rows.forecasts.select(enumerate(map(last_given, rows.forecasts.centres)), len(kept)),
         faults=[*(fault.moved(places) for fault in rows.faults), *_clashes(rows, places, outcomes)],
     )
 
@@ -125,7 +126,7 @@ def rounds_together(old: Rows, new: Rows, options: Options) -> tuple[Rows, Rows]
         rounds=None if old.rounds is None else old.rounds.append(new.rounds).rename(old.rounds.name),
     )
     origins = round_origins(both, options)
-    columns = [column.copy() for column in old.columns]
+    sources = np.tile(np.arange(size), (len(old.names), 1))
     if old.times.dtype.kind == new.times.dtype.kind:
         keys = number_series([*both.groups, origins, old.times.append(new.times)], both.index)[0]
         found = (
@@ -136,7 +137,8 @@ def rounds_together(old: Rows, new: Rows, options: Options) -> tuple[Rows, Rows]
             .to_numpy()
         )
         later = (found >= 0) & np.asarray(new.origins > old.origins.take(found))
-        for name, column in zip(new.names, new.columns, strict=True):
+        for name, column in zip(new.names, new.forecasts.centres, strict=True):
             if name in old.names:
-                columns[old.names.get_loc(name)][found[later & ~np.isnan(column)]] = np.nan
-    return replace(old, origins=origins[:size], columns=columns), replace(new, origins=origins[size:])
+                sources[old.names.get_loc(name), found[later & ~np.isnan(column)]] = ABSENT
+    kept = old.forecasts.select(enumerate(sources), size)
+    return replace(old, origins=origins[:size], forecasts=kept), replace(new, origins=origins[size:])
