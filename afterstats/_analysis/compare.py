@@ -15,7 +15,6 @@ from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
 from .._fitting import runner
 from .._fitting.fit_warnings import Remarks
-from .._fitting.pooled import can_pool
 from .._formula.parsing import bars_intercept
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
@@ -29,6 +28,7 @@ from .._sample.sample import Sample
 from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
+from ..families._pooled import can_pool
 from ..families._registry import BY_NAME, QUICK, resolve
 from . import compare_pooled, compare_tables
 from .across_series import row_scales

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from .._fitting.pooled import can_pool
 from .._messages import join, quote
 from .._presentation.pooling import pool_setting
 from .._presentation.text import fixed
@@ -12,6 +11,7 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats
 from ..families import Family
+from ..families._pooled import can_pool
 from .across_series import scaled_ratios
 
 

@@ -12,8 +12,6 @@ import pandas as pd
 from .._calendar.spans import describe_spans
 from .._densities import judging
 from .._densities.data import DensityData
-from .._densities.families import BY_NAME, resolve
-from .._densities.families.base import Combined, DensityFamily
 from .._densities.judging import COVERAGES, LOSSES, Referee, Scores
 from .._messages import count, listing, progress_bar, quote, suggest
 from .._options import checked_keywords, choice
@@ -22,6 +20,8 @@ from .._presentation.tables import Printed, Starred, Table, make_summary
 from .._presentation.text import column, fixed, percent, probability
 from .._types import Bools
 from ..errors import InputError
+from ..families._distributions import BY_NAME, resolve
+from ..families._distributions.base import Combined, DensityFamily
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -17,8 +17,6 @@ import pandas as pd
 
 from .._calendar.calendars import Calendar, finest_of
 from .._densities.data import DensityData
-from .._densities.families.auto import Auto, Record, Standing, guarded
-from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
 from .._distributions.shapes import bounded, tabulate
 from .._engine import is_dask
@@ -36,6 +34,8 @@ from .._sample.options import Options
 from .._sample.outcomes import OutcomeTable
 from .._types import Floats
 from ..errors import InputError
+from ..families._distributions.auto import Auto, Record, Standing, guarded
+from ..families._distributions.base import DensityFamily
 from . import cluster
 from .panel import _Reader
 from .series import Source, WholeSeries, first_rows

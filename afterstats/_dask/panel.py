@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._calendar.calendars import Calendar, finest_of
 from .._engine import is_dask
-from .._fitting import pooled, runner
+from .._fitting import runner
 from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
@@ -29,7 +29,7 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Rows
 from .._types import Ints
 from ..errors import InputError
-from ..families import Family
+from ..families import Family, _pooled
 from . import cluster
 from .parts import Digest, Part, Piece
 from .pooling import pooled_parts
@@ -134,7 +134,7 @@ class DaskPanel:
                 else ids.drop(recipe.response.label, errors="ignore")
             )[1]
         family._bind(list(names))
-        pooled.check_family(recipe, family)
+        _pooled.check_family(recipe, family)
         self.reader = _Reader(recipe, names, bool(self.tables))
         self.columns = [*replace(recipe, left_out=()).columns]
         if recipe.time is None and not recipe.in_order:  # these show whether the rows' order is right

@@ -7,23 +7,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._fitting import pooled
 from .._pooling.ledger import Ledger
 from .._pooling.shared import PooledFit, Shared
-from ..families import Family
+from ..families import Family, _pooled
 from . import cluster
 from .parts import Part, Piece
 
 
 def _sums(piece: Piece | None, family: Family) -> Shared | None:
-    return None if piece is None else pooled.gather(piece.model._recipe, family, piece.model._sample, 1)
+    return None if piece is None else _pooled.gather(piece.model._recipe, family, piece.model._sample, 1)
 
 
 def _fitted(piece: Piece | None, shared: Shared, family: Family) -> Part | None:
     if piece is None:
         return None
     model = piece.model
-    fit = pooled.fit_pooled(model._recipe, family, model._sample, 1, False, shared)
+    fit = _pooled.fit_pooled(model._recipe, family, model._sample, 1, False, shared)
     part = model._make(model._recipe.for_a_part(), model._sample, model.family)
     return Part(part, fit, piece.source, piece.warnings)
 
@@ -32,7 +31,7 @@ def _histograms(part: Part | None) -> Ledger | None:
     if part is None:
         return None
     assert isinstance(part.fit, PooledFit)
-    return pooled.count_errors(part.model._sample, part.fit, 1)
+    return _pooled.count_errors(part.model._sample, part.fit, 1)
 
 
 def _with_errors(part: Part | None, errors: Ledger) -> Part | None:
@@ -63,7 +62,7 @@ def pooled_parts(
     pieces = kept(pieces)
     if not (sums := gathered(functools.partial(_sums, family=family), pieces)):
         return pieces
-    shared = delayed(Shared.joined(pooled.rule_of(family), sums), pure=False, traverse=False)
+    shared = delayed(Shared.joined(_pooled.rule_of(family), sums), pure=False, traverse=False)
     parts = kept([delayed(functools.partial(_fitted, family=family))(piece, shared) for piece in pieces])
     errors = delayed(Ledger.joined(gathered(_histograms, parts)).summed(), pure=False, traverse=False)
     return [delayed(_with_errors)(part, errors) for part in parts]

@@ -8,7 +8,7 @@ from .._sample.distributions.forecasts import DistributionForecasts
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Ints
-from .families.base import Task
+from ..families._distributions.base import Task
 from .releases import releases_of
 
 

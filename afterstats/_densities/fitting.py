@@ -6,8 +6,8 @@ import numpy as np
 
 from .._messages import count, quote, recorded_warnings, warn
 from ..errors import EstimationWarning
+from ..families._distributions.base import Combined, DensityFamily, Releases
 from .data import DensityData
-from .families.base import Combined, DensityFamily, Releases
 
 _WILD = 20  # widths of the median's widest interval
 

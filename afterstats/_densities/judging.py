@@ -14,8 +14,8 @@ from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._sample.distributions.columns import tidy_levels
 from .._types import Bools, Floats, Ints
+from ..families._distributions.base import Releases
 from .data import DensityData
-from .families.base import Releases
 
 LOSSES = ("pinball", "wis", "crps")
 COVERAGES = tuple(f"coverage_{100 * level:g}" for level in calibration.LEVELS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._distributions.shapes import runs
 from .._sample.sample import Sample
-from .families.base import Releases
+from ..families._distributions.base import Releases
 
 
 def releases_of(sample: Sample) -> Releases:

@@ -17,9 +17,9 @@ from .._store.labels import Fetch, Store, decode_value, encode_value
 from .._store.manifest import Judging, describe, rebuild
 from ..errors import InputError
 from ..families import Mean
+from ..families._distributions import BY_NAME
+from ..families._distributions.base import Combined, DensityFamily
 from .data import DensityData
-from .families import BY_NAME
-from .families.base import Combined, DensityFamily
 
 # Every field is named here, so that renaming something in the code cannot change the format.
 _ARRAYS = {

@@ -11,8 +11,8 @@ from .._kernels.arrays import Fit
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError
-from ..families import Family
-from . import pooled, runner
+from ..families import Family, _pooled
+from . import runner
 from .fit_warnings import Remarks
 
 
@@ -31,7 +31,7 @@ class Model:
 
     def _hold(self, recipe: Recipe, sample: Sample, family: Family) -> None:
         family._bind(list(sample.names))
-        pooled.check_family(recipe, family)
+        _pooled.check_family(recipe, family)
         if family._adds_intercept() and recipe.pool != "complete" and bars_intercept(recipe.formula):
             raise InputError(
                 f"The formula asks for no intercept, but {family._label()} always has one. Remove '- 1' or "

@@ -14,7 +14,7 @@ from .._sample.pools import cell_pools
 from .._sample.sample import Sample
 from .._types import Ints
 from ..families import Family
-from .pooled import can_pool
+from ..families._pooled import can_pool
 
 WIDE = 20  # series
 

@@ -14,8 +14,7 @@ from .._pooling.shared import PooledFit
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..errors import InputError
-from ..families import Family
-from . import pooled
+from ..families import Family, _pooled
 
 KEPT_VALUES = 20_000_000  # in a larger panel, weight paths wait until they are asked for
 
@@ -49,7 +48,7 @@ def run(
 def fit_sample(recipe: Recipe, family: Family, sample: Sample, n_jobs: int, progress: bool | None) -> Fit:
     """Fit a family to a model's data."""
     if recipe.pool is not None:
-        return pooled.fit_pooled(recipe, family._bind(list(sample.names)), sample, n_jobs, progress)
+        return _pooled.fit_pooled(recipe, family._bind(list(sample.names)), sample, n_jobs, progress)
     panel = sample.panel
     keep = panel.x.size <= KEPT_VALUES or not sample.grouped
     return run(
@@ -59,8 +58,8 @@ def fit_sample(recipe: Recipe, family: Family, sample: Sample, n_jobs: int, prog
 
 def fit_rival(recipe: Recipe, family: Family, sample: Sample, n_jobs: int) -> Fit:
     """Fit a bound family to set against another. It is pooled as the recipe says, if it can be."""
-    if recipe.pool is not None and not recipe.part and pooled.can_pool(family):
-        return pooled.fit_pooled(recipe, family, sample, n_jobs)
+    if recipe.pool is not None and not recipe.part and _pooled.can_pool(family):
+        return _pooled.fit_pooled(recipe, family, sample, n_jobs)
     return run(family, sample.panel, n_jobs, keep=False, bounds=recipe.bounds)
 
 
@@ -87,5 +86,5 @@ def density(recipe: Recipe, family: Family, panel: Panel, fit: Fit, n_jobs: int)
 def sample_density(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jobs: int) -> Density:
     """The predictive density of a bound family's fit to a sample, pooled or not."""
     if isinstance(fit, PooledFit) and density_kind(recipe, family) == "pooled":
-        return pooled.density(sample, fit, n_jobs)
+        return _pooled.density(sample, fit, n_jobs)
     return density(recipe, family, sample.panel, fit, n_jobs)

@@ -7,8 +7,6 @@ from dataclasses import replace
 from typing import Any, Self
 
 from .._densities.data import DensityData
-from .._densities.families import resolve
-from .._densities.families.base import DensityFamily
 from .._densities.fitting import estimate
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
@@ -18,6 +16,8 @@ from .._sample.building import LongForm, build
 from .._sample.distributions.columns import DistributionColumns, checked_levels
 from .._sample.options import checked_options
 from ..errors import InputError
+from ..families._distributions import resolve
+from ..families._distributions.base import DensityFamily
 
 
 class DensityCombination:

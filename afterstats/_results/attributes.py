@@ -14,7 +14,7 @@ from .._evaluation.accuracy import cell_means
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
-from .._fitting import pooled, runner
+from .._fitting import runner
 from .._fitting.fit_warnings import Remarks, departed, departure_note
 from .._fitting.model import Model
 from .._kernels.arrays import Fit
@@ -24,7 +24,7 @@ from .._sample.numbering import run_rows
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import EstimationWarning
-from ..families import Family
+from ..families import Family, _pooled
 from .calendar import calendar_table
 
 
@@ -72,7 +72,7 @@ class Fitted:
     def _completed(self) -> Fit:
         """The fit, with all that its intervals need from the whole of a pooled sample."""
         if isinstance(self._fit, PooledFit):
-            return pooled.completed(self._sample, self._fit, self._n_jobs)
+            return _pooled.completed(self._sample, self._fit, self._n_jobs)
         return self._fit
 
     @cached_property

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._analysis.benchmark import find_benchmark
 from .._files import PathLike
-from .._fitting import pooled, runner
+from .._fitting import runner
 from .._messages import listing, quote, warn
 from .._options import checked_keywords, checked_top, choice
 from .._presentation.cards import PanelScorecard
@@ -26,6 +26,7 @@ from .._store.archive import write_archive
 from .._store.manifest import Judging
 from .._store.wording import Wording
 from ..errors import InputError
+from ..families import _pooled
 from .inference import Judged
 from .pooling import score_pooling
 from .revisions import Revised
@@ -115,7 +116,7 @@ class Results(Revised, Judged, Summarised):
         -------
         CombinationResults or PanelResults
         """
-        pooled.refuse_part(self._recipe, "take in new data")
+        _pooled.refuse_part(self._recipe, "take in new data")
         recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
         results = type(self)(model, model._estimate(self._n_jobs, None), self._n_jobs)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._calendar.spans import checked_spans
 from .._evaluation.density import Density
-from .._fitting import pooled, runner
+from .._fitting import runner
 from .._fitting.discontinued import discontinued_note, last_origins
 from .._fitting.fit_warnings import name_cell, tally, warn_if_wild
 from .._fitting.pool_warnings import untaught_pools
@@ -24,6 +24,7 @@ from .._sample.new_rows.predict import Extended, extend
 from .._sample.sample import Sample
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
+from ..families import _pooled
 from .attributes import Fitted
 from .prediction import Prediction
 
@@ -87,7 +88,7 @@ class Forecasting(Fitted):
         assert sample is not None
         family = self._family._bind(list(sample.names))
         shared = known.shared if recipe.part else None
-        fit = pooled.fit_pooled(recipe, family, sample, self._n_jobs, shared=shared)
+        fit = _pooled.fit_pooled(recipe, family, sample, self._n_jobs, shared=shared)
         if recipe.part and np.isfinite(sample.panel.y).sum() > np.isfinite(self._sample.panel.y).sum():
             warn(
                 "The new rows make more outcomes usable, and these results hold only a part of a pooled fit, "

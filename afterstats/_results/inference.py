@@ -14,12 +14,12 @@ from .._analysis.compare_results import Comparison
 from .._analysis.diagnostics import Diagnostics
 from .._analysis.hypothesis_results import HypothesisTest, HypothesisTests
 from .._evaluation import forecast_tests as tests
-from .._fitting import pooled, runner
+from .._fitting import runner
 from .._messages import progress_bar
 from .._options import checked_keywords, number, whole
 from .._sample.row_ranges import judged_rows
 from .._types import Ints
-from ..families import Family
+from ..families import Family, _pooled
 from .attributes import Fitted
 
 
@@ -71,7 +71,7 @@ class Judged(Fitted):
         """
         recipe, sample, fit = self._recipe, self._sample, self._fit
         if exclude is not None:
-            pooled.refuse_part(recipe, "exclude more dates")
+            _pooled.refuse_part(recipe, "exclude more dates")
             recipe, sample = excluding(recipe, sample, exclude)
             fit = runner.fit_sample(recipe, self._family, sample, self._n_jobs, None)
         terms, rows = (

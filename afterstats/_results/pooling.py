@@ -7,7 +7,6 @@ import pandas as pd
 
 from .._analysis.across_series import row_scales
 from .._analysis.benchmark import Loss, benchmark_forecasts
-from .._fitting import pooled
 from .._kernels.arrays import Fit
 from .._pooling.shared import PooledFit
 from .._presentation.pooling import PoolCard
@@ -15,7 +14,7 @@ from .._sample.pools import cell_pools
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats
-from ..families import Family
+from ..families import Family, _pooled
 
 
 def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jobs: int) -> PoolCard | None:
@@ -40,6 +39,6 @@ def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jo
             "average": total((panel.y - average) ** 2 / scales),
         }
     )
-    weights = pd.DataFrame(pooled.next_shared_weights(family, sample, fit.shared), columns=sample.names)
+    weights = pd.DataFrame(_pooled.next_shared_weights(family, sample, fit.shared), columns=sample.names)
     used = sample.used()
     return PoolCard(recipe, cells.iloc[used], weights.iloc[used])

@@ -11,10 +11,10 @@ import scipy
 
 from .._analysis.across_series import row_scales
 from .._analysis.benchmark import Loss
-from .._fitting import pooled
 from .._fitting.pool_warnings import WIDE
 from .._store.manifest import Judging
 from .._types import Ints
+from ..families import _pooled
 from ._record import Record
 
 
@@ -29,7 +29,7 @@ class AcrossSeries(Record):
         super().__init__(results, judging)
 
     def _known(self) -> Ints:
-        return pooled.known_outcomes(self._sample, self._results._fit.shared)
+        return _pooled.known_outcomes(self._sample, self._results._fit.shared)
 
     def _comparable(self, rows: pd.DataFrame, loss: Loss) -> pd.DataFrame:
         base = rows["base"].reindex(range(len(self._sample.index))).to_numpy()

@@ -10,7 +10,6 @@ import pandas as pd
 
 from .._analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
 from .._densities import judging
-from .._densities.families import BY_NAME
 from .._densities.judging import COVERAGES, LOSSES
 from .._messages import count
 from .._presentation import canvas, weight_plots
@@ -24,6 +23,7 @@ from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
 from .._types import Floats
 from .._version import __version__
+from ..families._distributions import BY_NAME
 from . import _coverage
 from ._markdown import named, prose
 from ._outlook import Outlook

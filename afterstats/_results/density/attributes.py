@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from ..._densities.data import DensityData
-from ..._densities.families.base import Combined, DensityFamily
 from ..._messages import listing, quote
 from ..._sample.numbering import find_series, run_rows
 from ..._sample.recipe import Recipe
 from ..._sample.sample import Sample
 from ..._types import Ints
 from ...errors import InputError
+from ...families._distributions.base import Combined, DensityFamily
 from ..calendar import calendar_table
 from .medians import Medians
 

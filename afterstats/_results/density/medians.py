@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..._densities.data import DensityData
-from ..._densities.families.base import Combined, DensityFamily
 from ..._distributions.base import Distributions
 from ..._distributions.shapes import bounded
 from ..._fitting.model import Model
 from ..._kernels.arrays import Fit
 from ..._types import Ints
 from ...families import Mean
+from ...families._distributions.base import Combined, DensityFamily
 from ..forecasts import Forecasting
 from ..prediction import Prediction
 

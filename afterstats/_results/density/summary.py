@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..._densities import judging
-from ..._densities.families.averages import Median
 from ..._densities.judging import COVERAGES, Referee, Scores
 from ..._presentation.fit_summary import LOST, leading, rule_notes
 from ..._presentation.tables import Table, facts, make_summary
 from ..._presentation.text import fixed, percent
 from ..._types import Bools
+from ...families._distributions.averages import Median
 from ..calendar import timing
 from .attributes import DensityFit
 

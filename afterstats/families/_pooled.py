@@ -27,8 +27,8 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import InputError
-from ..families import Family
-from ..families._registry import BY_NAME
+from . import Family
+from ._registry import BY_NAME
 
 T = TypeVar("T")
 
