@@ -21,16 +21,15 @@ if TYPE_CHECKING:
     from ._analysis.hypothesis_results import HypothesisTest, HypothesisTests
     from ._analysis.screen import screen
     from ._analysis.screen_results import ScreenResult, ScreenTable
-    from ._dask.densities import DaskDensityResults
     from ._dask.prediction import DaskPrediction
-    from ._dask.results import DaskPanelResults
+    from ._dask.results import DaskDensityResults, DaskPanelResults
     from ._models.combination import Combination
     from ._models.density import DensityCombination
     from ._models.loading import load
     from ._models.panel import PanelCombination
     from ._reading.hub import Hub, read_hub
     from ._reading.table import read_table
-    from ._results.density.results import DensityResults
+    from ._results.density import DensityResults
     from ._results.panel import PanelResults
     from ._results.prediction import Prediction
     from ._results.series import CombinationResults
@@ -72,12 +71,12 @@ _HOMES = {
     "Combination": "_models.combination",
     "CombinationResults": "_results.series",
     "Comparison": "_analysis.compare_results",
-    "DaskDensityResults": "_dask.densities",
+    "DaskDensityResults": "_dask.results",
     "DaskPanelResults": "_dask.results",
     "DaskPrediction": "_dask.prediction",
     "DensityCombination": "_models.density",
     "DensityComparison": "_analysis.density_compare",
-    "DensityResults": "_results.density.results",
+    "DensityResults": "_results.density",
     "Diagnostics": "_analysis.diagnostics",
     "Hub": "_reading.hub",
     "HypothesisTest": "_analysis.hypothesis_results",

@@ -27,5 +27,5 @@ def register(loader: Callable[[], Any]) -> None:
 
 
 def engine() -> Any:
-    """Return the engine. It has ``DaskPanel``, ``DaskDensities`` and ``screen_on_dask``."""
+    """Return the engine. It has ``DaskData`` and ``screen_on_dask``."""
     return _loaders[0]()

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from .._fitting import runner
 from .._messages import quote, suggest, warn
 from .._options import choice
 from .._sample.recipe import Recipe
@@ -17,6 +16,7 @@ from .._sample.sample import Sample
 from .._types import Floats
 from ..errors import InputError
 from ..families import Family
+from ..families._points import PointFamily
 from ..families._registry import BY_NAME, is_name, resolve
 
 
@@ -61,7 +61,7 @@ class Loss:
         return out
 
 
-def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
+def find_benchmark(sample: Sample, benchmark: Any) -> PointFamily | int:
     """Return the family that is named, or else the forecaster's number."""
     if isinstance(benchmark, Family | type) or not isinstance(benchmark, Hashable):
         return resolve(benchmark)
@@ -87,5 +87,5 @@ def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: 
     base = find_benchmark(sample, benchmark)
     if isinstance(base, int):
         return str(sample.names[base]), sample.panel.x[:, base]
-    fit = runner.fit_rival(recipe, base._bind(list(sample.names)), sample, n_jobs)
+    fit = base._bind(list(sample.names))._fit_as_rival(recipe, sample, n_jobs)
     return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted

@@ -33,7 +33,9 @@ def previous_rows(sample: Sample, fitted: Floats, rows: Ints) -> Ints:
     return by_event[known.events[rows]]
 
 
-def split_changes(sample: Sample, fit: Fit, weights: Floats, now: Ints, then: Ints) -> pd.DataFrame:
+def split_changes(
+    sample: Sample, fit: Fit, weights: Floats, now: Ints, then: Ints, constant: str = "intercept"
+) -> pd.DataFrame:
     """Split the change from each row of ``then`` to that of ``now``. A forecast is c + sum_j w_j x_j.
 
     Let Δ be a change, and a bar the mean of the two origins. Let m be the mean of x̄_j over those who report
@@ -42,7 +44,7 @@ def split_changes(sample: Sample, fit: Fit, weights: Floats, now: Ints, then: In
         forecaster j   w̄_j Δx_j, if j reports at both
         weights        sum of Δw_j (x̄_j - m) over those who report at both, plus m Δ(sum of all weights)
         membership     sum of w_j (x_j - m) over those who joined, less the same over those who left
-        intercept      Δc
+        intercept      Δc, in the column that ``constant`` names
 
     Measured from m, the weight that a leaver hands to the others in proportion is no change of weights.
     """
@@ -63,9 +65,7 @@ def split_changes(sample: Sample, fit: Fit, weights: Floats, now: Ints, then: In
     parts = {
         "weights": shifted + m[:, 0] * (w_now - w_then).sum(axis=1),
         "membership": joined - left,
-        "intercept": np.zeros(len(now))
-        if fit.intercept is None
-        else fit.intercept[now] - fit.intercept[then],
+        constant: np.zeros(len(now)) if fit.intercept is None else fit.intercept[now] - fit.intercept[then],
     }
     if fit.unclipped is not None:
         parts["bounds"] = (fit.fitted[now] - fit.unclipped[now]) - (fit.fitted[then] - fit.unclipped[then])

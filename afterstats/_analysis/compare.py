@@ -13,7 +13,6 @@ from .._calendar.spans import checked_spans, describe_spans
 from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
-from .._fitting import runner
 from .._fitting.fit_warnings import Remarks
 from .._formula.parsing import bars_intercept
 from .._frames import as_frame, select
@@ -28,7 +27,7 @@ from .._sample.sample import Sample
 from .._types import Bools, Floats
 from ..errors import InputError
 from ..families import CLR, Family
-from ..families._pooled import can_pool
+from ..families._points import PointFamily
 from ..families._registry import BY_NAME, QUICK, resolve
 from . import compare_pooled, compare_tables
 from .across_series import row_scales
@@ -50,7 +49,7 @@ class Terms:
     seed: int = 0
 
 
-def _entrants(families: Any, own: Family | None) -> dict[str, Family]:
+def _entrants(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
     """Label the families: by the name that was given, or else by their options."""
     everything = families in ("all", ["all"]) if isinstance(families, str | list) else False
     if families is None or everything:
@@ -73,7 +72,7 @@ def _entrants(families: Any, own: Family | None) -> dict[str, Family]:
 
 
 def _density_scores(
-    recipe: Recipe, sample: Sample, family: Family, fit: Fit, rows: Bools, n_jobs: int
+    recipe: Recipe, sample: Sample, family: PointFamily, fit: Fit, rows: Bools, n_jobs: int
 ) -> Floats:
     """Each row's CRPS and log score."""
     out, own = np.full((len(rows), 2), np.nan), np.flatnonzero(rows)
@@ -81,7 +80,7 @@ def _density_scores(
     def both(mixture: Mixture, y: Floats) -> Floats:
         return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
 
-    out[own] = runner.sample_density(recipe, family, sample, fit, n_jobs).at_actuals(both, own, (2,))
+    out[own] = family._distributions(recipe, sample, fit, n_jobs).at_actuals(both, own, (2,))
     return out
 
 
@@ -149,7 +148,7 @@ def compare_sample(
     rows: Bools,
     terms: Terms,
     n_jobs: int,
-    own: tuple[Family, Fit] | None = None,
+    own: tuple[PointFamily, Fit] | None = None,
 ) -> Comparison:
     """Compare families on some rows of checked data. ``own`` is a fit that is at hand already."""
     terms = replace(
@@ -185,7 +184,7 @@ def compare_sample(
     with progress_bar(len(entrants), "families", None, patient=True) as bar:
         for name, family in entrants.items():
             bound = family._bind(list(sample.names))
-            fit = own[1] if own and family == own[0] else runner.fit_rival(recipe, bound, sample, n_jobs)
+            fit = own[1] if own and family == own[0] else bound._fit_as_rival(recipe, sample, n_jobs)
             errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
             notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
             if not sample.grouped if terms.scores is None else terms.scores:
@@ -240,7 +239,7 @@ def compare_sample(
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.items() if family._adds_intercept()]
     if recipe.pool == "complete":
-        adding = [name for name in adding if not can_pool(entrants[name])]
+        adding = [name for name in adding if not entrants[name]._can_pool()]
     if adding and bars_intercept(recipe.formula):
         facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
         warn(facts[-1])

@@ -10,18 +10,17 @@ from .._presentation.text import fixed
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats
-from ..families import Family
-from ..families._pooled import can_pool
+from ..families._points import PointFamily
 from .across_series import scaled_ratios
 
 
-def notes(recipe: Recipe, entrants: dict[str, Family], own: Family | None, width: int) -> list[str]:
+def notes(recipe: Recipe, entrants: dict[str, PointFamily], own: PointFamily | None, width: int) -> list[str]:
     """Say which families were pooled. Those that learn nothing need no word."""
     learners = {label: family for label, family in entrants.items() if family._rows_to_learn(width)}
     pooled = [
         quote(label)
         for label, family in learners.items()
-        if (family == own if recipe.part else can_pool(family))
+        if (family == own if recipe.part else family._can_pool())
     ]
     others = [quote(label) for label in learners if quote(label) not in pooled]
     sentences = []

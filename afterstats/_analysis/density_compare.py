@@ -11,17 +11,21 @@ import pandas as pd
 
 from .._calendar.spans import describe_spans
 from .._densities import judging
-from .._densities.data import DensityData
 from .._densities.judging import COVERAGES, LOSSES, Referee, Scores
+from .._fitting.pipeline import fit_sample
+from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, quote, suggest
 from .._options import checked_keywords, choice
 from .._presentation import canvas, path_plots
 from .._presentation.tables import Printed, Starred, Table, make_summary
 from .._presentation.text import column, fixed, percent, probability
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
 from .._types import Bools
 from ..errors import InputError
+from ..families._base import Resources
 from ..families._distributions import BY_NAME, resolve
-from ..families._distributions.base import Combined, DensityFamily
+from ..families._distributions.base import DistributionFamily
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +68,7 @@ class DensityComparison(Printed):
     benchmark: str
     nobs: int
     notes: tuple[str, ...]
-    _data: DensityData
+    _sample: Sample
     _referee: Referee
     _scores: dict[str, Scores]
     _loss: str
@@ -86,7 +90,7 @@ class DensityComparison(Printed):
     def _level_table(self) -> Table:
         columns = [list(map(percent, self.table[name])) for name in COVERAGES]
         headers = [f"In {name.removeprefix('coverage_')}%" for name in COVERAGES]
-        if not self._data.sample.grouped:  # in a panel the largest series would make these means
+        if not self._sample.grouped:  # in a panel the largest series would make these means
             columns += [column(self.table[name]) for name in LOSSES]
             headers += ["Pinball", "WIS", "CRPS"]
         return Table(list(zip(self.table.index, *columns, strict=True)), ["Family", *headers])
@@ -110,7 +114,7 @@ class DensityComparison(Printed):
         -------
         statsmodels.iolib.summary.Summary
         """
-        sample = self._data.sample
+        sample = self._sample
         scope = count(self.nobs, "row")
         if sample.grouped:
             scope += f" of {len(sample.members[1]):,} series"
@@ -146,7 +150,7 @@ class DensityComparison(Printed):
         )
 
     def _plot(self, names: list[str], ax: Any = None, fig: Any = None, horizon: int | None = None) -> Any:
-        times = self._data.sample.plot_times()
+        times = self._sample.plot_times()
         paths = {}
         for name in names or [self.benchmark]:
             own = self._scores[name]
@@ -162,7 +166,7 @@ class DensityComparison(Printed):
         return canvas.root(ax)
 
 
-def _families(families: Any, own: DensityFamily) -> dict[str, DensityFamily]:
+def _families(families: Any, own: DistributionFamily) -> dict[str, DistributionFamily]:
     if isinstance(families, str):
         families = list(BY_NAME) if families == "all" else [families]
     if families is not None and not isinstance(families, list | tuple):
@@ -170,9 +174,9 @@ def _families(families: Any, own: DensityFamily) -> dict[str, DensityFamily]:
     return {family.name: family for family in map(resolve, [own, *(USUAL if families is None else families)])}
 
 
-def find_benchmark(data: DensityData, benchmark: Hashable) -> DensityFamily | int:
+def find_benchmark(sample: Sample, benchmark: Hashable) -> DistributionFamily | int:
     """Find a family, or else a forecaster's column."""
-    names: list[Any] = list(data.sample.names)
+    names: list[Any] = list(sample.names)
     if isinstance(benchmark, str) and benchmark in BY_NAME:
         return BY_NAME[benchmark]
     if benchmark in names:
@@ -185,14 +189,15 @@ def find_benchmark(data: DensityData, benchmark: Hashable) -> DensityFamily | in
     )
 
 
-def _notes(data: DensityData, table: pd.DataFrame, loss: str, forecasters: bool) -> list[str]:
-    levels = data.entries.levels
+def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forecasters: bool) -> list[str]:
+    assert sample.distributions is not None
+    levels = sample.distributions.levels
     notes = [
         f"The pinball loss is the mean over the {len(levels)} levels from {levels[0]:g} to {levels[-1]:g}. "
         "WIS is the weighted interval score, and CRPS the continuous ranked probability score. Lower is "
         "better."
     ]
-    if data.sample.grouped:
+    if sample.grouped:
         notes.append("Ratios are geometric means over the series.")
     if table["dm_stat"].count():
         notes.append(
@@ -204,18 +209,19 @@ def _notes(data: DensityData, table: pd.DataFrame, loss: str, forecasters: bool)
         notes.append("There are too few origins for the Diebold-Mariano test, or no losses differ.")
     if table["wis"].isna().all():
         notes.append("There is no WIS, since no two levels make a central interval.")
-    if data.entries.shape.kind == "quantiles" and (levels[0] > 0.025 or levels[-1] < 0.975):
+    if sample.distributions.shape.kind == "quantiles" and (levels[0] > 0.025 or levels[-1] < 0.975):
         notes.append("The CRPS, and intervals that reach beyond those levels, rest on normal tails.")
     if forecasters:
         notes.append("Each forecaster is judged, and set against the benchmark, on its own rows.")
-    if data.recipe.exclude:
-        notes.append(f"The rows for {describe_spans(data.recipe.exclude)} were excluded, and are not judged.")
+    if recipe.exclude:
+        notes.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     return notes
 
 
 def compare_densities(
-    data: DensityData,
-    own: tuple[DensityFamily, Combined],
+    recipe: Recipe,
+    sample: Sample,
+    own: tuple[DistributionFamily, Fit],
     families: Any,
     wanted: Bools,
     *,
@@ -227,35 +233,33 @@ def compare_densities(
     """Compare families on the wanted rows. ``own`` is a fit that is at hand already."""
     loss = choice("loss", loss, LOSSES)
     entrants = _families(families, own[0])
-    base = find_benchmark(data, benchmark)
-    judged = judging.scorable(data, wanted)
-    labels = [f"{name} (forecaster)" if str(name) in BY_NAME else str(name) for name in data.sample.names]
+    base = find_benchmark(sample, benchmark)
+    judged = judging.scorable(sample, wanted)
+    labels = [f"{name} (forecaster)" if str(name) in BY_NAME else str(name) for name in sample.names]
     columns = list(range(len(labels))) if forecasters else []
     if isinstance(base, int):
-        judged &= data.entries.present[:, base]
+        judged &= ~np.isnan(sample.panel.x[:, base])
         columns.append(base)
     else:
         entrants[base.name] = base
     if not judged.any():
         raise InputError("No row to compare has both an actual and a forecast. Check start and the data.")
 
-    task = data.task()
     rows = np.flatnonzero(judged)
     scores = {}
     with progress_bar(len(entrants), "families", None, patient=True) as bar:
         for name, family in entrants.items():
-            combined = own[1] if family == own[0] else family._combine(task)
-            scores[name] = judging.score(
-                data, family._distributions(data.entries, combined), rows, rows, crps
-            )
+            fit = own[1] if family == own[0] else fit_sample(recipe, sample, family, Resources())
+            distributions = family._distributions(recipe, sample, fit, 1)
+            scores[name] = judging.score(recipe, sample, distributions, rows, rows, crps)
             bar.update()
-    for k, found in judging.score_forecasters(data, judged, np.array(columns, int), crps).items():
+    for k, found in judging.score_forecasters(recipe, sample, judged, np.array(columns, int), crps).items():
         scores[labels[k]] = found
     label = labels[base] if isinstance(base, int) else base.name
     if np.isnan(getattr(scores[label], loss)).all():
         raise InputError("There is no WIS, since no two levels make a central interval. Choose another loss.")
 
-    referee = Referee(data, task.releases, scores[label])
+    referee = Referee(sample, scores[label])
     table = pd.DataFrame([referee.row(one, loss) for one in scores.values()], pd.Index(scores, name="family"))
     at_horizons = {
         (int(horizon), name): referee.row(one.take(here), loss)
@@ -264,7 +268,7 @@ def compare_densities(
         if (here := referee.horizons[one.rows] == horizon).any()
     }
     index = pd.MultiIndex.from_tuples(at_horizons, names=["horizon", "family"])
-    cells = data.sample.panel.n_cells
+    cells = sample.panel.n_cells
     ratios = {
         name: judging.ratios_by(referee.cells[one.rows], cells, *referee.against(one, loss))
         for name, one in scores.items()
@@ -272,11 +276,11 @@ def compare_densities(
     return DensityComparison(
         table,
         pd.DataFrame(list(at_horizons.values()), index),
-        pd.DataFrame(ratios, data.sample.keys).rename_axis(columns="family"),
+        pd.DataFrame(ratios, sample.keys).rename_axis(columns="family"),
         label,
         len(rows),
-        tuple(_notes(data, table, loss, forecasters)),
-        data,
+        tuple(_notes(recipe, sample, table, loss, forecasters)),
+        sample,
         referee,
         scores,
         loss,

@@ -13,7 +13,7 @@ from .._messages import recorded_warnings
 from .._models.density import DensityCombination
 from .._presentation.rendering import documents as rendering
 from .._reading.hub import Hub, as_submission, is_hub, read_hub
-from .._results.density.results import DensityResults
+from .._results.density import DensityResults
 from .._store.wording import Wording
 from ..errors import InputError
 from . import commands, inputs
@@ -152,7 +152,7 @@ def _check_outputs(args: Namespace, table: str | None, *others: str | None) -> N
 def quantile_table(results: DensityResults, hub: Hub | None, hub_format: bool, latest: bool) -> pd.DataFrame:
     """A row for each series, origin and date; or in a hub's format, one for each quantile."""
     sample = results._sample
-    recipe = results._data.recipe
+    recipe = results._recipe
     series = sample.members[1].take(sample.members[0][sample.panel.owners()])
     keys = [series.get_level_values(k) for k in range(len(recipe.groups))]
     if sample.real_time is not None:
@@ -164,7 +164,7 @@ def quantile_table(results: DensityResults, hub: Hub | None, hub_format: bool, l
         quantiles = quantiles.rename(columns=lambda level: f"q{level:.12g}")
         quantiles.insert(0, str(recipe.response.label), sample.panel.y, allow_duplicates=True)
     if latest:
-        rows = results._medians._path_rows()
+        rows = results._path_rows()
         if sample.real_time is not None:
             issued = sample.real_time.knowledge.issued[rows]
             rows = rows[issued == issued.max()]
@@ -185,7 +185,7 @@ def fit(args: Namespace) -> None:
     results = model.fit()
     summary = results.summary()
     print(summary)
-    commands._print_forecasts(results._medians, level)
+    commands._print_forecasts(results, level)
     commands._write_table(args, lambda: quantile_table(results, hub, args.hub_format, args.latest), summary)
     commands._write(args.save, results.save)
 

@@ -17,7 +17,7 @@ from .._models.loading import load
 from .._presentation.rendering import documents as rendering
 from .._reading.hub import is_hub
 from .._reading.table import read_file
-from .._results.density.results import DensityResults
+from .._results.density import DensityResults
 from .._store.wording import Wording
 from ..errors import InputError
 from . import commands, distributions, inputs
@@ -59,14 +59,9 @@ def are_given(args: Namespace) -> bool:
     return True
 
 
-def _points(results: Any) -> Any:
-    """Return results that have a recipe and point forecasts."""
-    return results._medians if isinstance(results, DensityResults) else results
-
-
 def _with_fitted_roles(args: Namespace, results: Any) -> Namespace:
     """Add the flags that would have named the fit's columns, so that new files are read as the old were."""
-    recipe = _points(results)._recipe
+    recipe = results._recipe
     roles = {
         "groups": [str(name) for name in recipe.groups],
         "forecaster": None if recipe.long is None else str(recipe.long[0]),
@@ -85,11 +80,10 @@ def _with_fitted_roles(args: Namespace, results: Any) -> Namespace:
 
 def _text_labels(results: Any) -> tuple[str, ...]:
     """Name the columns whose fitted labels are text. A round may hold only some that look like numbers."""
-    points = _points(results)
-    series = points._sample.members[1]
-    labels = {name: series.unique(level) for level, name in enumerate(points._recipe.groups)}
-    if points._recipe.long is not None:
-        labels[points._recipe.long[0]] = points._sample.names
+    series = results._sample.members[1]
+    labels = {name: series.unique(level) for level, name in enumerate(results._recipe.groups)}
+    if results._recipe.long is not None:
+        labels[results._recipe.long[0]] = results._sample.names
     return tuple(str(name) for name, values in labels.items() if values.inferred_type == "string")
 
 
@@ -127,7 +121,7 @@ def update(args: Namespace) -> None:
         tell("warning", f"Skipped {quote(key)}: {reason}")
     summary = results.summary()
     print(summary)
-    commands._print_forecasts(_points(results), level)
+    commands._print_forecasts(results, level)
 
     def table() -> pd.DataFrame:
         if isinstance(results, DensityResults):

@@ -1,7 +1,6 @@
 """What the models call when their data is on Dask."""
 
-from .densities import DaskDensities
-from .panel import DaskPanel
+from .fitting import DaskData
 from .screen import screen_on_dask
 
-__all__ = ["DaskDensities", "DaskPanel", "screen_on_dask"]
+__all__ = ["DaskData", "screen_on_dask"]

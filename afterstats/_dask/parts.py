@@ -11,50 +11,38 @@ import pandas as pd
 
 from .._calendar.calendars import Calendars
 from .._fitting.fit_warnings import Finding, Remarks, departed
+from .._fitting.model import Model
+from .._fitting.pipeline import Part, fit_sample
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
-from .._models.panel import PanelCombination
-from .._pooling.shared import PooledFit
-from .._results.panel import PanelResults
 from .._sample.inputs.long_form import row_labels
 from .._sample.numbering import number_series
 from .._sample.outcomes import Outcomes
-from .._sample.sample import Rows
+from .._sample.recipe import Recipe
+from .._sample.sample import Rows, Sample
+from .._types import Floats, Ints
+from ..families import Family
+from ..families._base import Resources
 from .series import Source
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A partition that has been read, and is not yet fitted."""
+@dataclass(frozen=True, kw_only=True)
+class Partition(Part):
+    """A part, with where its rows came from and what was said as they were read."""
 
-    model: PanelCombination
     source: Source
     warnings: list[str]
 
-    def __sizeof__(self) -> int:  # Dask spills to disk by this
-        panel = self.model._sample.panel
-        return int(panel.x.nbytes + 6 * panel.y.nbytes)
-
-
-@dataclass(frozen=True)
-class Part:
-    """A partition's fit, and where its rows came from."""
-
-    model: PanelCombination
-    fit: Fit
-    source: Source
-    warnings: list[str]
-
-    @property
-    def results(self) -> PanelResults:
-        """Made anew each time, so that what they cache does not stay on a worker."""
-        return PanelResults(self.model, self.fit, 1)
+    def results(self, model: type[Model], family: Family) -> Any:
+        """Make them anew each time, so that what they cache does not stay on a worker."""
+        assert self.fit is not None
+        return model._make(self.recipe, self.sample, family)._results(self.fit, 1)
 
     def __sizeof__(self) -> int:  # Dask spills to disk by this
-        panel = self.model._sample.panel
-        return int(
-            panel.x.nbytes + 6 * panel.y.nbytes + sum(array.nbytes for array in self.fit.arrays().values())
-        )
+        arrays = [self.sample.panel.x, *([] if self.fit is None else self.fit.arrays().values())]
+        if self.sample.distributions is not None:
+            arrays += self.sample.distributions.shape.arrays().values()
+        return int(6 * self.sample.panel.y.nbytes + sum(array.nbytes for array in arrays))
 
 
 @dataclass(frozen=True)
@@ -68,73 +56,104 @@ class Digest:
     nobs: int
     remarks: Remarks
     departed: Finding
+    levels: Floats  # of the distributions' quantiles, if there are any
+    empty: pd.Index  # an index like that of its rows
     marks: dict[int, int]
     warnings: list[str]
 
     @classmethod
-    def of(cls, part: Part | None) -> Digest | None:
-        if part is None:
-            return None
-        res = part.results
-        said = (res._remarks, departed(res._sample, res._fit), part.source.marks, part.warnings)
+    def of(cls, part: Partition, model: type[Model], family: Family) -> Digest:
+        res = part.results(model, family)
+        fit = res._fit
+        params = res._params(fit.next_weights)
+        distributions = part.sample.distributions
         return cls(
-            res._params(res._fit.next_weights), res.next_intercept, res._kept, res.skipped, res.nobs, *said
+            params=params,
+            next_intercept=pd.Series(
+                0.0 if fit.next_intercept is None else fit.next_intercept[res._used],
+                params.index,
+                name="intercept",
+            ),
+            labels=res._kept,
+            skipped=res.skipped,
+            nobs=res.nobs,
+            remarks=res._remarks,
+            departed=departed(part.sample, fit) if distributions is None else Finding(),
+            levels=distributions.levels if distributions and len(distributions.shape) else np.zeros(0),
+            empty=part.sample.index[:0],
+            marks=part.source.marks,
+            warnings=part.warnings,
         )
 
 
-def join(parts: Sequence[Part], notices: tuple[str, ...]) -> PanelResults:
-    """Make the results that one fit of all the rows gives."""
-    recipe, samples = parts[0].model._recipe, [part.model._sample for part in parts]
-    pieces = [sample.rows() for sample in samples]
+def _joined_index(pieces: Sequence[pd.Index | None]) -> Any:
+    first, *others = pieces
+    return None if first is None else first.append(others)
 
-    def labels(name: str) -> Any:
-        first, *others = (getattr(piece, name) for piece in pieces)
-        return None if first is None else first.append(others)
 
-    held = [piece.outcomes for piece in pieces if piece.outcomes is not None]
+def _joined_rows(pieces: Sequence[Rows]) -> Rows:
+    """Put the rows of some parts one after the other."""
+    outcomes = [piece.outcomes for piece in pieces if piece.outcomes is not None]
     calendars = Calendars.joined([piece.calendars or Calendars.none(len(piece.y)) for piece in pieces])
-    rows = Rows(
-        np.concatenate([piece.y for piece in pieces]),
-        pieces[0].forecasts.stack([piece.forecasts for piece in pieces[1:]]),
-        pieces[0].names,
-        labels("index"),
-        labels("times"),
-        [first.append(others) for first, *others in zip(*(piece.groups for piece in pieces), strict=True)],
-        np.concatenate([np.asarray(piece.horizon) for piece in pieces]),
-        origins=labels("origins"),
-        outcomes=Outcomes.joined(held) if held else None,
-        rounds=labels("rounds"),
+    groups = zip(*(piece.groups for piece in pieces), strict=True)
+    return Rows(
+        y=np.concatenate([piece.y for piece in pieces]),
+        forecasts=pieces[0].forecasts.stack([piece.forecasts for piece in pieces[1:]]),
+        names=pieces[0].names,
+        index=_joined_index([piece.index for piece in pieces]),
+        times=_joined_index([piece.times for piece in pieces]),
+        groups=[_joined_index(labels) for labels in groups],
+        horizon=np.concatenate([np.asarray(piece.horizon) for piece in pieces]),
+        origins=_joined_index([piece.origins for piece in pieces]),
+        outcomes=Outcomes.joined(outcomes) if outcomes else None,
+        rounds=_joined_index([piece.rounds for piece in pieces]),
         calendars=calendars,
         notation=calendars.notation,
     )
-    order = np.argsort(
-        number_series(row_labels(rows), rows.index)[0]
-        if recipe.long
-        else np.concatenate([part.source.rows for part in parts])
-    )
+
+
+def _joined_fit(parts: Sequence[Partition], rows: Ints, cells: Ints) -> Fit:
+    """Join the fits of points. ``rows`` and ``cells`` pick the whole's from the parts', end to end."""
+    fits = [part.fit for part in parts if part.fit is not None]
+    arrays = {}
+    for name in fits[0].arrays():
+        pieces = [getattr(fit, name) for fit in fits]
+        if name.startswith("next_"):
+            arrays[name] = np.concatenate(pieces)[cells]
+        else:
+            restored = [part.sample.restore(piece) for part, piece in zip(parts, pieces, strict=True)]
+            arrays[name] = np.concatenate(restored)[rows]
+    return replace(fits[0], **arrays)
+
+
+def join(parts: Sequence[Partition], family: Family, notices: tuple[str, ...]) -> tuple[Recipe, Sample, Fit]:
+    """Make what one fit of all the rows gives."""
+    recipe = parts[0].recipe
+    samples = [part.sample for part in parts]
+    rows = _joined_rows([sample.rows() for sample in samples])
+    if recipe.long is None:
+        order = np.argsort(np.concatenate([part.source.rows for part in parts]))
+    else:
+        order = np.argsort(number_series(row_labels(rows), rows.index)[0])
     with collected_warnings():  # the fit gave them already
         sample = replace(recipe, missing="skip").arrange(rows.take(order))
+
     assert sample.keys is not None
     places = [sample.keys.get_indexer(one.keys) for one in samples]
+    cells = np.argsort(np.concatenate(places))
     skipped = {
-        int(at[k]): reason
-        for one, at in zip(samples, places, strict=True)
-        for k, reason in one.skipped.items()
+        int(place[cell]): reason
+        for one, place in zip(samples, places, strict=True)
+        for cell, reason in one.skipped.items()
     }
-    fits, arrays = [part.fit.arrays() for part in parts], {}
-    for name in fits[0]:
-        if name.startswith("next_"):
-            arrays[name] = np.concatenate([fit[name] for fit in fits])[np.argsort(np.concatenate(places))]
-        else:
-            values = np.concatenate([one.restore(fit[name]) for one, fit in zip(samples, fits, strict=True)])[
-                order
-            ]
-            arrays[name] = values if sample.order is None else values[sample.order]
-    sample = replace(sample, skipped=dict(sorted(skipped.items())), notices=notices)
-    if (pools := samples[0].pools) is not None:
-        pools = pools.append([one.pools for one in samples[1:]])
-        sample = replace(sample, pools=pools.take(np.argsort(np.concatenate(places))))
-    fit = parts[0].fit
-    fit = PooledFit(**arrays, shared=fit.shared) if isinstance(fit, PooledFit) else Fit(**arrays)
+    pools = _joined_index([one.pools for one in samples])
+    sample = replace(
+        sample,
+        skipped=dict(sorted(skipped.items())),
+        notices=notices,
+        pools=None if pools is None else pools.take(cells),
+    )
     recipe = replace(recipe, finest=(), latest_origin=-np.inf, part=False)
-    return PanelResults(PanelCombination._make(recipe, sample, parts[0].model.family), fit)
+    if recipe.distributions is not None:  # the parts' quantiles may be at different levels
+        return recipe, sample, fit_sample(recipe, sample, family, Resources())
+    return recipe, sample, _joined_fit(parts, order if sample.order is None else order[sample.order], cells)

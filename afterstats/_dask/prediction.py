@@ -15,7 +15,7 @@ Collect = Callable[[Callable[[Prediction], Any], Any], Any]
 
 
 class DaskPrediction:
-    """Intervals and quantiles from `DaskPanelResults`.
+    """Intervals and quantiles from `DaskPanelResults` or `DaskDensityResults`.
 
     After ``get_prediction`` they are Dask collections, like ``fittedvalues``. After ``get_forecast`` they are
     in memory.

@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
-from .._fitting import runner
+from .._distributions.shapes import bounded, tabulate
 from .._fitting.discontinued import discontinued_note
 from .._fitting.fit_warnings import departure_note
+from .._fitting.model import Model
+from .._fitting.pipeline import total
 from .._messages import collected_warnings, relay_warnings, warn
 from .._options import checked_keywords, checked_top
-from .._presentation.fit_summary import summarise_panel
 from .._presentation.tables import Summarised
+from .._results.base import Results
+from .._results.density import DensityResults
 from .._results.panel import PanelResults
 from .._results.revisions import warned_if_empty
-from .._results.series import CombinationResults
 from .._sample.numbering import find_series
 from .._sample.recipe import Recipe
 from ..errors import EstimationWarning, InputError
 from ..families import Family
 from . import cluster
-from .parts import Digest, Part, join
+from .executor import OnDask
+from .parts import Digest, Partition, join
 from .prediction import DaskPrediction
 from .returning import beside
 from .series import MOVED, ROW
@@ -33,74 +38,73 @@ from .series import MOVED, ROW
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-Work = Callable[[PanelResults], Any]
+Work = Callable[[Any], Any]  # on the results of one part
 
 
-def _quietly(part: Part, work: Work) -> Any:
-    with collected_warnings():
-        return work(part.results)
+def _with_warnings(part: Partition, work: Work, model: type[Model], family: Family) -> tuple[Any, list[str]]:
+    with collected_warnings() as warnings:
+        return work(part.results(model, family)), warnings
 
 
-def _flatten(part: Part, work: Work, marks: dict[int, int]) -> pd.DataFrame:
+def _quietly(part: Partition, task: Callable[[Partition], Any]) -> Any:
+    return task(part)[0]
+
+
+def _flatten(part: Partition, task: Callable[[Partition], Any], marks: dict[int, int]) -> pd.DataFrame:
     if part.source.marks != marks:  # the part was computed again, from rows in another order
         raise InputError(MOVED)
-    return pd.DataFrame(_quietly(part, work).to_numpy()).rename(columns=str).assign(**{ROW: part.source.rows})
+    values = pd.DataFrame(_quietly(part, task).to_numpy())
+    return values.rename(columns=str).assign(**{ROW: part.source.rows})
 
 
-def _with_warnings(part: Part, work: Work) -> tuple[Any, list[str]]:
-    with collected_warnings() as warnings:
-        return work(part.results), warnings
+def _like(index: pd.Index, names: Any) -> Any:
+    """Make an empty Series with a name, or an empty DataFrame with some columns."""
+    if isinstance(names, str):
+        return pd.Series([], index, float, names)
+    return pd.DataFrame(index=index, columns=names, dtype=float)
 
 
-def _total(items: Iterable[Any]) -> Any:
-    return functools.reduce(operator.add, items)
+class DaskResults(Summarised):
+    """Hands each question to the parts' own results, and joins the answers."""
 
-
-class DaskPanelResults(Summarised):
-    """The combinations of a Dask DataFrame's series, from `PanelCombination.fit`.
-
-    What has a row for each series is in memory. What has a row for each row stays on Dask: in the data's own
-    partitions, or from long form by series and date. ``res[label]`` fetches one series' `CombinationResults`.
-
-    Attributes
-    ----------
-    family, next_intercept, skipped, nobs, data_warnings
-        As in `PanelResults`.
-    """
+    _in_memory: ClassVar[type[Results]]
 
     def __init__(
         self,
+        model: type[Model],
         recipe: Recipe,
         family: Family,
         data: tuple[Any, list[Hashable]],
         found: Sequence[tuple[Any, Digest]],
         notices: tuple[str, ...],
-        client: Any,
-        threads: int,
+        executor: OnDask,
     ) -> None:
-        self._recipe, (self._data, self._columns), self._client, self._threads = recipe, data, client, threads
-        self._parts, self._digests = [part for part, _ in found], [digest for _, digest in found]
-        self.family, self.nobs = family, sum(digest.nobs for digest in self._digests)
-        self._params, self.next_intercept, self.skipped = (
-            pd.concat([getattr(digest, name) for digest in self._digests]).sort_index()
-            for name in ("params", "next_intercept", "skipped")
-        )
-        self._labels = (
-            self._digests[0].labels.append([digest.labels for digest in self._digests[1:]]).sort_values()
-        )
-        self._remarks, self._notices = _total(digest.remarks for digest in self._digests), notices
-        self._departures = departure_note(_total(digest.departed for digest in self._digests))
+        digests = [digest for _, digest in found]
+        self._model = model
+        self._recipe = recipe
+        self._data, self._columns = data
+        self._executor = replace(executor, progress=None)
+        self._parts = [part for part, _ in found]
+        self._digests = digests
+        self._notices = notices
+        self._params = pd.concat([digest.params for digest in digests]).sort_index()
+        self._labels = digests[0].labels.append([digest.labels for digest in digests[1:]]).sort_values()
+        self._remarks = total(digest.remarks for digest in digests)
+        self._departures = departure_note(total(digest.departed for digest in digests))
+        self.family = family
+        self.nobs = sum(digest.nobs for digest in digests)
+        self.skipped = pd.concat([digest.skipped for digest in digests]).sort_index()
         self.data_warnings = (*notices, *self._remarks.data_warnings())
 
     def __repr__(self) -> str:
-        return (
-            f"<DaskPanelResults: {self.family._label()}, {len(self):,} series in "
-            f"{len(self._parts):,} partitions>"
-        )
+        scope = f"{len(self):,} series in {len(self._parts):,} partitions"
+        return f"<{type(self).__name__}: {self.family._label()}, {scope}>"
 
     def __getattr__(self, name: str) -> Any:
-        hint = " Call .compute() first." if not name.startswith("_") and hasattr(PanelResults, name) else ""
-        raise AttributeError(f"DaskPanelResults has no attribute {name!r}.{hint}")
+        hint = (
+            " Call .compute() first." if not name.startswith("_") and hasattr(self._in_memory, name) else ""
+        )
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.{hint}")
 
     def __len__(self) -> int:
         return len(self._labels)
@@ -108,48 +112,52 @@ class DaskPanelResults(Summarised):
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._labels)
 
-    def _on_parts(self, work: Callable[[Part], Any], parts: Sequence[Any]) -> list[Any]:
-        from dask import delayed
-
-        return cluster.gather(
-            [delayed(work)(part) for part in parts], self._client, self._threads, None, "partitions"
-        )
-
-    def __getitem__(self, key: Hashable) -> CombinationResults:
+    def __getitem__(self, key: Hashable) -> Any:
         if key in self.skipped.index:
             raise KeyError(f"Series {key!r} was skipped: {self.skipped[key]}")
         label = self._labels[find_series(self._labels, key)]
         parts = [
             part for part, digest in zip(self._parts, self._digests, strict=True) if label in digest.labels
         ]
-        result: CombinationResults = self._on_parts(lambda part: part.results[label], parts)[0]
-        return result
+        return self._executor.gather(self._task(lambda res: res[label]), parts)[0][0]
+
+    def _task(self, work: Work) -> Callable[[Partition], tuple[Any, list[str]]]:
+        """Make the function that works on a part's results, and also returns the warnings that it gave."""
+        return functools.partial(_with_warnings, work=work, model=self._model, family=self.family)
+
+    def _gather(self, work: Work) -> list[Any]:
+        """Return what some work gives in each part, and give its warnings."""
+        found = self._executor.gather(self._task(work), self._parts)
+        relay_warnings(text for _, warnings in found for text in warnings)
+        return [value for value, _ in found]
+
+    def _by_series(self, work: Work) -> Any:
+        return pd.concat(self._gather(work)).sort_index()
+
+    def _by_part(self, work: Work, names: Any) -> Any:
+        """Like `_by_row`, with a partition for each part."""
+        from dask import config
+
+        tasks = self._executor.delay(functools.partial(_quietly, task=self._task(work)), self._parts)
+        with config.set({"dataframe.convert-string": False}):
+            return cluster.import_dask().from_delayed(
+                tasks, meta=_like(self._digests[0].empty, names), verify_meta=False
+            )
 
     def _by_row(self, work: Work, names: Any) -> Any:
         """Compute something by row in each part. ``names`` is a Series' name, or a DataFrame's columns."""
         from dask import delayed
 
         if self._recipe.long is not None or self._recipe.rounds is not None:  # the rows are not the data's
-            return cluster.import_dask().from_delayed(
-                [delayed(functools.partial(_quietly, work=work))(part) for part in self._parts]
-            )
-        index = self._data._meta.index
-        meta = (
-            pd.Series([], index, float, names)
-            if isinstance(names, str)
-            else pd.DataFrame(index=index, columns=names, dtype=float)
-        )
+            return self._by_part(work, names)
         flat = [
-            delayed(functools.partial(_flatten, work=work, marks=digest.marks))(part)
+            delayed(functools.partial(_flatten, task=self._task(work), marks=digest.marks))(part)
             for part, digest in zip(self._parts, self._digests, strict=True)
         ]
         marks = {number: mark for digest in self._digests for number, mark in digest.marks.items()}
-        return beside(self._data, flat, meta, marks, self._columns, self._client, self._threads)
-
-    def _by_series(self, work: Work) -> Any:
-        found = self._on_parts(functools.partial(_with_warnings, work=work), self._parts)
-        relay_warnings(text for _, warnings in found for text in warnings)
-        return pd.concat([values for values, _ in found]).sort_index()
+        meta = _like(self._data._meta.index, names)
+        executor = self._executor
+        return beside(self._data, flat, meta, marks, self._columns, executor.client, executor.threads)
 
     @cached_property
     def _discontinued(self) -> list[str]:
@@ -183,11 +191,6 @@ class DaskPanelResults(Summarised):
     def resid(self) -> Any:
         """The actuals less the combined forecasts, as a Dask Series."""
         return self._by_row(operator.attrgetter("resid"), "resid")
-
-    @cached_property
-    def weights(self) -> Any:
-        """The weights that were used on each row, as a Dask DataFrame."""
-        return self._by_row(operator.attrgetter("weights"), self._params.columns)
 
     def get_prediction(self) -> DaskPrediction:
         """Return the predictive distribution of the fitted rows.
@@ -261,20 +264,81 @@ class DaskPanelResults(Summarised):
         -------
         statsmodels.iolib.summary.Summary
         """
-        most, kind = checked_top(top), runner.density_kind(self._recipe, self.family)
-        card = _total(self._on_parts(lambda part: part.results._panel_scorecard(), self._parts))
-        notes = [*self._notices, *self._remarks.notes(self.family, len(card.names)), *self._departures]
-        notes += self._discontinued
-        pooling = None
-        if self._recipe.pool is not None:
-            pooling = _total(self._on_parts(lambda part: part.results._pool_card(), self._parts))
-        return summarise_panel(self._recipe, self.family, kind, card, notes, most, pooling)
+        most = checked_top(top)
+        scores = total(self._gather(lambda res: res._scores()))
+        notes = self._remarks.notes(self._recipe, self.family, self._params.shape[1])
+        notes = [*self._notices, *notes, *self._departures, *self._discontinued]
+        return self._in_memory._lay_out(self._recipe, self.family, scores, notes, most)
 
-    def compute(self) -> PanelResults:
+    def compute(self) -> Any:
         """Bring everything into this process, for new forecasts, comparisons, saving and reports.
 
         Returns
         -------
-        PanelResults
+        PanelResults or DensityResults
         """
-        return join(self._on_parts(lambda part: part, self._parts), self._notices)
+        recipe, sample, fit = join(self._executor.compute(self._parts), self.family, self._notices)
+        return self._model._make(recipe, sample, self.family)._results(fit, -1)
+
+
+class DaskPanelResults(DaskResults):
+    """The combinations of a Dask DataFrame's series, from `PanelCombination.fit`.
+
+    What has a row for each series is in memory. What has a row for each row stays on Dask: in the data's own
+    partitions, or from long form by series and date. ``res[label]`` fetches one series' `CombinationResults`.
+
+    Attributes
+    ----------
+    family, skipped, nobs, data_warnings
+        As in `PanelResults`.
+    """
+
+    _in_memory = PanelResults
+
+    @cached_property
+    def next_intercept(self) -> pd.Series:
+        """As `PanelResults.next_intercept`."""
+        return pd.concat([digest.next_intercept for digest in self._digests]).sort_index()
+
+    @cached_property
+    def weights(self) -> Any:
+        """The weights that were used on each row, as a Dask DataFrame."""
+        return self._by_row(operator.attrgetter("weights"), self._params.columns)
+
+
+def _quantiles(res: DensityResults, levels: pd.Index) -> pd.DataFrame:
+    """A partition's quantiles at the whole panel's levels, of which it may lack some."""
+    if res.quantiles.columns.equals(levels):
+        return res.quantiles
+    distributions = bounded(res._density, res._recipe.bounds)
+    table = tabulate(distributions, np.arange(len(res.quantiles)), levels.to_numpy())
+    return res._frame(table, levels)
+
+
+class DaskDensityResults(DaskResults):
+    """The combined distributions of a Dask DataFrame's series, from `DensityCombination.fit`.
+
+    What has a row for each series is in memory. What has a row for each row stays on Dask: `quantiles` and
+    `weights` with each series in one partition, and the medians as in `DaskPanelResults`. ``res[label]``
+    fetches one series' `DensityResults`, and `compute` gathers those of the whole panel.
+
+    Attributes
+    ----------
+    family, skipped, nobs, data_warnings
+        As in `DensityResults`.
+    """
+
+    _in_memory = DensityResults
+
+    @cached_property
+    def quantiles(self) -> Any:
+        """The combined quantiles, as a Dask DataFrame with the index and the columns of `DensityResults`'."""
+        levels = pd.Index(
+            np.unique(np.concatenate([digest.levels for digest in self._digests])), name="level"
+        )
+        return self._by_part(lambda res: _quantiles(res, levels), levels)
+
+    @cached_property
+    def weights(self) -> Any:
+        """The weights that were used on each row, like `quantiles`."""
+        return self._by_part(lambda res: res.weights, self._params.columns)

@@ -13,9 +13,10 @@ from .._evaluation import calibration
 from .._evaluation.forecast_tests import rows_needed
 from .._evaluation.loss_tests import diebold_mariano
 from .._sample.distributions.columns import tidy_levels
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
 from .._types import Bools, Floats, Ints
-from ..families._distributions.base import Releases
-from .data import DensityData
+from ..families._distributions.base import releases_of
 
 LOSSES = ("pinball", "wis", "crps")
 COVERAGES = tuple(f"coverage_{100 * level:g}" for level in calibration.LEVELS)
@@ -35,11 +36,15 @@ class Scores:
         return Scores(*(getattr(self, field.name)[own] for field in fields(self)))
 
 
-def score(data: DensityData, distributions: Distributions, numbers: Ints, rows: Ints, crps: bool) -> Scores:
+def score(
+    recipe: Recipe, sample: Sample, distributions: Distributions, numbers: Ints, rows: Ints, crps: bool
+) -> Scores:
     """Score distribution ``numbers[i]`` against the outcome of ``rows[i]``, at that row's levels."""
-    distributions = bounded(distributions, data.recipe.bounds)
-    levels = data.entries.levels
-    y = data.sample.panel.y[rows]
+    distributions = bounded(distributions, recipe.bounds)
+    entries = sample.distributions
+    assert entries is not None
+    levels = entries.levels
+    y = sample.panel.y[rows]
     tails = levels[(levels < 0.5) & np.isin(tidy_levels(1 - levels), levels)]
     central = np.concatenate([tails, [0.5], tidy_levels(1 - tails[::-1])])
     lower = tidy_levels((1 - np.array(calibration.LEVELS)) / 2)
@@ -50,7 +55,7 @@ def score(data: DensityData, distributions: Distributions, numbers: Ints, rows: 
     def at(wanted: Floats) -> Floats:
         return table[:, np.searchsorted(needed, wanted)]
 
-    used = data.entries.used[rows]
+    used = entries.used[rows]
     both_ends = (
         used[:, np.searchsorted(levels, tails)] & used[:, np.searchsorted(levels, tidy_levels(1 - tails))]
     )
@@ -65,17 +70,20 @@ def score(data: DensityData, distributions: Distributions, numbers: Ints, rows: 
     )
 
 
-def scorable(data: DensityData, wanted: Bools) -> Bools:
+def scorable(sample: Sample, wanted: Bools) -> Bools:
     """Mark the wanted rows that have an outcome and a forecast."""
-    return wanted & ~np.isnan(data.sample.panel.y) & data.entries.present.any(axis=1)
+    return wanted & ~np.isnan(sample.panel.y) & ~np.isnan(sample.panel.x).all(axis=1)
 
 
-def score_forecasters(data: DensityData, judged: Bools, columns: Ints, crps: bool) -> dict[int, Scores]:
+def score_forecasters(
+    recipe: Recipe, sample: Sample, judged: Bools, columns: Ints, crps: bool
+) -> dict[int, Scores]:
     """Score some forecasters, each on its own rows. Those who have none are left out."""
-    entries = data.entries
+    entries = sample.distributions
+    assert entries is not None
     own = np.flatnonzero(judged[entries.rows] & np.isin(entries.columns, columns))
     own = own[np.argsort(entries.columns[own], kind="stable")]
-    found = score(data, entries.shape, own, entries.rows[own], crps)
+    found = score(recipe, sample, entries.shape, own, entries.rows[own], crps)
     present, firsts = np.unique(entries.columns[own], return_index=True)
     places = np.split(np.arange(len(own)), firsts[1:])
     return {int(column): found.take(mine) for column, mine in zip(present, places, strict=False)}
@@ -96,8 +104,8 @@ def geometric_mean(ratios: Floats) -> float:
 class Referee:
     """Sets scores against a benchmark's on the same rows."""
 
-    def __init__(self, data: DensityData, releases: Releases, base: Scores) -> None:
-        sample = data.sample
+    def __init__(self, sample: Sample, base: Scores) -> None:
+        releases = releases_of(sample)
         self.base = base
         self.cells = sample.panel.owners()
         self.series = sample.members[0][self.cells]

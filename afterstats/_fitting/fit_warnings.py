@@ -16,10 +16,12 @@ from .._messages import count, quote, warn
 from .._pooling.shared import PooledFit
 from .._presentation.text import significant, when
 from .._presentation.times import time_of
+from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats, Ints
-from ..errors import EstimationWarning
+from ..errors import DataWarning, EstimationWarning
 from ..families import Family
+from ..families._distributions.fit import DistributionFit
 from .pool_warnings import Thinness, untaught_pools
 from .slips import Slips, awaited_round, find_slips
 
@@ -227,6 +229,7 @@ class Remarks:
     by_horizon: bool
     thinness: Thinness
     untaught: list[str]  # what to say of a pool with no outcome
+    of_distributions: tuple[str, ...]
 
     @classmethod
     def of(cls, family: Family, sample: Sample, fit: Fit) -> Remarks:
@@ -234,12 +237,13 @@ class Remarks:
         return cls(
             _unmoved(family, sample, fit),
             _wild(sample, fit),
-            _slips(sample, fit),
+            Finding() if isinstance(fit, DistributionFit) else _slips(sample, fit),
             statuses,
             len(sample.reasons()),
             sample.by_horizon,
             Thinness.of(family, sample, fit),
             untaught_pools(sample, fit, sample.used()) if isinstance(fit, PooledFit) else [],
+            fit.cautions if isinstance(fit, DistributionFit) else (),
         )
 
     def __add__(self, other: Remarks) -> Remarks:
@@ -252,6 +256,7 @@ class Remarks:
             self.by_horizon,
             self.thinness + other.thinness,
             self.untaught or other.untaught,
+            tuple(dict.fromkeys(self.of_distributions + other.of_distributions))[:3],
         )
 
     def cautions(self, family: Family, width: int) -> list[str]:
@@ -279,6 +284,7 @@ class Remarks:
             f"{count(self.skipped, 'series')} could not be used. The results' .skipped lists the reasons."
         )
         texts = [skipping] if self.skipped else []
+        texts += self.of_distributions
         if self.wild.number:
             texts.append(_wild_warning(self.wild))
         if self.slips.number:
@@ -289,15 +295,20 @@ class Remarks:
         for caution in (*self.cautions(family, width), *self.thinness.advice(family)):
             warn(caution, EstimationWarning)
         for text in self.data_warnings():
-            warn(text)
+            warn(
+                text,
+                DataWarning
+                if text not in self.of_distributions or "published" in text
+                else EstimationWarning,
+            )
 
-    def notes(self, family: Family, width: int) -> list[str]:
+    def notes(self, recipe: Recipe, family: Family, width: int) -> list[str]:
         """Everything that a summary must say."""
         notes = [
             *self.data_warnings(),
             *self.cautions(family, width),
             *self.thinness.advice(family),
             *family._notes(self.statuses),
-            family._next_caveat,
+            "" if recipe.pool == "complete" else family._next_caveat,  # a pool's do not depend on them
         ]
         return list(filter(None, dict.fromkeys(notes)))

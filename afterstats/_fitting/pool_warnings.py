@@ -14,7 +14,6 @@ from .._sample.pools import cell_pools
 from .._sample.sample import Sample
 from .._types import Ints
 from ..families import Family
-from ..families._pooled import can_pool
 
 WIDE = 20  # series
 
@@ -53,7 +52,7 @@ class Thinness:
     def advice(self, family: Family) -> list[str]:
         if self.series < WIDE or 2 * self.thin <= self.cells:
             return []
-        other = "" if can_pool(family) else ", with family='auto'"
+        other = "" if family._can_pool() else ", with family='auto'"
         return [
             f"The panel is short and wide: it has {self.series:,} series, and most weights rest on fewer "
             f"than {HALF_WAY:g} outcomes. Pooling would help: with pool='partial' (--pool partial){other}, "

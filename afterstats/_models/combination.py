@@ -7,10 +7,11 @@ from typing import Any
 
 from .._fitting.model import Model
 from .._formula.terms import Term
-from .._frames import as_frame, select
+from .._kernels.arrays import Fit
 from .._options import checked_keywords
 from .._results.series import CombinationResults
 from .._sample import building
+from .._sample.building import LongForm
 from .._sample.inputs.endog_exog import join_arrays
 from .._sample.options import checked_options
 from .._sample.recipe import Recipe
@@ -182,8 +183,7 @@ class Combination(Model):
             density=density,
             pool=pool,
         )
-        chosen = resolve(family)
-        return cls._make(*building.build(formula, select(as_frame(data), subset), options, actuals), chosen)
+        return cls._read(formula, data, resolve(family), options, subset, actuals)
 
     @classmethod
     @checked_keywords
@@ -254,9 +254,11 @@ class Combination(Model):
             density=density,
             pool=pool,
         )
-        chosen, frame = resolve(family), select(as_frame(data), subset)
-        form = building.LongForm(forecaster, forecast, actual, first_step)
-        return cls._make(*building.build(form, frame, options, actuals), chosen)
+        form = LongForm(forecaster, forecast, actual, first_step)
+        return cls._read(form, data, resolve(family), options, subset, actuals)
+
+    def _results(self, fit: Fit, n_jobs: int) -> CombinationResults:
+        return CombinationResults(self, fit, n_jobs)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> CombinationResults:
@@ -271,4 +273,4 @@ class Combination(Model):
         -------
         CombinationResults
         """
-        return CombinationResults(self, self._estimate(1, progress), 1)
+        return self._fit(1, progress)

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
-from .._densities.data import DensityData
-from .._densities.fitting import estimate
-from .._engine import engine, is_dask
-from .._frames import as_frame, select
+from .._fitting.model import Model
+from .._kernels.arrays import Fit
 from .._options import checked_keywords
-from .._results.density.results import DensityResults
-from .._sample.building import LongForm, build
+from .._results.density import DensityResults
+from .._sample.building import LongForm
 from .._sample.distributions.columns import DistributionColumns, checked_levels
 from .._sample.options import checked_options
 from ..errors import InputError
 from ..families._distributions import resolve
-from ..families._distributions.base import DensityFamily
 
 
-class DensityCombination:
+class DensityCombination(Model):
     """Several forecasters' own distributions, to be combined into one. Make it with `from_long` or
     `from_formula`.
 
@@ -50,41 +46,8 @@ class DensityCombination:
     (400, 7)
     """
 
-    family: DensityFamily
-    _data: DensityData
-    _distributed: Any = None
-
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise InputError("Make the model with DensityCombination.from_long(...) or .from_formula(...).")
-
-    @classmethod
-    def _make(cls, data: DensityData, family: DensityFamily) -> Self:
-        model = object.__new__(cls)
-        model._data = data
-        model.family = family
-        return model
-
-    @classmethod
-    def _on_engine(cls, family: DensityFamily, *how: Any) -> Self:
-        model = object.__new__(cls)
-        model._distributed = engine().DaskDensities(*how)
-        model.family = family
-        return model
-
-    @classmethod
-    def _read(
-        cls, form: Any, data: Any, family: DensityFamily, options: Any, subset: Any, actuals: Any
-    ) -> Self:
-        if is_dask(data):
-            return cls._on_engine(family, form, data, options, subset, actuals)
-        return cls._make(DensityData(*build(form, select(as_frame(data), subset), options, actuals)), family)
-
-    def __repr__(self) -> str:
-        name = resolve(self.family).name
-        if self._distributed is not None:
-            return f"<DensityCombination: {name}, on Dask>"
-        rows, width = self._data.entries.present.shape
-        return f"<DensityCombination: {name}, {rows:,} rows, {width:,} forecasters>"
 
     @classmethod
     @checked_keywords
@@ -172,10 +135,11 @@ class DensityCombination:
             rounds=rounds,
             exclude=exclude,
             bounds=bounds,
+            distributions=DistributionColumns.checked(level, bins, sd, df, levels),
         )
-        chosen = resolve(family)
-        options = replace(options, distributions=DistributionColumns.checked(level, bins, sd, df, levels))
-        return cls._read(LongForm(forecaster, forecast, actual), data, chosen, options, subset, actuals)
+        return cls._read(
+            LongForm(forecaster, forecast, actual), data, resolve(family), options, subset, actuals
+        )
 
     @classmethod
     @checked_keywords
@@ -234,10 +198,12 @@ class DensityCombination:
             rounds=rounds,
             exclude=exclude,
             bounds=bounds,
+            distributions=DistributionColumns(levels=checked_levels(levels)),
         )
-        chosen = resolve(family)
-        options = replace(options, distributions=DistributionColumns(levels=checked_levels(levels)))
-        return cls._read(formula, data, chosen, options, subset, actuals)
+        return cls._read(formula, data, resolve(family), options, subset, actuals)
+
+    def _results(self, fit: Fit, n_jobs: int) -> DensityResults:
+        return DensityResults(self, fit, n_jobs)
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> Any:
@@ -253,7 +219,5 @@ class DensityCombination:
         DensityResults
             Or `DaskDensityResults`, for a Dask DataFrame.
         """
-        family = resolve(self.family)
-        if self._distributed is not None:
-            return self._distributed.fit(family, progress)
-        return DensityResults(self._data, family, *estimate(self._data, family, progress))
+        self.family = resolve(self.family)
+        return self._fit(-1, progress)

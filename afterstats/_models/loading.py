@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from .._densities.storing import Saved, read_saved
 from .._files import PathLike
-from .._results.density.results import DensityResults
+from .._fitting.model import Model
+from .._results.density import DensityResults
 from .._results.panel import PanelResults
 from .._results.series import CombinationResults
 from .._store.archive import read_archive
-from .._store.manifest import Contents, Judging
+from .._store.manifest import Judging
 from .combination import Combination
+from .density import DensityCombination
 from .panel import PanelCombination
 
 
@@ -35,15 +36,8 @@ def load(path: PathLike) -> CombinationResults | PanelResults | DensityResults:
 
 def open_saved(path: PathLike) -> tuple[CombinationResults | PanelResults | DensityResults, Judging | None]:
     """Return the results that a file holds, and how a report is to judge them."""
-    contents = read_archive(path, read_saved)
-    if isinstance(contents, Saved):
-        return DensityResults(*contents[:-1]), contents.judging
-    return results_of(contents), contents[-1]
-
-
-def results_of(contents: Contents) -> CombinationResults | PanelResults:
-    """Make the results that a file held."""
-    recipe, sample, family, fit, _ = contents
-    if sample.grouped:
-        return PanelResults(PanelCombination._make(recipe, sample, family), fit)
-    return CombinationResults(Combination._make(recipe, sample, family), fit)
+    recipe, sample, family, fit, judging = read_archive(path)
+    model: type[Model] = PanelCombination if sample.grouped else Combination
+    if recipe.distributions is not None:
+        model = DensityCombination
+    return model._make(recipe, sample, family)._results(fit, -1), judging

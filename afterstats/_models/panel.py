@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from .._engine import engine, is_dask
 from .._fitting.model import Model
-from .._frames import as_frame, select
+from .._kernels.arrays import Fit
 from .._options import checked_keywords
 from .._results.panel import PanelResults
-from .._sample import building
+from .._sample.building import LongForm
 from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
@@ -29,23 +28,8 @@ class PanelCombination(Model):
         The family, with its options.
     """
 
-    _distributed: Any = None
-
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise InputError("Make a panel with PanelCombination.from_formula(...) or .from_long(...).")
-
-    def __repr__(self) -> str:
-        return (
-            super().__repr__()
-            if self._distributed is None
-            else f"<PanelCombination: {self.family._label()}, on Dask>"
-        )
-
-    @classmethod
-    def _on_engine(cls, form: Any, data: Any, family: Family, *rest: Any) -> PanelCombination:
-        model = object.__new__(cls)
-        model.family, model._distributed = family, engine().DaskPanel(form, data, family, *rest)
-        return model
 
     def _part(self, recipe: Recipe, sample: Sample) -> Model:
         return (PanelCombination if sample.grouped else Combination)._make(recipe, sample, self.family)
@@ -135,10 +119,7 @@ class PanelCombination(Model):
             pool=pool,
             pool_by=pool_by,
         )
-        chosen = resolve(family)
-        if is_dask(data):
-            return cls._on_engine(formula, data, chosen, options, subset, actuals)
-        return cls._make(*building.build(formula, select(as_frame(data), subset), options, actuals), chosen)
+        return cls._read(formula, data, resolve(family), options, subset, actuals)
 
     @classmethod
     @checked_keywords
@@ -208,12 +189,11 @@ class PanelCombination(Model):
             pool=pool,
             pool_by=pool_by,
         )
-        if is_dask(data):
-            roles = (forecaster, forecast, actual, first_step)
-            return cls._on_engine(roles, data, resolve(family), options, subset, actuals)
-        chosen, frame = resolve(family), select(as_frame(data), subset)
-        form = building.LongForm(forecaster, forecast, actual, first_step)
-        return cls._make(*building.build(form, frame, options, actuals), chosen)
+        form = LongForm(forecaster, forecast, actual, first_step)
+        return cls._read(form, data, resolve(family), options, subset, actuals)
+
+    def _results(self, fit: Fit, n_jobs: int) -> PanelResults:
+        return PanelResults(self, fit, n_jobs)
 
     @checked_keywords
     def fit(self, n_jobs: int = -1, *, progress: bool | None = None) -> Any:
@@ -231,6 +211,4 @@ class PanelCombination(Model):
         PanelResults
             Or `DaskPanelResults`, for a Dask DataFrame.
         """
-        if self._distributed is not None:
-            return self._distributed.fit(n_jobs, progress)
-        return PanelResults(self, self._estimate(n_jobs, progress), n_jobs)
+        return self._fit(n_jobs, progress)

@@ -15,7 +15,7 @@ from .._evaluation.components import component_name
 from .._messages import count, quote
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
-from ..families import Family
+from ..families._points import PointFamily
 from .cards import PanelScorecard, Scorecard, Timing
 from .pooling import PoolCard, pool_setting
 from .tables import Table, facts, make_summary
@@ -33,7 +33,7 @@ def option_text(value: Any) -> str:
     return "equal" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def shown_options(family: Family) -> list[tuple[str, str]]:
+def shown_options(family: PointFamily) -> list[tuple[str, str]]:
     """The family's options, but for those that are switched off."""
     return [
         (name, option_text(value))
@@ -45,7 +45,7 @@ def shown_options(family: Family) -> list[tuple[str, str]]:
 def _settings(
     title: str,
     recipe: Recipe,
-    family: Family,
+    family: PointFamily,
     density: str,
     extent: list[tuple[str, Any]],
     counts: Counter[str],
@@ -129,7 +129,7 @@ def leading(table: pd.DataFrame, most: int | None, notes: list[str]) -> pd.DataF
     return table.iloc[np.argsort(-size.to_numpy(), kind="stable")[:most]]
 
 
-def _components(family: Family, weights: Any) -> list[Table]:
+def _components(family: PointFamily, weights: Any) -> list[Table]:
     settings = family._own_density()
     if settings is None or weights is None or not np.size(weights):
         return []
@@ -145,7 +145,7 @@ def _components(family: Family, weights: Any) -> list[Table]:
 
 def summarise_series(
     recipe: Recipe,
-    family: Family,
+    family: PointFamily,
     density: str,
     sample: Sample,
     card: Scorecard,
@@ -243,7 +243,7 @@ def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
 
 def summarise_panel(
     recipe: Recipe,
-    family: Family,
+    family: PointFamily,
     density: str,
     card: PanelScorecard,
     notes: Sequence[str],

@@ -1,55 +1,191 @@
-"""What the results of one series and of a panel share."""
+"""What all results in memory share, of points or of distributions, and of one series or a panel."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import difflib
+from abc import abstractmethod
+from dataclasses import replace
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import pandas as pd
 
-from .._analysis.benchmark import find_benchmark
+from .._analysis.changes import previous_rows, split_changes
+from .._analysis.compare import excluding
+from .._analysis.diagnostics import Diagnostics
+from .._distributions.base import Distributions
 from .._files import PathLike
-from .._fitting import runner
+from .._fitting.discontinued import discontinued_note, last_origins
+from .._fitting.fit_warnings import Remarks
+from .._fitting.model import Model
+from .._fitting.pipeline import fit_sample, refuse_part
+from .._kernels.arrays import Fit
 from .._messages import listing, quote, warn
-from .._options import checked_keywords, checked_top, choice
-from .._presentation.cards import PanelScorecard
-from .._presentation.fit_summary import summarise_panel
-from .._presentation.pooling import PoolCard
+from .._options import checked_keywords, checked_top
+from .._pooling.shared import PooledFit
 from .._presentation.rendering.documents import render
 from .._presentation.tables import Summarised
 from .._presentation.text import when
 from .._sample.new_rows.append import appended
+from .._sample.numbering import run_rows
+from .._sample.recipe import Recipe
 from .._sample.row_ranges import judged_rows
+from .._sample.sample import Sample
 from .._store.archive import write_archive
 from .._store.manifest import Judging
-from .._store.wording import Wording
-from ..errors import InputError
-from ..families import _pooled
-from .inference import Judged
-from .pooling import score_pooling
-from .revisions import Revised
-from .summary_figures import score_panel
+from .._types import Bools, Floats, Ints
+from ..errors import EstimationWarning, InputError
+from ..families import Family
+from ..families._base import Resources
+from ..families._pooled import completed
+from .calendar import calendar_table
+from .new_rows import forecast_new_rows
+from .paths import labelled_path, path_rows
+from .prediction import Prediction
+from .revisions import warned_if_empty
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
 
-class Results(Revised, Judged, Summarised):
+class Results(Summarised):
     """A fit with its data. Everything by row is on the data's own index, in the data's own order."""
 
-    def _panel_scorecard(self) -> PanelScorecard:
-        return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)
+    def __init__(self, model: Model, fit: Fit, n_jobs: int = -1) -> None:
+        self._model = model
+        self._recipe = model._recipe
+        self._sample = model._sample
+        self._family = model.family
+        self._fit = fit
+        self._n_jobs = n_jobs
 
-    def _pool_card(self) -> PoolCard | None:
-        return score_pooling(self._recipe, self._bound(), self._sample, self._fit, self._n_jobs)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._own_model(), self._fit, self._n_jobs)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            known = [one for one in dir(type(self)) if not one.startswith("_")]
+            close = [] if name.startswith("_") else difflib.get_close_matches(name, known, 1, 0.5)
+            raise AttributeError(
+                f"{type(self).__name__} has no attribute {name!r}."
+                + "".join(f" Did you mean {one!r}?" for one in close)
+            )
+
+    # The data and the fit, by row
+
+    def _own_model(self) -> Model:
+        """The model as it was fitted, whatever family it has been given since."""
+        return self._model._make(self._recipe, self._sample, self._family)
+
+    def _series(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(self._sample.restore(values), self._sample.index, name=name, copy=False)
+
+    def _frame(self, values: Floats, columns: Any) -> pd.DataFrame:
+        return pd.DataFrame(self._sample.restore(values), self._sample.index, columns, copy=False)
+
+    @cached_property
+    def _used(self) -> Ints:
+        return self._sample.used()
+
+    def _weight_paths(self) -> Floats:
+        assert self._fit.weights is not None
+        return self._fit.weights
+
+    def _next_weights(self) -> Floats:
+        return self._fit.next_weights
+
+    def _params(self, weights: Floats) -> Any:
+        """Label the next weights."""
+        sample = self._sample
+        if sample.keys is None:
+            return pd.Series(weights[0], sample.names, name="weight", copy=True)
+        return pd.DataFrame(weights[self._used], sample.keys[self._used], sample.names)
+
+    @cached_property
+    def _completed(self) -> Fit:
+        """The fit, with all that its intervals need from the whole of a pooled sample."""
+        if isinstance(self._fit, PooledFit):
+            return completed(self._sample, self._fit, self._n_jobs)
+        return self._fit
+
+    @cached_property
+    def _density(self) -> Distributions:
+        return self._family._distributions(self._recipe, self._sample, self._completed, self._n_jobs)
+
+    @cached_property
+    def _remarks(self) -> Remarks:
+        return Remarks.of(self._family, self._sample, self._fit)
+
+    @property
+    def model(self) -> Any:
+        """The model that was fitted."""
+        return self._model
+
+    @property
+    def family(self) -> Family:
+        """The family, with its options."""
+        return self._family
+
+    @property
+    def data_warnings(self) -> tuple[str, ...]:
+        """The warnings about the data, from reading the file to the fit. They are saved with the results."""
+        return (*self._sample.notices, *self._remarks.data_warnings())
+
+    @property
+    def calendar(self) -> pd.DataFrame:
+        """What was understood of each series' dates.
+
+        The columns are its ``frequency``, as ``freq=`` would state it; the ``source`` of that, "stated" or
+        "found"; its ``first`` and ``last`` period; its ``horizons``; and the ``shortest_wait`` and
+        ``longest_wait`` from an origin until the outcome was published.
+        """
+        return calendar_table(self._sample)
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """The weights that were used on each row: 0 for the absent, NaN where nobody forecast."""
+        return self._frame(self._weight_paths(), self._sample.names)
+
+    @cached_property
+    def fittedvalues(self) -> pd.Series:
+        """The combined forecasts, all out of sample."""
+        return self._series(self._fit.fitted, "combined")
+
+    @cached_property
+    def resid(self) -> pd.Series:
+        """The actuals less the combined forecasts."""
+        return self._series(self._sample.panel.y - self._fit.fitted, "resid")
+
+    @property
+    def nobs(self) -> int:
+        """The scored rows: those with an actual and a combined forecast, the burn-in included."""
+        return int(np.count_nonzero(~np.isnan(self._sample.panel.y + self._fit.fitted)))
+
+    # The summary
+
+    @abstractmethod
+    def _scores(self) -> Any:
+        """Return the figures for the summary. Those of a panel's parts add up."""
+
+    @staticmethod
+    @abstractmethod
+    def _lay_out(recipe: Recipe, family: Any, scores: Any, notes: list[str], most: int | None) -> Summary:
+        """Make the summary of `_scores`."""
+
+    def _departures(self) -> list[str]:
+        return []
+
+    def _notes(self) -> list[str]:
+        notes = self._remarks.notes(self._recipe, self._family, len(self._sample.names))
+        return [*self._sample.notices, *notes, *self._departures(), *self._discontinued]
 
     def _summary(self, most: int | None) -> Summary:
-        kind = runner.density_kind(self._recipe, self._family)
-        return summarise_panel(
-            self._recipe, self._family, kind, self._panel_scorecard(), self._notes(), most, self._pool_card()
-        )
+        return self._lay_out(self._recipe, self._family, self._scores(), self._notes(), most)
 
     @checked_keywords
     def summary(self, top: int | None = 30) -> Summary:
@@ -67,6 +203,254 @@ class Results(Revised, Judged, Summarised):
         """
         return self._summary(checked_top(top))
 
+    # Forecasts
+
+    def _prediction(
+        self, density: Distributions, rows: Ints | None, forecasts: pd.Series, sample: Sample | None = None
+    ) -> Prediction:
+        recipe = self._recipe
+        prediction = Prediction(
+            density, rows, forecasts, recipe.bounds, recipe.response, sample, recipe.delay
+        )
+        prediction._of_medians = recipe.distributions is not None
+        return prediction
+
+    def _in_levels(self, forecasts: pd.Series, levels: bool) -> pd.Series:
+        if not levels:
+            return forecasts
+        return pd.Series(
+            self._recipe.response.undo(forecasts.to_numpy()), forecasts.index, name=forecasts.name
+        )
+
+    def _checked(self, prediction: Prediction) -> Prediction:
+        if (prediction.predicted_mean.notna() & ~prediction._defined()).any():
+            warn(
+                "Some new rows have no density: none of their forecasters has enough earlier errors, or "
+                "every error so far is zero. Their intervals are NaN.",
+                EstimationWarning,
+            )
+        return prediction
+
+    def _forecast_new(self, newdata: Any) -> tuple[Distributions, Ints, pd.Series]:
+        return forecast_new_rows(self._own_model(), self._completed, newdata, self._n_jobs)
+
+    @checked_keywords
+    def predict(self, newdata: Any = None, *, levels: bool = False) -> pd.Series:
+        """Combine new forecasts.
+
+        Any actuals in them are ignored. With origins, the new rows carry their own, and each uses the
+        outcomes that were published by then. Otherwise they are taken to follow the fitted rows: at horizon 1
+        they all get the next weights, and at horizon h the k-th uses the rows up to ``T + k - h``. New rows
+        take the place of fitted rows of the same dates that still await their actuals.
+
+        A new series gets equal weights and a warning or, with ``pool``, its pool's weights. The new rows of a
+        pooled fit need their dates.
+
+        Parameters
+        ----------
+        newdata : DataFrame, Series or dict, optional
+            The forecasts, matched by name; NaN marks an absent forecaster. A panel needs its ``groups``
+            too. Without it, the result is `fittedvalues`.
+        levels : bool
+            Undo a transform on the left of the formula, such as ``log(y)``. That gives a median, not a mean.
+
+        Returns
+        -------
+        pandas.Series
+        """
+        return self._in_levels(
+            self.fittedvalues.copy() if newdata is None else self._forecast_new(newdata)[2], levels
+        )
+
+    @checked_keywords
+    def get_prediction(self, newdata: Any = None) -> Prediction:
+        """Return the predictive distribution of the fitted rows, or of new ones.
+
+        Parameters
+        ----------
+        newdata : DataFrame, Series or dict, optional
+            As in `predict`.
+
+        Returns
+        -------
+        Prediction
+        """
+        if newdata is None:
+            rows = None if self._sample.order is None else self._sample.places()
+            return self._prediction(self._density, rows, self._series(self._fit.fitted, "combined"))
+        return self._checked(self._prediction(*self._forecast_new(newdata)))
+
+    def _path_rows(self, origin: Any = None) -> Ints:
+        return path_rows(self._sample, self._fit.fitted, origin)
+
+    def _path(self, rows: Ints) -> pd.Series:
+        return labelled_path(self._sample, self._fit.fitted, rows)
+
+    def _rows_prediction(self, rows: Ints) -> Prediction:
+        """Return the distribution of some series' paths."""
+        return self._prediction(self._density, rows, self._path(rows), self._sample)
+
+    def _path_points(self, origin: Any, levels: bool) -> pd.Series:
+        return self._in_levels(self._path(self._path_rows(origin)), levels)
+
+    def _path_prediction(self, origin: Any) -> Prediction:
+        return self._checked(self._rows_prediction(self._path_rows(origin)))
+
+    def _last_origins(self) -> pd.DataFrame:
+        return last_origins(self._sample, self._path_rows())
+
+    @cached_property
+    def _discontinued(self) -> list[str]:
+        if self._sample.real_time is None or not self._sample.grouped:
+            return []
+        return discontinued_note(self._last_origins())
+
+    def _warn_if_discontinued(self, origin: Any) -> None:
+        if origin is None:
+            for text in self._discontinued:
+                warn(text)
+
+    @checked_keywords
+    def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
+        """Return the path that was issued at an origin. Without origins, the rows that await their actuals.
+
+        Parameters
+        ----------
+        origin : date, optional
+            By default each series' latest. A period, such as ``"2020Q1"``, stands for the origin in it.
+        levels : bool
+            As in `predict`.
+
+        Returns
+        -------
+        pandas.Series
+            By time; in a panel, by series and time.
+        """
+        self._warn_if_discontinued(origin)
+        return self._path_points(origin, levels)
+
+    @checked_keywords
+    def get_forecast(self, origin: Any = None) -> Prediction:
+        """Return the predictive distribution of `forecast`'s rows. Each horizon has its own.
+
+        Parameters
+        ----------
+        origin : date, optional
+            As in `forecast`.
+
+        Returns
+        -------
+        Prediction
+        """
+        self._warn_if_discontinued(origin)
+        return self._path_prediction(origin)
+
+    def _revised_rows(self, origin: Any) -> tuple[Ints, Ints]:
+        """The path's rows whose times the previous origin forecast too, and that origin's rows."""
+        if self._sample.real_time is None:
+            raise InputError(
+                "The fit has no origins, so no time was forecast twice. Name their column with origin=."
+            )
+        now = self._path_rows(origin)
+        then = previous_rows(self._sample, self._fit.fitted, now)
+        return now[then >= 0], then[then >= 0]
+
+    def _split_changes(self, now: Ints, then: Ints) -> pd.DataFrame:
+        return split_changes(self._sample, self._fit, self._weight_paths(), now, then)
+
+    def _changes(self, origin: Any = None) -> pd.DataFrame:
+        """Do as `explain` does, with no warning if the table is empty."""
+        now, then = self._revised_rows(origin)
+        return self._split_changes(now, then).set_axis(self._path(now).index)
+
+    @checked_keywords
+    def explain(self, origin: Any = None) -> pd.DataFrame:
+        """Split the change in the forecast since the previous origin into its causes.
+
+        Parameters
+        ----------
+        origin : date, optional
+            As in `forecast`. It is set against the same series' origin before it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time that both origins forecast, which sums to the change. Each forecaster's column
+            is its revision times its mean weight at the two origins. ``weights`` is the effect of the weights
+            that moved, ``membership`` that of the forecasters who joined or left, and ``intercept`` the
+            change in that. With ``bounds``, a last column has what clipping added. For distributions, the
+            changes are those of the medians, and ``shape`` stands in place of ``intercept``: it is the
+            change in how far the combined median lies from the weighted mean of the forecasters' medians.
+
+        Examples
+        --------
+        >>> from afterstats import Combination, datasets
+        >>> paths = datasets.load_macro_paths()
+        >>> res = Combination.from_formula("y ~ .", paths, "auto", time="time", origin="origin").fit()
+        >>> change = (res.forecast() - res.forecast("2009Q2")).dropna()
+        >>> bool((res.explain().sum(axis=1) - change).abs().max() < 1e-12)
+        True
+        """
+        self._warn_if_discontinued(origin)
+        return warned_if_empty(self._changes(origin))
+
+    # Evaluation
+
+    def _diagnostics(self, wanted: Bools) -> Diagnostics:
+        return Diagnostics(self._sample, self._family, self._density, wanted)
+
+    @checked_keywords
+    def diagnostics(self, start: Any = None) -> Diagnostics:
+        """Check the predictive density against the actuals; with origins, by horizon.
+
+        Parameters
+        ----------
+        start : int, float or date, optional
+            The first row to check, as in `afterstats.compare`.
+
+        Returns
+        -------
+        Diagnostics
+        """
+        return self._diagnostics(judged_rows(self._sample, start))
+
+    @checked_keywords
+    def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
+        """Plot four checks of the predictive density.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self.diagnostics().plot(fig)
+
+    def _excluding(self, exclude: Any) -> Self:
+        """Fit again, with the outcomes of more dates excluded from estimation."""
+        if exclude is None:
+            return self
+        refuse_part(self._recipe, self._family, "exclude more dates")
+        recipe, sample = excluding(self._recipe, self._sample, exclude)
+        fit = fit_sample(recipe, sample, self._family, Resources(self._n_jobs))
+        return type(self)(self._model._make(recipe, sample, self._family), fit, self._n_jobs)
+
+    # Parts, new data and files
+
+    @cached_property
+    def _settled(self) -> Sample:
+        """The sample to take parts from. A pool's sums are dated by the whole panel's calendars."""
+        sample = self._sample
+        if not self._family._shares(self._recipe) or sample.dating is None:
+            return sample
+        return replace(sample, calendars=sample.dating.calendars)
+
+    def _fit_of(self, numbers: Ints) -> Fit:
+        return self._completed.take(run_rows(self._sample.panel.offsets, numbers), numbers)
+
     def at_horizon(self, horizon: int) -> Self:
         """Return one horizon's results on their own, with all their plots and diagnostics.
 
@@ -77,7 +461,7 @@ class Results(Revised, Judged, Summarised):
 
         Returns
         -------
-        CombinationResults or PanelResults
+        CombinationResults, PanelResults or DensityResults
         """
         sample, horizons = self._settled, self._sample.panel.horizons
         numbers = np.flatnonzero(horizons == (horizon if isinstance(horizon, Real) else np.nan))
@@ -114,12 +498,12 @@ class Results(Revised, Judged, Summarised):
 
         Returns
         -------
-        CombinationResults or PanelResults
+        CombinationResults, PanelResults or DensityResults
         """
-        _pooled.refuse_part(self._recipe, "take in new data")
+        refuse_part(self._recipe, self._family, "take in new data")
         recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
-        results = type(self)(model, model._estimate(self._n_jobs, None), self._n_jobs)
+        results = model._fit(self._n_jobs, None)
         if sample.real_time is not None and not revise:
             rows = sample.places()[places]
             before, after = self._sample.restore(self._fit.fitted), results._fit.fitted[rows]
@@ -148,62 +532,11 @@ class Results(Revised, Judged, Summarised):
 
         write_archive(path, self._recipe, self._sample, self._family, self._fit)
 
-    @checked_keywords
-    def report(
-        self,
-        path: PathLike,
-        *,
-        title: str | None = None,
-        template: PathLike | None = None,
-        engine: str = "auto",
-        benchmark: Any = "mean",
-        start: Any = None,
-        end: Any = None,
-        loss: str = "squared",
-        forecasters: bool = False,
-        label: str | None = None,
-        units: str | None = None,
-        decimals: int | None = None,
-        thresholds: float | Sequence[float] | None = None,
-    ) -> Path:
-        """Write a report of this fit.
-
-        Parameters
-        ----------
-        path : str or path
-            A name that ends in ``.html`` (one self-contained file), ``.pdf`` or ``.docx``.
-        title : str, optional
-            Replaces the template's title.
-        template : str or path, optional
-            Your own copy of the template, from ``afterstats template``. Its code is run.
-        engine : {"auto", "quarto", "builtin"}
-            By default Quarto if it is on the PATH, and otherwise the built-in renderer.
-        benchmark, start, end, forecasters
-            As in `afterstats.compare`. By default the rows after the burn-in are judged.
-        loss : {"squared", "absolute"}
-            The errors on which the combination is judged.
-        label, units : str, optional
-            What to call the variable on the left of the formula, such as "CPI inflation" and "%".
-        decimals : int, optional
-            Of the forecasts, their intervals and their changes. By default about four digits are shown.
-        thresholds : float or list of float, optional
-            Tabulate each live forecast's probability of an outcome above these values.
-
-        Returns
-        -------
-        pathlib.Path
-        """
-
-        wording = Wording.checked(label, units, decimals, thresholds)
-        judging = Judging(
-            benchmark, start, end, choice("loss", loss, ("squared", "absolute")), bool(forecasters), wording
-        )
-        find_benchmark(self._sample, benchmark)
-        judged_rows(self._sample, start, end)
+    def _report(self, name: str, path: PathLike, judging: Judging, **rendering: Any) -> Path:
+        """Render the template of that name from a file of these results."""
+        judged_rows(self._sample, judging.start, judging.end)
 
         def write(file: Path) -> None:
             write_archive(file, self._recipe, self._sample, self._family, self._fit, judging)
 
-        return render(
-            "combination", path, files={"results": write}, title=title, template=template, engine=engine
-        )
+        return render(name, path, files={"results": write}, **rendering)

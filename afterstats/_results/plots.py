@@ -17,10 +17,10 @@ from .._presentation.times import made_at
 from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ..errors import InputError
-from .forecasts import Forecasting
+from .base import Results
 
 
-def bands(res: Forecasting, rows: Ints) -> Floats:
+def bands(res: Results, rows: Ints) -> Floats:
     """The central intervals of some rows, as levels x rows x (lower, upper)."""
     tails = np.repeat([(1 - level) / 2 for level in LEVELS], len(rows))
     ends = res._density.interval(tails, np.tile(rows, len(LEVELS)))
@@ -47,7 +47,7 @@ def _outcomes(sample: Sample) -> pd.Series:
 
 def forecast(
     ax: Any,
-    res: Forecasting,
+    res: Results,
     last: int | None,
     origin: Any = None,
     *,
@@ -77,7 +77,7 @@ def forecast(
     path_plots.plot_path(ax, shown, path, bands(res, rows), name, made, title, others)
 
 
-def present_weights(res: Forecasting) -> pd.DataFrame:
+def present_weights(res: Results) -> pd.DataFrame:
     """The weights of the latest path, by horizon."""
     sample, rows = res._sample, res._path_rows()
     horizons = sample.panel.horizons[np.searchsorted(sample.panel.offsets, rows, "right") - 1]
@@ -88,7 +88,7 @@ def present_weights(res: Forecasting) -> pd.DataFrame:
 
 
 def weights(
-    ax: Any, res: Forecasting, kind: str = "auto", *, title: str = "", shown: pd.Index | None = None
+    ax: Any, res: Results, kind: str = "auto", *, title: str = "", shown: pd.Index | None = None
 ) -> Any:
     """Draw the weights. With a ``title`` it is one of several, which colour the same ``shown``
     forecasters.
@@ -105,14 +105,14 @@ def weights(
     return weight_plots.plot_paths(ax, table, title or heading, kind, shown=shown, bars=sample.by_horizon)
 
 
-def need_origins(res: Forecasting) -> None:
+def need_origins(res: Results) -> None:
     if res._sample.real_time is None:
         raise InputError(
             "The fit has no origins to plot. Name their column with origin=, or use plot_forecast()."
         )
 
 
-def origins(ax: Any, res: Forecasting, last: int | None, *, title: str = "") -> None:
+def origins(ax: Any, res: Results, last: int | None, *, title: str = "") -> None:
     """Draw each origin's path."""
     sample = res._sample
     assert sample.real_time is not None

@@ -14,10 +14,13 @@ from .._sample.pools import cell_pools
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats
-from ..families import Family, _pooled
+from ..families import _pooled
+from ..families._points import PointFamily
 
 
-def score_pooling(recipe: Recipe, family: Family, sample: Sample, fit: Fit, n_jobs: int) -> PoolCard | None:
+def score_pooling(
+    recipe: Recipe, family: PointFamily, sample: Sample, fit: Fit, n_jobs: int
+) -> PoolCard | None:
     """Describe a bound family's fit, if it is pooled."""
     if not isinstance(fit, PooledFit):
         return None

@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from .._analysis.screen import ScreenOptions, screen_errors
 from .._analysis.screen_results import ScreenTable
-from .._fitting import runner
 from .._messages import quote
 from .._options import checked_keywords
 from .._presentation import canvas, density_plots, weight_plots
@@ -19,7 +17,7 @@ from .._presentation.times import time_of
 from .._sample.row_ranges import locate
 from ..errors import InputError
 from . import plots
-from .base import Results
+from .points import PointResults
 from .revisions import draw_changes
 from .summary_figures import score_series
 
@@ -29,7 +27,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class CombinationResults(Results):
+class CombinationResults(PointResults):
     """The combination of one series, from `Combination.fit`.
 
     Everything by row is on the data's own index, in the data's own order.
@@ -50,9 +48,7 @@ class CombinationResults(Results):
         holds for the trimmed and winsorized means, and in part for ``adaptive`` and ``auto``. `predict` is
         exact.
         """
-        if self._sample.by_horizon:
-            return pd.DataFrame(self._next_weights(), self._sample.keys, self._sample.names, copy=True)
-        return pd.Series(self._next_weights()[0], self._sample.names, name="weight", copy=True)
+        return self._params(self._next_weights())
 
     def _scorecard(self) -> Scorecard:
 
@@ -61,7 +57,7 @@ class CombinationResults(Results):
     def _summary(self, most: int | None) -> Summary:
         if self._sample.by_horizon:
             return super()._summary(most)
-        kind = runner.density_kind(self._recipe, self._family)
+        kind = self._family._density_name(self._recipe)
         return summarise_series(
             self._recipe,
             self._family,
@@ -270,18 +266,3 @@ class CombinationResults(Results):
             ax, mixture.take(np.array([t])), *values, time_of(self._sample, t), self._recipe.response.label
         )
         return canvas.root(ax)
-
-    @checked_keywords
-    def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
-        """Plot four checks of the predictive density.
-
-        Parameters
-        ----------
-        fig : matplotlib.figure.Figure, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        return self.diagnostics().plot(fig)

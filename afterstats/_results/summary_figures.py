@@ -12,7 +12,7 @@ from .._kernels.threads import map_cells
 from .._presentation.cards import PanelScorecard, Scorecard
 from .._sample.sample import Sample
 from .._types import Floats
-from ..families import Family
+from ..families._points import PointFamily
 from .calendar import timing
 
 
@@ -57,7 +57,7 @@ def score_series(sample: Sample, fit: Fit, weights: Floats, bounds: tuple[float,
 
 
 def score_panel(
-    sample: Sample, fit: Fit, family: Family, n_jobs: int, bounds: tuple[float, float] | None
+    sample: Sample, fit: Fit, family: PointFamily, n_jobs: int, bounds: tuple[float, float] | None
 ) -> PanelScorecard:
     """Score each series and horizon. Weight paths that were not kept are fitted again, a piece at a time."""
     panel, kept = sample.panel, fit.weights

@@ -20,7 +20,7 @@ from .._messages import listing, quote, warn
 from .._types import Floats, Ints
 from ..errors import InputError
 from .arranging import arrange
-from .distributions.skipping import read_other_series
+from .distributions.skipping import read_usable_series
 from .distributions.wide_form import forecast_columns, quantile_columns, read_wide_form, with_stems
 from .faults import undated_values
 from .forecasts import Forecasts, PointForecasts
@@ -116,11 +116,9 @@ class Recipe(Options):
         if (roles := self.distributions) is None:
             return PointForecasts([term.evaluate(frame, faults) for term in self.terms])
         names = [term.label for term in self.terms]
-        if self.errors != "skip":
-            return read_wide_form(frame, names, roles)
         columns = forecast_columns(frame, names)
-        return read_other_series(
-            lambda usable: read_wide_form(usable, names, roles), frame, self.groups, columns, faults
+        return read_usable_series(
+            lambda usable: read_wide_form(usable, names, roles), frame, self.skippable, columns, faults
         )
 
     def by_forecaster(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import json
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,22 +15,13 @@ from .._sample.sample import Sample
 from ..errors import InputError, MissingFileError
 from ..families import Family
 from ..families._registry import BY_NAME
-from .labels import Fetch, Store
-from .manifest import FORMAT, VERSION, Contents, Judging, describe, migrated, rebuild
-
-DISTRIBUTIONS = "distributions"  # the section that only combined distributions have
-T = TypeVar("T")
+from .manifest import DISTRIBUTIONS, FORMAT, VERSION, Contents, Judging, describe, migrated, rebuild
 
 
 def write_archive(
     path: PathLike, recipe: Recipe, sample: Sample, family: Family, fit: Fit, judging: Judging | None = None
 ) -> None:
-    """Write the results of points."""
-    write_manifest(path, lambda store: describe(recipe, sample, family, fit, judging, store))
-
-
-def write_manifest(path: PathLike, make: Callable[[Store], dict[str, Any]]) -> None:
-    """Write a manifest, and the arrays that it stores, atomically. Equal results give equal bytes."""
+    """Write results atomically. Equal results give equal bytes."""
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
 
         def store(array: np.ndarray) -> str:
@@ -41,12 +30,12 @@ def write_manifest(path: PathLike, make: Callable[[Store], dict[str, Any]]) -> N
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
             return name
 
-        manifest = make(store)
+        manifest = describe(recipe, sample, family, fit, judging, store)
         archive.writestr(zipfile.ZipInfo("manifest.json"), json.dumps(manifest, indent=1, allow_nan=False))
 
 
-def read_archive(path: PathLike, distributions: Callable[[dict[str, Any], Fetch], T]) -> Contents | T:
-    """Read and check saved results. Those of ``distributions`` are rebuilt by that function."""
+def read_archive(path: PathLike) -> Contents:
+    """Read and check saved results."""
     file = Path(path).expanduser()
     if not file.is_file():
         raise MissingFileError(f"There is no file {path}. Check the name and the folder.")
@@ -74,7 +63,7 @@ def read_archive(path: PathLike, distributions: Callable[[dict[str, Any], Fetch]
                         raise ValueError("an array is longer than it says")
                 return array
 
-            return (distributions if DISTRIBUTIONS in manifest else rebuild)(migrated(manifest), fetch)
+            return rebuild(migrated(manifest), fetch)
     except (InputError, PermissionError):
         raise
     except Exception as error:  # damage can surface in zipfile, json, NumPy or pandas, as almost anything

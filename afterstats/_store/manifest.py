@@ -20,13 +20,16 @@ from .._sample.recipe import Recipe
 from .._sample.sample import RealTime, Sample
 from .._version import __version__
 from ..families import Family
+from ..families._distributions.fit import DistributionFit
 from ..families._registry import BY_NAME
 from .calendars import decode_calendars, decode_option, encode_calendars, encode_option, from_frequencies
+from .distributions import describe_distributions, rebuild_distributions
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
 from .pooling import describe_pooling, rebuild_pooling
 from .wording import Wording
 
 FORMAT, VERSION = "afterstats-results", 3
+DISTRIBUTIONS = "distributions"  # the section that only combined distributions have
 _RECIPE_SINCE_2 = {
     "origin": None,
     "vintage": None,
@@ -141,7 +144,8 @@ def describe(
             name: encode_value(getattr(how, name)) for name in _JUDGING
         }
 
-    return {
+    arrays = Fit(fit.fitted, fit.next_weights) if isinstance(fit, DistributionFit) else fit
+    manifest = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": __version__,
@@ -160,10 +164,13 @@ def describe(
         "outcomes": _optional(sample.outcomes, outcomes),
         "excluded": _optional(sample.excluded, store),
         "warnings": list(sample.notices),
-        "fit": {name: _optional(getattr(fit, name), store) for name in _FIT},
+        "fit": {name: _optional(getattr(arrays, name), store) for name in _FIT},
         "pooling": describe_pooling(sample, fit, store),
         "report": _optional(judging, report),
     }
+    if isinstance(fit, DistributionFit):
+        manifest[DISTRIBUTIONS] = describe_distributions(recipe, fit, store)
+    return manifest
 
 
 def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
@@ -237,14 +244,13 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
         raise ValueError("its arrays do not fit together")
     if (recipe.pool is None) != (manifest["pooling"] is None):
         raise ValueError("its pooling is incomplete")
+    sample = sample.scheduled()
+    judging = _optional(manifest["report"], report)
+    if DISTRIBUTIONS in manifest:
+        name = manifest["family"]["name"]
+        return *rebuild_distributions(manifest[DISTRIBUTIONS], name, recipe, sample, fit, fetch), judging
     fit = rebuild_pooling(manifest["pooling"], fit, fetch)
-    return (
-        recipe,
-        sample.scheduled(),
-        _read_family(manifest["family"]),
-        fit,
-        _optional(manifest["report"], report),
-    )
+    return recipe, sample, _read_family(manifest["family"]), fit, judging
 
 
 def _shaped(*expected: tuple[Any, tuple[int, ...], str]) -> bool:

@@ -13,8 +13,8 @@ from .._pooling.rules import LeastSquares
 from .._types import Floats
 from ._after import GAfter
 from ._averages import BatesGranger, Median
-from ._base import Family
 from ._online import BOA, MLPol
+from ._points import PointFamily
 from ._regression import CLR
 
 _RULES = (GAfter(), CLR(solver="nnls", discount=0.95), MLPol(), Median())
@@ -38,7 +38,7 @@ def _pooled(panel: Panel) -> tuple[Fit, Floats]:
 
 
 @dataclass(frozen=True)
-class Adaptive(Family):
+class Adaptive(PointFamily):
     r"""Four rules that fail in different ways, weighted by their own records. It has no options.
 
     .. math:: W_j = \sum_{r=1}^4 \frac{B_r + G_r}{2} V_j^{(r)}
@@ -66,7 +66,7 @@ class Adaptive(Family):
 
 
 @dataclass(frozen=True)
-class Auto(Family):
+class Auto(PointFamily):
     r"""`Adaptive` with three safeguards, and the tracking density. It has no options.
 
     .. math:: \hat y = \alpha + \sum_j W_j \hat y_j

@@ -14,7 +14,7 @@ from .._messages import count, listing, quote, suggest
 from .._options import choice, number, whole
 from .._pooling.rules import Likelihood
 from ..errors import InputError
-from ._base import Family
+from ._points import PointFamily
 
 Prior = Sequence[float] | Mapping[Any, float] | None
 
@@ -41,7 +41,7 @@ def _frozen_prior(prior: Any) -> Any:
     return tuple(zip([item[0] for item in items], weights, strict=True)) if named else tuple(weights)
 
 
-class _After(Family):
+class _After(PointFamily):
     """What the four share. Each declares the options that apply to it."""
 
     def __post_init__(self) -> None:

@@ -15,7 +15,7 @@ from .._messages import count, quote, suggest
 from .._options import number
 from .._pooling.rules import InverseLoss
 from ..errors import InputError
-from ._base import Family, Windowed
+from ._points import PointFamily, Windowed
 
 _BY_RANK = (
     "The next weights depend on how the next forecasts rank, so they are shown as equal. Use predict()."
@@ -30,7 +30,7 @@ def _checked_trim(given: Any) -> float:
 
 
 @dataclass(frozen=True)
-class Mean(Family):
+class Mean(PointFamily):
     r"""The simple average of the :math:`J` forecasters present.
 
     .. math:: W_j = 1 / J
@@ -48,7 +48,7 @@ class Mean(Family):
 
 
 @dataclass(frozen=True)
-class Median(Family):
+class Median(PointFamily):
     r"""The median of the forecasters present. Equal forecasts share their weight.
 
     .. math:: \hat y = (x_{(\lfloor (J+1)/2 \rfloor)} + x_{(\lceil (J+1)/2 \rceil)}) / 2
@@ -68,7 +68,7 @@ class Median(Family):
 
 
 @dataclass(frozen=True)
-class TrimmedMean(Family):
+class TrimmedMean(PointFamily):
     r"""The average after the largest and smallest forecasts are dropped.
 
     .. math:: \hat y = (x_{(k+1)} + \ldots + x_{(J-k)}) / (J - 2k)
@@ -99,7 +99,7 @@ class TrimmedMean(Family):
 
 
 @dataclass(frozen=True)
-class WinsorizedMean(Family):
+class WinsorizedMean(PointFamily):
     r"""The average after the largest and smallest forecasts are pulled in to the nearest that is kept.
 
     .. math:: \hat y = (k x_{(k+1)} + x_{(k+1)} + \ldots + x_{(J-k)} + k x_{(J-k)}) / J
@@ -124,7 +124,7 @@ class WinsorizedMean(Family):
 
 
 @dataclass(frozen=True)
-class Fixed(Family):
+class Fixed(PointFamily):
     r"""Your own weights :math:`w`, rescaled over the forecasters present.
 
     .. math:: W_j = w_j / \sum_{k \text{ present}} w_k

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
-from .._kernels.after import Settings
-from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
+from .._distributions.base import Distributions
+from .._kernels.arrays import TOO_FEW_ROWS, Fit
 from .._messages import count
-from .._options import refuse_unknown, whole
-from .._pooling.rules import Rule
+from .._options import refuse_unknown
+from .._sample.recipe import Recipe
+from .._sample.sample import Sample
+
+
+@dataclass(frozen=True)
+class Resources:
+    """How a fit runs. No number depends on it."""
+
+    n_jobs: int = 1
+    progress: bool | None = None
+    keep_weights: bool = True  # if not, weight paths that can be computed again are dropped
 
 
 @dataclass(frozen=True)
@@ -26,14 +36,9 @@ class Family:
 
     name: ClassVar[str]
     _title: ClassVar[str]
-    _aliases: ClassVar[tuple[str, ...]] = ()
     _next_caveat: ClassVar[str] = ""  # why the next weights depend on the next forecasts, if they do
-    _remedy: ClassVar[str] = ' Try family="auto".'  # for losing to the simple average
 
     _needs: ClassVar[str] = "more earlier rows than forecasters"  # before it leaves equal weights
-    _density_kind: ClassVar[str] = "family"  # the default where the forecasts have no origins
-    _self_sufficient: ClassVar[bool] = True  # its default options are enough to fit it
-    _passes: ClassVar[int] = 1  # how often its kernels go over the rows, for the progress bar
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         refuse_unknown(cls.__name__, kwargs, [one.name for one in fields(cls)])
@@ -59,28 +64,32 @@ class Family:
         """Return the family with options that refer to forecasters put in the order of ``names``."""
         return self
 
-    def _fit(self, panel: Panel) -> Fit:
-        raise NotImplementedError
+    def _check(self, recipe: Recipe, names: Sequence[Hashable]) -> None:
+        """Refuse options that do not go with a model's, or with its forecasters."""
 
-    def _adds_intercept(self) -> bool:
-        """Whether the forecast is the weighted sum plus a constant."""
+    def _can_pool(self) -> bool:
+        """Tell whether the family takes ``pool=``."""
         return False
 
-    def _own_density(self) -> Settings | None:
-        """The mixture behind the weights, if there is one."""
-        return None
+    def _shares(self, recipe: Recipe) -> bool:
+        """Tell whether the series and horizons learn from each other."""
+        return False
 
-    def _shared_rule(self) -> Rule | None:
-        """How a pool of series learns its weights, if the family can be pooled."""
-        return None
+    def _share(self, recipe: Recipe, sample: Sample, n_jobs: int) -> Any:
+        """Sum what the other series can learn from those of a sample."""
+        raise NotImplementedError
 
-    def _unshared_options(self) -> list[str]:
-        """The options that were set, and that only a cell's own fit uses."""
-        return []
+    def _add_up(self, sums: Sequence[Any]) -> Any:
+        """Join what `_share` gave for the parts of a panel."""
+        raise NotImplementedError
 
-    def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit:
-        """Adjust a pool's weights to each row, under partial pooling."""
-        return borrowed
+    def _estimate(self, recipe: Recipe, sample: Sample, shared: Any, resources: Resources) -> Fit:
+        """Fit a sample. ``shared`` has the sums of the whole panel, or is None if nothing is shared."""
+        raise NotImplementedError
+
+    def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Distributions:
+        """Return the predictive distribution of each of a fit's rows, before any bounds."""
+        raise NotImplementedError
 
     def _rows_to_learn(self, width: int) -> int:
         """How many rows with an actual it takes to move the weights."""
@@ -99,42 +108,3 @@ class Family:
     def _cautions(self, statuses: Counter[int]) -> list[str]:
         """What is also worth a warning."""
         return []
-
-
-@dataclass(frozen=True)
-class Windowed(Family):
-    """A family that can learn from only the latest outcomes. Its kernel need not know."""
-
-    window: int | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        self._set(window=None if self.window is None else whole("window", self.window, 1))
-
-    def __repr__(self) -> str:
-        options = self._options()
-        shown = [name for name in options if name != "window"] + ["window"] * (self.window is not None)
-        return f"{type(self).__name__}({', '.join(f'{name}={options[name]!r}' for name in shown)})"
-
-    def _fit(self, panel: Panel) -> Fit:
-        return self._kernel(
-            panel if self.window is None else replace(panel, schedule=panel.timetable().latest(self.window))
-        )
-
-    def _kernel(self, panel: Panel) -> Fit:
-        raise NotImplementedError
-
-    def _rows_to_learn(self, width: int) -> int:
-        return 1
-
-    def _cautions(self, statuses: Counter[int]) -> list[str]:
-        if (
-            self.window is None
-            or statuses[ESTIMATED]
-            or statuses[COLLINEAR]
-            or statuses[TOO_FEW_ROWS] <= self.window
-        ):
-            return []
-        return [
-            f"window={self.window} is too short for {self._title}, which needs {self._needs}. All its "
-            "weights are equal."
-        ]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from .._kernels.arrays import Fit, Panel
 from .._kernels.online import online
-from ._base import Family
+from ._points import PointFamily
 
 
 @dataclass(frozen=True)
-class MLPol(Family):
+class MLPol(PointFamily):
     r"""ML-Poly: weights that follow each forecaster's regret.
 
     .. math:: W_j \propto \max\left(0, \sum_n r_{n,j}\right) / \sum_n r_{n,j}^2
@@ -35,7 +35,7 @@ class MLPol(Family):
 
 
 @dataclass(frozen=True)
-class BOA(Family):
+class BOA(PointFamily):
     r"""Bernstein online aggregation: exponential weights, with a learning rate for each forecaster.
 
     .. math:: W_j \propto \eta_j \exp\left(\eta_j \sum_n (r_{n,j} - \eta_{n,j} r_{n,j}^2)\right)

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
 from .._evaluation.pooled_density import PooledDensity
-from .._kernels.arrays import Fit, convex_fit
+from .._kernels.arrays import Fit, Panel, convex_fit
 from .._kernels.threads import Job, run_jobs, thread_count
 from .._kernels.wild import wild_forecasts
-from .._messages import join, quote
 from .._pooling import spread
 from .._pooling.blending import blended
 from .._pooling.ledger import Ledger
@@ -26,51 +25,21 @@ from .._sample.pools import cell_pools, members_of
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats, Ints
-from ..errors import InputError
-from . import Family
-from ._registry import BY_NAME
+from ._base import Resources
 
 T = TypeVar("T")
 
 
-def can_pool(family: Family) -> bool:
-    return family._shared_rule() is not None
+class Poolable(Protocol):
+    """What pooling asks of a family, whose options are bound to the sample's forecasters."""
 
+    _passes: ClassVar[int]
 
-def rule_of(family: Family) -> Rule:
-    """Return a bound family's rule for the pool's weights."""
-    if (rule := family._shared_rule()) is None:
-        able = [quote(name) for name, cls in BY_NAME.items() if cls._self_sufficient and can_pool(cls())]
-        raise InputError(
-            f"The family {quote(family.name)} cannot be pooled. pool= (--pool) works with {join(able)}."
-        )
-    return rule
+    def _pool_rule(self) -> Rule: ...
 
+    def _fit(self, panel: Panel) -> Fit: ...
 
-def check_family(recipe: Recipe, family: Family) -> None:
-    """Refuse a family, or options of it, that the recipe's pooling cannot honour."""
-    if recipe.pool is None:
-        return
-    rule = rule_of(family)
-    if recipe.pool == "complete" and (unused := family._unshared_options()):
-        raise InputError(
-            f"With pool='complete' the family has no use for {join(unused)}: every error is measured by its "
-            "series' own scale. Leave that out, or use pool='partial', whose series also learn alone."
-        )
-    if recipe.release == "latest" and rule.forgets:
-        raise InputError(
-            "A pool cannot both revise its outcomes and forget them. Leave out release='latest', or the "
-            "family's discount, window and share."
-        )
-
-
-def refuse_part(recipe: Recipe, action: str) -> None:
-    """Refuse what needs the other series or horizons."""
-    if recipe.part:
-        raise InputError(
-            f"These results are a part of a pooled fit, and cannot {action} without the other series and "
-            "horizons. Use the results of the whole fit, and take the part from those."
-        )
+    def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit: ...
 
 
 def _on_pieces(
@@ -97,9 +66,9 @@ def _on_pieces(
     return [found[first] for first, _ in cuts]
 
 
-def gather(recipe: Recipe, family: Family, sample: Sample, n_jobs: int) -> Shared:
+def gather(recipe: Recipe, family: Poolable, sample: Sample, n_jobs: int) -> Shared:
     """Sum what a sample's series teach a bound family."""
-    rule = rule_of(family)
+    rule = family._pool_rule()
     labels = pool_labels(cell_pools(sample))
     stated_steps = recipe.horizon_column is not None
     members = members_of(sample, labels.get_indexer(cell_pools(sample)), stated_steps)
@@ -112,21 +81,12 @@ def _members(sample: Sample, shared: Shared) -> Members:
 
 
 def fit_pooled(
-    recipe: Recipe,
-    family: Family,
-    sample: Sample,
-    n_jobs: int,
-    progress: bool | None = None,
-    shared: Shared | None = None,
+    recipe: Recipe, family: Poolable, sample: Sample, shared: Shared, resources: Resources
 ) -> PooledFit:
-    """Fit a bound family. ``shared`` gives the sums, if they are not those of this sample alone."""
-    check_family(recipe, family)
-    if shared is None:
-        refuse_part(recipe, "fit again")
-        shared = gather(recipe, family, sample, n_jobs)
+    """Fit a sample, given the sums of the whole panel."""
     members = _members(sample, shared)
     panel = sample.panel
-    rule = rule_of(family)
+    rule = family._pool_rule()
     present = ~np.isnan(panel.x)
     table, places = shared_weights(
         rule,
@@ -151,7 +111,10 @@ def fit_pooled(
             return fit
         return replace(fit, fitted=np.clip(fit.fitted, *recipe.bounds), unclipped=fit.fitted)
 
-    parts = [fit.arrays() for fit in _on_pieces(work, members, n_jobs, progress, family._passes)]
+    parts = [
+        fit.arrays()
+        for fit in _on_pieces(work, members, resources.n_jobs, resources.progress, family._passes)
+    ]
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return PooledFit(**arrays, weights=weights, next_borrowed=borrowed, shared=shared)
 
@@ -195,11 +158,11 @@ def density(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledDensity:
     return PooledDensity(sample.panel, None, fit.centres, n_jobs, spreads)
 
 
-def next_shared_weights(family: Family, sample: Sample, shared: Shared) -> Floats:
+def next_shared_weights(family: Poolable, sample: Sample, shared: Shared) -> Floats:
     """Each cell's pool's weights from all its outcomes, on the forecasters whom the cell has seen."""
     panel = sample.panel
     table, places = shared_weights(
-        rule_of(family),
+        family._pool_rule(),
         shared.evidence,
         shared.names.get_indexer(sample.names),
         shared.numbers(cell_pools(sample)),

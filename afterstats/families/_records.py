@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .._kernels import ranking, spectral
 from .._kernels.arrays import Fit, Panel
 from .._options import choice, count_or_share, flag, number
-from ._base import Windowed
+from ._points import Windowed
 
 
 @dataclass(frozen=True, repr=False)

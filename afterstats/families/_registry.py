@@ -8,10 +8,10 @@ from typing import Any
 from .. import families
 from .._messages import quote, suggest
 from ..errors import InputError
-from ._base import Family
+from ._points import PointFamily
 
-_CLASSES: list[type[Family]] = [getattr(families, name) for name in families.__all__ if name != "Family"]
-BY_NAME: dict[str, type[Family]] = {cls.name: cls for cls in _CLASSES}
+_CLASSES: list[type[PointFamily]] = [getattr(families, name) for name in families.__all__ if name != "Family"]
+BY_NAME: dict[str, type[PointFamily]] = {cls.name: cls for cls in _CLASSES}
 _BY_ANY_NAME = {name.lower(): cls for cls in _CLASSES for name in (cls.name, cls.__name__, *cls._aliases)}
 # What compare() runs unasked. The confidence set's p-values depend on this list, so it does not grow.
 QUICK = ("g", "t", "l1", "l2", "mean", "median", "trimmed", "bg", "ols", "clr", "mlpol", "boa", "adaptive")
@@ -24,11 +24,11 @@ def is_name(text: str) -> bool:
     return key in _BY_ANY_NAME or _DISCOUNTED.fullmatch(key) is not None
 
 
-def resolve(family: Any) -> Family:
+def resolve(family: Any) -> PointFamily:
     """Turn a name, a class or a family into a family."""
     if isinstance(family, type) and family in _CLASSES:
         family = family()
-    if isinstance(family, Family) and type(family) is not Family:
+    if isinstance(family, PointFamily) and type(family) is not PointFamily:
         return family
     if not isinstance(family, str):
         raise InputError(

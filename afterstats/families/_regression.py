@@ -10,7 +10,7 @@ from .._kernels.arrays import Fit, Panel
 from .._messages import count, join
 from .._options import choice, flag, number, whole
 from .._pooling.rules import LeastSquares
-from ._base import Windowed
+from ._points import Windowed
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,8 +17,8 @@ from .._presentation.fit_summary import LOST, rule_notes
 from .._presentation.markdown import Markdown, grid, wide_grid
 from .._presentation.text import fixed, percent, plain, probability, rounded
 from .._results.calendar import timing
-from .._results.density.results import DensityResults
-from .._results.density.summary import Scorecard
+from .._results.density import DensityResults
+from .._results.density_summary import DensityScores
 from .._sample.row_ranges import judged_rows
 from .._store.manifest import Judging
 from .._types import Floats
@@ -49,20 +49,22 @@ class DensityReport(Report):
     def __init__(self, results: DensityResults, how: Judging) -> None:
         self.results = results
         self._how = how
-        self._data = results._data
+        self._recipe = results._recipe
+        self._forecasts = results._fit.forecasts
         self._sample = results._sample
-        self._name = how.wording.name(self._data.recipe.response.label)
-        self._judged = judging.scorable(self._data, judged_rows(self._sample, how.start, how.end))
-        self._outlook = Outlook(results._medians, how.wording)
+        self._name = how.wording.name(self._recipe.response.label)
+        self._judged = judging.scorable(self._sample, judged_rows(self._sample, how.start, how.end))
+        self._outlook = Outlook(results, how.wording)
 
     @cached_property
     def _comparison(self) -> DensityComparison | None:
         if not self._judged.any():
             return None
         how = self._how
-        own = (self.results.family, self.results._combined)
+        own = (self.results._family, self.results._fit)
         return compare_densities(
-            self._data,
+            self._recipe,
+            self._sample,
             own,
             _RIVALS,
             self._judged,
@@ -121,7 +123,7 @@ class DensityReport(Report):
             return "No forecast can be judged yet."
         ratio = comparison.table[f"{self._how.loss}_ratio"].iloc[0]
         loss = LOSS_NAMES[self._how.loss]
-        if comparison.benchmark == self.results.family.name:
+        if comparison.benchmark == self.results._family.name:
             return "It is itself the benchmark."
         if np.isnan(ratio):
             return f"It cannot be set against {self._benchmark}, which had no loss."
@@ -134,14 +136,14 @@ class DensityReport(Report):
 
     def _part_opening(self) -> Markdown:
         sample = self._sample
-        variable = self._how.wording.label or named(self._data.recipe.response.label)
+        variable = self._how.wording.label or named(self._recipe.response.label)
         scope = f", in {count(len(self.results), 'series')}" if sample.grouped else ""
-        live = self._data.entries.present[self._outlook.live].any(axis=0).sum()
+        live = self._forecasts.present[self._outlook.live].any(axis=0).sum()
         latest = (
             f", of whom {live:,} took part in the latest forecasts" if 0 < live < len(sample.names) else ""
         )
         lead = (
-            f"The {self._title(self.results.family.name)} combines distributions of {variable}{scope}, from "
+            f"The {self._title(self.results._family.name)} combines distributions of {variable}{scope}, from "
             f"{count(len(sample.names), 'forecaster')}{latest}."
         )
         nearest = "" if sample.grouped else self._outlook.sentence()
@@ -164,7 +166,7 @@ class DensityReport(Report):
         return prose("The checks of the data found nothing to warn of.")
 
     def _part_next(self) -> Markdown:
-        return prose(*self.results._medians._discontinued, self._outlook.where_the_rest_are())
+        return prose(*self.results._discontinued, self._outlook.where_the_rest_are())
 
     def _part_forecast_figure(self) -> None:
         figure = self.results.plot_forecast()
@@ -175,7 +177,7 @@ class DensityReport(Report):
         outlook = self._outlook
         if not len(outlook.rows):
             return _NOTHING
-        present = self._data.entries.present[outlook.rows].sum(axis=1)
+        present = self._forecasts.present[outlook.rows].sum(axis=1)
         actuals = self._sample.panel.y[outlook.rows]
         narrow, wide = outlook.intervals.values()
         digits = self._decimals(narrow[:, 1] - narrow[:, 0])
@@ -212,7 +214,7 @@ class DensityReport(Report):
     @cached_property
     def _series_ratios(self) -> pd.Series:
         assert self._comparison is not None
-        own = self._comparison._scores[self.results.family.name]
+        own = self._comparison._scores[self.results._family.name]
         ratios = self._comparison._referee.series_ratios(own, self._how.loss)
         return pd.Series(ratios, self._sample.members[1].to_flat_index()).dropna().sort_values()
 
@@ -224,7 +226,7 @@ class DensityReport(Report):
             f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
             self._headline(),
         ]
-        if comparison.benchmark != self.results.family.name:
+        if comparison.benchmark != self.results._family.name:
             if np.isnan(own.dm_pvalue):
                 sentences.append(
                     "No test can say whether that is chance: the origins are too few, or none differs."
@@ -262,7 +264,7 @@ class DensityReport(Report):
             [horizon, fixed(row[f"{self._how.loss}_ratio"]), probability(row.dm_pvalue)]
             + [*(percent(row[name]) for name in COVERAGES), f"{row.nobs:,.0f}"]
             for horizon, row in self._comparison.horizon_table.xs(
-                self.results.family.name, level="family"
+                self.results._family.name, level="family"
             ).iterrows()
         ]
         return grid(rows, ["Horizon", "Loss ratio", "p-value", "In 50%", "In 80%", "In 95%", "Rows"])
@@ -316,18 +318,18 @@ class DensityReport(Report):
     @cached_property
     def _forecasters(self) -> pd.DataFrame:
         """The forecasters' record, by their weight in the latest forecasts and then in all."""
-        table = Scorecard(self.results, self._judged).forecasters
-        weights = self.results._medians._weight_paths()[self._outlook.live]
+        table = DensityScores.of(self._recipe, self._sample, self.results._fit, self._judged).of_forecasters()
+        weights = self.results._weight_paths()[self._outlook.live]
         table["latest"] = weights.mean(axis=0) if len(weights) else table["next_weight"]
         return table.sort_values(["latest", "mean_weight"], ascending=False, kind="stable")
 
     def _part_weights(self) -> Markdown:
         leaders = self._forecasters["latest"]
         leaders = leaders[leaders > 0]
-        if not self.results.family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
+        if not self.results._family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
             return prose(
                 "This family learns no weights."
-                if not self.results.family._learns
+                if not self.results._family._learns
                 else "The weights are equal."
             )
         top = leaders.iloc[: 3 if len(leaders) > 4 else 1]
@@ -342,33 +344,33 @@ class DensityReport(Report):
         dates = sample.plot_times()
         if sample.real_time is not None:
             dates = sample.origin_column().read
-        weights = pd.DataFrame(self.results._medians._weight_paths(), dates, sample.names).dropna(how="all")
-        if self.results.family._learns and weights.index.nunique() > 1:
+        weights = pd.DataFrame(self.results._weight_paths(), dates, sample.names).dropna(how="all")
+        if self.results._family._learns and weights.index.nunique() > 1:
             title = "Weights over time" if sample.real_time is None else "Weights at each origin"
             weight_plots.plot_paths(canvas.axes(None, None), weights.groupby(level=0).mean(), title)
 
     def _part_forecasters_table(self) -> Markdown:
         rows = [
-            [name, percent(row.latest), percent(row.mean_weight), fixed(row.ratio), percent(row.coverage)]
+            [name, percent(row.latest), percent(row.mean_weight), fixed(row.ratio), percent(row.coverage_80)]
             + [f"{row.rows:,.0f}"]
             for name, row in self._forecasters.iloc[:_LISTED].iterrows()
         ]
         return grid(rows, ["Forecaster", "Weight now", "Mean weight", "Loss ratio", "In 80%", "Rows"])
 
     def _part_data(self) -> Markdown:
-        entries = self._data.entries
+        entries = self._forecasts
         return prose(
             f"The data has {count(len(entries.rows), 'distribution')}, on "
             f"{count(len(entries.present), 'row')}.",
             _FORMS[entries.shape.kind],
-            self.results.family._rule,
-            *rule_notes(self._data.recipe, timing(self._sample)),
+            self.results._family._rule,
+            *rule_notes(self._recipe, timing(self._sample)),
         )
 
     def _part_settings(self) -> Markdown:
-        entries = self._data.entries
+        entries = self._forecasts
         rows = [
-            ["Family", self._labelled(self.results.family.name)],
+            ["Family", self._labelled(self.results._family.name)],
             ["Forecasts", entries.shape.title],
             ["Levels", f"{len(entries.levels)}, from {entries.levels[0]:g} to {entries.levels[-1]:g}"],
             ["Software", f"afterstats {__version__}"],

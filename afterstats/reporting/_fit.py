@@ -9,9 +9,9 @@ from typing import Any
 from .._models.combination import Combination
 from .._models.loading import open_saved
 from .._options import checked_keywords
-from .._results.base import Results
-from .._results.density.results import DensityResults
+from .._results.density import DensityResults
 from .._results.panel import PanelResults
+from .._results.points import PointResults
 from .._store.manifest import Judging
 from .._store.wording import Wording
 from ..datasets import load_macro
@@ -54,7 +54,7 @@ def fit_report(
     judging = None
     if results is None:
         results = Combination.from_formula("y ~ .", load_macro()).fit()
-    elif not isinstance(results, Results | DensityResults):
+    elif not isinstance(results, PointResults | DensityResults):
         results, judging = open_saved(results)
     if judging is None:
         judging = Judging("median", loss="pinball") if isinstance(results, DensityResults) else Judging()

@@ -12,7 +12,6 @@ from .._analysis.compare import Terms, compare_sample
 from .._analysis.compare_results import Comparison
 from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.calibration import OVERLAP_TESTS
-from .._fitting.runner import density_kind
 from .._messages import count
 from .._presentation import canvas
 from .._presentation.fit_summary import option_text, rule_notes
@@ -111,7 +110,9 @@ class FitReport(FrontPage):
         results, panel = self.results, self._sample.panel
         said = {*results.data_warnings, self._family._next_caveat}
         notes = [
-            note for note in results._remarks.notes(self._family, len(self._sample.names)) if note not in said
+            note
+            for note in results._remarks.notes(results._recipe, self._family, len(self._sample.names))
+            if note not in said
         ]
         if (size := results.intercept.abs().mean()) > 0:
             sizes, errors = (
@@ -196,7 +197,7 @@ class FitReport(FrontPage):
         if recipe.pool is not None:
             rows.append(["Pool", pool_setting(recipe)])
         rows += [
-            ["Density", density_kind(recipe, self._family)],
+            ["Density", self._family._density_name(recipe)],
             [
                 "Horizon",
                 ", ".join(map(str, horizons)) if len(horizons) < 6 else f"{horizons[0]} to {horizons[-1]}",

@@ -17,6 +17,7 @@ from .._kernels.threads import thread_count
 from .._messages import progress_bar
 from .._options import checked_keywords, whole
 from .._types import Floats
+from ..families._points import PointFamily
 from ..families._registry import resolve
 from ._generators import ROWS, draw_autoregression, draw_regression
 from ._published import published_table
@@ -50,7 +51,7 @@ def scenarios() -> list[Scenario]:
 
 
 def estimation_errors(
-    scenario: Scenario, rng: np.random.Generator, datasets: int, entrants: list[families.Family]
+    scenario: Scenario, rng: np.random.Generator, datasets: int, entrants: list[PointFamily]
 ) -> Floats:
     """Draw one set of coefficients, and return each family's mean squared distance from the true mean."""
     if scenario.p0:

@@ -75,9 +75,9 @@ def test_on_a_cluster_with_bad_series(client, data):
 
 def test_a_worker_is_ended_mid_run(client, data, tmp_path):
     def sabotage():
-        from afterstats._fitting import runner as fitting
+        from afterstats.families import _points
 
-        original = fitting.run
+        original = _points.map_cells
 
         def run(*args, **options):
             with open(tmp_path / "fits", "a") as log:
@@ -88,7 +88,7 @@ def test_a_worker_is_ended_mid_run(client, data, tmp_path):
             time.sleep(0.05)
             return original(*args, **options)
 
-        fitting.run = run
+        _points.map_cells = run
 
     client.wait_for_workers(2)
     client.run(sabotage)

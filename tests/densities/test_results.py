@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import warnings
 import zipfile
 
 import matplotlib.pyplot as plt
@@ -124,7 +125,8 @@ def test_append_refuses_a_changed_distribution_unless_told(res):
     assert_frame_equal(res.append(changed, revise=True).quantiles, expected.quantiles)
     with pytest.raises(InputError, match="no column 'level'"):
         res.append(changed.drop(columns="level"))
-    with pytest.warns(DataWarning, match="already issued"):
+    with warnings.catch_warnings():  # as for points, the round is issued anew
+        warnings.simplefilter("error")
         res.append(changed.assign(who="late"))
 
 
@@ -146,7 +148,7 @@ def test_saved_results_are_whole_and_go_on(family, form, tmp_path):
 
 def test_a_file_whose_distributions_do_not_fit_is_refused(res, tmp_path):
     res.save(tmp_path / "fit")
-    starts = res._data.entries.shape.starts
+    starts = res._fit.forecasts.shape.starts
     with zipfile.ZipFile(tmp_path / "fit") as source, zipfile.ZipFile(tmp_path / "bad", "w") as target:
         for name in source.namelist():
             content = source.read(name)

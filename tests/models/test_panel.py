@@ -9,9 +9,9 @@ import pytest
 from helpers import assert_same, every_family, fit, make, make_panel
 
 from afterstats import Combination, PanelCombination, families
-from afterstats._fitting import runner as fitting
 from afterstats._kernels import threads
 from afterstats.errors import DataWarning, InputError
+from afterstats.families import _points
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.EstimationWarning")
 
@@ -116,7 +116,7 @@ def test_errors_skip():
 
 def test_large_panels_compute_weights_on_demand(monkeypatch):
     eager = panel(make_panel())
-    monkeypatch.setattr(fitting, "KEPT_VALUES", 10)
+    monkeypatch.setattr(_points, "KEPT_VALUES", 10)
     lazy = panel(make_panel())
     assert lazy._fit.weights is None
     assert str(lazy.summary()) == str(eager.summary())

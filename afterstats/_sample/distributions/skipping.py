@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,36 +16,36 @@ from ..numbering import number_series
 T = TypeVar("T")
 
 
-class UnusableRows(InputError):
-    """Some rows of a table hold no proper distribution. The message describes the first."""
+class UnusableRows(Exception):
+    """Some rows of a table hold no proper distribution. `read_usable_series` decides what follows."""
 
     def __init__(self, fault: Fault) -> None:
-        super().__init__(fault.describe(fault.rows[0]))
         self.fault = fault
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return InputError, self.args  # a fault cannot be pickled, as it must be to leave a worker
 
-
-def read_other_series(
+def read_usable_series(
     read: Callable[[pd.DataFrame], T],
     frame: pd.DataFrame,
-    groups: Sequence[Hashable],
+    groups: Sequence[Hashable] | None,
     columns: Sequence[Hashable],
     faults: list[Fault],
 ) -> T:
-    """Read a frame. If rows are refused, note that in ``faults``, and blank ``columns`` in their series."""
-    series = number_series([label_column(frame, name, "groups") for name in groups], frame.index)[0]
+    """Read a frame. Note unusable rows in ``faults``, and try again with ``columns`` blank in their series.
+
+    ``groups`` tell the series apart. If it is None, no series may be skipped, and such rows are an error.
+    """
     skipped = np.zeros(len(frame), bool)
     while True:
         try:
             with collected_warnings() as warnings:
                 result = read(frame)
         except UnusableRows as error:
-            if skipped[error.fault.rows].all():
-                raise
-            faults.append(error.fault)
-            skipped |= np.isin(series, series[error.fault.rows])
+            fault = error.fault
+            if not groups or skipped[fault.rows].all():
+                raise InputError(fault.describe(fault.rows[0])) from None
+            faults.append(fault)
+            series = number_series([label_column(frame, name, "groups") for name in groups], frame.index)[0]
+            skipped |= np.isin(series, series[fault.rows])
             frame = frame.copy(deep=False)
             for name in columns:
                 frame[name] = np.where(skipped, np.nan, numbers(lookup(frame, name), []))

@@ -17,7 +17,7 @@ from ..._types import Bools, Floats, Ints
 from ...errors import InputError
 from ..distributions.columns import DistributionColumns
 from ..distributions.forms import Lines, checked_numbers, read_bins, read_moments, read_quantiles
-from ..distributions.skipping import UnusableRows, read_other_series
+from ..distributions.skipping import UnusableRows, read_usable_series
 from ..recipe import Recipe
 
 
@@ -170,11 +170,11 @@ def reduce_long(recipe: Recipe, frame: pd.DataFrame, faults: list[Fault]) -> tup
     They are in the order of those rows. The ``faults`` that are added refer to those rows too.
     """
     assert recipe.long is not None and recipe.distributions is not None
-    if recipe.errors != "skip":
-        return _reduced(recipe, frame)[:2]
     roles = recipe.distributions
     values = [recipe.long[1], *(name for name in roles.columns if name != roles.level)]
     found: list[Fault] = []
-    reduced, shape, places = read_other_series(partial(_reduced, recipe), frame, recipe.groups, values, found)
+    reduced, shape, places = read_usable_series(
+        partial(_reduced, recipe), frame, recipe.skippable, values, found
+    )
     faults += [fault.moved(places) for fault in found]
     return reduced, shape

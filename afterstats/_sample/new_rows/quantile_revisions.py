@@ -11,6 +11,7 @@ import pandas as pd
 from ..._distributions.shapes import Quantiles
 from ..._messages import collected_warnings, quote
 from ..._types import Ints
+from ...errors import InputError
 from ..distributions.forecasts import DistributionForecasts
 from ..distributions.forms import Lines
 from ..distributions.wide_form import forecast_columns
@@ -50,13 +51,11 @@ def _completed(new: Quantiles, kept: pd.Series, lines: Lines) -> Quantiles:
     owners = knots.index.get_level_values(0).to_numpy()
     values = knots.to_numpy()
     each = lines.take(owners)
-    each.refuse(
-        each.follows & (np.diff(values, prepend=np.nan) < 0),
-        lambda i, row: (
-            f"The revised quantiles at {row} cross the fitted ones that the new data leaves out. Send the "
-            "whole distribution, with a blank at each level that is withdrawn."
-        ),
-    )
+    for knot in np.flatnonzero(each.follows & (np.diff(values, prepend=np.nan) < 0))[:1]:
+        raise InputError(
+            f"The revised quantiles at {each.name(knot)} cross the fitted ones that the new data leaves out. "
+            "Send the whole distribution, with a blank at each level that is withdrawn."
+        )
     lines.caution(
         np.isin(lines.owners, kept.index.get_level_values(0)),
         lambda number, row: (

@@ -8,18 +8,18 @@ from ..._messages import quote, suggest
 from ...errors import InputError
 from .auto import Auto
 from .averages import Linear, Mean, Median
-from .base import DensityFamily
+from .base import DistributionFamily
 from .boa import Boa
 from .log_score import After, Optimal
 
-BY_NAME: dict[str, DensityFamily] = {
+BY_NAME: dict[str, DistributionFamily] = {
     family.name: family() for family in (Auto, Mean, Median, Linear, After, Optimal, Boa)
 }
 
 
-def resolve(family: Any) -> DensityFamily:
+def resolve(family: Any) -> DistributionFamily:
     """Find a family by its name."""
-    if isinstance(family, DensityFamily):
+    if isinstance(family, DistributionFamily):
         return family
     if not isinstance(family, str):
         raise InputError(f"For distributions, family must be a name: one of {', '.join(BY_NAME)}.")

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..._distributions.linear_pool import Pool
 from ..._distributions.scores import mean_pinball
 from ..._distributions.shapes import Quantiles, runs, tabulate
 from ..._sample.distributions.forecasts import DistributionForecasts
-from ..._types import Floats, Ints
-from .base import Combined, DensityFamily, Task, normalised
+from ..._sample.pools import cell_pools
+from ..._sample.recipe import Recipe
+from ..._sample.sample import Sample
+from ..._types import Bools, Floats, Ints
+from .base import DistributionFamily, Task, normalised
+from .fit import DistributionFit
 
 REACH = 1.5  # how far a quantile may lie from the median's, in widths of the median's widest interval
 DISCOUNT = 0.95  # for each origin that has passed since an outcome came out
@@ -79,9 +84,14 @@ class Record:
     counts: Floats  # batches x forecasters
 
     @classmethod
-    def of(cls, task: Task, table: Floats) -> Record:
+    def of(cls, task: Task, table: Floats, wanted: Bools) -> Record:
+        """Score the clipped quantiles in ``table``, on the ``wanted`` rows."""
         entries = task.entries
-        issued, rows, outcomes, usable = task.releases
+        issued = task.releases.issued
+        own = wanted[task.releases.rows]
+        rows = task.releases.rows[own]
+        outcomes = task.releases.outcomes[own]
+        usable = task.releases.usable[own]
         width = entries.present.shape[1]
         is_first = np.diff(rows, prepend=-1) != 0
         first = usable[is_first][np.cumsum(is_first) - 1]
@@ -100,7 +110,7 @@ class Record:
             np.add.at(losses, where, sign * scaled.own)
             np.add.at(peers, where, sign * scaled.peers)
             np.add.at(counts, where, sign)
-        origins = np.unique(issued[entries.present.any(axis=1)])
+        origins = np.unique(issued[wanted & entries.present.any(axis=1)])
         return cls(origins, pairs[:, 0], pairs[:, 1], losses, peers, counts)
 
     @classmethod
@@ -136,13 +146,20 @@ class Standing:
     ratios: Floats  # (origins + 1) x forecasters
 
 
-class Auto(DensityFamily):
+def _pools(sample: Sample) -> Iterator[tuple[Hashable, Bools]]:
+    """Yield each pool's label, and mark its cells. Without ``pool_by`` there is one pool."""
+    numbers, labels = pd.factorize(cell_pools(sample))
+    for number, label in enumerate(labels):
+        yield label, numbers == number
+
+
+class Auto(DistributionFamily):
     """Clip wild quantiles, and pool with weights from each forecaster's record in the whole panel.
 
     A loss is a mean pinball loss over the width of the median's widest interval on that row. Over forecaster
     j's rows in every series and horizon, let L_j be the discounted sum of its losses, M_j that of the rows'
     mean losses, and N_j their discounted count. Its weight is in proportion to
-    ((N_j L_j / M_j + 5) / (N_j + 5))^-4.
+    ((N_j L_j / M_j + 5) / (N_j + 5))^-4. With ``pool_by``, the sums run over the series of one pool.
     """
 
     name = "auto"
@@ -151,18 +168,38 @@ class Auto(DensityFamily):
         "Wild quantiles are clipped. The distributions are then pooled, with weights from each forecaster's "
         "recent pinball loss in all series and at all horizons."
     )
-    _shares_across_cells = True
     _guarded = True
 
-    def _combine(self, task: Task, standing: Standing | None = None) -> Combined:
+    def _shares(self, recipe: Recipe) -> bool:
+        return True
+
+    def _share(self, recipe: Recipe, sample: Sample, n_jobs: int) -> dict[Hashable, Record]:
+        task = Task(sample)
+        table = guarded(task.entries)
+        cells = sample.panel.owners()
+        return {label: Record.of(task, table, in_pool[cells]) for label, in_pool in _pools(sample)}
+
+    def _add_up(self, sums: Sequence[dict[Hashable, Record]]) -> dict[Hashable, Record]:
+        labels = {label for part in sums for label in part}
+        return {label: Record.joined([part[label] for part in sums if label in part]) for label in labels}
+
+    def _combine(self, task: Task, shared: dict[Hashable, Record]) -> DistributionFit:
         entries = task.entries
         table = guarded(entries)
-        if standing is None:
-            standing = Record.of(task, table).standing()
-        merit = standing.ratios**-POWER
-        turn = np.searchsorted(standing.origins, task.releases.issued)
-        weights = entries.shares(merit[turn[entries.rows], entries.columns])
+        cells = task.panel.owners()[entries.rows]
+        merits = np.empty(len(entries.rows))
+        next_merits = np.empty((task.panel.n_cells, entries.present.shape[1]))
+        for label, in_pool in _pools(task.sample):
+            standing = shared[label].standing()
+            merit = standing.ratios**-POWER
+            own = in_pool[cells]
+            turns = np.searchsorted(standing.origins, task.releases.issued[entries.rows[own]])
+            merits[own] = merit[turns, entries.columns[own]]
+            next_merits[in_pool] = merit[-1]
+        weights = entries.shares(merits)
         members = Quantiles.from_table(table, entries.levels, entries.used[entries.rows])
         pool = Pool.of(members, entries.starts, weights)
         quantiles = tabulate(pool, np.arange(len(entries.present)), entries.levels)
-        return Combined(entries.completed(quantiles), weights, normalised(task.seen() * merit[-1]))
+        return DistributionFit.of(
+            entries, entries.completed(quantiles), weights, normalised(task.seen() * next_merits)
+        )

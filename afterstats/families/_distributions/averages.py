@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..._types import Floats
-from .base import Combined, DensityFamily, PoolFamily, Task, normalised
+from .base import DistributionFamily, PoolFamily, Task, normalised
+from .fit import DistributionFit
 
 
 def _equal(task: Task) -> tuple[Floats, Floats]:
     return task.entries.shares(np.ones(len(task.entries.rows))), normalised(task.seen().astype(float))
 
 
-class Mean(DensityFamily):
+class Mean(DistributionFamily):
     """The mean of the quantiles, level by level."""
 
     name = "mean"
@@ -20,15 +23,15 @@ class Mean(DensityFamily):
     _rule = "Each quantile is the mean of the forecasters' quantiles at that level."
     _learns = False
 
-    def _combine(self, task: Task) -> Combined:
+    def _combine(self, task: Task, shared: Any) -> DistributionFit:
         entries = task.entries
         weights, next_weights = _equal(task)
         totals = entries.average(entries.table, np.ones(len(weights)))
         means = totals / np.maximum(np.diff(entries.starts), 1)[:, None]
-        return Combined(entries.completed(means), weights, next_weights)
+        return DistributionFit.of(entries, entries.completed(means), weights, next_weights)
 
 
-class Median(DensityFamily):
+class Median(DistributionFamily):
     """The median of the quantiles, level by level. Those who give a middle value share its weight."""
 
     name = "median"
@@ -37,7 +40,7 @@ class Median(DensityFamily):
     _learns = False
     _guarded = True
 
-    def _combine(self, task: Task) -> Combined:
+    def _combine(self, task: Task, shared: Any) -> DistributionFit:
         entries = task.entries
         by_level = np.zeros(entries.table.shape)
         for _, own in entries.blocks():
@@ -49,7 +52,9 @@ class Median(DensityFamily):
                 gives_it = np.isclose(values, ordered[:, [middle]], rtol=1e-12, atol=1e-12 * spread)
                 by_level[own] += gives_it / (2 * gives_it.sum(axis=1, keepdims=True))
         weights = entries.mean_over_levels(by_level)
-        return Combined(entries.completed(entries.median), weights, _equal(task)[1], by_level)
+        return DistributionFit.of(
+            entries, entries.completed(entries.median), weights, _equal(task)[1], by_level
+        )
 
 
 class Linear(PoolFamily):

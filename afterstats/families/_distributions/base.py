@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..._distributions.base import Distributions
 from ..._distributions.linear_pool import Pool
 from ..._distributions.shapes import runs, tabulate
-from ..._kernels.arrays import Panel
-from ..._messages import progress_bar
+from ..._kernels.arrays import Fit, Panel
+from ..._messages import collected_warnings, progress_bar
 from ..._sample.distributions.forecasts import DistributionForecasts
+from ..._sample.recipe import Recipe
+from ..._sample.sample import Sample
 from ..._types import Bools, Floats, Ints
+from .._base import Family, Resources
+from .checks import warn_if_periods_differ, warn_if_wild
+from .fit import DistributionFit
 
 
 class Releases(NamedTuple):
@@ -29,14 +35,37 @@ class Releases(NamedTuple):
     usable: Floats  # releases: a row issued at this moment or later may use it
 
 
+def releases_of(sample: Sample) -> Releases:
+    known = sample.knowledge()
+    assert known is not None
+    places, starts = runs(known.bounds, known.events)
+    rows = np.repeat(np.arange(len(known.events)), np.diff(starts))
+    teaches = ~np.isnan(known.values[places])
+    if sample.excluded is not None:
+        teaches &= ~sample.excluded[rows]
+    return Releases(known.issued, rows[teaches], known.values[places][teaches], known.dates[places][teaches])
+
+
 @dataclass(frozen=True)
 class Task:
     """The forecasts to combine, and what each row may learn from."""
 
-    entries: DistributionForecasts
-    panel: Panel  # its schedule serves the families that learn within a cell
-    releases: Releases
+    sample: Sample
     progress: bool | None = None
+
+    @property
+    def entries(self) -> DistributionForecasts:
+        assert self.sample.distributions is not None
+        return self.sample.distributions
+
+    @property
+    def panel(self) -> Panel:
+        """The rows. Their schedule serves the families that learn within a series and horizon."""
+        return self.sample.panel
+
+    @cached_property
+    def releases(self) -> Releases:
+        return releases_of(self.sample)
 
     def seen(self) -> Bools:
         """Who has forecast in each cell, as cells x forecasters."""
@@ -68,27 +97,6 @@ class Step(NamedTuple):
     lessons: range  # places in the schedule
 
 
-@dataclass(frozen=True)
-class Combined:
-    """A family's results."""
-
-    quantiles: Floats  # rows x levels, before any bounds
-    weights: Floats  # entries
-    next_weights: Floats  # cells x forecasters
-    level_weights: Floats | None = None  # entries x levels, where they differ by level
-
-    def take(
-        self, entries: DistributionForecasts, rows: Ints, cells: Ints, kept: DistributionForecasts
-    ) -> Combined:
-        """Keep some rows of ``entries``, whose own entries are ``kept``."""
-        own = runs(entries.starts, rows)[0]
-        levels = np.searchsorted(entries.levels, kept.levels)
-        by_level = None if self.level_weights is None else self.level_weights[np.ix_(own, levels)]
-        return Combined(
-            self.quantiles[np.ix_(rows, levels)], self.weights[own], self.next_weights[cells], by_level
-        )
-
-
 def normalised(weights: Floats) -> Floats:
     """Scale the last axis to a sum of 1. All zeros give NaN."""
     with np.errstate(invalid="ignore"):
@@ -96,7 +104,7 @@ def normalised(weights: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class DensityFamily:
+class DistributionFamily(Family):
     """A rule for combining distributions.
 
     Attributes
@@ -105,38 +113,41 @@ class DensityFamily:
         The name by which it is chosen.
     """
 
-    name: ClassVar[str]
-    _title: ClassVar[str]
     _rule: ClassVar[str]  # a sentence for summaries and reports
     _learns: ClassVar[bool] = True
-    _shares_across_cells: ClassVar[bool] = False
-    _guarded: ClassVar[bool] = False  # a wild value cannot carry it away
+    _guarded: ClassVar[bool] = False  # an outlying quantile cannot carry it away
+    _is_linear_pool: ClassVar[bool] = False
 
-    def _label(self) -> str:
-        return self.name
-
-    def _combine(self, task: Task) -> Combined:
+    def _combine(self, task: Task, shared: Any) -> DistributionFit:
         raise NotImplementedError
 
-    def _distributions(self, entries: DistributionForecasts, combined: Combined) -> Distributions:
-        """The rows' distributions. By default the combined quantiles are read as a forecaster's would be."""
-        return entries.as_distributions(combined.quantiles)
+    def _estimate(self, recipe: Recipe, sample: Sample, shared: Any, resources: Resources) -> DistributionFit:
+        task = Task(sample, resources.progress)
+        with collected_warnings() as cautions:
+            fit = self._combine(task, shared)
+            if self._shares(recipe):
+                warn_if_periods_differ(recipe, sample, task.releases)
+            if not self._guarded:
+                warn_if_wild(sample, fit)
+        return replace(fit.within(recipe.bounds), cautions=tuple(cautions))
+
+    def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Distributions:
+        assert isinstance(fit, DistributionFit)
+        return fit.distributions()
 
 
-class PoolFamily(DensityFamily):
+class PoolFamily(DistributionFamily):
     """A linear pool of the forecasters' distributions as they gave them."""
+
+    _is_linear_pool = True
 
     def _weights(self, task: Task) -> tuple[Floats, Floats]:
         """Return the entries' weights, and each cell's next weights."""
         raise NotImplementedError
 
-    def _combine(self, task: Task) -> Combined:
+    def _combine(self, task: Task, shared: Any) -> DistributionFit:
         entries = task.entries
         weights, next_weights = self._weights(task)
         pool = Pool.of(entries.shape, entries.starts, weights)
-        return Combined(
-            tabulate(pool, np.arange(len(entries.present)), entries.levels), weights, next_weights
-        )
-
-    def _distributions(self, entries: DistributionForecasts, combined: Combined) -> Distributions:
-        return Pool.of(entries.shape, entries.starts, combined.weights)
+        quantiles = tabulate(pool, np.arange(len(entries.present)), entries.levels)
+        return DistributionFit.of(entries, quantiles, weights, next_weights, is_linear_pool=True)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..._types import Floats, Ints
-from .base import Combined, DensityFamily, Task, normalised
+from .base import DistributionFamily, Task, normalised
+from .fit import DistributionFit
 
 
 class _Learner:
@@ -51,7 +54,7 @@ class _Learner:
         self.regret[present] += r - rate * r * r
 
 
-class Boa(DensityFamily):
+class Boa(DistributionFamily):
     """Berrisch and Ziel's (2023) pointwise CRPS learning, with no smoothing across levels."""
 
     name = "boa"
@@ -61,7 +64,7 @@ class Boa(DensityFamily):
         "aggregation learns for that level under the pinball loss."
     )
 
-    def _combine(self, task: Task) -> Combined:
+    def _combine(self, task: Task, shared: Any) -> DistributionFit:
         entries = task.entries
         schedule = task.panel.timetable()
         seen = task.seen()
@@ -86,4 +89,6 @@ class Boa(DensityFamily):
                 by_level[own] = learner.weights(present)
                 quantiles[step.row] = (by_level[own] * entries.table[own]).sum(axis=0)
         weights = entries.mean_over_levels(by_level)
-        return Combined(entries.completed(quantiles), weights, normalised(next_weights), by_level)
+        return DistributionFit.of(
+            entries, entries.completed(quantiles), weights, normalised(next_weights), by_level
+        )

@@ -1,45 +1,153 @@
-"""Judging a fit: against other families, by its density, and by tests of its errors."""
+"""What the results of point forecasts add: errors, tests, comparisons and the report."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .._analysis.benchmark import Loss, benchmark_forecasts
-from .._analysis.compare import Families, Terms, compare_sample, excluding
+from .._analysis.benchmark import Loss, benchmark_forecasts, find_benchmark
+from .._analysis.compare import Families, Terms, compare_sample
 from .._analysis.compare_results import Comparison
-from .._analysis.diagnostics import Diagnostics
 from .._analysis.hypothesis_results import HypothesisTest, HypothesisTests
 from .._evaluation import forecast_tests as tests
-from .._fitting import runner
-from .._messages import progress_bar
-from .._options import checked_keywords, number, whole
+from .._evaluation.accuracy import cell_means
+from .._evaluation.components import component_name
+from .._evaluation.density import Density
+from .._evaluation.mixture import Mixture
+from .._files import PathLike
+from .._fitting.fit_warnings import departed, departure_note
+from .._messages import progress_bar, warn
+from .._options import checked_keywords, choice, number, whole
+from .._presentation.cards import PanelScorecard
+from .._presentation.fit_summary import summarise_panel
+from .._presentation.pooling import PoolCard
+from .._sample.recipe import Recipe
 from .._sample.row_ranges import judged_rows
-from .._types import Ints
-from ..families import Family, _pooled
-from .attributes import Fitted
+from .._store.manifest import Judging
+from .._store.wording import Wording
+from .._types import Floats, Ints
+from ..errors import EstimationWarning
+from ..families import Family
+from ..families._base import Resources
+from ..families._points import PointFamily
+from .base import Results
+from .pooling import score_pooling
+from .summary_figures import score_panel
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
-class Judged(Fitted):
-    """The methods that judge a fit."""
+@dataclass(frozen=True)
+class PointScores:
+    """The figures in the summary of several series or horizons. Those of a panel's parts add up."""
 
-    @checked_keywords
-    def diagnostics(self, start: Any = None) -> Diagnostics:
-        """Check the predictive density against the actuals; with origins, by horizon.
+    accuracy: PanelScorecard
+    pooling: PoolCard | None
 
-        Parameters
-        ----------
-        start : int, float or date, optional
-            The first row to check, as in `afterstats.compare`.
+    def __add__(self, other: PointScores) -> PointScores:
+        pooling = self.pooling and other.pooling and self.pooling + other.pooling
+        return PointScores(self.accuracy + other.accuracy, pooling)
 
-        Returns
-        -------
-        Diagnostics
-        """
-        return Diagnostics(self._sample, self._family, self._density, judged_rows(self._sample, start))
+
+class PointResults(Results):
+    """The combination of point forecasts."""
+
+    _family: PointFamily
+    _density: Density
+
+    def _bound(self) -> PointFamily:
+        return self._family._bind(list(self._sample.names))
+
+    def _weight_paths(self) -> Floats:
+        """Return the weights, which a very large panel did not keep."""
+        fit = self._fit
+        if fit.weights is None:
+            fit = self._bound()._fit_separately(self._sample.panel, Resources(self._n_jobs))
+        assert fit.weights is not None
+        return fit.weights
+
+    def _departures(self) -> list[str]:
+        return departure_note(departed(self._sample, self._fit))
+
+    def _next_weights(self) -> Floats:
+        """The next weights, with a warning if they rest on someone who has left."""
+        for text in self._departures():
+            warn(text, EstimationWarning)
+        return self._fit.next_weights
+
+    def _by_series(self, values: Floats, name: str) -> Any:
+        """Label a value for each series and horizon, or give the only one."""
+        keys = self._sample.keys
+        return (
+            float(values[0]) if keys is None else pd.Series(values[self._used], keys[self._used], name=name)
+        )
+
+    @cached_property
+    def intercept(self) -> pd.Series:
+        """What was added to each row's weighted sum. It is 0 but in the regressions and in ``auto``."""
+        known = self._fit.intercept
+        return self._series(
+            np.where(np.isnan(self._fit.fitted), np.nan, 0.0) if known is None else known, "intercept"
+        )
+
+    @property
+    def next_intercept(self) -> Any:
+        """The intercept that goes with `params`: a number, or one for each series and horizon."""
+        known = self._fit.next_intercept
+        return self._by_series(np.zeros(self._sample.panel.n_cells) if known is None else known, "intercept")
+
+    def _mean_loss(self, power: int, name: str) -> Any:
+        panel = self._sample.panel
+        return self._by_series(cell_means(panel, np.abs(panel.y - self._fit.fitted) ** power), name)
+
+    @property
+    def mse(self) -> Any:
+        """The mean squared error on the scored rows: a number, or one for each series and horizon."""
+        return self._mean_loss(2, "mse")
+
+    @property
+    def rmse(self) -> Any:
+        """The root of `mse`."""
+        mse = self.mse
+        return mse**0.5 if isinstance(mse, float) else np.sqrt(mse).rename("rmse")
+
+    @property
+    def mae(self) -> Any:
+        """The mean absolute error, like `mse`."""
+        return self._mean_loss(1, "mae")
+
+    @cached_property
+    def llf(self) -> float:
+        """The total log score of the scored rows that have a density; NaN if none has."""
+        return float(pd.Series(self._density.at_actuals(Mixture.logpdf)).sum(min_count=1))
+
+    @cached_property
+    def component_weights(self) -> pd.DataFrame:
+        """How much of each row's weight each of the density's error distributions holds."""
+        return self._frame(self._density.component_weights(), list(map(component_name, self._density.shapes)))
+
+    def _panel_scorecard(self) -> PanelScorecard:
+        return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)
+
+    def _pool_card(self) -> PoolCard | None:
+        return score_pooling(self._recipe, self._bound(), self._sample, self._fit, self._n_jobs)
+
+    def _scores(self) -> PointScores:
+        return PointScores(self._panel_scorecard(), self._pool_card())
+
+    @staticmethod
+    def _lay_out(
+        recipe: Recipe, family: PointFamily, scores: PointScores, notes: list[str], most: int | None
+    ) -> Summary:
+        density = family._density_name(recipe)
+        return summarise_panel(recipe, family, density, scores.accuracy, notes, most, scores.pooling)
 
     @checked_keywords
     def compare(
@@ -69,16 +177,11 @@ class Judged(Fitted):
         -------
         Comparison
         """
-        recipe, sample, fit = self._recipe, self._sample, self._fit
-        if exclude is not None:
-            _pooled.refuse_part(recipe, "exclude more dates")
-            recipe, sample = excluding(recipe, sample, exclude)
-            fit = runner.fit_sample(recipe, self._family, sample, self._n_jobs, None)
-        terms, rows = (
-            Terms(benchmark, loss, forecasters, scores, alpha, seed),
-            judged_rows(sample, start, end),
-        )
-        return compare_sample(recipe, sample, families, rows, terms, self._n_jobs, (self._family, fit))
+        own = self._excluding(exclude)
+        terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
+        rows = judged_rows(own._sample, start, end)
+        fitted = (self._family, own._fit)
+        return compare_sample(own._recipe, own._sample, families, rows, terms, self._n_jobs, fitted)
 
     def _scored_rows(self, start: Any, end: Any) -> Iterator[Ints]:
         """The rows to test in each series and horizon."""
@@ -248,3 +351,54 @@ class Judged(Fitted):
             "Diebold-Mariano statistic, in size."
         )
         return self._test(run, start, end, f"Fluctuation Test against {label}", null)
+
+    @checked_keywords
+    def report(
+        self,
+        path: PathLike,
+        *,
+        title: str | None = None,
+        template: PathLike | None = None,
+        engine: str = "auto",
+        benchmark: Any = "mean",
+        start: Any = None,
+        end: Any = None,
+        loss: str = "squared",
+        forecasters: bool = False,
+        label: str | None = None,
+        units: str | None = None,
+        decimals: int | None = None,
+        thresholds: float | Sequence[float] | None = None,
+    ) -> Path:
+        """Write a report of this fit.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in ``.html`` (one self-contained file), ``.pdf`` or ``.docx``.
+        title : str, optional
+            Replaces the template's title.
+        template : str or path, optional
+            Your own copy of the template, from ``afterstats template``. Its code is run.
+        engine : {"auto", "quarto", "builtin"}
+            By default Quarto if it is on the PATH, and otherwise the built-in renderer.
+        benchmark, start, end, forecasters
+            As in `afterstats.compare`. By default the rows after the burn-in are judged.
+        loss : {"squared", "absolute"}
+            The errors on which the combination is judged.
+        label, units : str, optional
+            What to call the variable on the left of the formula, such as "CPI inflation" and "%".
+        decimals : int, optional
+            Of the forecasts, their intervals and their changes. By default about four digits are shown.
+        thresholds : float or list of float, optional
+            Tabulate each live forecast's probability of an outcome above these values.
+
+        Returns
+        -------
+        pathlib.Path
+        """
+        wording = Wording.checked(label, units, decimals, thresholds)
+        loss = choice("loss", loss, ("squared", "absolute"))
+        find_benchmark(self._sample, benchmark)
+        judging = Judging(benchmark, start, end, loss, bool(forecasters), wording)
+        return self._report("combination", path, judging, title=title, template=template, engine=engine)

@@ -1,20 +1,23 @@
-"""Running a family on checked distributions."""
+"""Warnings about a combination of distributions."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._messages import count, quote, recorded_warnings, warn
-from ..errors import EstimationWarning
-from ..families._distributions.base import Combined, DensityFamily, Releases
-from .data import DensityData
+from ..._messages import count, quote, warn
+from ..._sample.recipe import Recipe
+from ..._sample.sample import Sample
+from ...errors import EstimationWarning
+from .fit import DistributionFit
 
 _WILD = 20  # widths of the median's widest interval
 
 
-def warn_if_wild(data: DensityData, combined: Combined) -> None:
+def warn_if_wild(sample: Sample, combined: DistributionFit) -> None:
     """Say so if a few forecasters have carried the combination far from the median quantiles."""
-    entries = data.entries
+    entries = combined.forecasts
     lowest, highest = entries.outermost(entries.median)
     distance = np.where(entries.used, np.abs(combined.quantiles - entries.median), 0.0).max(axis=1)
     width = np.where(highest > lowest, highest - lowest, np.inf)
@@ -26,27 +29,21 @@ def warn_if_wild(data: DensityData, combined: Combined) -> None:
     entry, level = np.unravel_index(np.argmax(strays), strays.shape)
     warn(
         "Wild quantiles carry the combination far from the forecasters' median on "
-        f"{count(wild.sum(), 'row')}. At {quote(data.sample.labels()[row])}, "
-        f"{quote(data.sample.names[entries.columns[own][entry]])} gives {entries.table[own][entry, level]:g} "
+        f"{count(wild.sum(), 'row')}. At {quote(sample.labels()[row])}, "
+        f"{quote(sample.names[entries.columns[own][entry]])} gives {entries.table[own][entry, level]:g} "
         f"where the median is {entries.median[row, level]:g}. Use "
         'family="auto" or "median".',
         EstimationWarning,
     )
 
 
-def warn_if_periods_differ(data: DensityData, releases: Releases) -> None:
+def warn_if_periods_differ(recipe: Recipe, sample: Sample, releases: Any) -> None:
     """Say so if a series of short periods learns another's outcome before that one's period is over.
 
     A quarter that is dated 1 January counts as published then, and so at a monthly series' January origin.
     """
-    sample = data.sample
     dating = sample.dating
-    if (
-        sample.real_time is None
-        or not sample.real_time.due
-        or data.recipe.delay is not None
-        or dating is None
-    ):
+    if sample.real_time is None or not sample.real_time.due or recipe.delay is not None or dating is None:
         return
     rows = releases.rows
     unfinished = dating.extents()[1][rows] - dating.time.wall[dating.time.codes[rows]]
@@ -61,17 +58,3 @@ def warn_if_periods_differ(data: DensityData, releases: Releases) -> None:
                 "outcomes came out with delay= or vintage=, or fit those series apart."
             )
             return
-
-
-def estimate(
-    data: DensityData, family: DensityFamily, progress: bool | None
-) -> tuple[Combined, tuple[str, ...]]:
-    """Fit a family. Also returns the warnings that the fit gave."""
-    with recorded_warnings() as cautions:
-        task = data.task(progress)
-        combined = family._combine(task)
-        if family._shares_across_cells:
-            warn_if_periods_differ(data, task.releases)
-        if not family._guarded:
-            warn_if_wild(data, combined)
-    return combined, tuple(cautions)
