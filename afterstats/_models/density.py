@@ -78,6 +78,8 @@ class DensityCombination(Model):
         rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
+        errors: str = "raise",
+        pool_by: Hashable | None = None,
     ) -> DensityCombination:
         """Make a model from a table with a row for each quantile, each bin, or each mean.
 
@@ -115,6 +117,11 @@ class DensityCombination(Model):
         horizon, subset, origin, actuals, actuals_columns, vintage, delay, release, freq, rounds, exclude,
         bounds
             As in `Combination.from_formula`.
+        errors : {"raise", "skip"}
+            Whether a series with bad data stops the fit, or is listed in the results' ``skipped``.
+        pool_by : str, optional
+            A column, such as a category, with one value for each series. ``"auto"`` then learns its weights
+            within each set of series that have the same value. The other families share nothing.
 
         Returns
         -------
@@ -135,6 +142,8 @@ class DensityCombination(Model):
             rounds=rounds,
             exclude=exclude,
             bounds=bounds,
+            errors=errors,
+            pool_by=pool_by,
             distributions=DistributionColumns.checked(level, bins, sd, df, levels),
         )
         return cls._read(
@@ -164,6 +173,8 @@ class DensityCombination(Model):
         rounds: Any = None,
         exclude: Any = None,
         bounds: tuple[float | None, float | None] | None = None,
+        errors: str = "raise",
+        pool_by: Hashable | None = None,
     ) -> DensityCombination:
         """Make a model from a table with columns of bounds or quantiles, as statsforecast and darts write.
 
@@ -173,7 +184,7 @@ class DensityCombination(Model):
             Such as ``"y ~ ets + theta"`` or ``"y ~ ."``, with plain names. The term ``ets`` finds its own
             columns: central intervals such as ``ets-lo-80`` and ``ets-hi-80``, or quantiles such as
             ``ets_q0.05``. A column ``ets`` itself stands as the median, unless another gives that.
-        data, family, levels, groups
+        data, family, levels, groups, errors, pool_by
             As in `from_long`.
         time, horizon, subset, origin, actuals, actuals_columns, vintage, delay, release, freq, rounds,
         exclude, bounds
@@ -198,6 +209,8 @@ class DensityCombination(Model):
             rounds=rounds,
             exclude=exclude,
             bounds=bounds,
+            errors=errors,
+            pool_by=pool_by,
             distributions=DistributionColumns(levels=checked_levels(levels)),
         )
         return cls._read(formula, data, resolve(family), options, subset, actuals)
