@@ -125,8 +125,7 @@ def test_append_refuses_a_changed_distribution_unless_told(res):
     assert_frame_equal(res.append(changed, revise=True).quantiles, expected.quantiles)
     with pytest.raises(InputError, match="no column 'level'"):
         res.append(changed.drop(columns="level"))
-    with warnings.catch_warnings():  # as for points, the round is issued anew
-        warnings.simplefilter("error")
+    with pytest.warns(DataWarning, match="already issued"):
         res.append(changed.assign(who="late"))
 
 
@@ -200,7 +199,8 @@ def test_a_forecasters_latest_distribution_in_a_round_counts_on_append_too():
     assert res.calendar["source"].tolist() == ["stated", "stated"]
     late = frame["origin"] == frame["origin"].max()
     first = fit(pd.concat([drafts, dated[~late]]), rounds="M", freq="M", delay=1)
-    with pytest.warns(DataWarning, match="already issued"):
+    with warnings.catch_warnings():  # as for points, the round is issued anew
+        warnings.simplefilter("error")
         assert_allclose(first.append(dated[late]).quantiles, expected)
 
 
