@@ -24,6 +24,12 @@ def runs(starts: Ints, numbers: Ints) -> tuple[Ints, Ints]:
     return np.repeat(starts[numbers] - moved[:-1], sizes) + np.arange(moved[-1]), moved
 
 
+def _looks_single(values: Floats) -> Bools:
+    """Mark numbers that single precision holds exactly, other than plain fractions such as 2.5 or 0.125."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray((values.astype(np.float32) == values) & (values % 0.125 != 0))
+
+
 class Shape(Distributions):
     """Numbered distributions of one form. Each is a frozen set of arrays."""
 
@@ -158,13 +164,20 @@ class Histograms(Shape):
         narrowest = np.minimum.reduceat(np.where(widths > 0, widths, np.inf), self.starts[:-1] // 2)
         return np.where(np.isinf(narrowest), np.minimum(self.lower_reach, self.upper_reach), narrowest)
 
+    @cached_property
+    def _has_single_precision(self) -> Bools:
+        """Tell which histograms have edges that may have been stored in single precision."""
+        return np.logical_or.reduceat(_looks_single(self.edges), self.starts[:-1])
+
     def _past_rounding(self, x: Floats, rows: Ints) -> Floats:
         """Move points up by a rounding error, so that one on an edge falls in the bin that starts there.
 
         The point or the edge may have been computed, or stored in single precision.
         """
         width = self._narrowest[rows]
-        return x + np.clip(np.finfo(np.float32).eps * np.abs(x), 1e-9 * width, 1e-3 * width)
+        single = _looks_single(x) | self._has_single_precision[rows]
+        precision = np.where(single, np.finfo(np.float32).eps, 4 * np.finfo(np.float64).eps)
+        return x + np.clip(precision * np.abs(x), 1e-9 * width, 1e-3 * width)
 
     def _tails(self, x: Floats, rows: Ints, placed: Floats) -> list[tuple[Ints, Floats, Floats]]:
         """For each end: which points lie beyond it, the log of the probability beyond them, and its reach.
