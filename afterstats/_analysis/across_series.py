@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import ratio
 from .._sample.sample import Sample
 from .._types import Floats
 from .benchmark import Loss
+from .losses import Losses
 
 FLOOR = 0.1  # two or three outcomes may be close by chance, and their series must not decide the sum
 
@@ -39,13 +39,12 @@ def row_scales(sample: Sample, loss: Loss, benchmark: Floats) -> Floats:
     return scales.where(scales > 0).clip(lower=floors.reindex(scales.index)).reindex(owners).to_numpy()
 
 
-def scaled_ratios(
-    sample: Sample, losses: dict[str, Floats], benchmark: str, scales: Floats
-) -> tuple[pd.Series, pd.DataFrame]:
-    """Each entrant's sum of scaled losses over the benchmark's on the same rows: in all, and by horizon."""
-    horizons = sample.panel.horizons[sample.panel.owners()]
-    own = pd.DataFrame(losses).div(scales, axis=0)
-    base = own.notna().mul(own[benchmark], axis=0).groupby(horizons).sum()
-    own = own.groupby(horizons).sum()
-    overall = pd.Series(ratio(own.sum().to_numpy(), base.sum().to_numpy()), own.columns)
-    return overall, (own / base.where(base > 0)).rename_axis("horizon")
+def scaled_ratios(losses: Losses) -> tuple[pd.Series, pd.DataFrame]:
+    """Each method's ratio: over all observations, and at each of the sample's horizons."""
+
+    def ratios(part: Losses) -> pd.Series:
+        return pd.Series({method: part.ratio(method) for method in part.values})
+
+    by_horizon = pd.DataFrame({horizon: ratios(part) for horizon, part in losses.split(losses.horizons)}).T
+    horizons = pd.Index(np.unique(losses.sample.panel.horizons), name="horizon")
+    return ratios(losses), by_horizon.reindex(horizons)

@@ -15,9 +15,9 @@ from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Floats
 from ..errors import InputError
-from ..families import Family
+from ..families import Family, _distributions, _registry
 from ..families._points import PointFamily
-from ..families._registry import BY_NAME, is_name, resolve
+from ..families._registry import is_name
 
 
 @dataclass(frozen=True)
@@ -61,23 +61,31 @@ class Loss:
         return out
 
 
-def find_benchmark(sample: Sample, benchmark: Any) -> PointFamily | int:
-    """Return the family that is named, or else the forecaster's number."""
+def _forecasters_named(sample: Sample, name: Hashable) -> list[int]:
+    """Find the columns with a name or else, as on the command line, with its text."""
+    same = [k for k, own in enumerate(sample.names) if own == name]
+    return same or [k for k, own in enumerate(sample.names) if str(own) == str(name)]
+
+
+def find_benchmark(sample: Sample, benchmark: Any) -> Family | int:
+    """Return the family that is named, of the sample's kind, or else the forecaster's column."""
+    points = sample.distributions is None
+    registry = _registry if points else _distributions
     if isinstance(benchmark, Family | type) or not isinstance(benchmark, Hashable):
-        return resolve(benchmark)
-    own = [k for k, name in enumerate(sample.names) if name == benchmark or str(name) == str(benchmark)]
-    if isinstance(benchmark, str) and is_name(benchmark):
-        if own and benchmark != "mean":
+        return registry.resolve(benchmark)
+    own = _forecasters_named(sample, benchmark)
+    if isinstance(benchmark, str) and (is_name(benchmark) if points else benchmark in registry.BY_NAME):
+        if own and benchmark != ("mean" if points else "median"):  # the defaults need no warning
             warn(
                 f"The benchmark {quote(benchmark)} is both a family and a forecaster, and was taken as the "
                 "family. For the forecaster, rename its column."
             )
-        return resolve(benchmark)
+        return registry.resolve(benchmark)
     own = own or [k for k, name in enumerate(sample.names) if str(name).endswith(f"({benchmark})")]  # log(a)
     if len(own) != 1:
         raise InputError(
             f"There is no family or forecaster {quote(benchmark)} for benchmark. "
-            f"{suggest(benchmark, [*BY_NAME, *sample.names])}"
+            f"{suggest(benchmark, [*registry.BY_NAME, *sample.names])}"
         )
     return own[0]
 
@@ -87,5 +95,6 @@ def benchmark_forecasts(recipe: Recipe, sample: Sample, benchmark: Any, n_jobs: 
     base = find_benchmark(sample, benchmark)
     if isinstance(base, int):
         return str(sample.names[base]), sample.panel.x[:, base]
+    assert isinstance(base, PointFamily)
     fit = base._bind(list(sample.names))._fit_as_rival(recipe, sample, n_jobs)
     return benchmark if isinstance(benchmark, str) else base._label(), fit.fitted

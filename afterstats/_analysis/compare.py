@@ -31,8 +31,11 @@ from ..families._points import PointFamily
 from ..families._registry import BY_NAME, QUICK, resolve
 from . import compare_pooled, compare_tables
 from .across_series import row_scales
-from .benchmark import Loss, find_benchmark
+from .benchmark import Loss
 from .compare_results import Comparison
+from .entrants import NOTHING_TO_COMPARE, Entrants
+from .losses import Losses
+from .observations import Observations
 
 Families = Sequence[str | Family] | dict[str, str | Family] | str | None
 
@@ -49,7 +52,7 @@ class Terms:
     seed: int = 0
 
 
-def _entrants(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
+def _labelled(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
     """Label the families: by the name that was given, or else by their options."""
     everything = families in ("all", ["all"]) if isinstance(families, str | list) else False
     if families is None or everything:
@@ -100,34 +103,26 @@ def _mean_scores(sample: Sample, scores: dict[str, Floats]) -> tuple[pd.DataFram
 
 
 def _one_series(
-    sample: Sample, errors: dict[str, Floats], scores: dict[str, Floats], base: str, terms: Terms
+    losses: Losses, errors: dict[str, Floats], scores: dict[str, Floats], terms: Terms
 ) -> tuple[pd.DataFrame, list[str]]:
     """A table for the series, or for each of its horizons."""
-    panel, scored, loss = (
-        sample.panel,
-        np.flatnonzero(~np.isnan(errors[base])),
-        Loss.checked(terms.loss),
-    )
-    means, tables, notes, best = (
-        _mean_scores(sample, scores) if scores else None,
-        {},
-        list[str](),
-        list[Any](),
-    )
-    with progress_bar(panel.n_cells, "horizons", None) as bar:
-        for s, rows in enumerate(np.split(scored, np.searchsorted(scored, panel.offsets[1:-1]))):
+    sample = losses.sample
+    panel = sample.panel
+    loss = Loss.checked(terms.loss)
+    means = _mean_scores(sample, scores) if scores else None
+    tables = {}
+    notes: list[str] = []
+    best = []
+    with progress_bar(len(np.unique(losses.cells)), "horizons", None) as bar:
+        for cell, part in losses.split(losses.cells):
+            table, own_notes, winner = compare_tables.one_series(part, errors, loss, terms.alpha, terms.seed)
+            if means is not None:
+                table = table.assign(crps=means[0].iloc[cell], log_score=means[1].iloc[cell])
+            tables[int(panel.horizons[cell])] = table
+            notes += own_notes
+            best.append(winner)
             bar.update()
-            if len(rows):
-                table, own, winner = compare_tables.one_series(
-                    sample, rows, errors, base, loss, terms.alpha, terms.seed
-                )
-                tables[int(panel.horizons[s])] = (
-                    table
-                    if means is None
-                    else table.assign(crps=means[0].iloc[s], log_score=means[1].iloc[s])
-                )
-                notes, best = notes + own, [*best, winner]
-    gaps = bool(np.isnan(panel.x[scored]).any())
+    gaps = bool(np.isnan(panel.x[losses.rows]).any())
     if not sample.by_horizon:
         (table,) = tables.values()
         return table, notes + compare_tables.explain(table, loss, terms.alpha, best, gaps)
@@ -139,6 +134,27 @@ def _one_series(
         "the tests, the model confidence set and the best weights in hindsight.",
         *[f"There are too few rows for a test at the horizons {listing(untested)}."] * bool(untested),
     ]
+
+
+def _panel(losses: Losses, ratios: pd.DataFrame, scores: dict[str, Floats]) -> pd.DataFrame:
+    """A table that describes the series' ratios; with origins, at each horizon."""
+    sample = losses.sample
+    horizons = sample.panel.horizons[sample.used()] if sample.by_horizon else None
+    table = compare_tables.many_series(ratios, horizons)
+    if scores:
+        own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
+        relative = own_crps.apply(ratio, args=(own_crps.get(losses.benchmark, own_crps.iloc[:, 0]),))
+        for column, values in (("crps_ratio", relative), ("log_score", logs)):
+            table[column] = values.mean() if horizons is None else values.groupby(horizons).mean().stack()
+    return table
+
+
+def _loss_table(recipe: Recipe, sample: Sample, errors: dict[str, Floats], base: str, loss: Loss) -> Losses:
+    """Tabulate the losses. A pooled panel's are scaled, since its series may be short."""
+    values = {label: loss(sample.panel.y, own) for label, own in errors.items()}
+    if recipe.pool is not None and sample.grouped:
+        return Losses.of(Observations(sample), values, base, "scaled", row_scales(sample, loss, values[base]))
+    return Losses.of(Observations(sample), values, base, "mean")
 
 
 def compare_sample(
@@ -154,65 +170,41 @@ def compare_sample(
     terms = replace(
         terms, alpha=number("alpha", terms.alpha, 0, 1, ends="()"), seed=whole("seed", terms.seed, 0, 2**63)
     )
-    entrants, loss, panel, benchmark = (
-        _entrants(families, own and own[0]),
-        Loss.checked(terms.loss),
-        sample.panel,
-        terms.benchmark,
+    labelled = _labelled(families, own and own[0])
+    loss = Loss.checked(terms.loss)
+    panel = sample.panel
+    reserved = (compare_tables.BEST_SINGLE, compare_tables.BEST_CONVEX)
+    entrants = Entrants.of(
+        sample, labelled, terms.benchmark, rows, forecasters=terms.forecasters, reserved=reserved
     )
-    base = (
-        entrants[benchmark]
-        if isinstance(benchmark, str) and benchmark in entrants
-        else find_benchmark(sample, benchmark)
-    )
-    if isinstance(base, Family) and base not in entrants.values():
-        entrants[benchmark if isinstance(benchmark, str) else base._label()] = base
-    taken = {*entrants, compare_tables.BEST_SINGLE, compare_tables.BEST_CONVEX}
-    singles = {
-        k: str(name) + " (forecaster)" * (str(name) in taken)
-        for k, name in enumerate(sample.names)
-        if terms.forecasters or k == base
-    }
-    label = (
-        singles[base]
-        if isinstance(base, int)
-        else next(name for name, family in entrants.items() if family == base)
-    )
-    rows = rows & ~np.isnan(panel.x[:, base]) if isinstance(base, int) else rows
+    rows = entrants.evaluated
+    with_scores = not sample.grouped if terms.scores is None else terms.scores
 
     errors, scores, notes = {}, {}, []
-    with progress_bar(len(entrants), "families", None, patient=True) as bar:
-        for name, family in entrants.items():
-            bound = family._bind(list(sample.names))
-            fit = own[1] if own and family == own[0] else bound._fit_as_rival(recipe, sample, n_jobs)
-            errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
-            notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
-            if not sample.grouped if terms.scores is None else terms.scores:
-                scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
-            bar.update()
-    errors |= {name: np.where(rows, panel.y - panel.x[:, k], np.nan) for k, name in singles.items()}
-    if not (scored := ~np.isnan(errors[label])).any():
-        raise InputError("No row to compare has both an actual and a forecast. Check start and the data.")
+    for name, bound, fit in entrants.fits(recipe, sample, own, n_jobs):
+        family = entrants.families[name]
+        errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
+        notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
+        if with_scores:
+            scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
+    for name, column in entrants.forecasters.items():
+        errors[name] = np.where(rows, panel.y - panel.x[:, column], np.nan)
+    if np.isnan(errors[entrants.benchmark]).all():
+        raise InputError(NOTHING_TO_COMPARE)
     if reasons := sample.reasons():
         notes.append(
             f"{count(len(reasons), 'series')} could not be used, such as: {next(iter(reasons.values()))}"
         )
         warn(notes[-1])
 
-    losses = {name: loss(panel.y, values) for name, values in errors.items()}
-    ratios, left_out = compare_tables.loss_ratios(sample, losses, label)
+    losses = _loss_table(recipe, sample, errors, entrants.benchmark, loss)
+    ratios, left_out = compare_tables.loss_ratios(losses)
     more = left_out.copy()
     facts: list[str] = []
     if sample.grouped:
-        horizons = panel.horizons[sample.used()] if sample.by_horizon else None
-        table = compare_tables.many_series(ratios, horizons)
-        if scores:
-            own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
-            relative = own_crps.apply(ratio, args=(own_crps.get(label, own_crps.iloc[:, 0]),))
-            for column, values in (("crps_ratio", relative), ("log_score", logs)):
-                table[column] = values.mean() if horizons is None else values.groupby(horizons).mean().stack()
+        table = _panel(losses, ratios, scores)
     else:
-        table, more = _one_series(sample, errors, scores, label, terms)
+        table, more = _one_series(losses, errors, scores, terms)
         ratios = (
             ratios if sample.by_horizon else ratios.set_axis(["msfe_ratio" if loss.squared else "loss_ratio"])
         )
@@ -224,37 +216,26 @@ def compare_sample(
         more += ["The CRPS is infinite where a t has 0.5 degrees of freedom or fewer."] * any(
             np.isinf(one[:, 0]).any() for one in scores.values()
         )
-    if terms.forecasters and np.isnan(panel.x[scored]).any():
+    if terms.forecasters and np.isnan(panel.x[losses.rows]).any():
         facts.append(
             "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
         )
-    scales = None
     if recipe.pool is not None:
-        facts += compare_pooled.notes(recipe, entrants, own and own[0], len(sample.names))
-        if sample.grouped:
-            scales = row_scales(sample, loss, losses[label])
-            table, note = compare_pooled.with_scaled_ratios(table, sample, losses, label, scales)
-            facts.append(note)
+        facts += compare_pooled.notes(recipe, entrants.families, own and own[0], len(sample.names))
+    if losses.how == "scaled":
+        table, note = compare_pooled.with_scaled_ratios(table, losses)
+        facts.append(note)
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
-    adding = [name for name, family in entrants.items() if family._adds_intercept()]
+    adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
     if recipe.pool == "complete":
-        adding = [name for name in adding if not entrants[name]._can_pool()]
+        adding = [name for name in adding if not entrants.families[name]._can_pool()]
     if adding and bars_intercept(recipe.formula):
         facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
         warn(facts[-1])
     every_note = (*more, *facts, *notes)
     return Comparison(
-        table,
-        ratios,
-        label,
-        int(scored.sum()),
-        every_note,
-        sample,
-        losses,
-        loss.name,
-        (*left_out, *facts),
-        scales,
+        table, ratios, losses.benchmark, len(losses), every_note, losses, loss.name, (*left_out, *facts)
     )
 
 

@@ -8,10 +8,9 @@ from .._messages import join, quote
 from .._presentation.pooling import pool_setting
 from .._presentation.text import fixed
 from .._sample.recipe import Recipe
-from .._sample.sample import Sample
-from .._types import Floats
 from ..families._points import PointFamily
 from .across_series import scaled_ratios
+from .losses import Losses
 
 
 def notes(recipe: Recipe, entrants: dict[str, PointFamily], own: PointFamily | None, width: int) -> list[str]:
@@ -33,12 +32,10 @@ def notes(recipe: Recipe, entrants: dict[str, PointFamily], own: PointFamily | N
     return [" ".join(sentences)] if sentences else []
 
 
-def with_scaled_ratios(
-    table: pd.DataFrame, sample: Sample, losses: dict[str, Floats], benchmark: str, scales: Floats
-) -> tuple[pd.DataFrame, str]:
+def with_scaled_ratios(table: pd.DataFrame, losses: Losses) -> tuple[pd.DataFrame, str]:
     """Add the column ``scaled_ratio`` to a panel's table, with a note of its figures over all rows."""
-    overall, by_horizon = scaled_ratios(sample, losses, benchmark, scales)
-    column = by_horizon.stack() if sample.by_horizon else overall
+    overall, by_horizon = scaled_ratios(losses)
+    column = by_horizon.stack() if losses.sample.by_horizon else overall
     figures = ", ".join(f"{label} {fixed(value)}" for label, value in overall.items())
     return table.assign(scaled_ratio=column.reindex(table.index)), (
         "The scaled ratio, which is also the one given by horizon, divides each loss by its series' mean "

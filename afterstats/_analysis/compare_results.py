@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._messages import count, listing, quote
+from .._messages import count
 from .._options import checked_keywords
-from .._presentation import canvas, path_plots
+from .._presentation import canvas
 from .._presentation.tables import Printed, Table, make_summary
 from .._presentation.text import column, fixed, probability
 from .._sample.sample import Sample
-from .._types import Floats
-from ..errors import InputError
-from . import compare_paper
+from . import compare_paper, running_plot
 from .across_series import scaled_ratios
+from .losses import Losses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +24,6 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 Cells = tuple[list[list[str]], list[str]]
-_PLOTTED = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -58,25 +56,27 @@ class Comparison(Printed):
     benchmark: str
     nobs: int
     notes: tuple[str, ...]
-    _sample: Sample
-    _losses: dict[str, Floats]  # by the panel's row; NaN where it is not judged
+    _losses: Losses
     _loss: str
     _facts: tuple[str, ...] = ()  # those of the notes that a paper's table needs too
-    _scales: Floats | None = None  # by row, where a pooled panel is judged across its series
+
+    @property
+    def _sample(self) -> Sample:
+        return self._losses.sample
 
     @property
     def by_horizon(self) -> pd.DataFrame:
         """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio."""
-        if self._scales is not None:
-            return scaled_ratios(self._sample, self._losses, self.benchmark, self._scales)[1]
+        if self._losses.how == "scaled":
+            return scaled_ratios(self._losses)[1]
         horizons = pd.Index(self._sample.panel.horizons[self._sample.used()], name="horizon")
         return self.ratios.set_axis(horizons).groupby("horizon").mean()
 
     def _overall(self) -> pd.Series:
         """One ratio for each family, formed as in `by_horizon`."""
-        if self._scales is None:
+        if self._losses.how == "mean":
             return self.ratios.mean()
-        return scaled_ratios(self._sample, self._losses, self.benchmark, self._scales)[0]
+        return scaled_ratios(self._losses)[0]
 
     def _cells(self, table: pd.DataFrame | None = None) -> Cells:
         table = self.table if table is None else table
@@ -138,7 +138,7 @@ class Comparison(Printed):
             + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
         )
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
-        if self._scales is not None and sample.by_horizon:
+        if self._losses.how == "scaled" and sample.by_horizon:
             what = f"Scaled {what.replace('Mean', 'mean')}"
         title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
         if sample.by_horizon:
@@ -171,35 +171,8 @@ class Comparison(Printed):
         -------
         matplotlib.figure.Figure
         """
-        sample, base = self._sample, self._losses[self.benchmark]
-        owners, horizons = sample.panel.owners(), sample.panel.horizons
-        if horizon is not None and horizon not in horizons:
-            raise InputError(
-                f"There is no horizon {quote(horizon)}. Choose from {listing(np.unique(horizons), 14)}."
-            )
-        rows = np.flatnonzero(~np.isnan(base) & (horizon is None or horizons[owners] == horizon))
-        labels = [label for label in self._losses if label != self.benchmark][:_PLOTTED]
-        differences = pd.DataFrame({label: (self._losses[label] - base)[rows] for label in labels}, rows)
-        if several := len(np.unique(owners[rows])) > 1:
-            unit = pd.Series(np.abs(base[rows]), rows).groupby(owners[rows]).transform("mean")
-            if self._scales is not None:
-                scales = pd.Series(self._scales[rows], rows)
-                unit = scales * (np.abs(base[rows]) / scales).mean()
-            differences = differences.div(unit.where(unit > 0), axis=0)
-        times = (
-            sample.plot_times()
-            if sample.times is not None
-            else pd.Index(sample.panel.positions())
-            if several
-            else sample.labels()
-        )
-        totals = (
-            differences.groupby(times.take(rows)).mean()
-            if several
-            else differences.set_axis(times.take(rows))
-        )
-        ax = canvas.axes(ax, fig)
-        path_plots.plot_differences(
-            ax, totals.fillna(0).cumsum(), self.benchmark, "relative " * several + self._loss
-        )
-        return canvas.root(ax)
+        losses = running_plot.at_horizon(self._losses, horizon, np.unique(self._sample.panel.horizons))
+        several = len(np.unique(losses.cells)) > 1
+        totals = running_plot.running_totals(losses, running_plot.rivals(losses), relative=several)
+        loss = f"relative {self._loss}" if several else self._loss
+        return canvas.root(running_plot.draw(totals, self.benchmark, loss, ax, fig))

@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._evaluation.accuracy import cell_means, filled_errors, ratio
+from .._evaluation.accuracy import filled_errors, ratio
 from .._evaluation.forecast_tests import rows_needed
-from .._evaluation.loss_tests import confidence_set, diebold_mariano
+from .._evaluation.loss_tests import confidence_set
 from .._kernels.constrained import best_fixed_weights
 from .._messages import count, quote
 from .._presentation.cards import describe_ratios
-from .._sample.sample import Sample
 from .._types import Floats, Ints
 from .benchmark import Loss
+from .losses import Losses
 
 BEST_SINGLE, BEST_CONVEX = "best single (hindsight)", "best convex (hindsight)"
 _FEWEST_MCS_ROWS = 20
 
 
-def _tests(
-    losses: pd.DataFrame, benchmark: str, overlap: Callable[[Any], int], seed: int
-) -> tuple[pd.DataFrame, list[str]]:
-    """Test each column against the benchmark on its own rows, and those that have every row against each
-    other.
-    """
-    table, notes = pd.DataFrame(np.nan, losses.columns, ["dm_stat", "dm_pvalue", "mcs_pvalue"]), []
-    base, whole = losses[benchmark].to_numpy(), overlap(slice(None))
-    for label, column in losses.items():
-        own = column.notna().to_numpy()
-        difference, lag = (column.to_numpy() - base)[own], whole if own.all() else overlap(own)
-        if len(difference) >= rows_needed(lag) and np.abs(difference).max() > 1e-10 * np.abs(base).mean():
-            table.loc[label, ["dm_stat", "dm_pvalue"]] = diebold_mariano(difference, lag)
+def _tests(cell: Losses, seed: int) -> tuple[pd.DataFrame, list[str]]:
+    """Test each method against the benchmark, and those that have every observation against each other."""
+    table = cell.test_columns("observation").assign(mcs_pvalue=np.nan)
+    losses = pd.DataFrame(cell.values)
+    whole = cell.sample.overlap(cell.rows)
+    notes = []
     if len(losses) < rows_needed(whole):
         notes.append(f"There are too few rows for the Diebold-Mariano test: it needs {rows_needed(whole)}.")
     if len(losses) >= (needed := rows_needed(whole, _FEWEST_MCS_ROWS)):
@@ -47,9 +41,11 @@ def _tests(
 
 
 def one_series(
-    sample: Sample, rows: Ints, errors: dict[str, Floats], benchmark: str, loss: Loss, alpha: float, seed: int
+    cell: Losses, errors: dict[str, Floats], loss: Loss, alpha: float, seed: int
 ) -> tuple[pd.DataFrame, list[str], Any]:
-    """Return the losses and tests on some rows of one series, notes, and the best single forecaster."""
+    """Return the losses and tests of one series at one horizon, notes, and the best single forecaster."""
+    sample = cell.sample
+    rows = cell.rows
     filled, appearing = filled_errors(sample.panel, rows)
     winner, y = int(np.argmin((filled**2).mean(axis=0))), sample.panel.y[rows]
     columns = {label: values[rows] for label, values in errors.items() if not np.isnan(values[rows]).all()}
@@ -60,9 +56,9 @@ def one_series(
     kinds = {"msfe": frame**2, "mae": frame.abs()} | ({} if loss.squared else {"loss": losses})
     table = pd.DataFrame({name: values.mean() for name, values in kinds.items()}).rename_axis("family")
     for name, values in kinds.items():
-        base = frame.notna().mul(values[benchmark], axis=0).where(frame.notna()).mean()
+        base = frame.notna().mul(values[cell.benchmark], axis=0).where(frame.notna()).mean()
         table[f"{name}_ratio"] = ratio(table[name].to_numpy(), base.to_numpy())
-    tests, notes = _tests(losses[list(columns)], benchmark, lambda own: sample.overlap(rows[own]), seed)
+    tests, notes = _tests(replace(cell, values={label: cell.values[label] for label in columns}), seed)
     table[list(tests)] = tests
     table["in_mcs"] = (table["mcs_pvalue"] > alpha).astype("boolean").mask(table["mcs_pvalue"].isna())
     table["hindsight"] = np.arange(len(table)) >= len(columns)
@@ -83,14 +79,11 @@ def explain(table: pd.DataFrame, loss: Loss, alpha: float, best: Collection[Any]
     return list(filter(None, notes))
 
 
-def loss_ratios(sample: Sample, losses: dict[str, Floats], benchmark: str) -> tuple[pd.DataFrame, list[str]]:
+def loss_ratios(losses: Losses) -> tuple[pd.DataFrame, list[str]]:
     """Return each series' mean loss over the benchmark's on the same rows, and notes."""
-    panel, base = sample.panel, losses[benchmark]
-    columns = {
-        label: ratio(cell_means(panel, values), cell_means(panel, np.where(np.isnan(values), np.nan, base)))
-        for label, values in losses.items()
-    }
-    ratios = pd.DataFrame(columns, sample.keys).iloc[sample.used()].rename_axis(columns="family")
+    sample = losses.sample
+    benchmark = losses.benchmark
+    ratios = losses.ratio_table().iloc[sample.used()]
     lacking = int(ratios[benchmark].isna().sum())
     noun = "horizon" if sample.by_horizon else "series"
     return ratios, [

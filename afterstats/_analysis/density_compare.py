@@ -10,22 +10,23 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.spans import describe_spans
-from .._densities import judging
-from .._densities.judging import COVERAGES, LOSSES, Referee, Scores
-from .._fitting.pipeline import fit_sample
 from .._kernels.arrays import Fit
-from .._messages import count, listing, progress_bar, quote, suggest
+from .._messages import count, quote
 from .._options import checked_keywords, choice
-from .._presentation import canvas, path_plots
+from .._presentation import canvas
 from .._presentation.tables import Printed, Starred, Table, make_summary
 from .._presentation.text import column, fixed, percent, probability
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from .._types import Bools
 from ..errors import InputError
-from ..families._base import Resources
 from ..families._distributions import BY_NAME, resolve
 from ..families._distributions.base import DistributionFamily
+from . import running_plot, scoring
+from .entrants import Entrants
+from .losses import Losses
+from .observations import Observations
+from .scoring import COVERAGES, LOSSES, Scores
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
 
 USUAL = ("auto", "mean", "median", "linear", "after", "boa")
 LOSS_NAMES = {"pinball": "pinball loss", "wis": "weighted interval score", "crps": "CRPS"}
-_PLOTTED = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,10 +68,12 @@ class DensityComparison(Printed):
     benchmark: str
     nobs: int
     notes: tuple[str, ...]
-    _sample: Sample
-    _referee: Referee
-    _scores: dict[str, Scores]
+    _losses: Losses
     _loss: str
+
+    @property
+    def _sample(self) -> Sample:
+        return self._losses.sample
 
     @property
     def by_horizon(self) -> pd.DataFrame:
@@ -141,25 +143,12 @@ class DensityComparison(Printed):
         -------
         matplotlib.figure.Figure
         """
-        if horizon is not None and horizon not in self.by_horizon.index:
-            raise InputError(
-                f"There is no horizon {quote(horizon)}. Choose from {listing(self.by_horizon.index, 14)}."
-            )
-        return self._plot(
-            [name for name in self._scores if name != self.benchmark][:_PLOTTED], ax, fig, horizon
-        )
+        return self._plot(running_plot.rivals(self._losses), ax, fig, horizon)
 
     def _plot(self, names: list[str], ax: Any = None, fig: Any = None, horizon: int | None = None) -> Any:
-        times = self._sample.plot_times()
-        paths = {}
-        for name in names or [self.benchmark]:
-            own = self._scores[name]
-            own = own if horizon is None else own.take(self._referee.horizons[own.rows] == horizon)
-            differences = pd.Series(self._referee.relative_differences(own, self._loss))
-            paths[name] = differences.groupby(times.take(own.rows)).mean()
-        totals = pd.DataFrame(paths).sort_index().fillna(0).cumsum()
-        ax = canvas.axes(ax, fig)
-        path_plots.plot_differences(ax, totals, self.benchmark, "relative loss")
+        losses = running_plot.at_horizon(self._losses, horizon, self.by_horizon.index)
+        totals = running_plot.running_totals(losses, names or [self.benchmark], relative=True)
+        ax = running_plot.draw(totals, self.benchmark, "relative loss", ax, fig)
         tame = totals.loc[:, totals.max() <= 5 * len(totals)]  # a wild loss would flatten the other lines
         if 0 < tame.shape[1] < totals.shape[1] and (reach := tame.abs().max(axis=None)) > 0:
             ax.set_ylim(-1.2 * reach, 1.2 * reach)
@@ -174,19 +163,32 @@ def _families(families: Any, own: DistributionFamily) -> dict[str, DistributionF
     return {family.name: family for family in map(resolve, [own, *(USUAL if families is None else families)])}
 
 
-def find_benchmark(sample: Sample, benchmark: Hashable) -> DistributionFamily | int:
-    """Find a family, or else a forecaster's column."""
-    names: list[Any] = list(sample.names)
-    if isinstance(benchmark, str) and benchmark in BY_NAME:
-        return BY_NAME[benchmark]
-    if benchmark in names:
-        return names.index(benchmark)
-    if str(benchmark) in (texts := list(map(str, names))):  # as on the command line
-        return texts.index(str(benchmark))
-    raise InputError(
-        f"The benchmark {quote(benchmark)} is no family and no forecaster. "
-        f"{suggest(benchmark, [*BY_NAME, *names])}"
-    )
+def _table(scores: dict[str, Scores], benchmark: str, observations: Observations, loss: str) -> pd.DataFrame:
+    """Tabulate each method's mean scores, their ratios to the benchmark's, its coverage and its test."""
+    losses = {name: scoring.loss_table(observations, scores, benchmark, name) for name in LOSSES}
+    lines = [
+        {
+            **{name: float(getattr(own, name).mean()) for name in LOSSES},
+            **{f"{name}_ratio": losses[name].ratio(method) for name in LOSSES},
+            **dict(zip(COVERAGES, own.covered.mean(axis=0).tolist(), strict=True)),
+        }
+        for method, own in scores.items()
+    ]
+    tests = losses[loss].test_columns("origin")
+    table = pd.concat([pd.DataFrame(lines, tests.index), tests], axis=1)
+    return table.assign(nobs=[len(own.rows) for own in scores.values()])
+
+
+def _horizon_table(scores: dict[str, Scores], losses: Losses, loss: str) -> pd.DataFrame:
+    """Make `_table` at each horizon, of the methods that have observations there."""
+    horizons = losses.observations.horizons
+    tables = {}
+    for horizon in np.unique(losses.horizons).tolist():
+        parts = {method: own.take(horizons[own.rows] == horizon) for method, own in scores.items()}
+        present = {method: part for method, part in parts.items() if len(part.rows)}
+        tables[horizon] = _table(present, losses.benchmark, losses.observations, loss)
+    table = pd.concat(tables)
+    return table.set_axis(pd.MultiIndex.from_tuples(list(table.index), names=["horizon", "family"]))
 
 
 def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forecasters: bool) -> list[str]:
@@ -232,56 +234,23 @@ def compare_densities(
 ) -> DensityComparison:
     """Compare families on the wanted rows. ``own`` is a fit that is at hand already."""
     loss = choice("loss", loss, LOSSES)
-    entrants = _families(families, own[0])
-    base = find_benchmark(sample, benchmark)
-    judged = judging.scorable(sample, wanted)
-    labels = [f"{name} (forecaster)" if str(name) in BY_NAME else str(name) for name in sample.names]
-    columns = list(range(len(labels))) if forecasters else []
-    if isinstance(base, int):
-        judged &= ~np.isnan(sample.panel.x[:, base])
-        columns.append(base)
-    else:
-        entrants[base.name] = base
-    if not judged.any():
-        raise InputError("No row to compare has both an actual and a forecast. Check start and the data.")
-
-    rows = np.flatnonzero(judged)
+    entrants = Entrants.of(
+        sample, _families(families, own[0]), benchmark, wanted, forecasters=forecasters, reserved=BY_NAME
+    )
+    label = entrants.benchmark
+    rows = np.flatnonzero(entrants.evaluated)
     scores = {}
-    with progress_bar(len(entrants), "families", None, patient=True) as bar:
-        for name, family in entrants.items():
-            fit = own[1] if family == own[0] else fit_sample(recipe, sample, family, Resources())
-            distributions = family._distributions(recipe, sample, fit, 1)
-            scores[name] = judging.score(recipe, sample, distributions, rows, rows, crps)
-            bar.update()
-    for k, found in judging.score_forecasters(recipe, sample, judged, np.array(columns, int), crps).items():
-        scores[labels[k]] = found
-    label = labels[base] if isinstance(base, int) else base.name
+    for name, family, fit in entrants.fits(recipe, sample, own, n_jobs=1):
+        distributions = family._distributions(recipe, sample, fit, 1)
+        scores[name] = scoring.score(recipe, sample, distributions, rows, rows, crps)
+    columns = np.array(list(entrants.forecasters.values()), int)
+    by_column = scoring.score_forecasters(recipe, sample, entrants.evaluated, columns, crps)
+    scores |= {name: by_column[k] for name, k in entrants.forecasters.items() if k in by_column}
     if np.isnan(getattr(scores[label], loss)).all():
         raise InputError("There is no WIS, since no two levels make a central interval. Choose another loss.")
 
-    referee = Referee(sample, scores[label])
-    table = pd.DataFrame([referee.row(one, loss) for one in scores.values()], pd.Index(scores, name="family"))
-    at_horizons = {
-        (int(horizon), name): referee.row(one.take(here), loss)
-        for horizon in np.unique(referee.horizons[rows])
-        for name, one in scores.items()
-        if (here := referee.horizons[one.rows] == horizon).any()
-    }
-    index = pd.MultiIndex.from_tuples(at_horizons, names=["horizon", "family"])
-    cells = sample.panel.n_cells
-    ratios = {
-        name: judging.ratios_by(referee.cells[one.rows], cells, *referee.against(one, loss))
-        for name, one in scores.items()
-    }
-    return DensityComparison(
-        table,
-        pd.DataFrame(list(at_horizons.values()), index),
-        pd.DataFrame(ratios, sample.keys).rename_axis(columns="family"),
-        label,
-        len(rows),
-        tuple(_notes(recipe, sample, table, loss, forecasters)),
-        sample,
-        referee,
-        scores,
-        loss,
-    )
+    losses = scoring.loss_table(Observations(sample), scores, label, loss)
+    table = _table(scores, label, losses.observations, loss)
+    notes = tuple(_notes(recipe, sample, table, loss, forecasters))
+    by_horizon = _horizon_table(scores, losses, loss)
+    return DensityComparison(table, by_horizon, losses.ratio_table(), label, len(rows), notes, losses, loss)

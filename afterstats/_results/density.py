@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._analysis.benchmark import find_benchmark
 from .._analysis.changes import split_changes
-from .._analysis.density_compare import DensityComparison, compare_densities, find_benchmark
+from .._analysis.density_compare import DensityComparison, compare_densities
 from .._analysis.diagnostics import Diagnostics
+from .._analysis.scoring import LOSSES
 from .._calendar.spans import checked_spans
-from .._densities.judging import LOSSES
 from .._distributions.shapes import Randomised, bounded
 from .._files import PathLike
 from .._messages import listing, quote

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._densities import judging
-from .._densities.judging import COVERAGES, Referee, Scores
+from .._analysis import scoring
+from .._analysis.entrants import scorable
+from .._analysis.losses import Losses
+from .._analysis.observations import Observations
+from .._analysis.scoring import COVERAGES, Scores
 from .._presentation.cards import Timing
 from .._presentation.fit_summary import LOST, leading, rule_notes
 from .._presentation.tables import Table, facts, make_summary
@@ -23,14 +26,13 @@ from ..families._distributions.fit import DistributionFit
 from .calendar import timing
 
 
-def _sums(referee: Referee, own: Scores) -> dict[str, float]:
+def _sums(observations: Observations, own: Scores, median: Scores) -> dict[str, float]:
     """Sum up some scores, so that the sums of other series can be added."""
-    ratios = referee.series_ratios(own, "pinball")
-    ratios = ratios[~np.isnan(ratios)]
-    with np.errstate(divide="ignore"):
-        log_ratios = np.log(ratios).sum()
+    base = median.pinball[np.searchsorted(median.rows, own.rows)]
+    losses = Losses(observations, own.rows, {"own": own.pinball, "median": base}, "median", "geometric")
+    logs = losses.log_ratios("own")
     covered = dict(zip(COVERAGES, own.covered.sum(axis=0), strict=True))
-    return {"rows": len(own.rows), "series": len(ratios), "log_ratios": log_ratios, **covered}
+    return {"rows": len(own.rows), "series": len(logs), "log_ratios": logs.sum(), **covered}
 
 
 def _table(sums: dict[Any, dict[str, float]]) -> pd.DataFrame:
@@ -63,15 +65,21 @@ class DensityScores:
     def of(cls, recipe: Recipe, sample: Sample, fit: DistributionFit, wanted: Bools) -> DensityScores:
         """Score the ``wanted`` rows that have an outcome and a forecast."""
         forecasts = fit.forecasts
-        scored = judging.scorable(sample, wanted)
+        scored = scorable(sample, wanted)
         rows = np.flatnonzero(scored)
-        median = forecasts.as_distributions(forecasts.median)
-        referee = Referee(sample, judging.score(recipe, sample, median, rows, rows, False))
-        own = judging.score(recipe, sample, fit.distributions(), rows, rows, False)
-        horizons = referee.horizons[rows]
+        observations = Observations(sample)
+        median = scoring.score(
+            recipe, sample, forecasts.as_distributions(forecasts.median), rows, rows, False
+        )
+
+        def sums(scores: Scores) -> dict[str, float]:
+            return _sums(observations, scores, median)
+
+        own = scoring.score(recipe, sample, fit.distributions(), rows, rows, False)
+        horizons = observations.horizons[rows]
         numbers = np.arange(len(sample.names))
-        each = judging.score_forecasters(recipe, sample, scored, numbers, False)
-        forecasters = _table({number: _sums(referee, scores) for number, scores in each.items()})
+        each = scoring.score_forecasters(recipe, sample, scored, numbers, False)
+        forecasters = _table({number: sums(scores) for number, scores in each.items()})
         forecasters = forecasters.reindex(numbers, fill_value=0.0).set_axis(sample.names)
         for name, weights in (("next", fit.next_weights), ("used", fit.weights)):
             assert weights is not None
@@ -80,8 +88,8 @@ class DensityScores:
         dates = sample.timeline() if sample.real_time is None else sample.real_time.origins
         used = sample.used()
         return cls(
-            overall=_table({"combination": _sums(referee, own), "median": _sums(referee, referee.base)}),
-            by_horizon=_table({h: _sums(referee, own.take(horizons == h)) for h in np.unique(horizons)}),
+            overall=_table({"combination": sums(own), "median": sums(median)}),
+            by_horizon=_table({h: sums(own.take(horizons == h)) for h in np.unique(horizons)}),
             forecasters=forecasters,
             form=forecasts.shape.title,
             levels=frozenset(forecasts.levels.tolist() if len(forecasts.shape) else ()),

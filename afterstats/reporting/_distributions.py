@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
-from .._densities import judging
-from .._densities.judging import COVERAGES, LOSSES
+from .._analysis.entrants import scorable
+from .._analysis.scoring import COVERAGES, LOSSES
 from .._messages import count
 from .._presentation import canvas, weight_plots
 from .._presentation.fit_summary import LOST, rule_notes
@@ -53,7 +53,7 @@ class DensityReport(Report):
         self._forecasts = results._fit.forecasts
         self._sample = results._sample
         self._name = how.wording.name(self._recipe.response.label)
-        self._judged = judging.scorable(self._sample, judged_rows(self._sample, how.start, how.end))
+        self._judged = scorable(self._sample, judged_rows(self._sample, how.start, how.end))
         self._outlook = Outlook(results, how.wording)
 
     @cached_property
@@ -214,9 +214,8 @@ class DensityReport(Report):
     @cached_property
     def _series_ratios(self) -> pd.Series:
         assert self._comparison is not None
-        own = self._comparison._scores[self.results._family.name]
-        ratios = self._comparison._referee.series_ratios(own, self._how.loss)
-        return pd.Series(ratios, self._sample.members[1].to_flat_index()).dropna().sort_values()
+        ratios = self._comparison._losses.series_ratios(self.results._family.name)
+        return ratios.set_axis(self._sample.members[1].to_flat_index()[ratios.index]).sort_values()
 
     def _part_evidence(self) -> Markdown:
         if (comparison := self._comparison) is None:
@@ -282,7 +281,7 @@ class DensityReport(Report):
     def _part_differences_figure(self) -> None:
         if (comparison := self._comparison) is not None and comparison.nobs > 1:
             comparison._plot(
-                [name for name in comparison._scores if name in BY_NAME and name != comparison.benchmark]
+                [name for name in comparison.table.index if name in BY_NAME and name != comparison.benchmark]
             )
 
     def _part_coverage(self) -> Markdown:

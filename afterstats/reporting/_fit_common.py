@@ -47,7 +47,7 @@ class FitReport(FrontPage):
     @cached_property
     def _comparison(self) -> Comparison | None:
         results, judging = self.results, self._judging
-        if self._record.rows.empty:
+        if self._record.empty:
             return None
         rivals = {name: name for name in _RIVALS if name != self._family._label()}
         terms = Terms(judging.benchmark, judging.loss, judging.forecasters, scores=False)
@@ -144,7 +144,7 @@ class FitReport(FrontPage):
 
     def _how_judged(self) -> str:
         record = self._record
-        if record.rows.empty:
+        if record.empty:
             return record.evidence()
         sentences = [
             f"The error ratio is the combination’s {record.loss} over that of {record.benchmark}, so below 1 "
@@ -162,7 +162,7 @@ class FitReport(FrontPage):
         return prose(self._how_judged())
 
     def _part_horizons_table(self) -> Markdown:
-        if self._record.rows.empty:
+        if self._record.empty:
             return no_table("Rows judged", "No row yet")
         return grid(*self._record.horizon_cells(), left=2)
 

@@ -16,7 +16,7 @@ from ._attendance import Attendance
 from ._markdown import named, prose
 from ._outlook import Outlook
 from ._parts import Report
-from ._record import Record
+from ._past_accuracy import PastAccuracy
 from ._revision import Revision
 
 
@@ -32,10 +32,10 @@ class FrontPage(Report):
         self._name = self._wording.name(results._recipe.response.label)  # for axes
 
     @cached_property
-    def _record(self) -> Record:
+    def _record(self) -> PastAccuracy:
         if self._sample.grouped and self.results._recipe.pool is not None:
             return AcrossSeries(self.results, self._judging)
-        return Record(self.results, self._judging)
+        return PastAccuracy(self.results, self._judging)
 
     @cached_property
     def _outlook(self) -> Outlook:

@@ -95,7 +95,7 @@ class PanelReport(FitReport):
             self._part_record_figure()
 
     def _part_ranking_table(self) -> Markdown:
-        return Markdown("") if self._record.rows.empty else grid(*self._record.ranking_cells(LISTED // 2))
+        return Markdown("") if self._record.empty else grid(*self._record.ranking_cells(LISTED // 2))
 
     def _part_data(self) -> Markdown:
         used, skipped = self.results._used, self.results.skipped

@@ -1,1 +1,0 @@
-"""Combining forecasters' own distributions: reading them, pooling them and scoring them."""
