@@ -16,6 +16,7 @@ from .errors import DataWarning
 _PACKAGE = os.path.dirname(__file__) + os.sep
 _recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_progress: ContextVar[bool | None] = ContextVar("progress", default=None)
 
 
 def quote(value: object) -> str:
@@ -128,20 +129,60 @@ def relay_warnings(held: Iterable[str]) -> None:
         warn(message)
 
 
-def progress_bar(total: int, unit: str, show: bool | None, *, patient: bool = False) -> Any:
-    """Make a bar on standard error. With ``show=None`` it appears only once the work proves long.
+@contextmanager
+def showing_progress(progress: bool | None) -> Iterator[None]:
+    """Apply a call's ``progress=`` to every bar that its work makes. None keeps the outer call's choice."""
+    token = _progress.set(_progress.get() if progress is None else bool(progress))
+    try:
+        yield
+    finally:
+        _progress.reset(token)
 
-    A ``patient`` bar is for work that may only be compiling, and stays out of logs. A worker shows none.
+
+def chosen_progress() -> bool | None:
+    """Return the ``progress=`` of the public call that is running."""
+    return _progress.get()
+
+
+def _is_watched() -> bool:
+    """Tell whether standard error is a terminal or a live notebook, and not a log or a rendered document."""
+    if sys.stderr is None or "QUARTO_DOCUMENT_PATH" in os.environ:
+        return False
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        # Programs that execute a notebook to render it, such as nbconvert, tell the kernel that nobody types.
+        kernel = getattr(sys.modules["IPython"].get_ipython(), "kernel", None)
+        return bool(getattr(kernel, "_allow_stdin", True))
+    return sys.stderr.isatty()
+
+
+def progress_is_shown() -> bool:
+    """Tell whether a bar may appear: the user asked for one, or did not say and is watching."""
+    chosen = _progress.get()
+    return _is_watched() if chosen is None else chosen
+
+
+def progress_bar(total: int, unit: str, show: bool | None = None, *, patient: bool = False) -> Any:
+    """Make a bar on standard error, if the user asked for one or is watching. A worker shows none.
+
+    By default it appears after two seconds. With ``show=True`` it does not wait, and with ``show=False`` it
+    never appears. A ``patient`` bar is for work that may only be compiling, and by default needs a terminal.
     """
     from tqdm import tqdm
 
-    show = False if _collected.get() is not None else show
+    chosen = _progress.get()
+    terminal = sys.stderr is not None and sys.stderr.isatty()
+    if show is False or sys.stderr is None or _collected.get() is not None:
+        visible = False
+    elif patient and not terminal:
+        visible = bool(chosen)
+    else:
+        visible = progress_is_shown()
     return tqdm(
         total=total,
         unit=f" {unit}",
         file=sys.stderr,
-        disable=show is False or sys.stderr is None or (patient and not sys.stderr.isatty()),
-        delay=0 if show else 2,
+        disable=not visible,
+        delay=0 if show or chosen else 2,
         leave=False,
-        mininterval=0.2 if sys.stderr is not None and sys.stderr.isatty() else 5,
+        mininterval=0.2 if terminal else 5,
     )

@@ -14,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ._files import atomic, bundled
+from ._messages import progress_is_shown
+from ._options import checked_keywords
 from .errors import InputError
 
 __all__ = ["M3", "load_m3", "load_macro", "load_macro_paths", "load_macro_quantiles"]
@@ -135,7 +137,7 @@ def _m3_file(name: str) -> Path:
             raise InputError(f"{folder / name} has the wrong checksum. {cure}")
         return folder / name
     try:
-        downloader = pooch.HTTPDownloader(progressbar=True, timeout=30)
+        downloader = pooch.HTTPDownloader(progressbar=progress_is_shown(), timeout=30)
         return Path(
             pooch.retrieve(_M3_URL + name, f"sha256:{_M3_FILES[name]}", name, folder, downloader=downloader)
         )
@@ -180,11 +182,17 @@ def _m3_arrays() -> dict[str, Any]:
     return arrays
 
 
-def load_m3() -> M3:
+@checked_keywords
+def load_m3(*, progress: bool | None = None) -> M3:
     """Load the monthly series of the M3 competition, with its 24 competitors' forecasts.
 
     The two files come from Rob Hyndman's R package Mcomp (GPL-3). They are downloaded once into the user's
     cache folder, unless the environment variable ``AFTERSTATS_DATA`` names a folder that holds them.
+
+    Parameters
+    ----------
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

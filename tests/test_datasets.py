@@ -63,7 +63,7 @@ def served(tmp_path, monkeypatch):
 
 
 def test_downloads_and_parses_once(served, tmp_path, capsys):
-    first = datasets.load_m3()
+    first = datasets.load_m3(progress=True)
     assert "%|" in capsys.readouterr().err
     pd.testing.assert_frame_equal(datasets.load_m3().forecasts, first.forecasts)
     assert served[1] == ["/M3.rda", "/M3Forecast.rda", "parsed"]

@@ -281,6 +281,7 @@ def compare(
     alpha: float = 0.1,
     seed: int = 0,
     n_jobs: int = -1,
+    progress: bool | None = None,
 ) -> Comparison:
     """Fit several families to the same data, and test their accuracy against a benchmark.
 
@@ -322,6 +323,8 @@ def compare(
         Seeds the confidence set's bootstrap.
     n_jobs : int
         As in `PanelCombination.fit`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

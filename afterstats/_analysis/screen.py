@@ -303,6 +303,7 @@ def screen(
     season: Hashable | None = None,
     freq: Any = None,
     client: Any = None,
+    progress: bool | None = None,
 ) -> Any:
     """Ask whether series have heavy tails, as the paper does.
 
@@ -335,6 +336,8 @@ def screen(
         The periods that the dates name, as in `Combination`.
     client : dask.distributed.Client, optional
         Spread the series over this client's workers.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

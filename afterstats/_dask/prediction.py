@@ -35,13 +35,17 @@ class DaskPrediction:
         return self._collect(lambda prediction: prediction.predicted_mean, "combined")
 
     @checked_keywords
-    def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> Any:
+    def summary_frame(
+        self, alpha: float = 0.05, *, levels: bool = False, progress: bool | None = None
+    ) -> Any:
         """Tabulate the combined forecasts with their central intervals.
 
         Parameters
         ----------
         alpha, levels
             As in `Prediction.summary_frame`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -52,13 +56,15 @@ class DaskPrediction:
         return self._collect(lambda prediction: prediction.summary_frame(alpha, levels=levels), columns)
 
     @checked_keywords
-    def conf_int(self, alpha: float = 0.05, *, levels: bool = False) -> Any:
+    def conf_int(self, alpha: float = 0.05, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return the central intervals.
 
         Parameters
         ----------
         alpha, levels
             As in `Prediction.summary_frame`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -68,13 +74,15 @@ class DaskPrediction:
         return self._collect(lambda prediction: prediction.conf_int(alpha, levels=levels), ["lower", "upper"])
 
     @checked_keywords
-    def ppf(self, q: float, *, levels: bool = False) -> Any:
+    def ppf(self, q: float, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return one quantile of every row.
 
         Parameters
         ----------
         q, levels
             As in `Prediction.ppf`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -83,13 +91,16 @@ class DaskPrediction:
         number("q", q, 0, 1)
         return self._collect(lambda prediction: prediction.ppf(q, levels=levels), "ppf")
 
-    def sf(self, x: float) -> Any:
+    @checked_keywords
+    def sf(self, x: float, *, progress: bool | None = None) -> Any:
         """Return every row's probability of an actual above one threshold.
 
         Parameters
         ----------
         x : float
             As in `Prediction.sf`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -99,13 +110,17 @@ class DaskPrediction:
         return self._collect(lambda prediction: prediction.sf(x), "sf")
 
     @checked_keywords
-    def simulate(self, n: int = 1000, *, seed: Any = None, levels: bool = False) -> Any:
+    def simulate(
+        self, n: int = 1000, *, seed: Any = None, levels: bool = False, progress: bool | None = None
+    ) -> Any:
         """Draw whole paths, into memory. A seed gives the draws that it gives without Dask.
 
         Parameters
         ----------
         n, seed, levels
             As in `Prediction.simulate`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

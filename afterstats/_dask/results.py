@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -17,7 +18,7 @@ from .._fitting.discontinued import discontinued_note
 from .._fitting.fit_warnings import departure_note
 from .._fitting.model import Model
 from .._fitting.pipeline import total
-from .._messages import collected_warnings, relay_warnings, warn
+from .._messages import chosen_progress, collected_warnings, relay_warnings, showing_progress, warn
 from .._options import checked_keywords, checked_top
 from .._presentation.tables import Summarised
 from .._results.base import Results
@@ -84,6 +85,7 @@ class DaskResults(Summarised):
         self._recipe = recipe
         self._data, self._columns = data
         self._executor = replace(executor, progress=None)
+        self._quiet = executor.progress is False  # attributes take no keyword, and so follow the fit's
         self._parts = [part for part, _ in found]
         self._digests = digests
         self._notices = notices
@@ -119,7 +121,14 @@ class DaskResults(Summarised):
         parts = [
             part for part, digest in zip(self._parts, self._digests, strict=True) if label in digest.labels
         ]
-        return self._executor.gather(self._task(lambda res: res[label]), parts)[0][0]
+        with self._as_fitted():
+            results, _ = self._executor.gather(self._task(lambda res: res[label]), parts)[0]
+        return results
+
+    def _as_fitted(self) -> AbstractContextManager[None]:
+        """Hide the bars of a fit that hid its own, unless the running call says otherwise."""
+        hidden = self._quiet and chosen_progress() is None
+        return showing_progress(False if hidden else None)
 
     def _task(self, work: Work) -> Callable[[Partition], tuple[Any, list[str]]]:
         """Make the function that works on a part's results, and also returns the warnings that it gave."""
@@ -127,7 +136,8 @@ class DaskResults(Summarised):
 
     def _gather(self, work: Work) -> list[Any]:
         """Return what some work gives in each part, and give its warnings."""
-        found = self._executor.gather(self._task(work), self._parts)
+        with self._as_fitted():
+            found = self._executor.gather(self._task(work), self._parts)
         relay_warnings(text for _, warnings in found for text in warnings)
         return [value for value, _ in found]
 
@@ -157,7 +167,8 @@ class DaskResults(Summarised):
         marks = {number: mark for digest in self._digests for number, mark in digest.marks.items()}
         meta = _like(self._data._meta.index, names)
         executor = self._executor
-        return beside(self._data, flat, meta, marks, self._columns, executor.client, executor.threads)
+        with self._as_fitted():
+            return beside(self._data, flat, meta, marks, self._columns, executor.client, executor.threads)
 
     @cached_property
     def _discontinued(self) -> list[str]:
@@ -192,6 +203,7 @@ class DaskResults(Summarised):
         """The actuals less the combined forecasts, as a Dask Series."""
         return self._by_row(operator.attrgetter("resid"), "resid")
 
+    @checked_keywords
     def get_prediction(self) -> DaskPrediction:
         """Return the predictive distribution of the fitted rows.
 
@@ -202,13 +214,17 @@ class DaskResults(Summarised):
         return DaskPrediction(lambda read, names: self._by_row(lambda res: read(res.get_prediction()), names))
 
     @checked_keywords
-    def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
+    def forecast(
+        self, origin: Any = None, *, levels: bool = False, progress: bool | None = None
+    ) -> pd.Series:
         """Return each series' path, in memory.
 
         Parameters
         ----------
         origin, levels
             As in `CombinationResults.forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -218,13 +234,15 @@ class DaskResults(Summarised):
         return self._by_series(lambda res: res._path_points(origin, levels))
 
     @checked_keywords
-    def get_forecast(self, origin: Any = None) -> DaskPrediction:
+    def get_forecast(self, origin: Any = None, *, progress: bool | None = None) -> DaskPrediction:
         """Return the predictive distribution of `forecast`'s rows.
 
         Parameters
         ----------
         origin : date, optional
             As in `CombinationResults.forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -236,13 +254,15 @@ class DaskResults(Summarised):
         )
 
     @checked_keywords
-    def explain(self, origin: Any = None) -> pd.DataFrame:
+    def explain(self, origin: Any = None, *, progress: bool | None = None) -> pd.DataFrame:
         """Split each series' change since its previous origin into its causes, in memory.
 
         Parameters
         ----------
         origin : date, optional
             As in `CombinationResults.explain`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -252,13 +272,15 @@ class DaskResults(Summarised):
         return warned_if_empty(self._by_series(lambda res: res._changes(origin)))
 
     @checked_keywords
-    def summary(self, top: int | None = 30) -> Summary:
+    def summary(self, top: int | None = 30, *, progress: bool | None = None) -> Summary:
         """Summarise the settings, the forecasters and the accuracy over all series.
 
         Parameters
         ----------
         top : int or None
             As in `CombinationResults.summary`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -270,14 +292,22 @@ class DaskResults(Summarised):
         notes = [*self._notices, *notes, *self._departures, *self._discontinued]
         return self._in_memory._lay_out(self._recipe, self.family, scores, notes, most)
 
-    def compute(self) -> Any:
+    @checked_keywords
+    def compute(self, *, progress: bool | None = None) -> Any:
         """Bring everything into this process, for new forecasts, comparisons, saving and reports.
+
+        Parameters
+        ----------
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
         PanelResults or DensityResults
         """
-        recipe, sample, fit = join(self._executor.compute(self._parts), self.family, self._notices)
+        with self._as_fitted():
+            parts = self._executor.compute(self._parts)
+        recipe, sample, fit = join(parts, self.family, self._notices)
         return self._model._make(recipe, sample, self.family)._results(fit, -1)
 
 

@@ -267,7 +267,8 @@ class Combination(Model):
         Parameters
         ----------
         progress : bool, optional
-            Whether to show a progress bar. By default one appears if the work takes over two seconds.
+            Whether to show a progress bar. By default one appears after two seconds, in a terminal or a
+            notebook, but not in a log or a rendered document.
 
         Returns
         -------

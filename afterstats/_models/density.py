@@ -225,7 +225,8 @@ class DensityCombination(Model):
         Parameters
         ----------
         progress : bool, optional
-            Whether to show a progress bar. By default one appears if learning takes over two seconds.
+            Whether to show a progress bar. By default one appears after two seconds, in a terminal or a
+            notebook, but not in a log or a rendered document.
 
         Returns
         -------

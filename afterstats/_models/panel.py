@@ -204,7 +204,8 @@ class PanelCombination(Model):
         n_jobs : int
             How many threads to use; -1 is every core. The results do not depend on it.
         progress : bool, optional
-            Whether to show a progress bar. By default one appears if the work takes over two seconds.
+            Whether to show a progress bar. By default one appears after two seconds, in a terminal or a
+            notebook, but not in a log or a rendered document.
 
         Returns
         -------

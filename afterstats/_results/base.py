@@ -188,13 +188,15 @@ class Results(Summarised):
         return self._lay_out(self._recipe, self._family, self._scores(), self._notes(), most)
 
     @checked_keywords
-    def summary(self, top: int | None = 30) -> Summary:
+    def summary(self, top: int | None = 30, *, progress: bool | None = None) -> Summary:
         """Summarise the settings, the forecasters and the accuracy; with origins, by horizon.
 
         Parameters
         ----------
         top : int or None
             List at most this many forecasters, those with the most weight. None lists all.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -235,7 +237,9 @@ class Results(Summarised):
         return forecast_new_rows(self._own_model(), self._completed, newdata, self._n_jobs)
 
     @checked_keywords
-    def predict(self, newdata: Any = None, *, levels: bool = False) -> pd.Series:
+    def predict(
+        self, newdata: Any = None, *, levels: bool = False, progress: bool | None = None
+    ) -> pd.Series:
         """Combine new forecasts.
 
         Any actuals in them are ignored. With origins, the new rows carry their own, and each uses the
@@ -253,6 +257,8 @@ class Results(Summarised):
             too. Without it, the result is `fittedvalues`.
         levels : bool
             Undo a transform on the left of the formula, such as ``log(y)``. That gives a median, not a mean.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -263,13 +269,15 @@ class Results(Summarised):
         )
 
     @checked_keywords
-    def get_prediction(self, newdata: Any = None) -> Prediction:
+    def get_prediction(self, newdata: Any = None, *, progress: bool | None = None) -> Prediction:
         """Return the predictive distribution of the fitted rows, or of new ones.
 
         Parameters
         ----------
         newdata : DataFrame, Series or dict, optional
             As in `predict`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -330,13 +338,15 @@ class Results(Summarised):
         return self._path_points(origin, levels)
 
     @checked_keywords
-    def get_forecast(self, origin: Any = None) -> Prediction:
+    def get_forecast(self, origin: Any = None, *, progress: bool | None = None) -> Prediction:
         """Return the predictive distribution of `forecast`'s rows. Each horizon has its own.
 
         Parameters
         ----------
         origin : date, optional
             As in `forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -400,13 +410,15 @@ class Results(Summarised):
         return Diagnostics(self._sample, self._family, self._density, wanted)
 
     @checked_keywords
-    def diagnostics(self, start: Any = None) -> Diagnostics:
+    def diagnostics(self, start: Any = None, *, progress: bool | None = None) -> Diagnostics:
         """Check the predictive density against the actuals; with origins, by horizon.
 
         Parameters
         ----------
         start : int, float or date, optional
             The first row to check, as in `afterstats.compare`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -415,13 +427,15 @@ class Results(Summarised):
         return self._diagnostics(judged_rows(self._sample, start))
 
     @checked_keywords
-    def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
+    def plot_diagnostics(self, fig: Figure | None = None, *, progress: bool | None = None) -> Figure:
         """Plot four checks of the predictive density.
 
         Parameters
         ----------
         fig : matplotlib.figure.Figure, optional
             Where to draw.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -481,7 +495,9 @@ class Results(Summarised):
         )
 
     @checked_keywords
-    def append(self, newdata: Any = None, *, actuals: Any = None, revise: bool = False) -> Self:
+    def append(
+        self, newdata: Any = None, *, actuals: Any = None, revise: bool = False, progress: bool | None = None
+    ) -> Self:
         """Return what one fit on the old and the new data gives. These results stay as they are.
 
         Parameters
@@ -495,6 +511,8 @@ class Results(Summarised):
         revise : bool
             Accept changes to values that are already there, which are otherwise refused. A blank forecast
             then withdraws the fitted one. A forecaster who is left out of ``newdata`` keeps theirs.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -503,7 +521,7 @@ class Results(Summarised):
         refuse_part(self._recipe, self._family, "take in new data")
         recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
-        results = model._fit(self._n_jobs, None)
+        results = model._fit(self._n_jobs, progress)
         if sample.real_time is not None and not revise:
             rows = sample.places()[places]
             before, after = self._sample.restore(self._fit.fitted), results._fit.fitted[rows]

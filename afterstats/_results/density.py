@@ -133,6 +133,7 @@ class DensityResults(ManySeries):
         loss: str = "pinball",
         forecasters: bool = False,
         exclude: Any = None,
+        progress: bool | None = None,
     ) -> DensityComparison:
         """Compare this fit with other families by the pinball loss, the WIS, the CRPS and coverage.
 
@@ -151,6 +152,8 @@ class DensityResults(ManySeries):
             Add a row for each forecaster, judged on the rows on which it is present.
         exclude : date, tuple or list, optional
             More dates to exclude. Every family, this one too, is then fitted without their outcomes.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -185,6 +188,7 @@ class DensityResults(ManySeries):
         units: str | None = None,
         decimals: int | None = None,
         thresholds: float | Sequence[float] | None = None,
+        progress: bool | None = None,
     ) -> Path:
         """Write a report of this fit.
 
@@ -196,6 +200,8 @@ class DensityResults(ManySeries):
             Your own copy of the template, from ``afterstats template distributions``. Its code is run.
         benchmark, start, end, loss, forecasters
             As in `compare`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -249,7 +255,13 @@ class DensityResults(ManySeries):
 
     @checked_keywords
     def plot_density(
-        self, time: Any = None, *, origin: Any = None, series: Any = None, fig: Figure | None = None
+        self,
+        time: Any = None,
+        *,
+        origin: Any = None,
+        series: Any = None,
+        fig: Figure | None = None,
+        progress: bool | None = None,
     ) -> Figure:
         """Plot each forecaster's distribution beside the combined one, for one row.
 
@@ -266,6 +278,8 @@ class DensityResults(ManySeries):
             In a panel, which series. By default the first.
         fig : matplotlib.figure.Figure, optional
             Where to draw.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

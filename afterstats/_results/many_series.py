@@ -111,6 +111,7 @@ class ManySeries(Results):
         fig: Figure | None = None,
         last: int | None = None,
         origin: Any = None,
+        progress: bool | None = None,
     ) -> Figure:
         """Plot a fan chart: the actuals, the combined forecast and the 50, 80 and 95% intervals.
 
@@ -122,6 +123,8 @@ class ManySeries(Results):
             Where to draw.
         last, origin
             As in `CombinationResults.plot_forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -212,13 +215,15 @@ class ManySeries(Results):
         return self._finished(places)
 
     @checked_keywords
-    def plot(self, series: Any = None, *, fig: Figure | None = None) -> Figure:
+    def plot(self, series: Any = None, *, fig: Figure | None = None, progress: bool | None = None) -> Figure:
         """Plot the forecast above the weights or, for a panel, as `plot_forecast` does.
 
         Parameters
         ----------
         series, fig
             As in `plot_forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

@@ -32,13 +32,22 @@ class PanelResults(ManySeries, PointResults):
         return self._params(self._next_weights())
 
     @checked_keywords
-    def screen(self, *, period: int | None = None, lags: int = 5, threshold: float = 3.0) -> ScreenTable:
+    def screen(
+        self,
+        *,
+        period: int | None = None,
+        lags: int = 5,
+        threshold: float = 3.0,
+        progress: bool | None = None,
+    ) -> ScreenTable:
         """Screen each series' actuals for heavy tails. ``res[label].screen()`` also screens the errors.
 
         Parameters
         ----------
         period, lags, threshold
             As in `afterstats.screen`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

@@ -163,6 +163,7 @@ class PointResults(Results):
         exclude: Any = None,
         alpha: float = 0.1,
         seed: int = 0,
+        progress: bool | None = None,
     ) -> Comparison:
         """Compare this fit with other families on the same data.
 
@@ -172,6 +173,8 @@ class PointResults(Results):
             As in `afterstats.compare`. This fit's family comes first.
         exclude : date, tuple or list, optional
             More dates to exclude. Every family, this one too, is then fitted without their outcomes.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -205,7 +208,9 @@ class PointResults(Results):
         return found[0] if keys is None else HypothesisTests(found, keys[self._used])
 
     @checked_keywords
-    def test_bias(self, *, lags: int | None = None, start: Any = None, end: Any = None) -> Any:
+    def test_bias(
+        self, *, lags: int | None = None, start: Any = None, end: Any = None, progress: bool | None = None
+    ) -> Any:
         """Test whether the mean error is zero, with a HAC standard error from statsmodels.
 
         Parameters
@@ -215,6 +220,8 @@ class PointResults(Results):
             √n.
         start, end : int, float or date, optional
             The rows to test, as in `afterstats.compare`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -238,7 +245,9 @@ class PointResults(Results):
         )
 
     @checked_keywords
-    def test_efficiency(self, *, lags: int | None = None, start: Any = None, end: Any = None) -> Any:
+    def test_efficiency(
+        self, *, lags: int | None = None, start: Any = None, end: Any = None, progress: bool | None = None
+    ) -> Any:
         """Regress the actual on the forecast, and test for an intercept of 0 and a slope of 1
         (Mincer-Zarnowitz).
 
@@ -249,6 +258,8 @@ class PointResults(Results):
             √n.
         start, end : int, float or date, optional
             The rows to test, as in `afterstats.compare`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -271,7 +282,9 @@ class PointResults(Results):
         return self._test(run, start, end, "Mincer-Zarnowitz Test of Efficiency", null)
 
     @checked_keywords
-    def test_encompassing(self, *, start: Any = None, end: Any = None) -> HypothesisTests:
+    def test_encompassing(
+        self, *, start: Any = None, end: Any = None, progress: bool | None = None
+    ) -> HypothesisTests:
         """Test whether the combination encompasses each forecaster (Harvey, Leybourne and Newbold, 1998).
 
         Parameters
@@ -279,6 +292,8 @@ class PointResults(Results):
         start, end : int, float or date, optional
             The rows to test, as in `afterstats.compare`. Each forecaster is tested on those on which it is
             present.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -315,6 +330,7 @@ class PointResults(Results):
         alpha: float = 0.05,
         start: Any = None,
         end: Any = None,
+        progress: bool | None = None,
     ) -> Any:
         """Test whether the combination and a benchmark were equally accurate at all times.
 
@@ -330,6 +346,8 @@ class PointResults(Results):
             The size of the two-sided critical value, which is simulated for these rows and this window.
         start, end : int, float or date, optional
             The rows to test, as in `afterstats.compare`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -369,6 +387,7 @@ class PointResults(Results):
         units: str | None = None,
         decimals: int | None = None,
         thresholds: float | Sequence[float] | None = None,
+        progress: bool | None = None,
     ) -> Path:
         """Write a report of this fit.
 
@@ -392,6 +411,8 @@ class PointResults(Results):
             Of the forecasts, their intervals and their changes. By default about four digits are shown.
         thresholds : float or list of float, optional
             Tabulate each live forecast's probability of an outcome above these values.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

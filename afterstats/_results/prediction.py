@@ -152,13 +152,16 @@ class Prediction:
         out = method(values.ravel(), rows.ravel()).reshape(values.shape)
         return pd.Series(out, index, name=name) if out.shape == (len(index),) else out
 
-    def logpdf(self, x: Any) -> Any:
+    @checked_keywords
+    def logpdf(self, x: Any, *, progress: bool | None = None) -> Any:
         """Return the log of the density.
 
         Parameters
         ----------
         x : array_like
             Where to evaluate it.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -166,13 +169,16 @@ class Prediction:
         """
         return self._apply(self._log_density, x, "logpdf")
 
-    def pdf(self, x: Any) -> Any:
+    @checked_keywords
+    def pdf(self, x: Any, *, progress: bool | None = None) -> Any:
         """Return the density.
 
         Parameters
         ----------
         x : array_like
             Where to evaluate it.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -180,13 +186,16 @@ class Prediction:
         """
         return self._apply(lambda values, rows: np.exp(self._log_density(values, rows)), x, "pdf")
 
-    def cdf(self, x: Any) -> Any:
+    @checked_keywords
+    def cdf(self, x: Any, *, progress: bool | None = None) -> Any:
         """Return the probability of an actual of at most ``x``.
 
         Parameters
         ----------
         x : array_like
             Where to evaluate it.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -194,13 +203,16 @@ class Prediction:
         """
         return self._apply(self._at_most, x, "cdf")
 
-    def sf(self, x: Any) -> Any:
+    @checked_keywords
+    def sf(self, x: Any, *, progress: bool | None = None) -> Any:
         """Return the probability of an actual above ``x``. It is ``1 - cdf(x)``, but exact far in the tail.
 
         Parameters
         ----------
         x : array_like
             The threshold. With a transform on the left of the formula, it is on that scale, as in `cdf`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -208,7 +220,8 @@ class Prediction:
         """
         return self._apply(self._more_than, x, "sf")
 
-    def ppf(self, q: Any, *, levels: bool = False) -> Any:
+    @checked_keywords
+    def ppf(self, q: Any, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return quantiles.
 
         Parameters
@@ -217,6 +230,8 @@ class Prediction:
             Probabilities from 0 to 1.
         levels : bool
             Undo a transform on the left of the formula, such as ``log(y)``.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -231,7 +246,7 @@ class Prediction:
         return self._apply(quantile, q, "ppf")
 
     @checked_keywords
-    def rvs(self, size: int | None = None, random_state: Any = None) -> Any:
+    def rvs(self, size: int | None = None, random_state: Any = None, *, progress: bool | None = None) -> Any:
         """Draw from each row's distribution, independently of the other rows. For paths, see `simulate`.
 
         Parameters
@@ -240,6 +255,8 @@ class Prediction:
             How many draws for each row.
         random_state : int or numpy.random.Generator, optional
             The seed.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -260,7 +277,9 @@ class Prediction:
         return self._sample
 
     @checked_keywords
-    def simulate(self, n: int = 1000, *, seed: Any = None, levels: bool = False) -> pd.DataFrame:
+    def simulate(
+        self, n: int = 1000, *, seed: Any = None, levels: bool = False, progress: bool | None = None
+    ) -> pd.DataFrame:
         """Draw whole paths, whose steps hang together as the errors known at the origin did.
 
         Each step keeps its own distribution, and a Gaussian copula joins them. A panel's series are drawn
@@ -275,6 +294,8 @@ class Prediction:
             Makes the draws repeatable.
         levels : bool
             Undo a transform on the left of the formula, such as ``log(y)``.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -300,7 +321,9 @@ class Prediction:
         return pd.DataFrame(draws, self.predicted_mean.index, pd.RangeIndex(n, name="draw"), copy=False)
 
     @checked_keywords
-    def aggregate(self, freq: Any, *, how: str = "mean", levels: bool = False) -> Prediction:
+    def aggregate(
+        self, freq: Any, *, how: str = "mean", levels: bool = False, progress: bool | None = None
+    ) -> Prediction:
         """Return the distribution of the path's mean or sum over longer periods, such as years.
 
         A period includes the outcomes already known in it, at their latest values published by the origin.
@@ -318,6 +341,8 @@ class Prediction:
             Each of the series' own periods counts alike.
         levels : bool
             First undo a transform on the left of the formula, such as ``log(y)``.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -350,7 +375,9 @@ class Prediction:
         return Prediction(totals, None, points, None, _Aggregated(response.label, response.columns))
 
     @checked_keywords
-    def summary_frame(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:
+    def summary_frame(
+        self, alpha: float = 0.05, *, levels: bool = False, progress: bool | None = None
+    ) -> pd.DataFrame:
         """Tabulate the combined forecasts with their central intervals.
 
         Parameters
@@ -360,6 +387,8 @@ class Prediction:
         levels : bool
             Undo a transform on the left of the formula, such as ``log(y)``. The interval is exact in levels,
             and ``mean`` is then the transformed centre, which is no mean.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -391,13 +420,17 @@ class Prediction:
         )
 
     @checked_keywords
-    def conf_int(self, alpha: float = 0.05, *, levels: bool = False) -> pd.DataFrame:
+    def conf_int(
+        self, alpha: float = 0.05, *, levels: bool = False, progress: bool | None = None
+    ) -> pd.DataFrame:
         """Return the central intervals for the outcomes.
 
         Parameters
         ----------
         alpha, levels
             As in `summary_frame`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

@@ -77,13 +77,22 @@ class CombinationResults(PointResults):
             )
 
     @checked_keywords
-    def screen(self, *, period: int | None = None, lags: int = 5, threshold: float = 3.0) -> ScreenTable:
+    def screen(
+        self,
+        *,
+        period: int | None = None,
+        lags: int = 5,
+        threshold: float = 3.0,
+        progress: bool | None = None,
+    ) -> ScreenTable:
         """Screen the actuals, and each forecaster's errors, for heavy tails.
 
         Parameters
         ----------
         period, lags, threshold
             As in `afterstats.screen`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -148,6 +157,7 @@ class CombinationResults(PointResults):
         fig: Figure | None = None,
         last: int | None = None,
         origin: Any = None,
+        progress: bool | None = None,
     ) -> Figure:
         """Plot a fan chart: the actuals, the combined forecast and its 50, 80 and 95% intervals.
 
@@ -162,6 +172,8 @@ class CombinationResults(PointResults):
             length.
         origin : date, optional
             As in `forecast`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -216,13 +228,15 @@ class CombinationResults(PointResults):
         return canvas.root(ax)
 
     @checked_keywords
-    def plot(self, fig: Figure | None = None) -> Figure:
+    def plot(self, fig: Figure | None = None, *, progress: bool | None = None) -> Figure:
         """Plot the forecast above the weights.
 
         Parameters
         ----------
         fig : matplotlib.figure.Figure, optional
             Where to draw.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------
@@ -233,7 +247,14 @@ class CombinationResults(PointResults):
         return self.plot_weights(lower)
 
     @checked_keywords
-    def plot_density(self, row: Any = None, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
+    def plot_density(
+        self,
+        row: Any = None,
+        ax: Axes | None = None,
+        *,
+        fig: Figure | None = None,
+        progress: bool | None = None,
+    ) -> Figure:
         """Plot one row's predictive density, with its components.
 
         Parameters
@@ -243,6 +264,8 @@ class CombinationResults(PointResults):
             row that has a density.
         ax, fig : optional
             Where to draw.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
 
         Returns
         -------

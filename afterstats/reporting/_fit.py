@@ -29,6 +29,7 @@ def fit_report(
     units: str | None = None,
     decimals: int | None = None,
     thresholds: float | Sequence[float] | None = None,
+    progress: bool | None = None,
 ) -> Report:
     """Make the parts of the report of a fit. One series and a panel have parts of the same names.
 
@@ -40,6 +41,8 @@ def fit_report(
         A fit, or the file that it was saved to. By default, g-AFTER on the bundled example.
     label, units, decimals, thresholds
         As in `afterstats.CombinationResults.report`, whose values they replace.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

@@ -11,6 +11,7 @@ import pandas as pd
 from .._analysis.screen import screen
 from .._messages import count, join
 from .._models.panel import PanelCombination
+from .._options import checked_keywords
 from .._presentation import canvas, overview_plots
 from .._presentation.cards import STATISTICS, describe_ratios
 from .._presentation.markdown import Markdown, grid
@@ -224,8 +225,14 @@ class M3Report(Report):
         )
 
 
-def m3_report() -> Report:
+@checked_keywords
+def m3_report(*, progress: bool | None = None) -> Report:
     """Make the parts of the report of the M3 study.
+
+    Parameters
+    ----------
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._analysis.compare import compare
 from .._analysis.screen import screen
+from .._options import checked_keywords
 from .._presentation.cards import describe_ratios
 from ..datasets import M3, load_m3
 from ._published import published_table
@@ -16,8 +17,13 @@ from ._published import published_table
 TRAINING_ROWS = 9
 
 
+@checked_keywords
 def m3_ratios(
-    families: Sequence[Any] | dict[str, Any], *, benchmark: Any = "SA", data: M3 | None = None
+    families: Sequence[Any] | dict[str, Any],
+    *,
+    benchmark: Any = "SA",
+    data: M3 | None = None,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Compute each M3 series' MSFE on rows 10 to 18, over a benchmark's.
 
@@ -27,6 +33,8 @@ def m3_ratios(
         As in `afterstats.compare`.
     data : M3, optional
         By default `afterstats.datasets.load_m3`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------
@@ -40,13 +48,16 @@ def m3_ratios(
     ).ratios
 
 
-def m3_table4(data: M3 | None = None) -> pd.DataFrame:
+@checked_keywords
+def m3_table4(data: M3 | None = None, *, progress: bool | None = None) -> pd.DataFrame:
     """Compute the paper's Table 4: MSFE over the simple average's, on all monthly series.
 
     Parameters
     ----------
     data : M3, optional
         By default `afterstats.datasets.load_m3`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------
@@ -57,13 +68,16 @@ def m3_table4(data: M3 | None = None) -> pd.DataFrame:
     return describe_ratios(m3_ratios(methods, data=data)[methods]).rename_axis("method")
 
 
-def m3_table5(data: M3 | None = None) -> pd.DataFrame:
+@checked_keywords
+def m3_table5(data: M3 | None = None, *, progress: bool | None = None) -> pd.DataFrame:
     """Compute the paper's Table 5: MSFE over g-AFTER's, on the series that our screen finds heavy-tailed.
 
     Parameters
     ----------
     data : M3, optional
         By default `afterstats.datasets.load_m3`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------

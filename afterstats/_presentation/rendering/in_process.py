@@ -13,7 +13,7 @@ from typing import Any
 
 import matplotlib.style
 
-from ..._messages import progress_bar
+from ..._messages import progress_bar, showing_progress
 from ...errors import AfterstatsError, RenderError
 from .. import canvas, floats
 
@@ -39,6 +39,7 @@ def execute(codes: Sequence[tuple[str, int]], folder: Path) -> list[list[Any]]:
         matplotlib.style.context("default"),
         warnings.catch_warnings(action="ignore"),
         progress_bar(len(codes), "parts", None, patient=True) as bar,
+        showing_progress(False),  # the document's own code shows no bars
     ):
         for code, line in codes:
             try:
