@@ -29,7 +29,7 @@ from ..errors import InputError
 from ..families import CLR, Family
 from ..families._points import PointFamily
 from ..families._registry import BY_NAME, QUICK, resolve
-from . import compare_pooled, compare_tables
+from . import compare_panel_tests, compare_pooled, compare_tables
 from .across_series import row_scales
 from .benchmark import Loss
 from .compare_results import Comparison
@@ -50,6 +50,7 @@ class Terms:
     scores: bool | None = None
     alpha: float = 0.1
     seed: int = 0
+    panel_tests: bool = True  # a report has tests of its own
 
 
 def _labelled(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
@@ -225,6 +226,9 @@ def compare_sample(
     if losses.how == "scaled":
         table, note = compare_pooled.with_scaled_ratios(table, losses)
         facts.append(note)
+    if sample.grouped and terms.panel_tests:
+        table, test_notes = compare_panel_tests.with_tests(table, losses, loss.name)
+        facts += test_notes
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
@@ -313,7 +317,8 @@ def compare(
     exclude : date, tuple or list, optional
         As in `Combination`. These rows are not judged either.
     groups, horizon, errors
-        As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios.
+        As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios,
+        and tests the loss differences averaged at each date.
     pool, pool_by
         As in `PanelCombination.from_formula`. They apply to each family that can be pooled, the benchmark
         too, and a note names the others. A panel's table gains ``scaled_ratio``, for short series.

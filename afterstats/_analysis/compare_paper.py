@@ -50,7 +50,7 @@ def scores(table: pd.DataFrame) -> list[Table]:
     return [Table(rows, ["Predictive density", "CRPS", "Log score"])]
 
 
-def _across(texts: pd.DataFrame, title: str, pvalues: pd.DataFrame | None = None) -> list[Table]:
+def across(texts: pd.DataFrame, title: str, pvalues: pd.DataFrame | None = None) -> list[Table]:
     """Lay out a frame of horizons x families, a few horizons to a table."""
     found: list[Table] = []
     for part in np.array_split(texts.index.to_numpy(), -(-len(texts) // _HORIZONS_ACROSS)):
@@ -85,16 +85,16 @@ def tables(table: pd.DataFrame, by_horizon: pd.DataFrame, title: str, loss: str)
     ratios = as_text(by_horizon, in_units=False)
     if table.index.nlevels > 1:
         pvalues = table["dm_pvalue"].unstack().reindex_like(by_horizon) if "dm_pvalue" in table else None
-        found = _across(ratios, title, pvalues)
+        found = across(ratios, title, pvalues)
         for heading, values, in_units in scores_by_horizon(table, by_horizon.columns):
-            found += _across(as_text(values, in_units), heading)
+            found += across(as_text(values, in_units), heading)
         return found
     if "dm_stat" in table:
         return [_one_series(table, title, loss), *scores(table)]
     rows = [[family, *map(fixed, row)] for family, row in table.iterrows()]
     found = [Table(rows, ["Family", *(_HEADS[name] for name in table)], title)]
     if len(by_horizon) > 1:
-        found += _across(ratios, f"{'Scaled' if 'scaled_ratio' in table else 'Mean'} ratio by horizon")
+        found += across(ratios, f"{'Scaled' if 'scaled_ratio' in table else 'Mean'} ratio by horizon")
     return found
 
 

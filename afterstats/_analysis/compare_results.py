@@ -14,7 +14,7 @@ from .._presentation import canvas
 from .._presentation.tables import Printed, Table, make_summary
 from .._presentation.text import column, fixed, probability
 from .._sample.sample import Sample
-from . import compare_paper, running_plot
+from . import compare_panel_tests, compare_paper, running_plot
 from .across_series import scaled_ratios
 from .losses import Losses
 
@@ -39,7 +39,8 @@ class Comparison(Printed):
         confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the two last rows, ``nobs``,
         and the density's mean ``crps`` and ``log_score``. For a panel: the ``mean``, ``se``, ``median``,
         ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
-        ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series.
+        ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series. A panel's
+        ``dm_stat`` and ``dm_pvalue`` test the loss differences, freed of units and averaged at each date.
     ratios : pandas.DataFrame
         The mean loss over the benchmark's, with a row for each series and horizon and a column for each
         family.
@@ -78,8 +79,15 @@ class Comparison(Printed):
             return self.ratios.mean()
         return scaled_ratios(self._losses)[0]
 
-    def _cells(self, table: pd.DataFrame | None = None) -> Cells:
-        table = self.table if table is None else table
+    @property
+    def _main_table(self) -> pd.DataFrame:
+        """The table without a panel's tests, which are laid out apart."""
+        if not self._sample.grouped:
+            return self.table
+        return self.table.drop(columns=compare_panel_tests.COLUMNS, errors="ignore")
+
+    def _cells(self) -> Cells:
+        table = self._main_table
         if "dm_stat" not in table:
             return [[str(name), *map(fixed, row)] for name, row in table.iterrows()], ["Family", *table]
         other, partly = "loss" in table, table["nobs"].nunique() > 1
@@ -115,7 +123,7 @@ class Comparison(Printed):
         ]
 
     def _by_horizon(self, title: str) -> list[Table]:
-        marks = self.table["dm_pvalue"].unstack() if "dm_pvalue" in self.table else None
+        marks = None if self._sample.grouped else self.table["dm_pvalue"].unstack()
         sections = [(title, self._horizon_cells(self.by_horizon, marks=marks))]
         for heading, values, in_units in compare_paper.scores_by_horizon(self.table, self.ratios.columns):
             sections.append((heading, self._horizon_cells(values, in_units)))
@@ -132,7 +140,7 @@ class Comparison(Printed):
         -------
         statsmodels.iolib.summary.Summary
         """
-        sample, table = self._sample, self.table
+        sample, table = self._sample, self._main_table
         scope = (
             count(self.nobs, "row")
             + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
@@ -149,7 +157,8 @@ class Comparison(Printed):
                 tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
         paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
         footnotes = [*compare_paper.footnotes(table, self._loss), *self._facts]
-        return make_summary(tables, self.notes, footnotes=footnotes, paper=paper)
+        tests = compare_panel_tests.tables(self.table) if sample.grouped else []
+        return make_summary([*tables, *tests], self.notes, footnotes=footnotes, paper=[*paper, *tests])
 
     @checked_keywords
     def plot(

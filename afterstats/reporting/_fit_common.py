@@ -50,7 +50,7 @@ class FitReport(FrontPage):
         if self._record.empty:
             return None
         rivals = {name: name for name in _RIVALS if name != self._family._label()}
-        terms = Terms(judging.benchmark, judging.loss, judging.forecasters, scores=False)
+        terms = Terms(judging.benchmark, judging.loss, judging.forecasters, scores=False, panel_tests=False)
         own = self._family, results._fit
         return compare_sample(
             results._recipe, self._sample, rivals, self._record.judged, terms, results._n_jobs, own
