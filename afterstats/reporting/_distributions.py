@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,15 +18,13 @@ from .._presentation.text import fixed, percent, plain, probability, rounded
 from .._results.calendar import timing
 from .._results.density import DensityResults
 from .._results.density_summary import DensityScores
+from .._sample.distributions.forecasts import DistributionForecasts
 from .._sample.row_ranges import judged_rows
-from .._store.manifest import Judging
-from .._types import Floats
-from .._version import __version__
+from .._types import Bools, Floats
 from ..families._distributions import BY_NAME
 from . import _coverage
 from ._markdown import named, prose
-from ._outlook import Outlook
-from ._parts import Report
+from ._results_report import ResultsReport
 from ._words import some_names
 
 _LISTED = 15
@@ -43,43 +40,39 @@ _FORMS = {
 _NOTHING = Markdown("")
 
 
-class DensityReport(Report):
+class DensityReport(ResultsReport):
     """The latest forecast, the record against a benchmark, the coverage, and the forecasters."""
 
-    def __init__(self, results: DensityResults, how: Judging) -> None:
-        self.results = results
-        self._how = how
-        self._recipe = results._recipe
-        self._forecasts = results._fit.forecasts
-        self._sample = results._sample
-        self._name = how.wording.name(self._recipe.response.label)
-        self._judged = scorable(self._sample, judged_rows(self._sample, how.start, how.end))
-        self._outlook = Outlook(results, how.wording)
+    results: DensityResults
+
+    @property
+    def _forecasts(self) -> DistributionForecasts:
+        return self.results._fit.forecasts
+
+    @cached_property
+    def _evaluated(self) -> Bools:
+        return scorable(self._sample, judged_rows(self._sample, self._judging.start, self._judging.end))
 
     @cached_property
     def _comparison(self) -> DensityComparison | None:
-        if not self._judged.any():
+        if not self._evaluated.any():
             return None
-        how = self._how
-        own = (self.results._family, self.results._fit)
+        how = self._judging
+        own = (self._family, self.results._fit)
         return compare_densities(
             self._recipe,
             self._sample,
             own,
             _RIVALS,
-            self._judged,
+            self._evaluated,
             benchmark=how.benchmark,
             loss=how.loss,
             forecasters=how.forecasters,
         )
 
     @cached_property
-    def _diagnostics(self) -> Any:
-        return self.results._diagnostics(self._judged)
-
-    @cached_property
     def _benchmark(self) -> str:
-        name = self._how.benchmark
+        name = self._judging.benchmark
         return f"the {self._title(name)}" if name in BY_NAME else named(name)
 
     @staticmethod
@@ -92,10 +85,10 @@ class DensityReport(Report):
         return f"{BY_NAME[name]._title} ({name})" if name in BY_NAME else name
 
     def _captions(self) -> dict[str, str]:
-        loss = LOSS_NAMES[self._how.loss]
+        loss = LOSS_NAMES[self._judging.loss]
         means = " They are geometric means over the series." if self._sample.grouped else ""
-        about = f" of {self._name}" if self._how.wording.label or self._how.wording.units else ""
-        return {
+        about = f" of {self._name}" if self._wording.label or self._wording.units else ""
+        return super()._captions() | {
             "forecast_figure": f"The combined median and intervals{about}, with the actuals.",
             "path_table": f"The combined medians and central intervals{about}{self._outlook.made()}.",
             "thresholds_table": "The probability of an outcome above each threshold.",
@@ -107,23 +100,20 @@ class DensityReport(Report):
             "horizons_table": f"This fit at each horizon, against {self._benchmark}.",
             "series_table": f"The {loss} over that of {self._benchmark}, in the series where this fit did "
             "best and worst.",
-            "differences_figure": f"The running total of each family’s loss, less that of {self._benchmark}. "
-            "A line falls while its family does better.",
             "intervals_table": "The share of the actuals that each central interval held, its ends included.",
             "diagnostics_figure": "Checks of the combined distributions. The probability integral transform "
             "(PIT) is where each actual fell in its own distribution.",
             "weights_figure": "Each forecaster’s weight, as a mean over the rows of each date.",
             "forecasters_table": "The forecasters with the most weight. The loss is the pinball loss over "
             "that of the median of quantiles, on the forecaster’s own rows.",
-            "settings": "Settings.",
         }
 
     def _headline(self) -> str:
         if (comparison := self._comparison) is None:
             return "No forecast can be judged yet."
-        ratio = comparison.table[f"{self._how.loss}_ratio"].iloc[0]
-        loss = LOSS_NAMES[self._how.loss]
-        if comparison.benchmark == self.results._family.name:
+        ratio = comparison.table[f"{self._judging.loss}_ratio"].iloc[0]
+        loss = LOSS_NAMES[self._judging.loss]
+        if comparison.benchmark == self._family.name:
             return "It is itself the benchmark."
         if np.isnan(ratio):
             return f"It cannot be set against {self._benchmark}, which had no loss."
@@ -136,14 +126,13 @@ class DensityReport(Report):
 
     def _part_opening(self) -> Markdown:
         sample = self._sample
-        variable = self._how.wording.label or named(self._recipe.response.label)
         scope = f", in {count(len(self.results), 'series')}" if sample.grouped else ""
         live = self._forecasts.present[self._outlook.live].any(axis=0).sum()
         latest = (
             f", of whom {live:,} took part in the latest forecasts" if 0 < live < len(sample.names) else ""
         )
         lead = (
-            f"The {self._title(self.results._family.name)} combines distributions of {variable}{scope}, from "
+            f"The {self._title(self._family.name)} combines distributions of {self._variable}{scope}, from "
             f"{count(len(sample.names), 'forecaster')}{latest}."
         )
         nearest = "" if sample.grouped else self._outlook.sentence()
@@ -160,10 +149,8 @@ class DensityReport(Report):
         ]
         return f"The intervals may be too narrow: of the actuals, {', and '.join(short)}." if short else ""
 
-    def _part_warnings(self) -> Markdown:
-        if warnings := self.results.data_warnings:
-            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
-        return prose("The checks of the data found nothing to warn of.")
+    def _no_figure(self, reason: str) -> None:
+        """No template of distributions numbers an empty figure, so none needs a stand-in."""
 
     def _part_next(self) -> Markdown:
         return prose(*self.results._discontinued, self._outlook.where_the_rest_are())
@@ -198,15 +185,12 @@ class DensityReport(Report):
 
     def _decimals(self, widths: Floats) -> list[int]:
         """For each row of the path, what gives its series' narrowest interval about three digits."""
-        if self._how.wording.decimals is not None:
-            return [self._how.wording.decimals] * len(widths)
+        if self._wording.decimals is not None:
+            return [self._wording.decimals] * len(widths)
         series = self._outlook.series[self._outlook.rows]
         narrowest = pd.Series(widths).where(widths > 0).groupby(series).transform("min")
         digits = np.ceil(1.5 - np.log10(narrowest)).clip(lower=0)
         return list(digits.fillna(self._outlook.decimals).astype(int))
-
-    def _part_thresholds_table(self) -> Markdown:
-        return self._outlook.thresholds_table()
 
     def _part_density_figure(self) -> None:
         canvas.label(self.results.plot_density().axes[1], x=self._name)
@@ -214,7 +198,7 @@ class DensityReport(Report):
     @cached_property
     def _series_ratios(self) -> pd.Series:
         assert self._comparison is not None
-        ratios = self._comparison._losses.series_ratios(self.results._family.name)
+        ratios = self._comparison._losses.series_ratios(self._family.name)
         return ratios.set_axis(self._sample.members[1].to_flat_index()[ratios.index]).sort_values()
 
     def _part_evidence(self) -> Markdown:
@@ -225,7 +209,7 @@ class DensityReport(Report):
             f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
             self._headline(),
         ]
-        if comparison.benchmark != self.results._family.name:
+        if comparison.benchmark != self._family.name:
             if np.isnan(own.dm_pvalue):
                 sentences.append(
                     "No test can say whether that is chance: the origins are too few, or none differs."
@@ -238,7 +222,7 @@ class DensityReport(Report):
             if self._sample.grouped:
                 won = int((self._series_ratios < 1 / LOST).sum())
                 sentences.append(f"It did better in {won:,} of {count(len(self._series_ratios), 'series')}.")
-        ratios = comparison.table[f"{self._how.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
+        ratios = comparison.table[f"{self._judging.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
         if len(ratios):
             sentences.append(
                 f"Of the families below, the {self._title(ratios.idxmin())} did best, at "
@@ -260,10 +244,10 @@ class DensityReport(Report):
         if self._comparison is None or len(self._comparison.by_horizon) < 2:
             return _NOTHING
         rows = [
-            [horizon, fixed(row[f"{self._how.loss}_ratio"]), probability(row.dm_pvalue)]
+            [horizon, fixed(row[f"{self._judging.loss}_ratio"]), probability(row.dm_pvalue)]
             + [*(percent(row[name]) for name in COVERAGES), f"{row.nobs:,.0f}"]
             for horizon, row in self._comparison.horizon_table.xs(
-                self.results._family.name, level="family"
+                self._family.name, level="family"
             ).iterrows()
         ]
         return grid(rows, ["Horizon", "Loss ratio", "p-value", "In 50%", "In 80%", "In 95%", "Rows"])
@@ -278,11 +262,14 @@ class DensityReport(Report):
             [[plain(label), fixed(ratio)] for label, ratio in ratios.items()], ["Series", "Loss ratio"]
         )
 
-    def _part_differences_figure(self) -> None:
-        if (comparison := self._comparison) is not None and comparison.nobs > 1:
-            comparison._plot(
-                [name for name in comparison.table.index if name in BY_NAME and name != comparison.benchmark]
-            )
+    def _draw_differences(self) -> bool:
+        comparison = self._comparison
+        if comparison is None or comparison.nobs < 2:
+            return False
+        comparison._plot(
+            [name for name in comparison.table.index if name in BY_NAME and name != comparison.benchmark]
+        )
+        return True
 
     def _part_coverage(self) -> Markdown:
         if self._comparison is None:
@@ -310,14 +297,12 @@ class DensityReport(Report):
         ]
         return grid(rows, ["Family", "In 50%", "In 80%", "In 95%"])
 
-    def _part_diagnostics_figure(self) -> None:
-        if self._diagnostics.nobs >= 2:
-            self._diagnostics.plot()
-
     @cached_property
     def _forecasters(self) -> pd.DataFrame:
         """The forecasters' record, by their weight in the latest forecasts and then in all."""
-        table = DensityScores.of(self._recipe, self._sample, self.results._fit, self._judged).of_forecasters()
+        table = DensityScores.of(
+            self._recipe, self._sample, self.results._fit, self._evaluated
+        ).of_forecasters()
         weights = self.results._weight_paths()[self._outlook.live]
         table["latest"] = weights.mean(axis=0) if len(weights) else table["next_weight"]
         return table.sort_values(["latest", "mean_weight"], ascending=False, kind="stable")
@@ -325,11 +310,9 @@ class DensityReport(Report):
     def _part_weights(self) -> Markdown:
         leaders = self._forecasters["latest"]
         leaders = leaders[leaders > 0]
-        if not self.results._family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
+        if not self._family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
             return prose(
-                "This family learns no weights."
-                if not self.results._family._learns
-                else "The weights are equal."
+                "This family learns no weights." if not self._family._learns else "The weights are equal."
             )
         top = leaders.iloc[: 3 if len(leaders) > 4 else 1]
         return prose(
@@ -344,7 +327,7 @@ class DensityReport(Report):
         if sample.real_time is not None:
             dates = sample.origin_column().read
         weights = pd.DataFrame(self.results._weight_paths(), dates, sample.names).dropna(how="all")
-        if self.results._family._learns and weights.index.nunique() > 1:
+        if self._family._learns and weights.index.nunique() > 1:
             title = "Weights over time" if sample.real_time is None else "Weights at each origin"
             weight_plots.plot_paths(canvas.axes(None, None), weights.groupby(level=0).mean(), title)
 
@@ -362,16 +345,14 @@ class DensityReport(Report):
             f"The data has {count(len(entries.rows), 'distribution')}, on "
             f"{count(len(entries.present), 'row')}.",
             _FORMS[entries.shape.kind],
-            self.results._family._rule,
+            self._family._rule,
             *rule_notes(self._recipe, timing(self._sample)),
         )
 
-    def _part_settings(self) -> Markdown:
+    def _settings(self) -> list[list[str]]:
         entries = self._forecasts
-        rows = [
-            ["Family", self._labelled(self.results._family.name)],
+        return [
+            ["Family", self._labelled(self._family.name)],
             ["Forecasts", entries.shape.title],
             ["Levels", f"{len(entries.levels)}, from {entries.levels[0]:g} to {entries.levels[-1]:g}"],
-            ["Software", f"afterstats {__version__}"],
         ]
-        return grid(rows, ["Setting", "Value"], left=2)

@@ -19,11 +19,10 @@ from .._presentation.markdown import Markdown, grid
 from .._presentation.pooling import PoolCard, pool_setting
 from .._presentation.text import fixed, percent, significant
 from .._presentation.times import time_of
-from .._version import __version__
 from . import _coverage
 from ._front_page import FrontPage
 from ._markdown import named, prose
-from ._parts import no_figure, no_table
+from ._parts import no_table
 
 LISTED = 12
 _RIVALS = ("g", "t", "bg", "median")  # quick ones, which need few kernels of their own
@@ -68,14 +67,11 @@ class FitReport(FrontPage):
         return [record.evidence(), record.exceptions(), record.few_rows(), self._spread()]
 
     def _captions(self) -> dict[str, str]:
-        benchmark = self._record.benchmark
         intervals = "The share of the actuals that each central interval held."
         if not self._sample.by_horizon:
             intervals += " The interval score adds a penalty for misses to the width; lower is better."
         return super()._captions() | {
-            "horizons_table": f"The combination against {benchmark}. {self._how_judged()}",
-            "differences_figure": f"The running total of each family’s loss, less that of {benchmark}. A "
-            "line falls while its family does better.",
+            "horizons_table": f"The combination against {self._benchmark}. {self._how_judged()}",
             "comparison_table": "Accuracy against the benchmark, on the same rows. This fit comes first; g "
             "is g-AFTER, t is t-AFTER, bg is Bates-Granger, and mean is the simple average.",
             "intervals_table": intervals,
@@ -87,7 +83,6 @@ class FitReport(FrontPage):
             "the terms by AIC, and measures the excess kurtosis of what is left. “Without it” leaves out the "
             "largest residual, “Normal p” tests normality, and a lower “t df” means heavier tails.",
             "pooling_table": "The weights that the series and horizons share, from all known outcomes.",
-            "settings": "Settings.",
         }
 
     def _part_finding(self) -> Markdown:
@@ -166,11 +161,11 @@ class FitReport(FrontPage):
             return no_table("Rows judged", "No row yet")
         return grid(*self._record.horizon_cells(), left=2)
 
-    def _part_differences_figure(self) -> None:
+    def _draw_differences(self) -> bool:
         if self._comparison is None:
-            no_figure("There is nothing to compare yet.")
-        else:
-            self._comparison.plot(canvas.axes(None, None, (8, 3.2)))
+            return False
+        self._comparison.plot(canvas.axes(None, None, (8, 3.2)))
+        return True
 
     def _gaps(self) -> str:
         counts = self._card.counts
@@ -187,7 +182,7 @@ class FitReport(FrontPage):
             return "There are no gaps."
         return f"{'; '.join(parts)}. {self._attendance.long_absent()}".strip()
 
-    def _part_settings(self) -> Markdown:
+    def _settings(self) -> list[list[str]]:
         recipe, horizons = self.results._recipe, np.unique(self._sample.panel.horizons)
         rows = [["Formula", recipe.formula[:300]]] if recipe.formula else []
         options = "; ".join(
@@ -202,9 +197,8 @@ class FitReport(FrontPage):
                 "Horizon",
                 ", ".join(map(str, horizons)) if len(horizons) < 6 else f"{horizons[0]} to {horizons[-1]}",
             ],
-            ["Software", f"afterstats {__version__}"],
         ]
-        return grid(rows, ["Setting", "Value"], left=2)
+        return rows
 
     def _part_comparison_table(self) -> Markdown:
         if (comparison := self._comparison) is None:
@@ -247,9 +241,3 @@ class FitReport(FrontPage):
     def _part_other_tests_table(self) -> Markdown:
         rows, headers = self._diagnostics._test_cells(without=OVERLAP_TESTS)
         return grid(rows, headers) if rows and self._sample.by_horizon else Markdown("")
-
-    def _part_diagnostics_figure(self) -> None:
-        if self._diagnostics.nobs < 2:
-            no_figure("Too few rows have a density to plot its checks.")
-        else:
-            self._diagnostics.plot()

@@ -3,33 +3,22 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
-from .._analysis.diagnostics import Diagnostics
 from .._messages import count
 from .._presentation.markdown import Markdown, wide_grid
 from .._results.calendar import worked_row
-from .._store.manifest import Judging
+from .._types import Bools
 from . import _annual, _coverage
 from ._across_series import AcrossSeries
 from ._attendance import Attendance
-from ._markdown import named, prose
-from ._outlook import Outlook
-from ._parts import Report
+from ._markdown import prose
 from ._past_accuracy import PastAccuracy
+from ._results_report import ResultsReport
 from ._revision import Revision
 
 
-class FrontPage(Report):
+class FrontPage(ResultsReport):
     """What a committee reads first."""
-
-    def __init__(self, results: Any, judging: Judging) -> None:
-        self.results = results
-        self._judging = judging
-        self._wording = judging.wording
-        self._sample = results._sample
-        self._family = results.family
-        self._name = self._wording.name(results._recipe.response.label)  # for axes
 
     @cached_property
     def _record(self) -> PastAccuracy:
@@ -37,9 +26,13 @@ class FrontPage(Report):
             return AcrossSeries(self.results, self._judging)
         return PastAccuracy(self.results, self._judging)
 
-    @cached_property
-    def _outlook(self) -> Outlook:
-        return Outlook(self.results, self._wording)
+    @property
+    def _evaluated(self) -> Bools:
+        return self._record.judged
+
+    @property
+    def _benchmark(self) -> str:
+        return self._record.benchmark
 
     @cached_property
     def _revision(self) -> Revision:
@@ -48,10 +41,6 @@ class FrontPage(Report):
     @cached_property
     def _attendance(self) -> Attendance:
         return Attendance(self.results, self._outlook.live)
-
-    @cached_property
-    def _diagnostics(self) -> Diagnostics:
-        return Diagnostics(self._sample, self._family, self.results._density, self._record.judged)
 
     def _about(self, caption: str) -> str:
         """Start a caption with the variable's label and units, as far as they were given."""
@@ -65,11 +54,10 @@ class FrontPage(Report):
     def _combines(self) -> str:
         """Say what is combined: the forecasts of this round or, if there is none, all in the data."""
         number = int(self._attendance.present.sum()) or len(self._sample.names)
-        variable = self._wording.label or named(self.results._recipe.response.label)
         scope = ""
         if self._sample.grouped:
             scope = f" in a panel of {count(len(self.results), 'series')}"
-        return f"{self._family._title} combines {count(number, 'forecast')} of {variable}{scope}."
+        return f"{self._family._title} combines {count(number, 'forecast')} of {self._variable}{scope}."
 
     def _lead(self) -> list[str]:
         """The sentences before the verdict."""
@@ -93,7 +81,7 @@ class FrontPage(Report):
         }
         if len(self._outlook.rows):
             captions["path_table"] = self._about(self._outlook.path_caption())
-        return captions
+        return super()._captions() | captions
 
     def _part_opening(self) -> Markdown:
         return Markdown(f"{prose(*self._lead())} **{prose(self._record.headline())}**")
@@ -106,10 +94,8 @@ class FrontPage(Report):
             no_chances = "No live forecast has a density, so there are no probabilities for the thresholds."
         return prose(record.exceptions(), _coverage.shortfalls(self._diagnostics), no_chances)
 
-    def _part_warnings(self) -> Markdown:
-        if warnings := [*self.results.data_warnings, *self.results._discontinued]:
-            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
-        return prose("The checks of the data found nothing to warn of.")
+    def _warnings(self) -> list[str]:
+        return [*super()._warnings(), *self.results._discontinued]
 
     def _part_path_table(self) -> Markdown:
         return self._outlook.path_table() if len(self._outlook.rows) else self._part_next_table()
@@ -123,9 +109,6 @@ class FrontPage(Report):
 
     def _part_annual_table(self) -> Markdown:
         return _annual.annual_table(self.results, self._outlook)
-
-    def _part_thresholds_table(self) -> Markdown:
-        return self._outlook.thresholds_table()
 
     def _part_revision(self) -> Markdown:
         return prose(self._revision.meaning() if self._revision else "", self._revision.sentence())

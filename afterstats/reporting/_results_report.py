@@ -1,0 +1,92 @@
+"""What the reports of points and of distributions share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+from .._analysis.diagnostics import Diagnostics
+from .._presentation.markdown import Markdown, grid
+from .._store.manifest import Judging
+from .._types import Bools
+from .._version import __version__
+from ._markdown import named, prose
+from ._outlook import Outlook
+from ._parts import Report, no_figure
+
+
+class ResultsReport(Report):
+    """The parts that the report of any fit has. A subclass fills in what depends on the kind of forecast."""
+
+    def __init__(self, results: Any, judging: Judging) -> None:
+        self.results = results
+        self._judging = judging
+        self._wording = judging.wording
+        self._recipe = results._recipe
+        self._sample = results._sample
+        self._family = results.family
+        self._name = self._wording.name(self._recipe.response.label)  # for axes
+        self._variable = self._wording.label or named(self._recipe.response.label)  # for sentences
+
+    @property
+    @abstractmethod
+    def _evaluated(self) -> Bools:
+        """The evaluation sample, by the panel's row."""
+
+    @property
+    @abstractmethod
+    def _benchmark(self) -> str:
+        """The benchmark, as it stands inside a sentence."""
+
+    @abstractmethod
+    def _settings(self) -> list[list[str]]:
+        """The name and the value of each of the fit's settings."""
+
+    @abstractmethod
+    def _draw_differences(self) -> bool:
+        """Draw the running totals of the loss differences. Return False if there are too few."""
+
+    @cached_property
+    def _outlook(self) -> Outlook:
+        return Outlook(self.results, self._wording)
+
+    @cached_property
+    def _diagnostics(self) -> Diagnostics:
+        diagnostics: Diagnostics = self.results._diagnostics(self._evaluated)
+        return diagnostics
+
+    def _warnings(self) -> list[str]:
+        return list(self.results.data_warnings)
+
+    def _no_figure(self, reason: str) -> None:
+        no_figure(reason)
+
+    def _captions(self) -> dict[str, str]:
+        return {
+            "differences_figure": f"The running total of each family’s loss, less that of {self._benchmark}. "
+            "A line falls while its family does better.",
+            "settings": "Settings.",
+        }
+
+    def _part_warnings(self) -> Markdown:
+        if warnings := self._warnings():
+            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
+        return prose("The checks of the data found nothing to warn of.")
+
+    def _part_thresholds_table(self) -> Markdown:
+        return self._outlook.thresholds_table()
+
+    def _part_differences_figure(self) -> None:
+        if not self._draw_differences():
+            self._no_figure("There is nothing to compare yet.")
+
+    def _part_diagnostics_figure(self) -> None:
+        if self._diagnostics.nobs < 2:
+            self._no_figure("Too few rows have a density to plot its checks.")
+        else:
+            self._diagnostics.plot()
+
+    def _part_settings(self) -> Markdown:
+        rows = [*self._settings(), ["Software", f"afterstats {__version__}"]]
+        return grid(rows, ["Setting", "Value"], left=2)
