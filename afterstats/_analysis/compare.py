@@ -226,9 +226,9 @@ def compare_sample(
     if losses.how == "scaled":
         table, note = compare_pooled.with_scaled_ratios(table, losses)
         facts.append(note)
+    test_notes: list[str] = []
     if sample.grouped and terms.panel_tests:
         table, test_notes = compare_panel_tests.with_tests(table, losses, loss.name)
-        facts += test_notes
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
@@ -237,10 +237,9 @@ def compare_sample(
     if adding and bars_intercept(recipe.formula):
         facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
         warn(facts[-1])
-    every_note = (*more, *facts, *notes)
-    return Comparison(
-        table, ratios, losses.benchmark, len(losses), every_note, losses, loss.name, (*left_out, *facts)
-    )
+    every_note = (*more, *facts, *notes, *test_notes)
+    footnotes = (*left_out, *facts, *test_notes)
+    return Comparison(table, ratios, losses.benchmark, len(losses), every_note, losses, loss.name, footnotes)
 
 
 def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:
