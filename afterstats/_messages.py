@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from ._advice import advised
 from .errors import DataWarning
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
@@ -89,7 +90,7 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(str(message), category, stacklevel=level)
+    warnings.warn(advised(str(message)), category, stacklevel=level)
 
 
 @contextmanager

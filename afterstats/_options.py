@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
+from ._advice import advising, python_call
 from ._messages import quote, showing_progress, suggest
 from .errors import InputError, OptionError
 
@@ -25,15 +26,17 @@ def refuse_unknown(owner: str, given: Iterable[str], known: Collection[str]) -> 
 def checked_keywords(function: F) -> F:
     """Make a public function suggest the nearest name for a misspelt keyword.
 
+    Its messages offer only the options in its signature, or say where another belongs.
     If the function has the keyword ``progress``, that holds for every bar that its work makes, so the
     function need not pass it on.
     """
     known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+    call = python_call(function.__qualname__, known)
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:
         refuse_unknown(function.__qualname__.removesuffix(".__init__"), kwargs, known)
-        with showing_progress(kwargs.get("progress")):
+        with advising(call), showing_progress(kwargs.get("progress")):
             return function(*args, **kwargs)
 
     return cast(F, checked)

@@ -18,7 +18,7 @@ class AfterstatsError(Exception):
 
 
 class InputError(AfterstatsError, ValueError):
-    """The data, formula, file or option cannot be used. The message names the cure."""
+    """The data, formula, file or option cannot be used. The message says what to do."""
 
 
 class MissingFileError(InputError, FileNotFoundError):

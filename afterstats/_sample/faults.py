@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._advice import is_accepted
 from .._calendar.timeline import clock_change_hint, sort_key
 from .._frames import Fault, row_name
 from .._messages import quote
@@ -15,7 +16,10 @@ from .._types import Ints
 from ..errors import InputError
 from .sample import Rows
 
-SKIP_HINT = "errors='skip' (--errors skip) fits the other series."
+
+def skip_hint() -> str:
+    """Offer to skip a faulty series, if the running call can. The sentence has a space before it."""
+    return " errors='skip' (--errors skip) fits the other series." if is_accepted("errors") else ""
 
 
 def missing_dates(dates: pd.Index, index: pd.Index, what: str) -> list[Fault]:
@@ -89,8 +93,7 @@ def skip_reasons(
             raise InputError(fault.describe(fault.rows[0]))
         if not skip:
             row = fault.rows[0]
-            hint = SKIP_HINT
-            raise InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)} {hint}")
+            raise InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)}{skip_hint()}")
         numbers, firsts = np.unique(codes[fault.rows], return_index=True)
         for number, first in zip(numbers.tolist(), firsts, strict=True):
             if number not in reasons:
