@@ -15,13 +15,13 @@ from typing import Any
 
 from ..errors import AfterstatsError, AfterstatsWarning, InputError
 from .messages import tell
-from .parser import build_parser, fill_point_defaults
+from .parser import build_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 2 for bad input, and 1 for any other failure."""
     args = build_parser().parse_args(argv)
-    from . import commands, distributions, saved
+    from .commands import run_command
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -39,13 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", AfterstatsWarning)
             warnings.showwarning = show_once
-            if saved.are_given(args):
-                getattr(saved, args.command)(args)
-            elif distributions.are_given(args):
-                getattr(distributions, args.command)(args)
-            else:
-                fill_point_defaults(args)
-                getattr(commands, args.command)(args)
+            run_command(args)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -18,6 +18,7 @@ from ..errors import InputError
 
 _SHARED = ("na", "encoding", "sep", "decimal", "dayfirst", "timezone")  # these hold for both files
 _OWN = ("sheet", "header", "text", "transpose")
+READING = (*_SHARED, *_OWN)
 _FLAG = re.compile(rf"(?<=[ (])--(?=(?:{'|'.join([*_SHARED, *_OWN, 'monthfirst'])})\b)")
 
 

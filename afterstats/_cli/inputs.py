@@ -71,6 +71,8 @@ def read(args: Namespace, *, lazily: bool = False) -> Any:
         *(args.time or ()),
         *(args.origin or ()),
         *(getattr(args, flag, None) for flag in ("horizon", "vintage", "rounds", "value", "season")),
+        *(getattr(args, flag, None) for flag in ("forecaster", "actual", "quantile_level", "sd", "pool_by")),
+        *(args.forecast or ()),
     ]
     if args.formula:
         parsed = parse(args.formula)
@@ -146,7 +148,7 @@ def _family_options(args: Namespace) -> dict[str, Any]:
 
 def family(args: Namespace) -> Family:
     """The family with its options."""
-    chosen = resolve(args.family)
+    chosen = resolve("g" if args.family is None else args.family)
     return type(chosen)(**chosen._options() | _family_options(args))
 
 
@@ -157,7 +159,8 @@ def families(args: Namespace) -> Any:
         return names
     if names is None or names == ["all"]:
         raise InputError("--option needs the families by name, as in --families bg,fixed.")
-    chosen = {name: resolve(name) for name in [*names, *filter(is_name, [args.benchmark])]}
+    benchmark = "mean" if args.benchmark is None else args.benchmark
+    chosen = {name: resolve(name) for name in [*names, *filter(is_name, [benchmark])]}
     for name in options:
         if not any(name in one._options() for one in chosen.values()):
             raise InputError(f"None of {listing(chosen)} has the option {quote(name)}. Leave it out.")
@@ -189,23 +192,47 @@ def is_model(args: Namespace) -> bool:
     return any([args.formula is not None, args.forecaster, args.forecast, args.actual])
 
 
-def _model_options(args: Namespace, data: Any) -> dict[str, Any]:
-    options = {
-        name: getattr(args, name)
-        for name in ("missing", "origin", "vintage", "density", "freq", "rounds", "pool")
-    }
+def excluded(args: Namespace) -> list[tuple[Any, Any]]:
+    """Read --exclude."""
+    return [_span(text) for text in args.exclude or ()]
+
+
+def model_options(args: Namespace) -> dict[str, Any]:
+    """The options that every model has, and that need no file."""
+    options = {name: getattr(args, name) for name in ("origin", "vintage", "freq", "rounds")}
     options |= {
         name: None if getattr(args, name) is None else scalar(getattr(args, name))
         for name in ("horizon", "delay", "release")
     }
-    options |= {"time": time_column(args, data), "exclude": [_span(text) for text in args.exclude or ()]}
+    options["exclude"] = excluded(args)
     if args.bounds is not None:
         options["bounds"] = tuple(
             _option_value(end) if end.strip() else None for end in re.split("[,:]", args.bounds)
         )
-    options["actuals"] = read_outcomes(args)
-    options["actuals_columns"] = actuals_columns(args)
     return options
+
+
+def panel_options(args: Namespace, groups: Any) -> dict[str, Any]:
+    """The options of a panel. For one series there are none, and their flags are refused."""
+    if groups or (isinstance(scalar(args.horizon), str) and args.origin is None):
+        return {"groups": groups, "errors": args.errors, "pool_by": args.pool_by}
+    if args.pool_by is not None or args.errors != "raise":
+        flag = "--errors" if args.pool_by is None else "--pool-by"
+        raise InputError(f"{flag} is for panels. Name the column that tells the series apart with --groups.")
+    return {}
+
+
+def data_and_options(args: Namespace, *, lazily: bool) -> tuple[Any, dict[str, Any]]:
+    """Read the forecasts and any outcomes. The warnings of reading stay with the data."""
+    with recorded_warnings() as notices:
+        data = read(args, lazily=lazily)
+        options = model_options(args)
+        options["time"] = time_column(args, data)
+        options["actuals"] = read_outcomes(args)
+        options["actuals_columns"] = actuals_columns(args)
+    if isinstance(data, pd.DataFrame):
+        data.attrs[NOTICES] = (*data.attrs.get(NOTICES, ()), *notices)
+    return data, options
 
 
 def _noting_sort(sample: Sample, time: Any) -> Sample:
@@ -231,21 +258,10 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
         raise InputError(
             'Give a FORMULA such as "y ~ .", or for long form all of --forecaster, --forecast and --actual.'
         )
-    with recorded_warnings() as notices:
-        data = read(args, lazily=lazily and args.formula is not None)
-        options = _model_options(args, data)
-    if isinstance(data, pd.DataFrame):
-        data.attrs[NOTICES] = (*data.attrs.get(NOTICES, ()), *notices)
-    kind: Any = Combination
-    if args.groups or (isinstance(options["horizon"], str) and args.origin is None):
-        kind, options = PanelCombination, options | {"groups": args.groups, "errors": args.errors}
-        options["pool_by"] = args.pool_by
-    elif args.pool_by is not None:
-        raise InputError(
-            "--pool-by is for panels. Name the column that tells the series apart with --groups."
-        )
-    elif args.errors != "raise":
-        raise InputError("--errors is for panels. Name the column that tells the series apart with --groups.")
+    data, options = data_and_options(args, lazily=lazily and args.formula is not None)
+    of_panel = panel_options(args, args.groups)
+    kind: Any = PanelCombination if of_panel else Combination
+    options |= of_panel | {name: getattr(args, name) for name in ("missing", "density", "pool")}
     if args.formula is not None:
         made = kind.from_formula(args.formula, data, chosen, **options)
         if args.time is None and options["time"] and isinstance(data, pd.DataFrame):

@@ -12,7 +12,6 @@ from .._version import __version__
 
 _FAMILIES = "FAMILY_NAMES"  # filled in when the help is printed
 _POOLS = "auto (the default), mean, median, linear, after, optimal or boa"
-_POINT_DEFAULTS = {"family": "g", "benchmark": "mean", "loss": "squared"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -197,7 +196,11 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         help="clip forecasts and intervals; leave an end empty for none, as in 0,",
     )
     add("--pool", metavar="HOW", help="partial or complete: learn across the series and horizons")
-    add("--pool-by", metavar="COL", help="with --pool, only series with the same value here share")
+    add(
+        "--pool-by",
+        metavar="COL",
+        help="with --pool or distributions, only series with the same value here share",
+    )
     add("--density", metavar="KIND", help="family or tracking (default: tracking with --origin or auto)")
 
 
@@ -294,11 +297,10 @@ def _distribution_flags(parser: argparse.ArgumentParser, *, writes: bool) -> Non
         add("--latest", action="store_true", help="-o writes only the latest round")
 
 
-def fill_point_defaults(args: argparse.Namespace) -> None:
-    """Give their defaults to the flags that have others for distributions."""
-    for name, default in _POINT_DEFAULTS.items():
-        if getattr(args, name, default) is None:
-            setattr(args, name, default)
+def flags_by_command() -> dict[str, set[str]]:
+    """The flags that each command takes."""
+    (commands,) = (one for one in build_parser()._actions if isinstance(one, argparse._SubParsersAction))
+    return {name: set(parser._option_string_actions) for name, parser in commands.choices.items()}
 
 
 def fitting_flags() -> set[str]:
@@ -331,7 +333,7 @@ def _update_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Make the parser. Each command has a function of its name in ``commands``."""
+    """Make the parser."""
     parser = _Parser(prog="afterstats", description="Combine several forecasts of a series into one.")
     parser.add_argument("--version", action="version", version=f"afterstats {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -416,6 +418,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     for sub in (fit, screen, study):
         sub.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+
+    for sub in (fit, update, compare, screen, report, study):
+        sub.add_argument(
+            "--progress",
+            action=argparse.BooleanOptionalAction,
+            help="show progress bars (default: for long work, in a terminal)",
+        )
 
     template = command("template", "copy out a report's document, to edit it")
     template.add_argument(

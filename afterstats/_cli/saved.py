@@ -1,4 +1,4 @@
-"""The commands update, compare and report, on results that were saved."""
+"""Saved results, as the source of a command: as they are, or with a new round."""
 
 from __future__ import annotations
 
@@ -9,26 +9,25 @@ from typing import Any
 
 import pandas as pd
 
+from .._advice import FIT_AGAIN
 from .._calendar.timeline import time_columns
 from .._files import writable
 from .._frames import NOTICES
-from .._messages import quote, recorded_warnings, warn
+from .._messages import recorded_warnings, warn
 from .._models.loading import load
-from .._presentation.rendering import documents as rendering
 from .._reading.hub import is_hub
 from .._reading.table import read_file
 from .._results.density import DensityResults
-from .._store.wording import Wording
 from ..errors import InputError
-from . import commands, distributions, inputs
+from . import inputs
 from .files import file_options, read_outcomes
-from .messages import tell
-from .parser import fill_point_defaults, fitting_flags
+from .parser import fitting_flags
+from .sources import Source, refuse_point_flags
 
 _ALSO_WITH_SAVED = {"compare": ("--exclude", "--option"), "report": ()}
 
 
-def _is_saved(path: str) -> bool:
+def is_saved(path: str) -> bool:
     """Tell saved results from data. A file that was cut off still begins as they do, and is reported so."""
     file = Path(path).expanduser()
     if not file.is_file():
@@ -38,25 +37,46 @@ def _is_saved(path: str) -> bool:
     return head.startswith(b"PK\x03\x04") and head[30:] == b"arrays/0.npy"
 
 
-def are_given(args: Namespace) -> bool:
-    """Tell whether a command works on saved results."""
-    if args.command == "update":
-        return True
-    if not hasattr(args, "file") or not _is_saved(args.file):
-        return False
-    if args.command not in _ALSO_WITH_SAVED:
-        raise InputError(
-            f"{args.file} holds saved results, and {args.command} takes data. Give it to update, compare or "
-            "report."
-        )
-    refused = fitting_flags() - set(_ALSO_WITH_SAVED[args.command])
-    given = ["the FORMULA"] if args.formula is not None else [one for one in args.flags if one in refused]
-    if given:
-        raise InputError(
-            f"{args.file} holds saved results, which have their own data and model. Leave out {given[0]}, or "
-            "fit the data again."
-        )
-    return True
+class SavedResults(Source):
+    """A file from --save, which has its own data and model."""
+
+    description = "saved results"
+
+    def __init__(self, args: Namespace) -> None:
+        super().__init__(args)
+        if args.command not in _ALSO_WITH_SAVED:
+            raise InputError(
+                f"{args.file} holds saved results, and {args.command} takes data. Give it to update, compare "
+                "or report."
+            )
+        refused = self.unusable_flags()
+        given = ["the FORMULA"] if args.formula is not None else [one for one in args.flags if one in refused]
+        if given:
+            raise InputError(
+                f"{args.file} holds saved results, which have their own data and model. Leave out "
+                f"{given[0]}, or fit the data again."
+            )
+
+    def unusable_flags(self) -> dict[str, str]:
+        return dict.fromkeys(fitting_flags() - set(_ALSO_WITH_SAVED[self.args.command]), FIT_AGAIN)
+
+    def results(self, *, lazily: bool = False) -> Any:
+        """Load the results, and repeat their warnings about the data."""
+        results = load(self.args.file)
+        for text in results.data_warnings:
+            warn(text)
+        results._n_jobs = self.args.n_jobs
+        return results
+
+    def comparison(self) -> Any:
+        args = self.args
+        results = self.results()
+        options: dict[str, Any] = {"exclude": inputs.excluded(args) or None}
+        if isinstance(results, DensityResults):
+            refuse_point_flags(args)
+        else:
+            options |= {"scores": args.scores, "seed": args.seed}
+        return self._compare(results, **options)
 
 
 def _with_fitted_roles(args: Namespace, results: Any) -> Namespace:
@@ -99,73 +119,31 @@ def _new_data(args: Namespace, results: Any) -> tuple[pd.DataFrame | None, pd.Da
     return forecasts, read_outcomes(args, text)
 
 
-def update(args: Namespace) -> None:
-    """Append a round, print the summary and the live forecasts, and save the results."""
-    if args.file is None and args.actuals is None:
-        raise InputError("update needs a file of new forecasts, --actuals with new outcomes, or both.")
-    commands._check_outputs(args, args.output, args.save)
-    if args.output is not None and writable(args.output) == Path(args.saved).expanduser().resolve():
-        raise InputError(f"Writing {args.output} would overwrite the saved results. Choose another name.")
-    if args.file is not None and _is_saved(args.file):
-        raise InputError(f"{args.file} holds saved results. Name those first, and then the new forecasts.")
-    if args.file is not None and is_hub(args.file):
-        raise InputError(f"{args.file} is a hub's folder, which holds every round. Give it to fit again.")
-    level = commands._level(args)
-    old = load(args.saved)
-    forecasts, outcomes = _new_data(args, old)
-    try:
-        results: Any = old.append(forecasts, actuals=outcomes, revise=args.revise)
-    except InputError as error:
-        raise type(error)(str(error).replace("revise=True", "--revise")) from None
-    for key, reason in getattr(results, "skipped", pd.Series(dtype=object)).items():
-        tell("warning", f"Skipped {quote(key)}: {reason}")
-    summary = results.summary()
-    print(summary)
-    commands._print_forecasts(results, level)
+class NewRound(Source):
+    """Saved results, and the new forecasts or outcomes that update appends to them."""
 
-    def table() -> pd.DataFrame:
-        if isinstance(results, DensityResults):
-            return distributions.quantile_table(results, None, hub_format=False, latest=False)
-        return commands._forecast_table(results, 1 - level / 100)
+    description = "saved results"
 
-    commands._write_table(args, table, summary)
-    commands._write(args.save, results.save)
+    def __init__(self, args: Namespace) -> None:
+        super().__init__(args)
+        if args.file is None and args.actuals is None:
+            raise InputError("update needs a file of new forecasts, --actuals with new outcomes, or both.")
+        if args.output is not None and writable(args.output) == Path(args.saved).expanduser().resolve():
+            raise InputError(f"Writing {args.output} would overwrite the saved results. Choose another name.")
+        if args.file is not None and is_saved(args.file):
+            raise InputError(
+                f"{args.file} holds saved results. Name those first, and then the new forecasts."
+            )
+        if args.file is not None and is_hub(args.file):
+            raise InputError(f"{args.file} is a hub's folder, which holds every round. Give it to fit again.")
 
+    def unusable_flags(self) -> dict[str, str]:
+        return {}
 
-def _opened(args: Namespace) -> tuple[Any, dict[str, Any]]:
-    """Load the results, repeat their warnings about the data, and return them with how to judge them."""
-    results = load(args.file)
-    for text in results.data_warnings:
-        warn(text)
-    if isinstance(results, DensityResults):
-        return results, distributions._judging(args, results)
-    fill_point_defaults(args)
-    results._n_jobs = args.n_jobs
-    judging = {name: getattr(args, name) for name in ("benchmark", "loss", "forecasters")}
-    return results, judging | commands._window(args, results._sample)
-
-
-def compare(args: Namespace) -> None:
-    """Print the comparison, with the saved fit first."""
-    commands._check_outputs(args, args.output)
-    results, options = _opened(args)
-    if args.exclude:
-        options["exclude"] = [inputs._span(text) for text in args.exclude]
-    if not isinstance(results, DensityResults):
-        options |= {"scores": args.scores, "seed": args.seed}
-    elif args.option or args.scores is not None:
-        raise InputError("--option and --scores are for point forecasts. Leave them out with distributions.")
-    families = inputs.families(args)
-    result = results.compare("all" if families == ["all"] else families, **options)
-    print(result)
-    commands._write_table(args, result.table.reset_index, result)
-
-
-def report(args: Namespace) -> None:
-    """Write the report of the saved fit."""
-    commands._check_outputs(args, None, args.output)
-    wording = Wording.checked(args.label, args.units, args.decimals, args.thresholds)
-    rendering.prepare(args.output, args.engine, args.template)
-    results, options = _opened(args)
-    options |= {name: getattr(args, name) for name in ("title", "template", "engine", *vars(wording))}
-    commands._write(args.output, lambda path: results.report(path, **options))
+    def results(self, *, lazily: bool = False) -> Any:
+        old = load(self.args.saved)
+        forecasts, outcomes = _new_data(self.args, old)
+        try:
+            return old.append(forecasts, actuals=outcomes, revise=self.args.revise)
+        except InputError as error:
+            raise type(error)(str(error).replace("revise=True", "--revise")) from None
