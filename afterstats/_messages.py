@@ -63,20 +63,20 @@ def install_hint(extra: str) -> str:
 
 
 class Counted(str):
-    """A warning that opens with a count. Those of one kind, from the parts of a panel, add up."""
+    """A reader's note that has a count and an example. Those of one kind, from a panel's parts, add up."""
 
     kind: str
     size: int
     noun: str
-    rest: str
+    pieces: tuple[str, ...]  # the text around the count
 
     @classmethod
-    def of(cls, kind: str, size: int, noun: str, rest: str) -> Counted:
-        text = cls(f"{count(size, noun)} {rest}")
+    def of(cls, kind: str, size: int, noun: str, pieces: Sequence[str]) -> Counted:
+        text = cls(count(size, noun).join(pieces))
         text.kind = kind
         text.size = size
         text.noun = noun
-        text.rest = rest
+        text.pieces = tuple(pieces)
         return text
 
 
@@ -116,7 +116,7 @@ def recorded_warnings() -> Iterator[list[str]]:
 
 
 def relay_warnings(held: Iterable[str]) -> None:
-    """Give the warnings that workers held back: each guard's once, and the first few of the others."""
+    """Give the warnings that workers held back: each counted one once, and the first few of the others."""
     counted: dict[str, Counted] = {}
     others = []
     for message in held:
@@ -125,7 +125,9 @@ def relay_warnings(held: Iterable[str]) -> None:
         elif (first := counted.get(message.kind)) is None:
             counted[message.kind] = message
         else:
-            counted[message.kind] = Counted.of(first.kind, first.size + message.size, first.noun, first.rest)
+            counted[message.kind] = Counted.of(
+                first.kind, first.size + message.size, first.noun, first.pieces
+            )
     for message in [*counted.values(), *list(dict.fromkeys(others))[:3]]:
         warn(message)
 

@@ -16,7 +16,7 @@ import pandas as pd
 from common import print_table
 
 from afterstats import PanelCombination
-from afterstats._fitting.slips import find_slips
+from afterstats._checks.entry_errors import find_entry_errors
 
 REAL_TIME = ("uk_fer", "us_spf", "ecb_spf", "m3_cv")
 PANELS = ("hospital", "carparts", "covid")
@@ -52,7 +52,7 @@ def slip_rates(name: str) -> list[str]:
     issued = sample.real_time.knowledge.issued
     series = sample.members[0][panel.owners()]
     rounds = pd.factorize(pd.MultiIndex.from_arrays([series, issued]))[0]
-    warned = len(set(rounds[find_slips(panel, np.arange(len(rounds))).rows]))
+    warned = len(set(rounds[find_entry_errors(panel, np.arange(len(rounds))).rows]))
     cells = [name, f"{rounds.max() + 1:,}", f"{warned / (rounds.max() + 1):.2%}"]
     regularity = np.mean(~np.isnan(panel.x), axis=0)
     origins = np.unique(issued)
@@ -63,7 +63,7 @@ def slip_rates(name: str) -> list[str]:
             rows = np.flatnonzero(issued == origin)
             x = panel.x.copy()
             x[rows, np.argmax(~np.isnan(x[rows]) * regularity, axis=1)] *= factor
-            caught += len(set(rounds[find_slips(replace(panel, x=x), rows).rows]))
+            caught += len(set(rounds[find_entry_errors(replace(panel, x=x), rows).rows]))
         cells.append(f"{caught / len(set(rounds[issued >= late[0]])):.0%}")
     return cells
 

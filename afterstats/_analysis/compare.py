@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.spans import checked_spans, describe_spans
+from .._checks.checklist import estimation_warnings
 from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.crps import crps
 from .._evaluation.mixture import Mixture
-from .._fitting.fit_warnings import Remarks
+from .._fitting import checked
 from .._formula.parsing import bars_intercept
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
 from .._messages import count, listing, progress_bar, warn
 from .._options import checked_keywords, number, whole
-from .._sample import building
 from .._sample.options import checked_options
 from .._sample.recipe import Recipe
 from .._sample.row_ranges import judged_rows
@@ -185,7 +185,7 @@ def compare_sample(
     for name, bound, fit in entrants.fits(recipe, sample, own, n_jobs):
         family = entrants.families[name]
         errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
-        notes += Remarks.of(family, sample, fit).cautions(family, len(sample.names))
+        notes += estimation_warnings(recipe, family, sample, fit)
         if with_scores:
             scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
     for name, column in entrants.forecasters.items():
@@ -246,7 +246,7 @@ def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sam
     """Exclude more dates."""
     recipe = replace(recipe, exclude=(*recipe.exclude, *checked_spans(exclude, "exclude")))
     sample = replace(sample, excluded=sample.within(recipe.exclude, "exclude")).scheduled()
-    building.check_options(replace(recipe, bounds=None), sample)
+    checked.check_exclusion(replace(recipe, bounds=None), sample)
     return recipe, sample
 
 
@@ -361,6 +361,6 @@ def compare(
         pool=pool,
         pool_by=pool_by,
     )
-    recipe, sample = building.build(formula, select(as_frame(data), subset), options, actuals)
+    recipe, sample = checked.build(formula, select(as_frame(data), subset), options, actuals)
     terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
     return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

@@ -13,6 +13,7 @@ from .._calendar.aliases import alias_or_column
 from .._calendar.periods import Periods
 from .._calendar.seasons import seasonal_grid
 from .._calendar.timeline import find_times, is_dated, time_columns
+from .._checks.row_order import doubt_of_order, read_dates
 from .._engine import engine, is_dask
 from .._evaluation.tails import Tails, screen_series
 from .._formula.selection import numeric_columns
@@ -20,13 +21,12 @@ from .._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers
 from .._messages import listing, progress_bar, quote, warn
 from .._options import checked_keywords, number, whole
 from .._sample.arranging import arrange
-from .._sample.checks.labels import warn_of_series_names
-from .._sample.checks.row_order import read_dates, warn_of_order
 from .._sample.forecasts import PointForecasts
 from .._sample.inputs.endog_exog import as_table
 from .._sample.options import Options, checked_options
 from .._sample.real_time.series_calendars import stated_in
 from .._sample.sample import Rows, Sample
+from .._sample.similar_names import describe_similar_series
 from .._types import Floats, Ints
 from ..errors import InputError
 from .screen_results import ScreenResult, ScreenTable
@@ -276,12 +276,15 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     sample = arrange(rows, options)
     order = np.arange(len(frame)) if sample.order is None else sample.order
     if times is None and not plan.in_order:
-        warn_of_order(frame, sample, {*plan.values, *plan.groups})
+        doubt = doubt_of_order(frame, sample, {*plan.values, *plan.groups})
+        if doubt:
+            warn(doubt)
     seasons = (
         None if plan.season is None else _seasons(lookup(frame, plan.season), plan.options.period or 1)[order]
     )
     if keys:
-        warn_of_series_names(sample.members[1])
+        for text in describe_similar_series(sample.members[1]):
+            warn(text)
         return screen_sample(sample, seasons, plan.options, progress)
     reasons = [own[0].describe(own[0].rows[0]) if own else "" for own in faults]
     labels, ordered = pd.Index(plan.values, tupleize_cols=False), [y[order] for y in columns]

@@ -14,6 +14,7 @@ import pandas as pd
 from .._calendar.across import UNTURNED, date_columns, holds_in_rows, transposed
 from .._calendar.dates import date_kind
 from .._calendar.timeline import is_dated
+from .._checks.row_order import first_moved, is_shuffled
 from .._dask import cluster
 from .._formula.parsing import parse
 from .._frames import ANY_CASE, NOTICES, adopt_case, as_frame
@@ -26,7 +27,6 @@ from .._reading.options import ReadOptions
 from .._reading.stamps import in_zone
 from .._reading.table import read_file
 from .._sample.building import with_notices
-from .._sample.checks.row_order import first_moved, is_shuffled
 from .._sample.sample import Sample
 from ..errors import InputError
 from ..families import Family

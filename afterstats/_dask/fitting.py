@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 
 from .._calendar.calendars import Calendar, finest_of
+from .._checks.checklist import Stage, run_checks
+from .._checks.row_order import possible_labels
+from .._checks.subject import Subject
 from .._engine import is_dask
+from .._fitting.checked import rechecked
 from .._fitting.model import Model
-from .._fitting.pipeline import check_family, check_fit, fit_parts, share_errors
+from .._fitting.pipeline import check_family, check_fit, fit_parts, share_errors, total
 from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
 from .._sample import building
 from .._sample.arranging import finest_calendars, latest_origin
-from .._sample.checks.labels import warn_of_names
-from .._sample.checks.row_order import possible_labels
 from .._sample.distributions.wide_form import forecast_columns
 from .._sample.inputs.long_form import forecaster_names
 from .._sample.options import Options
@@ -33,7 +35,7 @@ from ..families import Family
 from ..families._base import Resources
 from . import cluster
 from .executor import OnDask
-from .parts import Digest, Partition
+from .parts import Digest, Notices, Partition
 from .results import DaskDensityResults, DaskPanelResults, DaskResults
 from .series import Source, WholeSeries, first_rows
 
@@ -79,10 +81,16 @@ def _read_partition(
     recipe = reader.recipe
     with collected_warnings() as warnings:
         rows = reader.rows(frame)
-        sample = building.arranged(recipe, frame, rows, [table.of_series(rows.groups) for table in tables])
+        own_tables = [table.of_series(rows.groups) for table in tables]
+        arrangement = building.arranged(recipe, frame, rows, own_tables)
+        sample = arrangement.sample
+        subject = Subject(
+            recipe.for_a_part(), table=building.Table(frame), arrangement=arrangement, sample=sample
+        )
+        findings = run_checks(Stage.BUILD, subject)
     if recipe.long is None and recipe.rounds is not None:
         source = replace(source, rows=source.rows[reader.kept(frame)])
-    return Partition(recipe.for_a_part(), sample, source=source, warnings=warnings)
+    return Partition(recipe.for_a_part(), sample, source=source, warnings=warnings, of_data=findings)
 
 
 def _on_one_calendar(reader: _Reader, whole: WholeSeries, executor: OnDask) -> _Reader:
@@ -122,9 +130,10 @@ class DaskData:
         actuals = actuals.compute() if is_dask(actuals) else actuals
         with recorded_warnings() as notices:
             recipe, frame, self.tables, others = building.resolve(form, head, options, actuals)
-            if recipe.long is None and recipe.distributions is None:
-                rows = recipe.read(frame)
-                building.warn_of_columns(recipe, frame, rows, rows.y, others)
+            rows = recipe.read(frame) if recipe.long is None and recipe.distributions is None else None
+            run_checks(
+                Stage.COLUMNS, Subject(recipe, table=building.Table(frame, rows, actuals, others))
+            ).warn()
         self.notices = (*building.file_notices(actuals), *notices)
 
         head = adopt_case(head, recipe.columns)
@@ -172,9 +181,8 @@ class DaskData:
         found = [(part, digest) for part, digest in zip(parts, digests, strict=True) if digest is not None]
         with recorded_warnings() as notices:
             relay_warnings(text for _, digest in found for text in digest.warnings)
-            if series := [digest.params.index for _, digest in found]:
-                warn_of_names(reader.names, series[0].append(series[1:]).sort_values())
-        said = tuple(dict.fromkeys((*self.notices, *notices)))
+            given = total(digest.of_data for _, digest in found).warn() if found else []
+        said = Notices(tuple(dict.fromkeys((*self.notices, *notices))), rechecked(given))
         kind = DaskPanelResults if recipe.distributions is None else DaskDensityResults
         results = kind(model, recipe, family, (self.data, whole.columns), found, said, executor)
         if self.tables and not results.nobs and results._params.notna().any(axis=None):
@@ -182,5 +190,5 @@ class DaskData:
                 "No actual matches any forecast. Check that both tables write their series and times in the "
                 "same way."
             )
-        check_fit(results._remarks, family, results._params.to_numpy(), list(results.skipped))
+        check_fit(results._findings, results._params.to_numpy(), list(results.skipped))
         return results

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._calendar.calendars import Calendars
-from .._fitting.fit_warnings import Finding, Remarks, departed
+from .._checks.attendance import departed
+from .._checks.checklist import Findings
+from .._checks.findings import NOTHING, Finding
 from .._fitting.model import Model
 from .._fitting.pipeline import Part, fit_sample
 from .._kernels.arrays import Fit
@@ -31,7 +33,8 @@ class Partition(Part):
     """A part, with where its rows came from and what was said as they were read."""
 
     source: Source
-    warnings: list[str]
+    warnings: list[str]  # the readers' notes
+    of_data: Findings
 
     def results(self, model: type[Model], family: Family) -> Any:
         """Make them anew each time, so that what they cache does not stay on a worker."""
@@ -54,7 +57,8 @@ class Digest:
     labels: pd.Index
     skipped: pd.Series
     nobs: int
-    remarks: Remarks
+    of_data: Findings
+    of_fit: Findings
     departed: Finding
     levels: Floats  # of the distributions' quantiles, if there are any
     empty: pd.Index  # an index like that of its rows
@@ -77,13 +81,21 @@ class Digest:
             labels=res._kept,
             skipped=res.skipped,
             nobs=res.nobs,
-            remarks=res._remarks,
-            departed=departed(part.sample, fit) if distributions is None else Finding(),
+            of_data=part.of_data,
+            of_fit=res._findings,
+            departed=departed(part.sample, fit) if distributions is None else NOTHING,
             levels=distributions.levels if distributions and len(distributions.shape) else np.zeros(0),
             empty=part.sample.index[:0],
             marks=part.source.marks,
             warnings=part.warnings,
         )
+
+
+class Notices(NamedTuple):
+    """The warnings about the whole panel's data, as a `Sample` holds them."""
+
+    texts: tuple[str, ...]
+    rechecked: tuple[str, ...]
 
 
 def _joined_index(pieces: Sequence[pd.Index | None]) -> Any:
@@ -126,7 +138,7 @@ def _joined_fit(parts: Sequence[Partition], rows: Ints, cells: Ints) -> Fit:
     return replace(fits[0], **arrays)
 
 
-def join(parts: Sequence[Partition], family: Family, notices: tuple[str, ...]) -> tuple[Recipe, Sample, Fit]:
+def join(parts: Sequence[Partition], family: Family, notices: Notices) -> tuple[Recipe, Sample, Fit]:
     """Make what one fit of all the rows gives."""
     recipe = parts[0].recipe
     samples = [part.sample for part in parts]
@@ -136,7 +148,7 @@ def join(parts: Sequence[Partition], family: Family, notices: tuple[str, ...]) -
     else:
         order = np.argsort(number_series(row_labels(rows), rows.index)[0])
     with collected_warnings():  # the fit gave them already
-        sample = replace(recipe, missing="skip").arrange(rows.take(order))
+        sample = replace(recipe, missing="skip").arrange(rows.take(order)).sample
 
     assert sample.keys is not None
     places = [sample.keys.get_indexer(one.keys) for one in samples]
@@ -150,7 +162,8 @@ def join(parts: Sequence[Partition], family: Family, notices: tuple[str, ...]) -
     sample = replace(
         sample,
         skipped=dict(sorted(skipped.items())),
-        notices=notices,
+        notices=notices.texts,
+        rechecked=notices.rechecked,
         pools=None if pools is None else pools.take(cells),
     )
     recipe = replace(recipe, finest=(), latest_origin=-np.inf, part=False)

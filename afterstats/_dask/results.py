@@ -15,7 +15,6 @@ import pandas as pd
 
 from .._distributions.shapes import bounded, tabulate
 from .._fitting.discontinued import discontinued_note
-from .._fitting.fit_warnings import departure_note
 from .._fitting.model import Model
 from .._fitting.pipeline import total
 from .._messages import chosen_progress, collected_warnings, relay_warnings, showing_progress, warn
@@ -31,7 +30,7 @@ from ..errors import EstimationWarning, InputError
 from ..families import Family
 from . import cluster
 from .executor import OnDask
-from .parts import Digest, Partition, join
+from .parts import Digest, Notices, Partition, join
 from .prediction import DaskPrediction
 from .returning import beside
 from .series import MOVED, ROW
@@ -77,7 +76,7 @@ class DaskResults(Summarised):
         family: Family,
         data: tuple[Any, list[Hashable]],
         found: Sequence[tuple[Any, Digest]],
-        notices: tuple[str, ...],
+        notices: Notices,
         executor: OnDask,
     ) -> None:
         digests = [digest for _, digest in found]
@@ -91,12 +90,12 @@ class DaskResults(Summarised):
         self._notices = notices
         self._params = pd.concat([digest.params for digest in digests]).sort_index()
         self._labels = digests[0].labels.append([digest.labels for digest in digests[1:]]).sort_values()
-        self._remarks = total(digest.remarks for digest in digests)
-        self._departures = departure_note(total(digest.departed for digest in digests))
+        self._findings = total(digest.of_fit for digest in digests)
+        self._departures = total(digest.departed for digest in digests).messages()
         self.family = family
         self.nobs = sum(digest.nobs for digest in digests)
         self.skipped = pd.concat([digest.skipped for digest in digests]).sort_index()
-        self.data_warnings = (*notices, *self._remarks.data_warnings())
+        self.data_warnings = tuple(dict.fromkeys([*notices.texts, *self._findings.data_warnings()]))
 
     def __repr__(self) -> str:
         scope = f"{len(self):,} series in {len(self._parts):,} partitions"
@@ -288,8 +287,7 @@ class DaskResults(Summarised):
         """
         most = checked_top(top)
         scores = total(self._gather(lambda res: res._scores()))
-        notes = self._remarks.notes(self._recipe, self.family, self._params.shape[1])
-        notes = [*self._notices, *notes, *self._departures, *self._discontinued]
+        notes = [*self._notices.texts, *self._findings.notes(), *self._departures, *self._discontinued]
         return self._in_memory._lay_out(self._recipe, self.family, scores, notes, most)
 
     @checked_keywords

@@ -7,14 +7,13 @@ from typing import Any, Self
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
-from .._sample.building import build
 from .._sample.options import Options
 from .._sample.recipe import Recipe
 from .._sample.sample import Sample
 from ..families import Family
 from ..families._base import Resources
-from .fit_warnings import Remarks
-from .pipeline import check_family, check_fit, fit_sample
+from .checked import build
+from .pipeline import check_family, check_fit, findings_of_fit, fit_sample
 
 
 class Model:
@@ -68,6 +67,6 @@ class Model:
         sample = self._sample
         check_family(self._recipe, self.family, list(sample.names))  # it may have been replaced
         fit = fit_sample(self._recipe, sample, self.family, Resources(n_jobs, progress))
-        remarks = Remarks.of(self.family, sample, fit)
-        check_fit(remarks, self.family, fit.next_weights, list(sample.skipped.values()))
+        findings = findings_of_fit(self._recipe, sample, self.family, fit)
+        check_fit(findings, fit.next_weights, list(sample.skipped.values()))
         return self._results(fit, n_jobs)

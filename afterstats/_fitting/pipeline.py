@@ -13,6 +13,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._checks.checklist import Findings, Stage, run_checks
+from .._checks.subject import Subject
 from .._kernels.arrays import Fit
 from .._messages import join, quote
 from .._pooling.shared import PooledFit
@@ -24,7 +26,6 @@ from ..families import Family
 from ..families._base import Resources
 from ..families._pooled import count_errors
 from ..families._registry import BY_NAME
-from .fit_warnings import Remarks
 
 
 @dataclass(frozen=True)
@@ -117,13 +118,17 @@ def share_errors(recipe: Recipe, parts: Sequence[Any], executor: Executor) -> Se
     return executor.map(_with_errors, parts, type(counts[0]).joined(counts).summed())
 
 
-def check_fit(remarks: Remarks, family: Family, next_weights: Any, reasons: list[str]) -> None:
+def findings_of_fit(recipe: Recipe, sample: Sample, family: Family, fit: Fit) -> Findings:
+    return run_checks(Stage.FIT, Subject(recipe, sample=sample, family=family, fit=fit))
+
+
+def check_fit(findings: Findings, next_weights: Any, reasons: list[str]) -> None:
     """Refuse a fit that has no forecast at all, and warn of what any other shows."""
     if np.isnan(next_weights).all():
         if reasons:
             raise InputError(f"No series is left to fit. The first was skipped because: {reasons[0]}")
         raise InputError(NO_FORECAST)
-    remarks.warn(family, next_weights.shape[1])
+    findings.warn()
 
 
 def refuse_part(recipe: Recipe, family: Family, action: str) -> None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+from .._fitting import checked
 from .._fitting.model import Model
 from .._formula.terms import Term
 from .._kernels.arrays import Fit
 from .._options import checked_keywords
 from .._results.series import CombinationResults
-from .._sample import building
 from .._sample.building import LongForm
 from .._sample.inputs.endog_exog import join_arrays
 from .._sample.options import checked_options
@@ -85,7 +85,7 @@ class Combination(Model):
         frame, positional = join_arrays(endog, exog)
         response, *terms = map(Term.plain, frame.columns)
         recipe = Recipe.of(options, response, terms=tuple(terms), open=True, positional=positional)
-        self._hold(*building.from_columns(recipe, frame), chosen)
+        self._hold(*checked.from_columns(recipe, frame), chosen)
 
     @classmethod
     @checked_keywords

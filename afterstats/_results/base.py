@@ -16,20 +16,21 @@ import pandas as pd
 from .._analysis.changes import previous_rows, split_changes
 from .._analysis.compare import excluding
 from .._analysis.diagnostics import Diagnostics
+from .._checks.checklist import Findings, Stage, run_checks
+from .._checks.subject import Earlier, Subject
 from .._distributions.base import Distributions
 from .._files import PathLike
+from .._fitting import checked
 from .._fitting.discontinued import discontinued_note, last_origins
-from .._fitting.fit_warnings import Remarks
 from .._fitting.model import Model
-from .._fitting.pipeline import fit_sample, refuse_part
+from .._fitting.pipeline import findings_of_fit, fit_sample, refuse_part
 from .._kernels.arrays import Fit
 from .._messages import listing, quote, warn
 from .._options import checked_keywords, checked_top
 from .._pooling.shared import PooledFit
 from .._presentation.rendering.documents import render
 from .._presentation.tables import Summarised
-from .._presentation.text import when
-from .._sample.new_rows.append import appended
+from .._sample.building import with_notices
 from .._sample.numbering import run_rows
 from .._sample.recipe import Recipe
 from .._sample.row_ranges import judged_rows
@@ -118,8 +119,8 @@ class Results(Summarised):
         return self._family._distributions(self._recipe, self._sample, self._completed, self._n_jobs)
 
     @cached_property
-    def _remarks(self) -> Remarks:
-        return Remarks.of(self._family, self._sample, self._fit)
+    def _findings(self) -> Findings:
+        return findings_of_fit(self._recipe, self._sample, self._family, self._fit)
 
     @property
     def model(self) -> Any:
@@ -134,7 +135,7 @@ class Results(Summarised):
     @property
     def data_warnings(self) -> tuple[str, ...]:
         """The warnings about the data, from reading the file to the fit. They are saved with the results."""
-        return (*self._sample.notices, *self._remarks.data_warnings())
+        return tuple(dict.fromkeys([*self._sample.notices, *self._findings.data_warnings()]))
 
     @property
     def calendar(self) -> pd.DataFrame:
@@ -181,7 +182,7 @@ class Results(Summarised):
         return []
 
     def _notes(self) -> list[str]:
-        notes = self._remarks.notes(self._recipe, self._family, len(self._sample.names))
+        notes = self._findings.notes()
         return [*self._sample.notices, *notes, *self._departures(), *self._discontinued]
 
     def _summary(self, most: int | None) -> Summary:
@@ -519,25 +520,19 @@ class Results(Summarised):
         CombinationResults, PanelResults or DensityResults
         """
         refuse_part(self._recipe, self._family, "take in new data")
-        recipe, sample, places = appended(self._recipe, self._sample, newdata, actuals, revise)
+        recipe, sample, places = checked.append(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
         results = model._fit(self._n_jobs, progress)
-        if sample.real_time is not None and not revise:
-            rows = sample.places()[places]
-            before, after = self._sample.restore(self._fit.fitted), results._fit.fitted[rows]
-            moved = np.abs(after - before) > 1e-7 * np.nanmax(np.abs(before), initial=0.0)
-            if recipe.rounds is not None and (old := self._sample.real_time) is not None:
-                # A round that gained a later submission has a later origin, and is issued anew.
-                moved &= self._sample.restore(old.knowledge.issued) == sample.real_time.knowledge.issued[rows]
-            if moved.any():
-                row = int(rows[np.argmax(moved)])
-                warn(
-                    "The new data changes forecasts that were already issued, such as the one for "
-                    f"{when(sample.timeline(), row)} from {quote(sample.real_time.origins[row])}: by its "
-                    "dates, it was known by then. If it came out later, say when with vintage= or delay=. "
-                    "Results that an earlier version saved can also change because a rule was corrected."
-                )
-        return results
+        if revise:
+            return results
+        subject = Subject(
+            recipe, sample=sample, fit=results._fit, earlier=Earlier(self._sample, self._fit, places)
+        )
+        given = run_checks(Stage.REFIT, subject).warn()
+        if not given:
+            return results
+        sample = with_notices(sample, *sample.notices, *(text for _, text in given))
+        return model._part(recipe, sample)._results(results._fit, self._n_jobs)
 
     def save(self, path: PathLike) -> None:
         """Write the results and their data to a file that `afterstats.load` reads.

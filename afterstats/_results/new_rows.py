@@ -8,21 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._checks.checklist import Stage, run_checks
+from .._checks.subject import Subject
 from .._distributions.base import Distributions
-from .._fitting.fit_warnings import name_cell, tally, warn_if_wild
 from .._fitting.model import Model
 from .._fitting.pipeline import fit_sample, refuse_part
-from .._fitting.pool_warnings import untaught_pools
 from .._kernels.arrays import Fit
 from .._messages import quote, suggest, warn
 from .._pooling.members import row_means
 from .._pooling.shared import PooledFit
 from .._sample.new_rows.predict import Extended, extend
-from .._sample.sample import Sample
 from .._types import Ints
 from ..errors import EstimationWarning, InputError
 from ..families._base import Resources
-from ..families._distributions.fit import DistributionFit
 from ..families._points import KEPT_VALUES, PointFamily
 
 
@@ -34,19 +32,12 @@ class NewRows(NamedTuple):
     forecasts: pd.Series
 
 
-def _warn_if_untaught(sample: Sample, places: Ints, fitted: Sample) -> None:
-    """Name a cell that has new rows and no outcome. A new series has had a warning of its own."""
-    panel = sample.panel
-    taught = np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])
-    cells = np.unique(panel.owners()[places])
-    owners, labels = sample.members
-    cells = cells[labels.isin(fitted.members[1])[owners[cells]]]
-    for cell in cells[~taught[cells]][:1]:
-        warn(
-            f"No outcome is known for {name_cell(sample, int(cell))}, so its new rows get the starting "
-            "weights.",
-            EstimationWarning,
-        )
+def _check(model: Model, new: Extended, fit: Fit) -> None:
+    """Warn of what the new rows show, unless the same was said of the fitted data."""
+    subject = Subject(
+        model._recipe, new=new, arrangement=new.arrangement, sample=new.sample, family=model.family, fit=fit
+    )
+    run_checks(Stage.NEW_ROWS, subject).warn(unless=model._sample.notices)
 
 
 def _start_strangers(model: Model, strangers: pd.Series, extended: Extended, fit: Fit) -> None:
@@ -73,16 +64,11 @@ def _separately(model: Model, known: Fit, newdata: Any, n_jobs: int) -> NewRows:
     extended = extend(recipe, model._sample, newdata)
     panel = extended.panel
     places = extended.places
-    if extended.sample is not None:
-        _warn_if_untaught(extended.sample, places, model._sample)
     family = model.family._bind(list(extended.names))
     assert isinstance(family, PointFamily)
     resources = Resources(n_jobs, keep_weights=panel.x.size < KEPT_VALUES)
     fit = family._fit_separately(panel, resources, recipe.bounds)
-    for caution in family._cautions(tally(None if fit.status is None else fit.status[places])):
-        warn(caution, EstimationWarning)
-    if fit.weights is not None:
-        warn_if_wild(panel, extended.names, fit, places, extended.index)
+    _check(model, extended, fit)
     if extended.strangers is not None and len(extended.strangers):
         _start_strangers(model, extended.strangers, extended, fit)
     if extended.copied is not None:
@@ -94,6 +80,7 @@ def _separately(model: Model, known: Fit, newdata: Any, n_jobs: int) -> NewRows:
 
 def _refitted(model: Model, fit: Fit, extended: Extended, n_jobs: int) -> NewRows:
     assert extended.sample is not None
+    _check(model, extended, fit)
     distributions = model.family._distributions(model._recipe, extended.sample, fit, n_jobs)
     forecasts = pd.Series(fit.fitted[extended.places], extended.index, name="combined")
     return NewRows(distributions, extended.places, forecasts)
@@ -122,9 +109,6 @@ def _pooled(model: Model, known: PooledFit, newdata: Any, n_jobs: int) -> NewRow
             "Dask, after compute()).",
             EstimationWarning,
         )
-    for caution in untaught_pools(sample, fit, np.unique(sample.panel.owners()[extended.places])):
-        warn(caution, EstimationWarning)
-    warn_if_wild(sample.panel, sample.names, fit, extended.places, extended.index)
     return _refitted(model, fit, extended, n_jobs)
 
 
@@ -138,7 +122,4 @@ def forecast_new_rows(model: Model, known: Fit, newdata: Any, n_jobs: int) -> Ne
     extended = extend(model._recipe, model._sample, newdata)
     assert extended.sample is not None
     fit = fit_sample(model._recipe, extended.sample, model.family, Resources(n_jobs))
-    assert isinstance(fit, DistributionFit)
-    for caution in fit.cautions:
-        warn(caution, EstimationWarning)
     return _refitted(model, fit, extended, n_jobs)

@@ -15,13 +15,13 @@ from .._analysis.benchmark import Loss, benchmark_forecasts, find_benchmark
 from .._analysis.compare import Families, Terms, compare_sample
 from .._analysis.compare_results import Comparison
 from .._analysis.hypothesis_results import HypothesisTest, HypothesisTests
+from .._checks.attendance import departed
 from .._evaluation import forecast_tests as tests
 from .._evaluation.accuracy import cell_means
 from .._evaluation.components import component_name
 from .._evaluation.density import Density
 from .._evaluation.mixture import Mixture
 from .._files import PathLike
-from .._fitting.fit_warnings import departed, departure_note
 from .._messages import progress_bar, warn
 from .._options import checked_keywords, choice, number, whole
 from .._presentation.cards import PanelScorecard
@@ -74,7 +74,7 @@ class PointResults(Results):
         return fit.weights
 
     def _departures(self) -> list[str]:
-        return departure_note(departed(self._sample, self._fit))
+        return departed(self._sample, self._fit).messages()
 
     def _next_weights(self) -> Floats:
         """The next weights, with a warning if they rest on someone who has left."""

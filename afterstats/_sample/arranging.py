@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from .._calendar.calendars import Calendar, Calendars
 from .._calendar.columns import Dates
+from .._calendar.known import Knowledge
 from .._calendar.notation import Notation
 from .._frames import Fault, row_name
 from .._kernels.arrays import Panel
@@ -20,17 +21,25 @@ from .distributions.columns import MOST_LEVELS
 from .distributions.forecasts import DistributionForecasts
 from .faults import gap_faults, missing_dates, repeated_dates, shared_periods, skip_reasons
 from .forecasts import ABSENT
-from .missing_periods import warn_of_missing_periods
-from .notation_guards import warn_of_notation
 from .numbering import number_series, time_order
 from .options import Options
 from .real_time.events import Events
-from .real_time.guards import warn_of_timing
-from .real_time.match_actuals import match
-from .real_time.path_guards import warn_if_alone, warn_if_regrouped, warn_if_split
-from .real_time.releases import known_when, own_outcomes, warn_of_late_archive
+from .real_time.match_actuals import Releases, match
+from .real_time.releases import known_when, own_outcomes
 from .real_time.series_calendars import dated
 from .sample import RealTime, Rows, Sample
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """A sample, with what was worked out on the way to it, so that the checks need not do that again."""
+
+    sample: Sample
+    rows: Rows  # as they were given; the arrays below are in their order
+    releases: Releases | None = None  # if outcomes were matched by date
+    knowledge: Knowledge | None = None  # if there are origins
+    counted_horizons: Ints | None = None  # if the origins gave them, and no column did
+    cells_of_series: Ints | None = None  # how many horizons each series then has
 
 
 def _panel(rows: Rows, order: Ints | None, offsets: Ints, horizons: Ints, skipped: dict[int, str]) -> Panel:
@@ -57,7 +66,7 @@ def _with_distributions(sample: Sample, forecasts: DistributionForecasts) -> Sam
     return replace(sample, distributions=forecasts)
 
 
-def _on_calendars(rows: Rows, options: Options, revise: bool) -> Rows:
+def _on_calendars(rows: Rows, options: Options, revise: bool) -> tuple[Rows, Releases | None]:
     """Without origins, give each row its calendar, and the outcome of its series and period."""
     if rows.times is None:
         what = (
@@ -72,23 +81,24 @@ def _on_calendars(rows: Rows, options: Options, revise: bool) -> Rows:
     if options.freq is not None:
         rows = replace(rows, faults=[*rows.faults, *shared_periods(rows, Events.of(dates).of_rows)])
     if not _has_outcomes_apart(rows):
-        return rows
+        return rows, None
     found = match(rows, groups, dates, revise=revise)
-    warn_of_late_archive(found, options)
     y = known_when(found, options).actuals()
-    return replace(rows, y=y, outcomes=found.outcomes, faults=[*rows.faults, *found.faults])
+    return replace(rows, y=y, outcomes=found.outcomes, faults=[*rows.faults, *found.faults]), found
 
 
 def _has_outcomes_apart(rows: Rows) -> bool:
     return rows.outcomes is not None or bool(rows.tables) or rows.vintages is not None
 
 
-def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
+def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> Arrangement:
     """Arrange rows whose horizon counts rows."""
+    given = rows
+    found = None
     if _has_outcomes_apart(rows) or options.freq is not None:
-        rows = _on_calendars(rows, options, revise)
+        rows, found = _on_calendars(rows, options, revise)
     elif rows.times is not None and rows.notation != Notation():  # the calendars keep it
-        rows = _on_calendars(replace(rows, calendars=None), options, revise)
+        rows, found = _on_calendars(replace(rows, calendars=None), options, revise)
     else:  # no number depends on the calendar, which is found when it is asked for
         rows = replace(rows, calendars=None)
     codes, keys = number_series(rows.groups, rows.index) if rows.groups else (None, None)
@@ -120,11 +130,7 @@ def _by_rows(rows: Rows, options: Options, response: Hashable, revise: bool) -> 
         outcomes=rows.outcomes,
         calendars=calendars,
     )
-    if horizons.max() > 1 and len(skipped) < len(horizons) and sample.dating is not None:
-        waits = horizons.copy()
-        waits[list(skipped)] = 1
-        warn_of_missing_periods(sample.dating, waits)
-    return sample
+    return Arrangement(sample, given, found)
 
 
 def _repeated_forecasts(rows: Rows, pairs: Ints) -> list[Fault]:
@@ -182,7 +188,7 @@ def _cells(
     )
 
 
-def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) -> Sample:
+def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) -> Arrangement:
     """Arrange rows that have origins into a cell for each series and horizon."""
     assert rows.origins is not None
     if rows.times is None:
@@ -212,7 +218,6 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
 
     found = match(rows, rows.groups, dates, revise=revise)
     events = found.events
-    alone = warn_if_alone(rows, dates, events)
     if counted:
         _check_cells(dates.calendars, len(origin.distinct), len(keys), len(codes))
     knowledge = known_when(found, options)
@@ -222,12 +227,6 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
     if options.missing == "raise":
         faults += gap_faults(rows, response)
     reasons = skip_reasons(faults, series, labels, options.errors == "skip")
-    if options.vintage is None:
-        warn_of_timing(events, options.delay, options.freq is not None)
-    warn_of_late_archive(found, options)
-    if counted and not alone:
-        warn_if_split(dates, events, ahead, np.bincount(owners))
-        warn_if_regrouped(dates, knowledge, ahead)
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 
     order = _order(codes, origin, time)
@@ -235,10 +234,10 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
     issued: Floats = knowledge.issued[order]
     if skipped:  # nothing is usable there
         issued[np.isin(codes[order], list(skipped))] = -np.inf
-    knowledge = replace(knowledge, issued=issued, events=knowledge.events[order])
+    in_order = replace(knowledge, issued=issued, events=knowledge.events[order])
     assert rows.times is not None and rows.origins is not None
     rounds = None if rows.rounds is None else rows.rounds.take(order)
-    return Sample(
+    sample = Sample(
         panel=_panel(rows, order, offsets, horizons, skipped),
         names=rows.names,
         index=rows.index,
@@ -246,10 +245,11 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
         times=rows.times.take(order),
         keys=keys,
         skipped=skipped,
-        real_time=RealTime(rows.origins.take(order), knowledge, options.vintage is None, rounds=rounds),
+        real_time=RealTime(rows.origins.take(order), in_order, options.vintage is None, rounds=rounds),
         outcomes=found.outcomes,
         calendars=dates.calendars.take(owners),
     )
+    return Arrangement(sample, rows, found, knowledge, ahead if counted else None, np.bincount(owners))
 
 
 def _check_cells(calendars: Calendars, origins: int, cells: int, rows: int) -> None:
@@ -270,12 +270,17 @@ def _order(cells: Ints, origin: Dates, time: Dates) -> Ints:
     return np.argsort((cells * sizes[0] + origin.codes) * sizes[1] + time.codes, kind="stable")
 
 
-def arrange(rows: Rows, options: Options, response: Hashable = "y", *, revise: bool = False) -> Sample:
+def arrangement_of(rows: Rows, options: Options, response: Hashable, *, revise: bool = False) -> Arrangement:
     """Put the rows into series in order, and refuse or blank the series that cannot be used."""
-    warn_of_notation(rows)
-    sample = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
+    arrangement = (_by_rows if rows.origins is None else _by_origins)(rows, options, response, revise)
+    sample = arrangement.sample
     if isinstance(rows.forecasts, DistributionForecasts):
         sample = _with_distributions(sample, rows.forecasts)
     if options.exclude:
         sample = replace(sample, excluded=sample.within(options.exclude, "exclude"))
-    return sample.scheduled()
+    return replace(arrangement, sample=sample.scheduled())
+
+
+def arrange(rows: Rows, options: Options) -> Sample:
+    """Like `arrangement_of`, where only the sample is needed."""
+    return arrangement_of(rows, options, "y").sample

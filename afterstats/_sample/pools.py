@@ -15,7 +15,6 @@ from .._types import Floats, Ints
 from ..errors import InputError
 from .numbering import find_series_numbers
 from .options import Options
-from .pool_guards import warn_of_mixed_calendars
 from .sample import Sample
 
 
@@ -50,8 +49,6 @@ def with_pools(
         )
     if options.pool_by is not None:
         sample = _with_named_pools(options, sample, frame, old)
-    if options.pool is not None:
-        warn_of_mixed_calendars(options, sample, pd.factorize(cell_pools(sample))[0])
     return sample
 
 

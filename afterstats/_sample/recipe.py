@@ -19,7 +19,7 @@ from .._frames import Fault, has, label_column, lookup, numbers, row_name
 from .._messages import listing, quote, warn
 from .._types import Floats, Ints
 from ..errors import InputError
-from .arranging import arrange
+from .arranging import Arrangement, arrangement_of
 from .distributions.skipping import read_usable_series
 from .distributions.wide_form import forecast_columns, quantile_columns, read_wide_form, with_stems
 from .faults import undated_values
@@ -27,7 +27,7 @@ from .forecasts import Forecasts, PointForecasts
 from .options import Options
 from .real_time.rounds import in_rounds
 from .real_time.series_calendars import stated_in
-from .sample import Rows, Sample
+from .sample import Rows
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ class Recipe(Options):
         parts = [] if self.distributions is None else self.distributions.columns
         return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps), *parts]
 
-    def arrange(self, rows: Rows, *, revise: bool = False) -> Sample:
-        return arrange(rows, self, self.response.label, revise=revise)
+    def arrange(self, rows: Rows, *, revise: bool = False) -> Arrangement:
+        return arrangement_of(rows, self, self.response.label, revise=revise)
 
     @property
     def fitted_columns(self) -> set[Hashable]:

@@ -90,6 +90,7 @@ class Sample:
     outcomes: Outcomes | None = None  # all that were given, if they did not simply come with their rows
     excluded: Bools | None = None  # rows whose outcomes teach nothing
     notices: tuple[str, ...] = ()  # the warnings that were given about the data
+    rechecked: tuple[str, ...] = ()  # those of them that are decided anew when data is appended
     pools: pd.Index | None = None  # each cell's value of pool_by
     calendars: Calendars | None = None  # of the cells, if they were needed to arrange the rows; see `dating`
     distributions: DistributionForecasts | None = None  # if so, the panel holds their medians

@@ -164,6 +164,7 @@ def describe(
         "outcomes": _optional(sample.outcomes, outcomes),
         "excluded": _optional(sample.excluded, store),
         "warnings": list(sample.notices),
+        "rechecked_warnings": list(sample.rechecked),
         "fit": {name: _optional(getattr(arrays, name), store) for name in _FIT},
         "pooling": describe_pooling(sample, fit, store),
         "report": _optional(judging, report),
@@ -232,6 +233,7 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
             manifest["calendars"], lambda parts: decode_calendars(parts, fetch, len(horizons))
         ),
         notices=tuple(map(str, manifest["warnings"])),
+        rechecked=tuple(map(str, manifest.get("rechecked_warnings", ()))),
         **{
             name: _optional(manifest["labels"][name], lambda parts: decode_index(parts, fetch))
             for name in _INDEXES

@@ -10,7 +10,7 @@ from .._analysis.across_series import row_scales
 from .._analysis.benchmark import Loss
 from .._analysis.losses import Losses
 from .._analysis.observations import Observations
-from .._fitting.pool_warnings import WIDE
+from .._checks.estimation import WIDE
 from .._store.manifest import Judging
 from .._types import Floats, Ints
 from ..families import _pooled

@@ -104,11 +104,7 @@ class FitReport(FrontPage):
         """What the family could not learn, and the size of any intercept."""
         results, panel = self.results, self._sample.panel
         said = {*results.data_warnings, self._family._next_caveat}
-        notes = [
-            note
-            for note in results._remarks.notes(results._recipe, self._family, len(self._sample.names))
-            if note not in said
-        ]
+        notes = [note for note in results._findings.notes() if note not in said]
         if (size := results.intercept.abs().mean()) > 0:
             sizes, errors = (
                 cell_means(panel, np.abs(one))

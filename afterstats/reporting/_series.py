@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._analysis.screen import ScreenOptions, screen_errors
 from .._analysis.screen_results import ScreenTable
-from .._fitting.fit_warnings import departed
+from .._checks.attendance import departed
 from .._messages import count, join
 from .._presentation import canvas
 from .._presentation.fit_summary import leading

@@ -78,7 +78,7 @@ def test_months_do_not_learn_an_unfinished_quarter_in_silence():
             for one in (months, quarters)
         )
 
-    with pytest.warns(DataWarning, match="learn from it before its period is over"):
+    with pytest.warns(DataWarning, match="look ahead.*before its period is over"):
         fit(dated("start"))
     starts = dated("start")
     for res in (

@@ -54,7 +54,7 @@ def test_a_respelt_name_is_named(old, new):
 @pytest.mark.parametrize(("old", "new"), [("model 1", "model 2"), ("mpr", "niesr")])
 def test_a_successor_is_no_twin(old, new):
     res = fit_long(melted(WIDE[~LIVE]))
-    assert not said(lambda: res.append(melted(WIDE[LIVE].rename(columns={old: new}))))
+    assert "respelt" not in said(lambda: res.append(melted(WIDE[LIVE].rename(columns={old: new}))))
 
 
 def test_a_respelt_series_is_named():

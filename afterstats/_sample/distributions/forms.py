@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._distributions.shapes import Histograms, Moments, Quantiles
 from ..._frames import Fault, numbers, row_name
-from ..._messages import count, warn
+from ..._messages import Counted, warn
 from ..._types import Bools, Floats, Ints
 from .columns import tidy_levels
 from .skipping import UnusableRows
@@ -57,7 +57,8 @@ class Lines:
         """Warn once. ``describe`` is given a count of the distributions, and the first line's name."""
         if doubtful.any():
             number = len(np.unique(self.owners[doubtful]))
-            warn(describe(count(number, "distribution"), self.name(int(np.argmax(doubtful)))))
+            pieces = describe("\0", self.name(int(np.argmax(doubtful)))).split("\0", 1)
+            warn(Counted.of(describe("", ""), number, "distribution", pieces))
 
     @cached_property
     def follows(self) -> Bools:

@@ -17,12 +17,12 @@ from ..._frames import Fault, adopt_case, as_frame, has, label_column, lookup, n
 from ..._messages import listing, quote, suggest
 from ..._types import Floats, Ints
 from ...errors import InputError
-from ..checks.labels import warn_of_lookalikes
-from ..checks.shared_columns import shared_columns, warn_of_disagreement
 from ..faults import missing_dates, undated_values
 from ..outcomes import OutcomeTable
 from ..recipe import Recipe
+from ..similar_names import warn_of_lookalikes
 from .actuals_columns import Names, cure, expected_names, number_columns, require, time_candidates
+from .shared_columns import shared_columns, warn_of_disagreement
 from .vintage_columns import vintage_columns
 
 _WHAT = "actuals"

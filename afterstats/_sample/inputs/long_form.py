@@ -16,7 +16,6 @@ from ..._frames import Fault, adopt_case, has, label_column, lookup, numbers, ro
 from ..._messages import listing, quote, warn
 from ..._types import Floats, Ints
 from ...errors import InputError
-from ..checks.repeats import repeat_hint
 from ..distributions.forecasts import DistributionForecasts
 from ..forecasts import ABSENT, Forecasts, PointForecasts
 from ..numbering import number_series
@@ -29,6 +28,7 @@ from ..recipe import Recipe
 from ..sample import Rows
 from .actuals import outcome_table
 from .long_distributions import reduce_long
+from .repeats import repeat_hint
 from .steps_across import STACKED, numbered, stack_steps, step_columns
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,11 @@ from ..._calendar.periods import Observed
 from ..._calendar.timeline import sort_key
 from ..._kernels.arrays import Panel
 from ..._kernels.schedule import Schedule
-from ..._messages import Counted, collected_warnings, quote, warn
+from ..._messages import collected_warnings, quote, warn
 from ..._types import Ints
 from ...errors import InputError
-from ..arranging import arrange
+from ..arranging import Arrangement, arrange
 from ..dating import Dating
-from ..missing_periods import warn_of_missing_periods
 from ..numbering import find_series_numbers, number_series, time_order
 from ..options import Options
 from ..real_time.rounds import rounds_together
@@ -28,6 +27,13 @@ from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
 from .read import new_frame, rows_to_append, rows_to_forecast, with_new_pools
 from .respelt import warn_of_respelt_names
+
+
+class Seam(NamedTuple):
+    """The dates of the last fitted rows and of the new rows that follow them, where horizons count rows."""
+
+    dating: Dating
+    horizons: Ints
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Extended:
     sample: Sample | None = None  # with origins, the whole sample to which the panel belongs
     copied: tuple[Ints, Ints] | None = None  # without, the old rows' places in the panel and in the fit
     strangers: pd.Series | None = None  # the new rows that belong to new series, by those series' labels
+    arrangement: Arrangement | None = None  # of `sample`
+    seam: Seam | None = None
 
 
 def _strangers(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
@@ -52,14 +60,16 @@ def _strangers(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
     return pd.Series(np.flatnonzero(numbers < 0), keys[numbers < 0])
 
 
-def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None) -> Ints:
+def _rows_to_keep(
+    sample: Sample, numbers: Ints, series: Ints, new_times: pd.Index | None
+) -> tuple[Ints, Seam | None]:
     """How many fitted rows of each series precede its new ones: all but those whose place they take."""
     panel, times = (
         sample.panel,
         None if sample.times is None else like_times(new_times, sample.times, sample.calendars),
     )
     if sample.times is None or times is None:
-        return panel.lengths[numbers]
+        return panel.lengths[numbers], None
     fitted, wanted = np.split(sort_key(sample.times.append(times)), [len(panel.y)])
     known = sample.last_actuals()[numbers]
     if (stale := (known[series] >= 0) & (wanted <= fitted[known[series]])).any():
@@ -72,6 +82,7 @@ def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Ind
     for k in np.flatnonzero(first <= fitted[ends - 1]):
         low = max(known[k] + 1, panel.offsets[numbers[k]])
         ends[k] = low + np.searchsorted(fitted[low : ends[k]], first[k])
+    seam = None
     if panel.horizons[numbers].max() > 1 and not stale.any():
         last = np.maximum(ends[:, None] - [2, 1], panel.offsets[numbers, None]).ravel()
         owners = np.append(np.repeat(np.arange(len(numbers)), 2), series)
@@ -83,8 +94,8 @@ def _rows_to_keep(sample: Sample, numbers: Ints, series: Ints, new_times: pd.Ind
         calendars = sample.dating.calendars.take(numbers)
         if not any(isinstance(one.periods, Observed) or not one.firm for one in calendars.used()):
             dating = Dating.of(dates, None, np.bincount(owners[rows]), calendars)
-            warn_of_missing_periods(dating, panel.horizons[numbers])
-    return np.asarray(ends - panel.offsets[numbers])
+            seam = Seam(dating, panel.horizons[numbers])
+    return np.asarray(ends - panel.offsets[numbers]), seam
 
 
 def _after_the_rows(sample: Sample, new: Rows) -> Extended:
@@ -99,10 +110,13 @@ def _after_the_rows(sample: Sample, new: Rows) -> Extended:
     extra = added.panel.lengths
     fitted = numbers >= 0  # the others are new series, with no rows to keep
     kept = np.zeros(len(numbers), np.int64)
+    seam = None
     if fitted.any():
         own = np.flatnonzero(fitted[series])
         times = None if new.times is None else new.times.take(own)
-        kept[fitted] = _rows_to_keep(sample, numbers[fitted], (np.cumsum(fitted) - 1)[series[own]], times)
+        kept[fitted], seam = _rows_to_keep(
+            sample, numbers[fitted], (np.cumsum(fitted) - 1)[series[own]], times
+        )
     horizons = old.horizons[numbers]  # which a series with no outcomes does not use
     offsets = np.append(0, np.cumsum(kept + extra))
     within = np.arange(kept.sum()) - np.repeat(np.cumsum(kept) - kept, kept)
@@ -125,7 +139,7 @@ def _after_the_rows(sample: Sample, new: Rows) -> Extended:
         taught[target[sample.excluded[source]]] = np.nan
         schedule = Schedule.lagged(taught, offsets, horizons)
     panel = Panel(y, x, offsets, horizons, kept, schedule)
-    return Extended(panel, names, places, new.index, copied=(target, source))
+    return Extended(panel, names, places, new.index, copied=(target, source), seam=seam)
 
 
 def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
@@ -135,16 +149,14 @@ def _at_their_origins(recipe: Recipe, sample: Sample, new: Rows) -> Extended:
     old, sent = rounds_together(sample.rows(), replace(new, tables=()), recipe)
     overwrite = recipe.distributions is None  # new distributions join those of a fitted row
     rows, places = merge(old, sent, recipe.response.label, revise=True, long=False, overwrite=overwrite)
-    with collected_warnings() as held:  # the fit gave them already, unless the new rows split a round
-        grown = rearranged(replace(recipe, missing="skip"), sample, rows, False)
-    for text in held:
-        if isinstance(text, Counted) and text.kind == "alone" and text not in sample.notices:
-            warn(text)
+    with collected_warnings():  # the fit gave them already
+        arrangement = rearranged(replace(recipe, missing="skip"), sample, rows, False)
+    grown = arrangement.sample
     for number, reason in grown.reasons().items():
         if not sample.grouped or grown.members[1][number] not in sample.members[1][list(sample.reasons())]:
             raise InputError(reason)
     places = grown.places()[places[len(sample.index) :]]
-    return Extended(grown.panel, grown.names, places, new.index, sample=grown)
+    return Extended(grown.panel, grown.names, places, new.index, sample=grown, arrangement=arrangement)
 
 
 def _distributions_to_forecast(recipe: Recipe, sample: Sample, newdata: Any) -> Rows:

@@ -13,8 +13,8 @@ import pandas as pd
 
 from ..._messages import join, quote, warn
 from ...errors import InputError
-from ..checks.labels import warn_of_lookalikes
 from ..sample import Rows, Sample
+from ..similar_names import warn_of_lookalikes
 
 ALIKE = 0.8  # the share of their letters that two spellings have in common
 _SHOWN = 3

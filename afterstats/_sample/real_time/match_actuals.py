@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,6 @@ from ..numbering import number_series
 from ..outcomes import Outcomes, OutcomeTable
 from ..sample import Rows
 from .events import Events
-from .guards import warn_of_pairs
 from .series_calendars import Dated
 
 
@@ -135,6 +135,14 @@ def _on_calendar(table: OutcomeTable, events: Events) -> tuple[Outcomes, bool]:
     return Outcomes(table.groups, walls, moments, begins, ends, vintages, table.values), dates.fiscal
 
 
+class Pairing(NamedTuple):
+    """A table of outcomes, and the event to which each was matched."""
+
+    outcomes: Outcomes
+    owners: Ints  # -1 if there is none
+    fiscal: bool  # the table's times are labels such as 2010-11
+
+
 @dataclass(frozen=True)
 class Releases:
     """Each event's published values, in order of event and vintage."""
@@ -145,6 +153,7 @@ class Releases:
     values: Floats
     outcomes: Outcomes  # everything that was given, without repeats
     faults: list[Fault]
+    pairings: list[Pairing]
 
 
 def _clash(events: Events, rows: Rows, own: Ints, pair: tuple[Outcomes, Ints, Ints]) -> Fault:
@@ -230,8 +239,10 @@ def match(rows: Rows, groups: Sequence[pd.Index], dated: Dated, *, revise: bool)
     for table, own in zip(tables, found[len(held) + 1 :], strict=True):
         if table.must_match and own.max() < 0:
             _check_match(table, events, rows, not any((one >= 0).any() for one in found[: len(held) + 1]))
-    for (sent, fiscal), owners in zip(read, found[len(held) + 1 :], strict=True):
-        warn_of_pairs(events, sent, owners, fiscal)
+    pairings = [
+        Pairing(sent, owners, fiscal)
+        for (sent, fiscal), owners in zip(read, found[len(held) + 1 :], strict=True)
+    ]
     outcomes, owners = Outcomes.joined(sources), np.concatenate(found)
     rank = np.repeat(np.arange(len(sources)), [len(own) for own in found])
     order = np.flatnonzero((owners >= 0) & ~np.isnan(outcomes.values))
@@ -249,4 +260,4 @@ def match(rows: Rows, groups: Sequence[pd.Index], dated: Dated, *, revise: bool)
     last = (owners[order][1:] != owners[order][:-1]) | (vintages[order][1:] != vintages[order][:-1])
     order = order[np.append(last, True)] if len(order) else order
     kept = outcomes.take(np.append(order, np.flatnonzero((owners < 0) & ~np.isnan(values))))
-    return Releases(events, owners[order], outcomes.vintages[order], values[order], kept, faults)
+    return Releases(events, owners[order], outcomes.vintages[order], values[order], kept, faults, pairings)

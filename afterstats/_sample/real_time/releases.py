@@ -12,7 +12,7 @@ from ..._calendar.publication import later
 from ..._calendar.seconds import DAY, as_dates, to_wall
 from ..._calendar.timeline import is_dated
 from ..._frames import Fault, row_name
-from ..._messages import Counted, quote, warn
+from ..._messages import quote
 from ..._types import Bools, Floats, Ints
 from ..options import Options
 from ..sample import Rows
@@ -100,36 +100,6 @@ def known_when(found: Releases, options: Options) -> Knowledge:
     return Knowledge(
         issued, events.of_rows, np.searchsorted(owners, np.arange(len(events) + 1)), dates, values
     )
-
-
-def warn_of_late_archive(found: Releases, options: Options) -> None:
-    """An archive's first vintage holds the whole history before it, which is no first release."""
-    events = found.events
-    if options.vintage is None or options.release == "latest" or not len(found.owners):
-        return
-    firsts = np.flatnonzero(np.append(True, np.diff(found.owners) > 0))
-    owners = found.owners[firsts]
-    series = events.series[owners]
-    vintages = found.vintages[firsts]
-    waits = vintages - events.time.instants[events.time.codes[owners]]
-    opening = np.full(series.max() + 1, np.inf)
-    np.minimum.at(opening, series, vintages)
-    in_first = vintages == opening[series]
-    longest = np.full(len(opening), -np.inf)
-    np.maximum.at(longest, series[~in_first], waits[~in_first])
-    old = in_first & (waits > longest[series]) & (longest[series] > -np.inf)
-    # A few are to be expected, since an archive opens with what was then recent.
-    old &= (np.bincount(series, old) >= np.maximum(4, 0.2 * np.bincount(series)))[series]
-    if old.any():
-        k = int(np.argmax(old))
-        moment = as_dates(vintages[[k]])[0] if is_dated(events.time.distinct) else f"{vintages[k]:g}"
-        text = (
-            f"the archive's first vintage, long after their time, such as the one for "
-            f"{events.time.shown(owners[k])}{events.dated.where(series[k])} on {quote(moment)}. They may "
-            "have been revised by then, and teach nothing before it. Leave those forecasts out with subset=, "
-            "or accept revised values with release='latest' (--release)."
-        )
-        warn(Counted.of("archive", int(old.sum()), "outcome", f"first appear in {text}"))
 
 
 def _least_delay(events: Events, issued: Floats) -> int:

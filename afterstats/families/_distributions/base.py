@@ -19,7 +19,6 @@ from ..._sample.recipe import Recipe
 from ..._sample.sample import Sample
 from ..._types import Bools, Floats, Ints
 from .._base import Family, Resources
-from .checks import warn_if_periods_differ, warn_if_wild
 from .fit import DistributionFit
 
 
@@ -125,10 +124,6 @@ class DistributionFamily(Family):
         task = Task(sample, resources.progress)
         with collected_warnings() as cautions:
             fit = self._combine(task, shared)
-            if self._shares(recipe):
-                warn_if_periods_differ(recipe, sample, task.releases)
-            if not self._guarded:
-                warn_if_wild(sample, fit)
         return replace(fit.within(recipe.bounds), cautions=tuple(cautions))
 
     def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Distributions:

@@ -8,17 +8,19 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ..._calendar.calendars import UNKNOWN, Calendars
-from ..._calendar.columns import aligned
-from ..._calendar.runs import Runs
-from ..._calendar.settling import settle
-from ..._frames import lookup
-from ..._messages import count, quote, warn
-from ..._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
-from ...errors import InputError
-from ..numbering import number_series
-from ..recipe import Recipe
+from .._calendar.calendars import UNKNOWN, Calendars
+from .._calendar.columns import aligned
+from .._calendar.runs import Runs
+from .._calendar.settling import settle
+from .._calendar.timeline import find_times
+from .._frames import lookup, to_pandas
+from .._messages import count, quote
+from .._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
+from .._sample.numbering import number_series
+from .._sample.recipe import Recipe
+from ..errors import InputError
 from .row_order import read_dates
+from .subject import Subject
 
 _CHECKED = 3000
 
@@ -93,18 +95,33 @@ def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, s
     return ""
 
 
-def warn_of_unused_vintages(recipe: Recipe, outcomes: pd.DataFrame | pd.Series) -> None:
+def unused_vintages(subject: Subject) -> list[str]:
     """Name a column beside the outcomes that seems to say when they were published."""
-    if recipe.origin is None or recipe.vintage is not None or recipe.delay is not None:
-        return
+    recipe = subject.recipe
+    table = subject.table
+    if recipe.vintage is not None or recipe.delay is not None:
+        return []
+    outcomes = table.frame if table.actuals is None else to_pandas(table.actuals)
+    texts = []
     used = {str(name).casefold() for name in recipe.columns}
     for name in (*getattr(outcomes, "columns", ()), *getattr(getattr(outcomes, "index", None), "names", ())):
         if VINTAGE_NAME.fullmatch(str(name)) and str(name).casefold() not in used:
-            warn(
+            texts.append(
                 f"Column {quote(name)} was not used, so each outcome counts as published at its own time. If "
                 f"it says when they came out, the weights look ahead: pass vintage={quote(name)} "
                 "(--vintage). If not, confirm with delay=0 (--delay)."
             )
+    return texts
+
+
+def vintages_without_origins(subject: Subject) -> str | None:
+    if subject.recipe.vintage is None:
+        return None
+    return (
+        "Without origins, the vintages only choose each outcome's value, and the horizon says when it "
+        "was known. To go by the dates of publication, name the column that says when each forecast was "
+        "made with origin=."
+    )
 
 
 def _not_timing(frame: pd.DataFrame, times: pd.Index) -> set[Hashable]:
@@ -122,10 +139,17 @@ def _not_timing(frame: pd.DataFrame, times: pd.Index) -> set[Hashable]:
     }
 
 
-def look_ahead(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> str:
-    """Say why the fit probably looks ahead, if it does. ``times`` are the frame's own."""
+def unnamed_timing(subject: Subject) -> str:
+    """Say why the fit probably looks ahead, if a column of origins or horizons was not named."""
+    recipe = subject.recipe
+    table = subject.table
     if recipe.origin is not None:
         return ""
+    frame = recipe.by_forecaster(table.frame)
+    if recipe.long is None and table.rows is not None:
+        times = table.rows.times
+    else:
+        times = find_times(table.frame, recipe.time)
     used = {*recipe.roles, *(recipe.long or ()), *recipe.response.columns}
     used |= set(() if recipe.distributions is None else recipe.distributions.columns)
     forecasts = {name for term in recipe.terms for name in term.columns}

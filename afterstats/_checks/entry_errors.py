@@ -1,4 +1,4 @@
-"""Finding a new forecast that looks like a slip, such as 0.035 sent for 3.5."""
+"""Finding a new forecast that looks like a data-entry error, such as 0.035 sent for 3.5."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ FEWEST_ERRORS = 5
 
 
 @dataclass(frozen=True)
-class Slips:
+class EntryErrors:
     """Suspect forecasts, the worst first."""
 
     rows: Ints
@@ -84,7 +84,7 @@ def _last_outcomes(panel: Panel, rows: Ints) -> Floats:
     return last
 
 
-def find_slips(panel: Panel, rows: Ints) -> Slips:
+def find_entry_errors(panel: Panel, rows: Ints) -> EntryErrors:
     """Judge the forecast on each row that is furthest from the last outcome, by what was known then.
 
     Its gap is its distance from the others' median. It is suspect if the gap passes both `BEYOND_RECORD`
@@ -114,4 +114,4 @@ def find_slips(panel: Panel, rows: Ints) -> Slips:
     found = np.flatnonzero(enough & (record > rounding) & (gaps[apart] > limit))
     found = found[np.argsort(record[found] / gaps[apart[found]], kind="stable")]
     chosen = apart[found]
-    return Slips(rows[chosen], suspects[chosen], others[chosen], last[chosen], record[found])
+    return EntryErrors(rows[chosen], suspects[chosen], others[chosen], last[chosen], record[found])

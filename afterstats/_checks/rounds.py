@@ -1,23 +1,26 @@
-"""Guards on how forecasts were grouped: into rows by their origins, and into cells by their horizons."""
+"""How forecasts were grouped: into rows by their origins, and into cells by their horizons."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..._calendar.calendars import Calendar
-from ..._calendar.finding import observed_dates
-from ..._calendar.known import Knowledge
-from ..._calendar.periods import DAY_CODES, Days, Months, Observed, Periods, Seconds
-from ..._calendar.runs import Gaps
-from ..._calendar.seconds import MONDAY
-from ..._calendar.settling import earlier_steps
-from ..._calendar.timeline import is_dated
-from ..._messages import Counted, listing, quote, warn
-from ..._types import Bools, Floats, Ints
-from ..sample import Rows
-from .events import Events
-from .series_calendars import Dated
+from .._calendar.calendars import Calendar
+from .._calendar.finding import observed_dates
+from .._calendar.known import Knowledge
+from .._calendar.periods import DAY_CODES, Days, Months, Observed, Periods, Seconds
+from .._calendar.runs import Gaps
+from .._calendar.seconds import MONDAY
+from .._calendar.settling import earlier_steps
+from .._calendar.timeline import is_dated
+from .._messages import listing, quote
+from .._sample.real_time.events import Events
+from .._sample.real_time.series_calendars import Dated
+from .._types import Bools, Floats, Ints
+from .findings import Finding
+from .subject import Subject, series_label
 
 _FEWEST_PATHS = 4
 _ROUNDS = (
@@ -75,8 +78,19 @@ def _split_rows(dated: Dated, events: Events, horizons: Ints, suspects: Bools) -
     return table[split & (alike | fewer)[series]]
 
 
-def warn_if_split(dated: Dated, events: Events, horizons: Ints, cells: Ints) -> None:
-    """The k-th step of the paths should have one horizon. ``cells`` counts each series' horizons."""
+def _events(subject: Subject) -> Events:
+    assert subject.arrangement.releases is not None
+    return subject.arrangement.releases.events
+
+
+def split_steps(subject: Subject) -> Finding | None:
+    """The k-th step of the paths should have one horizon."""
+    horizons = subject.arrangement.counted_horizons
+    if horizons is None:
+        return None
+    events = _events(subject)
+    dated = events.dated
+    cells = subject.arrangement.cells_of_series
     origins = dated.origins
     assert origins is not None
     suspects = cells > np.maximum.reduceat(origins.rows, origins.offsets[:-1])
@@ -84,7 +98,7 @@ def warn_if_split(dated: Dated, events: Events, horizons: Ints, cells: Ints) -> 
     # Origins that come more often than the times close in on them, so a step has several horizons by design.
     suspects &= ~dated.calendars.each(lambda one: one.origins_are_finer)
     if not suspects.any() or not len(table := _split_rows(dated, events, horizons, suspects)):
-        return
+        return None
     number, step = table[["series", "step"]].iloc[0]
     example = table[(table["series"] == number) & (table["step"] == step)]
     rows = np.flatnonzero(dated.series == number)
@@ -102,7 +116,7 @@ def warn_if_split(dated: Dated, events: Events, horizons: Ints, cells: Ints) -> 
         f"{dated.where(number)} has the horizons {listing(np.unique(example['horizon']), 4)}, counted in "
         f"{steps.name}s. {cure}"
     )
-    warn(Counted.of("split", len(table), "row", text))
+    return Finding.counted(len(table), "row", text, series_label(dated, number))
 
 
 def _regrouped_rows(dated: Dated, known: Knowledge, horizons: Ints, earlier: Calendar, lasts: Ints) -> Ints:
@@ -128,8 +142,13 @@ def _regrouped_rows(dated: Dated, known: Knowledge, horizons: Ints, earlier: Cal
     return rows[((split | joined) & estimated).to_numpy()]
 
 
-def warn_if_regrouped(dated: Dated, known: Knowledge, horizons: Ints) -> None:
+def regrouped_horizons(subject: Subject) -> Finding | None:
     """Later origins should not change which of the earlier forecasts share a horizon."""
+    horizons = subject.arrangement.counted_horizons
+    known = subject.arrangement.knowledge
+    if horizons is None or known is None:
+        return None
+    dated = _events(subject).dated
     assert dated.origin is not None and dated.origins is not None
     regrouped = np.zeros(len(horizons), bool)
     examples = []
@@ -138,7 +157,7 @@ def warn_if_regrouped(dated: Dated, known: Knowledge, horizons: Ints) -> None:
             regrouped[rows] = True
             examples.append((earlier, rows[dated.series[rows] == dated.series[rows].min()]))
     if not examples:
-        return
+        return None
     earlier, rows = min(examples, key=lambda example: dated.series[example[1][0]])
     last = int(rows[np.argmax(dated.origin.codes[rows])])
     number = dated.series[last]
@@ -149,7 +168,7 @@ def warn_if_regrouped(dated: Dated, known: Knowledge, horizons: Ints) -> None:
         "share their weights. Add a column of horizons, and name it with horizon= (--horizon). To keep "
         "forecasts that were issued, count it in the unit of the fit that issued them."
     )
-    warn(Counted.of("regrouped", int(regrouped.sum()), "forecast", text))
+    return Finding.counted(int(regrouped.sum()), "forecast", text, series_label(dated, number))
 
 
 def _unit(steps: Periods) -> str:
@@ -199,18 +218,21 @@ def _stray_pairs(dated: Dated, rows: Ints, present: Bools, waits: Floats, apart:
     return (close & disjoint) | (latest & close & outnumbered) | (latest & apart)
 
 
-def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
+def split_rounds(subject: Subject) -> Finding | None:
     """Forecasts of one time, made days apart by different forecasters, are never combined.
 
-    Returns whether that is common in some series, whose origins then say little about its horizons.
+    Where that is common in some series, its origins say little about its horizons.
     """
+    rows = subject.arrangement.rows
+    events = _events(subject)
+    dated = events.dated
     assert dated.origin is not None and dated.origins is not None
     spans = dated.calendars.each(lambda one: 0.9 * one.periods.span)
     gaps = Gaps(dated.origins)
     between = gaps.between(dated.origin.wall)
     crowded = (gaps.count > 0) & (gaps.least(between) < np.maximum(spans, gaps.greatest(between) / 2))
     if not crowded.any() or not any(np.isnan(column).any() for column in rows.forecasts.centres):
-        return False
+        return None
     own = np.flatnonzero(crowded[dated.series])
     present = np.column_stack([~np.isnan(column[own]) for column in rows.forecasts.centres])
     forecast = present.any(axis=1)
@@ -218,7 +240,7 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
         np.lexsort([dated.origin.codes[own[forecast]], events.of_rows[own[forecast]]])
     ]
     if len(order) < 2:
-        return False
+        return None
     own = own[order]
     present = present[order]
     series = dated.series[own]
@@ -231,7 +253,7 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
     if rows.rounds is None:  # a column of rounds leaves no doubt
         pairs |= _stray_pairs(dated, own, present, waits, apart)
     if not pairs.any():
-        return False
+        return None
     lonely = _either(pairs)
     # The example is the latest of the first series that has any.
     firsts = np.flatnonzero(pairs)
@@ -249,5 +271,7 @@ def warn_if_alone(rows: Rows, dated: Dated, events: Events) -> bool:
         f"{listing(rows.names[present[k + 1]], 3)}. Say which origins make one round with {example} "
         "(--rounds), or with a column of rounds."
     )
-    warn(Counted.of("alone", int((single if single.any() else lonely).sum()), "row", text))
-    return bool(common.any())
+    found = Finding.counted(
+        int((single if single.any() else lonely).sum()), "row", text, series_label(dated, series[k])
+    )
+    return replace(found, explains=(split_steps, regrouped_horizons)) if common.any() else found

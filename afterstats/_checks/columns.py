@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
-from ..._calendar.dates import date_kind
-from ..._formula.conventions import counts
-from ..._messages import listing, quote, warn
-from ..._names import LABEL_NAME, TIME_NAME
-from ..recipe import Recipe
-from ..sample import Rows
+from .._calendar.dates import date_kind
+from .._formula.conventions import counts
+from .._formula.parsing import parse
+from .._messages import listing, quote
+from .._names import LABEL_NAME, TIME_NAME
+from .look_ahead import unnamed_timing
+from .subject import Subject
 
 _LABEL_NAME = re.compile(TIME_NAME.pattern + r"|hour|step|id|index|horizon|unnamed: 0", re.IGNORECASE)
 _WRAPPED = r"(?i)^(?:np\.float\d+)?\D{0,12}?(\d[\d.,]*)(?:[de][-+]\d+)?\D{0,12}$"  # such as 108.06 MW
+_BOUND = re.compile(r"(.*[\W_])?(lo|hi|lower|upper|q|ql|quantile)[\W_]?[\d.]+|.*_0\.\d+", re.IGNORECASE)
 _CHECKED = 200
 
 
@@ -35,9 +37,29 @@ def _hides_numbers(column: pd.Series) -> bool:
     return 2 * len(values) > len(cells) and not counts(values)
 
 
-def warn_of_text(frame: pd.DataFrame, used: Collection[Hashable]) -> None:
+def unused_columns(subject: Subject) -> str:
+    """Say what ``.`` left out, and whether an unused column shows that the fit looks ahead."""
+    others = subject.table.left_out
+    sentences = []
+    if others:
+        sentences.append(
+            f"'.' left out {listing(others)}, which by name and values "
+            f"{'is no forecast' if len(others) == 1 else 'are no forecasts'}. To keep a column, add it to "
+            "the formula by name."
+        )
+    if any(_BOUND.fullmatch(str(name)) for name in others):
+        sentences.append(
+            "To combine bounds or quantiles, use DensityCombination.from_formula (--distributions)."
+        )
+    return " ".join([*sentences, unnamed_timing(subject)]).strip()
+
+
+def numbers_as_text(subject: Subject) -> str | None:
     """Name the columns that ``.`` passed over as text, though each cell holds a number."""
-    taken = set(used)
+    if not subject.recipe.open:
+        return None
+    frame = subject.table.frame
+    taken = set(subject.recipe.columns)
     spare = [
         name
         for name, dtype in frame.dtypes.items()
@@ -49,14 +71,23 @@ def warn_of_text(frame: pd.DataFrame, used: Collection[Hashable]) -> None:
         if not (_LABEL_NAME.fullmatch(str(name)) or LABEL_NAME.fullmatch(str(name)))
     ]
     if names := [name for name in spare if _hides_numbers(frame[name])]:
-        warn(
+        return (
             f"'.' left out {listing(names)} as text, such as {quote(frame[names[0]].dropna().iloc[0])}. If "
             f'that is a forecast, write it as a plain number. If not, remove it: "y ~ . - `{names[0]}`".'
         )
+    return None
 
 
-def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collection[Hashable]) -> None:
-    """Judge the first rows. ``dotted`` are the forecasters that the formula does not name."""
+def doubtful_forecasters(subject: Subject) -> list[str]:
+    """Judge by the first rows whether each column that was taken as a forecast is one."""
+    recipe = subject.recipe
+    rows = subject.table.rows
+    assert rows is not None
+    y = rows.y
+    if subject.table.actuals is not None and hasattr(subject, "sample"):
+        y = subject.sample.restore(subject.sample.panel.y)
+    named = {term.label for _, term in parse(recipe.formula).steps}
+    dotted = {term.label: None for term in recipe.terms if term.label not in named}
     head, y = np.array([column[:_CHECKED] for column in rows.forecasts.centres]), y[:_CHECKED]
     labels = [name for name in dotted if _LABEL_NAME.fullmatch(str(name))]
     labels = [name for name in labels if _could_label(str(name), head[rows.names.get_loc(name)])]
@@ -90,18 +121,19 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
         column = recipe.terms[rows.names.get_loc(names[0])].columns[0]
         return f'remove it: "y ~ . - `{column}`". To keep it, add it by name.'
 
+    texts = []
     if labels := list(dict.fromkeys(labels)):
-        warn(
+        texts.append(
             f"'.' takes {listing(labels)} as forecasts, but that looks like a date or a row number. Name it "
             f"as the time, or {cure(labels)}"
         )
     if copies:
-        warn(
+        texts.append(
             f"'.' takes {listing(copies)} as forecasts, but that equals {quote(recipe.response.label)}. If "
             f"it is a copy, {cure(copies)}"
         )
     if constants:
-        warn(
+        texts.append(
             f"'.' takes {listing(constants)} as forecasts, but that is constant. If it is no forecast, "
             f"{cure(constants)}"
         )
@@ -111,7 +143,8 @@ def warn_of_suspects(recipe: Recipe, rows: Rows, y: np.ndarray, dotted: Collecti
             if recipe.response.expression
             else "Put both in the same units"
         )
-        warn(
+        texts.append(
             f"The forecasts {listing(strangers)} are on another scale than {quote(recipe.response.label)}, "
             f"which spoils the early rows and the simple average. {how}, or leave out what is no forecast."
         )
+    return texts

@@ -1,7 +1,4 @@
-"""Guards on what the calendar was used for: when an outcome is known, and which forecast it is paired with.
-
-Each warns once, with a count, an example and the cure.
-"""
+"""When an outcome counts as known, and which forecast it is paired with."""
 
 from __future__ import annotations
 
@@ -10,15 +7,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
-from ..._calendar.columns import Dates
-from ..._calendar.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
-from ..._calendar.publication import Delay
-from ..._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
-from ..._messages import Counted, quote, warn
-from ..._types import Bools, Floats, Ints
-from ..outcomes import Outcomes
-from .events import Events
+from .._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
+from .._calendar.columns import Dates
+from .._calendar.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
+from .._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
+from .._calendar.timeline import is_dated
+from .._messages import quote
+from .._sample.outcomes import Outcomes
+from .._sample.real_time.events import Events
+from .._types import Bools, Floats, Ints
+from .findings import NOTHING, Finding
+from .subject import Subject, series_label
 
 _FEWEST_TIMES = 4  # fewer do not show that a series skips periods
 _CLOSING = (4, 5)  # a week that is dated by a Friday or a Saturday is taken to end then
@@ -100,12 +99,12 @@ def finished(calendar: Calendar, dates: Floats) -> Floats:
     return periods.working(dates)[1]
 
 
-def _warn_if_unfinished(events: Events) -> None:
+def _unfinished_periods(events: Events) -> Finding | None:
     """With no vintage or delay, an origin inside a period sees that period's outcome."""
     assert events.dated.origins is not None
     early, first = _origins_between(events, _ask(events, _under_way), _ask(events, finished))
     if not early.any():
-        return
+        return None
     k = int(np.argmax(early))
     calendar = events.calendars[k]
     if _may_open_or_close(calendar):
@@ -123,7 +122,7 @@ def _warn_if_unfinished(events: Events) -> None:
     )
     if calendar.periods.name == "period" and calendar.reading not in (STATED, DOUBTFUL):
         text += " If the periods are shorter than the gaps between the times, state them with freq= (--freq)."
-    warn(Counted.of("unfinished", int(early.sum()), "outcome", text))
+    return Finding.counted(int(early.sum()), "outcome", text, series_label(events.dated, events.series[k]))
 
 
 def _period(events: Events, k: int) -> str:
@@ -133,7 +132,7 @@ def _period(events: Events, k: int) -> str:
     return labels[0] if labels and calendar.reading != DOUBTFUL else events.time.shown(k)
 
 
-def _warn_if_span_is_short(events: Events, due: Floats) -> None:
+def _short_delay(events: Events, due: Floats) -> Finding | None:
     """Unless the periods are stated, a span is added to the date itself, which may be a first day."""
     long = events.calendars.each(lambda one: one.periods.span > DAY and one.reading not in (STATED, UNKNOWN))
     early = long & (due < _ask(events, finished))
@@ -146,7 +145,10 @@ def _warn_if_span_is_short(events: Events, due: Floats) -> None:
             f"added to the date itself: lengthen it by a {periods.name}, or state the periods with freq= "
             "(--freq), so that it counts from their last day."
         )
-        warn(Counted.of("span", int(early.sum()), "outcome", text))
+        return Finding.counted(
+            int(early.sum()), "outcome", text, series_label(events.dated, events.series[k])
+        )
+    return None
 
 
 def _strides_in(unit: Periods, events: Events) -> Ints:
@@ -182,7 +184,7 @@ def _strides(events: Events) -> Ints:
     return np.maximum(_strides_in(Months(), events), _strides_in(Days(), events))
 
 
-def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None:
+def _ambiguous_delay(events: Events, delay: int, stated: bool) -> Finding | None:
     """Ask for ``freq=`` where another reading of the dates lets some origin know more, or less."""
     assert events.dated.origins is not None
 
@@ -198,7 +200,7 @@ def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None
 
     strides = np.ones(len(events), np.int64) if stated else _strides(events)
     if strides.max() == 1 and not any(one.reading == DOUBTFUL for one in events.dated.calendars.used()):
-        return
+        return None
     high = _ask(events, latest)
     for stride in np.unique(strides[strides > 1]).tolist():
         later = _ask(events, lambda one, dates, n=stride * delay: one.periods.begins(dates, n))  # type: ignore[misc]
@@ -220,27 +222,38 @@ def _warn_if_delay_is_doubtful(events: Events, delay: int, stated: bool) -> None
             f"two readings. At the origin {events.dated.origins.dates.shown(first[k])}, the one for "
             f"{events.time.shown(k)}{events.dated.where(events.series[k])} {taken}. {cure}"
         )
-        warn(Counted.of("readings", int(differs.sum()), "outcome", text))
+        return Finding.counted(
+            int(differs.sum()), "outcome", text, series_label(events.dated, events.series[k])
+        )
+    return None
 
 
-def warn_of_timing(events: Events, delay: Delay | None, stated: bool) -> None:
-    """Check outcomes that fall due by a rule. ``stated`` says that ``freq=`` was given."""
+def early_outcomes(subject: Subject) -> Finding | str | None:
+    """Check outcomes that have no vintages, and so fall due by a rule."""
+    recipe = subject.recipe
+    if recipe.vintage is not None:
+        return None
+    assert subject.arrangement.releases is not None
+    events = subject.arrangement.releases.events
+    delay = recipe.delay
+    stated = recipe.freq is not None
     origin = events.dated.origin
     assert origin is not None
     fiscal = events.time if events.time.fiscal else origin
     if fiscal.fiscal and not (
         stated and all(one.periods == Months(12) for one in events.dated.calendars.used())
     ):
-        warn(
+        return (
             f"Fiscal years such as {fiscal.shown(0)} were taken as calendar years, so an outcome may count "
             f"as known before its year is over. {_FISCAL_CURE}, or give vintages."
         )
-    elif delay is None:
-        _warn_if_unfinished(events)
-    elif isinstance(delay, datetime.timedelta):
-        _warn_if_span_is_short(events, events.due(delay))
-    elif delay:
-        _warn_if_delay_is_doubtful(events, delay, stated)
+    if delay is None:
+        return _unfinished_periods(events)
+    if isinstance(delay, datetime.timedelta):
+        return _short_delay(events, events.due(delay))
+    if delay:
+        return _ambiguous_delay(events, delay, stated)
+    return None
 
 
 def _plain_pairs(calendar: Calendar, series: Ints, forecast: Floats, outcome: Floats) -> Bools:
@@ -258,7 +271,7 @@ def _plain_pairs(calendar: Calendar, series: Ints, forecast: Floats, outcome: Fl
     return plain[0] & plain[1]
 
 
-def warn_of_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool) -> None:
+def _doubtful_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool) -> Finding | None:
     """Show a forecast and its outcome that bear different dates, on a calendar that is not plain.
 
     ``owners`` are the outcomes' events, and ``fiscal`` says that their times are labels such as 2010-11.
@@ -279,7 +292,7 @@ def warn_of_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool
             calendar, events.series[owners[own]], forecast[own], outcome[own]
         )
     if not doubtful.any():
-        return
+        return None
     k = int(np.argmax(doubtful))
     calendar = events.calendars[owners[k]]
     date = as_dates(outcome[[k]])[0]
@@ -302,4 +315,49 @@ def warn_of_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bool
         f"may be scored against the wrong period. The forecast for {time.shown(owners[k])}"
         f"{events.dated.where(events.series[owners[k]])} was paired with the outcome dated {shown}. {cure}"
     )
-    warn(Counted.of("paired", len(np.unique(owners[doubtful])), "time", text))
+    return Finding.counted(
+        len(np.unique(owners[doubtful])), "time", text, series_label(events.dated, events.series[owners[k]])
+    )
+
+
+def doubtful_pairs(subject: Subject) -> Finding:
+    releases = subject.arrangement.releases
+    if releases is None:
+        return NOTHING
+    found = (_doubtful_pairs(releases.events, *pairing) for pairing in releases.pairings)
+    return sum(filter(None, found), NOTHING)
+
+
+def late_archive(subject: Subject) -> Finding | None:
+    """An archive's first vintage holds the whole history before it, which is no first release."""
+    recipe = subject.recipe
+    found = subject.arrangement.releases
+    if found is None or recipe.vintage is None or recipe.release == "latest" or not len(found.owners):
+        return None
+    events = found.events
+    firsts = np.flatnonzero(np.append(True, np.diff(found.owners) > 0))
+    owners = found.owners[firsts]
+    series = events.series[owners]
+    vintages = found.vintages[firsts]
+    waits = vintages - events.time.instants[events.time.codes[owners]]
+    opening = np.full(series.max() + 1, np.inf)
+    np.minimum.at(opening, series, vintages)
+    in_first = vintages == opening[series]
+    longest = np.full(len(opening), -np.inf)
+    np.maximum.at(longest, series[~in_first], waits[~in_first])
+    old = in_first & (waits > longest[series]) & (longest[series] > -np.inf)
+    # A few are to be expected, since an archive opens with what was then recent.
+    old &= (np.bincount(series, old) >= np.maximum(4, 0.2 * np.bincount(series)))[series]
+    if old.any():
+        k = int(np.argmax(old))
+        moment = as_dates(vintages[[k]])[0] if is_dated(events.time.distinct) else f"{vintages[k]:g}"
+        text = (
+            f"the archive's first vintage, long after their time, such as the one for "
+            f"{events.time.shown(owners[k])}{events.dated.where(series[k])} on {quote(moment)}. They may "
+            "have been revised by then, and teach nothing before it. Leave those forecasts out with subset=, "
+            "or accept revised values with release='latest' (--release)."
+        )
+        return Finding.counted(
+            int(old.sum()), "outcome", f"first appear in {text}", series_label(events.dated, series[k])
+        )
+    return None

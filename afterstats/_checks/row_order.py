@@ -8,13 +8,14 @@ from collections.abc import Collection, Hashable, Iterator
 import numpy as np
 import pandas as pd
 
-from ..._calendar.dates import date_kind
-from ..._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
-from ..._frames import row_name
-from ..._messages import collected_warnings, quote, warn
-from ..._names import HORIZON_NAME, TIME_NAME
-from ...errors import InputError
-from ..sample import Sample
+from .._calendar.dates import date_kind
+from .._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
+from .._frames import row_name
+from .._messages import collected_warnings, quote
+from .._names import HORIZON_NAME, TIME_NAME
+from .._sample.sample import Sample
+from ..errors import InputError
+from .subject import Subject
 
 _CURE = (
     "Name the dates with time= (--time), or sort the rows. If the order is right, confirm it with time=False "
@@ -107,29 +108,27 @@ def is_shuffled(sample: Sample) -> bool:
     return bool(3 * (steps < 0).sum() > len(steps))
 
 
-def _warn_of_digits(sample: Sample, times: pd.Index) -> None:
+def _dates_in_digits(sample: Sample, times: pd.Index) -> str | None:
     """Dates in digits, such as 31122019, sort wrongly as numbers. Their steps are then very uneven."""
     if times.dtype.kind not in "iu" or sample.order is None or times.hasnans or times.min() < 10_000:
-        return
+        return None
     steps = np.diff(distinct := np.unique(times))
     uneven = (
         len(steps) > 1 and steps.max() > 100 * steps.min() and not is_dated(from_digits(pd.Index(distinct)))
     )
     if uneven and (moved := first_moved(sample)):
-        warn(
+        return (
             f"The time {quote(times.name)} holds plain numbers with very uneven steps, and sorting by them "
             f"moved rows, such as {moved}. If they stand for dates, write them as 2020-01-31 or 2020-01, or "
             "keep the rows' order with time=False (--in-order)."
         )
+    return None
 
 
-def warn_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable]) -> None:
-    """Warn if dates in the table do not rise within each series, or if what labels the rows
-    cannot be read.
-    """
+def doubt_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable]) -> str | None:
+    """Say if dates in the table do not rise within each series, or if the rows' labels cannot be read."""
     if sample.times is not None:
-        _warn_of_digits(sample, sample.times)
-        return
+        return _dates_in_digits(sample, sample.times)
     picked = np.arange(0, len(frame), max(1, min(sample.panel.lengths.min() // 4, len(frame) // _CHECKED)))[
         : 20 * _CHECKED
     ]
@@ -156,15 +155,22 @@ def warn_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashable
         if falls.any() and not cycles and not (confirmed and rises.any()):
             a = int(np.argmax(falls))
             a, b = (a, a + 1) if rises.any() else np.flatnonzero(own == own[a])[[0, -1]]
-            warn(
+            return (
                 f"{where} runs from {quote(values[known[a]])} back to {quote(values[known[b]])}, but the "
                 f"rows are taken in the order given. {_CURE}"
             )
-            return
         confirmed |= bool(rises.any() and not falls.any())
     if unread is not None and not confirmed:
-        warn(
+        return (
             f"{unread}, so the rows were taken in the file's order, oldest first. If that is right, confirm "
             "it with time=False (--in-order). Otherwise sort the rows, or write dates such as 2020-01-31 or "
             "2020Q1."
         )
+    return None
+
+
+def rows_out_of_order(subject: Subject) -> str | None:
+    recipe = subject.recipe
+    if recipe.in_order:
+        return None
+    return doubt_of_order(recipe.by_forecaster(subject.table.frame), subject.sample, recipe.fitted_columns)

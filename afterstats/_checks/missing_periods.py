@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
+import pandas as pd
 
 from .._calendar.calendars import STATED, periods_apart
 from .._calendar.periods import WorkingDays
 from .._calendar.timeline import clock_change_hint
-from .._messages import quote, warn
+from .._messages import quote
+from .._sample.dating import Dating
 from .._types import Ints
-from .dating import Dating
+from .findings import Finding
+from .subject import Subject
 
 
-def warn_of_missing_periods(dating: Dating, horizons: Ints) -> None:
+def _warning(advice: str, number: int, example: str) -> str:
+    others = f", and in {number - 1:,} more places" if number > 1 else ""
+    return f"Periods are missing between {example}{others}. {advice}"
+
+
+def _find(dating: Dating, horizons: Ints, keys: pd.Index | None = None) -> Finding | None:
     """Above horizon 1, a missing period makes the weights wait longer than asked."""
     cells = dating.cells
     earlier = np.flatnonzero((np.diff(cells) == 0) & (horizons[cells[1:]] > 1))
@@ -29,12 +39,28 @@ def warn_of_missing_periods(dating: Dating, horizons: Ints) -> None:
         usual, cells[earlier], np.where(calendars.each(lambda one: one.reading == STATED), 1, apart)
     )
     if not len(jumps := earlier[apart > 1.5 * usual[cells[earlier]]]):
-        return
+        return None
     before = dating.times[jumps[0]]
     after = dating.times[jumps[0] + 1]
-    others = f", and in {len(jumps) - 1:,} more places" if len(jumps) > 1 else ""
-    cure = clock_change_hint(after, repeated=False) or (
+    advice = clock_change_hint(after, repeated=False) or (
         "The horizon counts rows, not dates. Add the missing periods as empty rows or, if there are none, "
         "say so with freq='observed' (--freq)."
     )
-    warn(f"Periods are missing between {quote(before)} and {quote(after)}{others}. {cure}")
+    rank = 0 if keys is None else keys[cells[jumps[0]]]
+    return Finding(
+        f"{quote(before)} and {quote(after)}", len(jumps), functools.partial(_warning, advice), rank
+    )
+
+
+def missing_periods(subject: Subject) -> Finding | None:
+    sample = subject.sample
+    horizons = sample.panel.horizons.copy()
+    horizons[list(sample.skipped)] = 1
+    if horizons.max() <= 1 or sample.dating is None:
+        return None
+    return _find(sample.dating, horizons, sample.keys)
+
+
+def missing_before_new_rows(subject: Subject) -> Finding | None:
+    seam = subject.new.seam
+    return None if seam is None else _find(seam.dating, seam.horizons)

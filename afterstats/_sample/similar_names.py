@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
-from ..._messages import count, join, quote, warn
+from .._messages import count, join, quote, warn
 
 _SHOWN = 3
 
@@ -29,28 +29,31 @@ def lookalikes(names: Iterable[Hashable], known: Iterable[Hashable] = ()) -> lis
     return [own for own in spellings.values() if len(own) > 1 and own[-1] not in old]
 
 
-def warn_of_lookalikes(names: Iterable[Hashable], noun: str, known: Iterable[Hashable] = ()) -> None:
-    """Warn once. ``noun`` is what the names are of, in the plural, and ``known`` those of an earlier fit."""
+def describe_similar(names: Iterable[Hashable], noun: str, known: Iterable[Hashable] = ()) -> list[str]:
+    """Return at most one message. ``noun`` is what the names are of, and ``known`` an earlier fit's names."""
     found = lookalikes(names, known)
     if not found:
-        return
+        return []
     examples = "; ".join(join([quote(name) for name in own]) for own in found[:_SHOWN])
     if len(found) > _SHOWN:
         examples += f"; and {count(len(found) - _SHOWN, 'more name')}"
-    warn(
+    return [
         f"Some names differ only in case or spaces, and were taken as different {noun}: {examples}. If they "
         "are the same, spell them in one way, as with .str.strip().str.lower()."
-    )
+    ]
 
 
-def warn_of_series_names(series: pd.Index) -> None:
+def describe_similar_series(series: pd.Index) -> list[str]:
     """Check each of the columns that label the series."""
+    texts = []
     for level in range(series.nlevels):
         labels = series.get_level_values(level)
         if labels.dtype.kind in "OU":
-            warn_of_lookalikes(labels.unique().tolist(), "series")
+            texts += describe_similar(labels.unique().tolist(), "series")
+    return texts
 
 
-def warn_of_names(forecasters: pd.Index, series: pd.Index) -> None:
-    warn_of_lookalikes(forecasters.tolist(), "forecasters")
-    warn_of_series_names(series)
+def warn_of_lookalikes(names: Iterable[Hashable], noun: str, known: Iterable[Hashable]) -> None:
+    """Warn of names that a reader could not match to the ``known`` ones, though they are nearly the same."""
+    for text in describe_similar(names, noun, known):
+        warn(text)

@@ -4,45 +4,44 @@ from __future__ import annotations
 
 import pandas as pd
 
-from .._messages import quote, warn
-from .sample import Rows
+from .._messages import quote
+from .subject import Subject
 
 
-def _warn_of_fiscal(labels: pd.Index, other: str) -> None:
-    warn(
+def _fiscal_warning(labels: pd.Index, other: str) -> str:
+    return (
         f"The fiscal labels in {quote(labels.name or 'the index')} were set against {other} as if the fiscal "
         "year ended in December, so forecasts may be paired with the wrong outcomes or look ahead. State "
         "the fiscal calendar with freq= (--freq), such as 'Q-SEP' or 'Y-MAR', or write the labels as dates."
     )
 
 
-def _warn_if_hours_differ(rows: Rows) -> None:
+def mixed_notation(subject: Subject) -> list[str]:
+    """Find fiscal labels beside other dates, and hours that are counted in two ways."""
+    rows = subject.arrangement.rows
+    if rows.times is None:
+        return []
+    texts = []
     notations = [rows.notation, *(table.notation for table in rows.tables)]
     if any(one.hour_ending for one in notations) and any(one.hour_beginning for one in notations):
-        warn(
+        texts.append(
             "Some hours are counted from 0 to 23 and others from 1 to 24. All were taken as hours that end "
             "at their times, so hour 0 is hour 24 of the day before. If hour 0 is the first hour of its "
             "day, add 1 to the hours that are counted from 0."
         )
-
-
-def warn_of_notation(rows: Rows) -> None:
-    """Warn of fiscal labels beside other dates, and of hours that are counted in two ways."""
-    if rows.times is None:
-        return
-    _warn_if_hours_differ(rows)
     own = rows.notation
     for table in rows.tables:
         if own.fiscal_times and not table.notation.fiscal_times:
-            _warn_of_fiscal(rows.times, "the actuals' times")
+            texts.append(_fiscal_warning(rows.times, "the actuals' times"))
         elif table.notation.fiscal_times and not own.fiscal_times:
-            _warn_of_fiscal(table.times, "the forecasts' times")
+            texts.append(_fiscal_warning(table.times, "the forecasts' times"))
     if rows.origins is None:
-        return
+        return texts
     vintages = [one for one in (rows.vintages, *(table.vintages for table in rows.tables)) if one is not None]
     if own.fiscal_times and not own.fiscal_origins:
-        _warn_of_fiscal(rows.times, "the origins")
+        texts.append(_fiscal_warning(rows.times, "the origins"))
     elif own.fiscal_origins and not own.fiscal_times:
-        _warn_of_fiscal(rows.origins, "the times")
+        texts.append(_fiscal_warning(rows.origins, "the times"))
     elif own.fiscal_origins and any(one.dtype != rows.origins.dtype for one in vintages):
-        _warn_of_fiscal(rows.origins, "the vintages")
+        texts.append(_fiscal_warning(rows.origins, "the vintages"))
+    return texts

@@ -1,1 +1,0 @@
-"""Doubts about data that could be fitted as it stands."""
