@@ -39,7 +39,7 @@ def wait_for(tasks: Sequence[Any], client: Any, progress: bool | None, unit: str
         follow_until_first(futures, client, stages)
         for future in as_completed(futures, loop=client.loop):
             if future.status == "error":
-                future.result()
+                future.result()  # raises the worker's error
             stages.result_done()
     return list(futures)
 
@@ -47,7 +47,8 @@ def wait_for(tasks: Sequence[Any], client: Any, progress: bool | None, unit: str
 def gather(tasks: Sequence[Any], client: Any, threads: int, progress: bool | None, unit: str) -> list[Any]:
     """Compute delayed tasks, with a progress bar."""
     if client is not None:
-        return list(client.gather(wait_for(tasks, client, progress, unit)))
+        futures = wait_for(tasks, client, progress, unit)
+        return list(client.gather(futures))
     import dask
 
     with closing(TwoStages(len(tasks), unit, progress)) as stages:
@@ -78,4 +79,5 @@ def run_jobs(jobs: Sequence[Callable[[], Any]], client: Any, progress: bool | No
     """Call each job on a client's workers."""
     from dask import delayed
 
-    return gather([delayed(job, pure=False)() for job in jobs], client, 1, progress, unit)
+    tasks = [delayed(job, pure=False)() for job in jobs]
+    return gather(tasks, client, 1, progress, unit)

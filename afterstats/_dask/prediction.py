@@ -11,6 +11,7 @@ from .._options import checked_keywords, choice, number, whole
 from .._results.prediction import Prediction, checked_seed
 from ..errors import InputError
 
+# Given what to read from each part's Prediction, and the name or the columns of that, it joins the answers.
 Collect = Callable[[Callable[[Prediction], Any], Any], Any]
 
 

@@ -35,7 +35,8 @@ class TwoStages:
         """Count a result."""
         if self.gathering:
             self.gathering = False
-            shown = not self.bar.disable and time.monotonic() - self.started >= self.bar.delay
+            elapsed = time.monotonic() - self.started
+            shown = not self.bar.disable and elapsed >= self.bar.delay  # then the next bar must not wait
             self.bar.close()
             self.bar = progress_bar(self.results, self.unit, shown or self.show)
         self.bar.update()

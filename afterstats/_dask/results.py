@@ -47,7 +47,8 @@ def _with_warnings(part: Partition, work: Work, model: type[Model], family: Fami
 
 
 def _quietly(part: Partition, task: Callable[[Partition], Any]) -> Any:
-    return task(part)[0]
+    value, _ = task(part)
+    return value
 
 
 def _flatten(part: Partition, task: Callable[[Partition], Any], marks: dict[int, int]) -> pd.DataFrame:
@@ -89,7 +90,8 @@ class DaskResults(Summarised):
         self._digests = digests
         self._notices = notices
         self._params = pd.concat([digest.params for digest in digests]).sort_index()
-        self._labels = digests[0].labels.append([digest.labels for digest in digests[1:]]).sort_values()
+        first_labels, *other_labels = (digest.labels for digest in digests)
+        self._labels = first_labels.append(other_labels).sort_values()
         self._findings = total(digest.of_fit for digest in digests)
         self._departures = total(digest.departed for digest in digests).messages()
         self.family = family
@@ -102,10 +104,10 @@ class DaskResults(Summarised):
         return f"<{type(self).__name__}: {self.family._label()}, {scope}>"
 
     def __getattr__(self, name: str) -> Any:
-        hint = (
-            " Call .compute() first." if not name.startswith("_") and hasattr(self._in_memory, name) else ""
-        )
-        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.{hint}")
+        message = f"{type(self).__name__} has no attribute {name!r}."
+        if not name.startswith("_") and hasattr(self._in_memory, name):
+            message += " Call .compute() first."
+        raise AttributeError(message)
 
     def __len__(self) -> int:
         return len(self._labels)
@@ -147,11 +149,11 @@ class DaskResults(Summarised):
         """Like `_by_row`, with a partition for each part."""
         from dask import config
 
-        tasks = self._executor.delay(functools.partial(_quietly, task=self._task(work)), self._parts)
+        task = functools.partial(_quietly, task=self._task(work))
+        tasks = self._executor.delay(task, self._parts)
+        meta = _like(self._digests[0].empty, names)
         with config.set({"dataframe.convert-string": False}):
-            return cluster.import_dask().from_delayed(
-                tasks, meta=_like(self._digests[0].empty, names), verify_meta=False
-            )
+            return cluster.import_dask().from_delayed(tasks, meta=meta, verify_meta=False)
 
     def _by_row(self, work: Work, names: Any) -> Any:
         """Compute something by row in each part. ``names`` is a Series' name, or a DataFrame's columns."""
@@ -159,11 +161,12 @@ class DaskResults(Summarised):
 
         if self._recipe.long is not None or self._recipe.rounds is not None:  # the rows are not the data's
             return self._by_part(work, names)
-        flat = [
-            delayed(functools.partial(_flatten, task=self._task(work), marks=digest.marks))(part)
-            for part, digest in zip(self._parts, self._digests, strict=True)
-        ]
-        marks = {number: mark for digest in self._digests for number, mark in digest.marks.items()}
+        flat = []
+        marks: dict[int, int] = {}
+        for part, digest in zip(self._parts, self._digests, strict=True):
+            flatten = functools.partial(_flatten, task=self._task(work), marks=digest.marks)
+            flat.append(delayed(flatten)(part))
+            marks.update(digest.marks)
         meta = _like(self._data._meta.index, names)
         executor = self._executor
         with self._as_fitted():
@@ -210,7 +213,11 @@ class DaskResults(Summarised):
         -------
         DaskPrediction
         """
-        return DaskPrediction(lambda read, names: self._by_row(lambda res: read(res.get_prediction()), names))
+
+        def collect(read: Work, names: Any) -> Any:
+            return self._by_row(lambda res: read(res.get_prediction()), names)
+
+        return DaskPrediction(collect)
 
     @checked_keywords
     def forecast(
@@ -248,9 +255,11 @@ class DaskResults(Summarised):
         DaskPrediction
         """
         self._warn_if_discontinued(origin)
-        return DaskPrediction(
-            lambda read, _: self._by_series(lambda res: read(res._path_prediction(origin))), paths=True
-        )
+
+        def collect(read: Work, names: Any) -> Any:
+            return self._by_series(lambda res: read(res._path_prediction(origin)))
+
+        return DaskPrediction(collect, paths=True)
 
     @checked_keywords
     def explain(self, origin: Any = None, *, progress: bool | None = None) -> pd.DataFrame:
@@ -361,9 +370,8 @@ class DaskDensityResults(DaskResults):
     @cached_property
     def quantiles(self) -> Any:
         """The combined quantiles, as a Dask DataFrame with the index and the columns of `DensityResults`'."""
-        levels = pd.Index(
-            np.unique(np.concatenate([digest.levels for digest in self._digests])), name="level"
-        )
+        of_all_parts = np.concatenate([digest.levels for digest in self._digests])
+        levels = pd.Index(np.unique(of_all_parts), name="level")
         return self._by_part(lambda res: _quantiles(res, levels), levels)
 
     @cached_property

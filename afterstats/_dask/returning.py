@@ -66,16 +66,18 @@ class _Shelf:
     def __init__(self, parts: Sequence[Any], client: Any, threads: int) -> None:
         from dask import delayed
 
-        self.name, self.folder = f"afterstats-{uuid.uuid4().hex}", None
+        self.name = f"afterstats-{uuid.uuid4().hex}"
+        self.folder: Path | None = None
         if client is None:
             self.folder = Path(tempfile.mkdtemp(prefix="afterstats-"))
-            weakref.finalize(self, shutil.rmtree, self.folder, True)
+            weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
             tasks = [delayed(_save)(part, self.folder / f"{k}.npy") for k, part in enumerate(parts)]
             cluster.gather(tasks, None, threads, None, "partitions")
             return
         from distributed import Variable
 
-        futures = cluster.wait_for([delayed(_values)(part) for part in parts], client, None, "partitions")
+        tasks = [delayed(_values)(part) for part in parts]
+        futures = cluster.wait_for(tasks, client, None, "partitions")
         variables = [Variable(f"{self.name}-{k}", client) for k in range(len(parts))]
         for variable, future in zip(variables, futures, strict=True):
             variable.set(future)
@@ -109,6 +111,20 @@ class _Shelf:
             rejoin()
 
 
+def _width(meta: Any) -> int:
+    return 1 if meta.ndim == 1 else len(meta.columns)
+
+
+def _fitted_number(mark: int, number: int, marks: Mapping[int, int]) -> int:
+    """Find the number that a partition had in the fit, by its fingerprint. A selection renumbers them."""
+    if marks.get(number) == mark:
+        return number
+    matches = [other for other, fitted_mark in marks.items() if fitted_mark == mark]
+    if len(matches) != 1:
+        raise InputError(MOVED)
+    return matches[0]
+
+
 def _place(
     part: pd.DataFrame,
     shelf: _Shelf,
@@ -118,16 +134,16 @@ def _place(
     lease: Any,
     partition_info: Any = None,
 ) -> Any:
-    values = np.empty((0, 1 if like[0].ndim == 1 else like[0].shape[1]))
+    """Return the results for one of the data's partitions, on its index."""
+    (meta,) = like  # in a tuple, or Dask would take it for data to align
     if len(part):
-        mark, number = fingerprint(part, columns), partition_info["number"] if partition_info else 0
-        found = [number] if marks.get(number) == mark else [k for k, other in marks.items() if other == mark]
-        if len(found) != 1:
-            raise InputError(MOVED)
-        values = shelf.fetch(found[0])
-    if like[0].ndim == 1:
-        return pd.Series(values[:, 0], part.index, name=like[0].name)
-    return pd.DataFrame(values, part.index, like[0].columns)
+        number = partition_info["number"] if partition_info else 0
+        values = shelf.fetch(_fitted_number(fingerprint(part, columns), number, marks))
+    else:
+        values = np.empty((0, _width(meta)))
+    if meta.ndim == 1:
+        return pd.Series(values[:, 0], part.index, name=meta.name)
+    return pd.DataFrame(values, part.index, meta.columns)
 
 
 def beside(
@@ -140,13 +156,12 @@ def beside(
     threads: int,
 ) -> Any:
     """Make a collection in the data's own partitions, from delayed frames that hold `ROW` and the values."""
-    width = 1 if meta.ndim == 1 else meta.shape[1]
-    empty = pd.DataFrame(np.empty((0, width))).rename(columns=str).assign(**{ROW: np.zeros(0, np.int64)})
+    empty = pd.DataFrame(np.empty((0, _width(meta)))).rename(columns=str)
+    empty[ROW] = np.zeros(0, np.int64)
     borders = [number * PARTITION for number in range(max(marks) + 2)]
     rows = cluster.import_dask().from_delayed(flat, empty, verify_meta=False)
-    shelf = _Shelf(
-        rows.set_index(ROW, divisions=borders, shuffle_method="tasks").to_delayed(), client, threads
-    )
+    by_partition = rows.set_index(ROW, divisions=borders, shuffle_method="tasks")
+    shelf = _Shelf(by_partition.to_delayed(), client, threads)
     return data.map_partitions(
         _place,
         shelf,

@@ -35,7 +35,8 @@ class Source:
 def first_rows(data: Any) -> pd.DataFrame:
     """Some rows from the first partition that has any, to settle what the columns are."""
     for number in range(data.npartitions):
-        if len(head := data.partitions[number].map_partitions(pd.DataFrame.head, 1000).compute()):
+        head = data.partitions[number].map_partitions(pd.DataFrame.head, 1000).compute()
+        if len(head):
             return as_frame(head)
     return as_frame(data._meta)
 
@@ -43,30 +44,41 @@ def first_rows(data: Any) -> pd.DataFrame:
 def fingerprint(part: pd.DataFrame, columns: Sequence[Hashable]) -> int:
     """Tell a partition from any other, by its rows and their order."""
     hashes = pd.util.hash_pandas_object(part[list(columns)], index=False).to_numpy()
-    return int((hashes * np.arange(1, len(hashes) + 1, dtype=np.uint64)).sum() >> np.uint64(2)) + len(part)
+    positions = np.arange(1, len(hashes) + 1, dtype=np.uint64)
+    checksum = (hashes * positions).sum()
+    return int(checksum >> np.uint64(2)) + len(part)  # the shift makes it fit a signed integer
+
+
+def _key_column(number: int) -> str:
+    return f"_afterstats_key{number}"
 
 
 def _tag(
     part: pd.DataFrame, columns: list[Hashable], groups: Sequence[Hashable], partition_info: Any = None
 ) -> pd.DataFrame:
+    """Add the columns to shuffle by, and those that say where each row came from."""
     number = partition_info["number"] if partition_info else 0
-    keys = [lookup(part, name, "groups") for name in groups]
-    # 1 and 1.0 hash differently, and partitions may differ in type.
-    extra = {
-        f"_afterstats_key{k}": (key.astype(float) if key.dtype.kind in "iuf" else key).array
-        for k, key in enumerate(keys)
-    }
-    extra[_MARK] = np.full(len(part), fingerprint(part, columns), np.int64)
-    return part[columns].assign(**extra, **{ROW: max(number, 0) * PARTITION + np.arange(len(part))})
+    tags: dict[str, Any] = {}
+    for k, name in enumerate(groups):
+        key = lookup(part, name, "groups")
+        if key.dtype.kind in "iuf":  # 1 and 1.0 hash differently, and partitions may differ in type
+            key = key.astype(float)
+        tags[_key_column(k)] = key.array
+    tags[_MARK] = np.full(len(part), fingerprint(part, columns), np.int64)
+    tags[ROW] = max(number, 0) * PARTITION + np.arange(len(part))
+    return part[columns].assign(**tags)
 
 
 def _untag(part: pd.DataFrame, *more: Any, work: Callable[..., Any], columns: list[Hashable]) -> Any:
+    """Put shuffled rows back in their original order, and hand them to ``work`` with their `Source`."""
     if not len(part):
         return None
-    part = part if part[ROW].is_monotonic_increasing else part.sort_values(ROW)
+    if not part[ROW].is_monotonic_increasing:
+        part = part.sort_values(ROW)
     rows = part[ROW].to_numpy(copy=True)
     numbers, firsts = np.unique(rows // PARTITION, return_index=True)
-    marks = dict(zip(numbers.tolist(), part[_MARK].to_numpy()[firsts].tolist(), strict=True))
+    fingerprints = part[_MARK].to_numpy()[firsts]
+    marks = dict(zip(numbers.tolist(), fingerprints.tolist(), strict=True))
     return work(part[columns], Source(rows, marks), *more)
 
 
@@ -77,12 +89,14 @@ class WholeSeries:
         self, data: Any, columns: Sequence[Hashable], groups: Sequence[Hashable], client: Any
     ) -> None:
         wanted = set(columns)
-        self.columns = kept = [name for name in data.columns if name in wanted]
+        self.columns = [name for name in data.columns if name in wanted]
         # The columns are chosen inside _tag. Choosing them first would let Dask merge partitions as it reads.
-        tagged = data.map_partitions(_tag, kept, groups, meta=_tag(data._meta, kept, groups))
-        keys = [f"_afterstats_key{k}" for k in range(len(groups))]
+        meta = _tag(data._meta, self.columns, groups)
+        tagged = data.map_partitions(_tag, self.columns, groups, meta=meta)
+        keys = [_key_column(k) for k in range(len(groups))]
         # On a cluster, shuffling by plain tasks lets the scheduler redo just what a lost worker held.
-        self.parts = tagged.shuffle(keys, shuffle_method="tasks" if client else "disk").to_delayed()
+        method = "tasks" if client else "disk"
+        self.parts = tagged.shuffle(keys, shuffle_method=method).to_delayed()
 
     def map(self, work: Callable[..., Any], *more: Any) -> list[Any]:
         """Delay ``work(frame, source, *more)`` on every partition. An empty partition gives None."""
