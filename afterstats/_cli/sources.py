@@ -124,7 +124,9 @@ class PointTable(Source):
 
     def results(self, *, lazily: bool = False) -> Any:
         model = inputs.model(self.args, inputs.family(self.args), lazily=lazily)
-        return model.fit(self.args.n_jobs) if isinstance(model, PanelCombination) else model.fit()
+        if isinstance(model, PanelCombination):
+            return model.fit(self.args.n_jobs, progress=self.args.progress)
+        return model.fit(progress=self.args.progress)
 
     def comparison(self) -> Any:
         """Compare the families that the flags name. There is no fit to put first."""
@@ -157,13 +159,13 @@ class Distributions(Source):
         return dict.fromkeys(map(as_flag, _FOR_POINTS), "Only point forecasts take {}.")
 
     def results(self, *, lazily: bool = False) -> Any:
-        return self._model(self.args.family or "auto", lazily).fit()
+        return self._model(self.args.family or "auto", lazily).fit(progress=self.args.progress)
 
     def comparison(self) -> Any:
         """Fit the first family that the flags name, and compare the others with it."""
         names = inputs.families(self.args)
         first = names[0] if names and names != ["all"] else "auto"
-        return self._compare(self._model(first, lazily=False).fit())
+        return self._compare(self._model(first, lazily=False).fit(progress=self.args.progress))
 
 
 class DistributionTable(Distributions):

@@ -204,3 +204,10 @@ def test_results_say_to_fit_again(name, target, monkeypatch):
     monkeypatch.setattr(f"afterstats._results.base.{target}", advise)
     with pytest.raises(InputError, match=rf"{name} does not take freq=\. To use it, fit the data again"):
         getattr(results, name)(points())
+
+
+def test_progress_is_shown_in_a_log_only_when_asked(run):
+    points().to_csv("p.csv", index=False)
+    words = ["fit", "p.csv", "y ~ a + b", "--groups", "place"]
+    assert "%|" not in run(*words)[1]
+    assert "%|" in run(*words, "--progress")[1]
