@@ -192,7 +192,7 @@ def test_warnings_are_fitted_to_their_call_too(target, call, disowned, monkeypat
     [
         ("predict", "forecast_new_rows"),
         ("get_prediction", "forecast_new_rows"),
-        ("append", "appended"),
+        ("append", "refuse_part"),
         ("compare", "Results._excluding"),
     ],
 )
