@@ -8,16 +8,14 @@ from .._messages import listing
 from .._presentation.tables import Starred, Table
 from .._presentation.text import fixed, probability
 from . import compare_paper
-from .losses import Losses
-
-COLUMNS = ["dm_stat", "dm_pvalue"]
+from .losses import TEST_COLUMNS, Losses
 
 
 def with_tests(table: pd.DataFrame, losses: Losses, loss: str) -> tuple[pd.DataFrame, list[str]]:
-    """Add `COLUMNS` to a panel's table, with notes on them."""
+    """Add `TEST_COLUMNS` to a panel's table, with notes on them."""
     by_horizon = losses.sample.by_horizon
     parts = losses.split(losses.horizons) if by_horizon else [(0, losses)]
-    tests = {horizon: part.test_columns("date", symmetric=True) for horizon, part in parts}
+    tests = {horizon: part.test_table("date", symmetric=True) for horizon, part in parts}
     table = table.join(pd.concat(tests, names=["horizon"]) if by_horizon else tests[0])
     if not table["dm_stat"].count():
         return table, ["There are too few dates for the Diebold-Mariano test, or no losses differ."]
@@ -47,12 +45,12 @@ def tables(table: pd.DataFrame) -> list[Table]:
     if table.index.nlevels == 1:
         rows = [
             [family, Starred(fixed(statistic, 2), pvalue), probability(pvalue)]
-            for family, statistic, pvalue in table[COLUMNS].itertuples()
+            for family, statistic, pvalue in table[TEST_COLUMNS].itertuples()
         ]
         return [Table(rows, ["Family", "DM", "DM p"])]
-    families = table.index.unique("family")
-    statistics = table["dm_stat"].unstack().reindex(columns=families).dropna(axis=1, how="all")
-    pvalues = table["dm_pvalue"].unstack().reindex_like(statistics)
+    families = table["dm_stat"].dropna().index.unique("family")
+    statistics = table["dm_stat"].unstack()[families]
+    pvalues = table["dm_pvalue"].unstack()[families]
     return [
         *compare_paper.across(statistics.map(fixed, digits=2), "DM statistic", pvalues),
         *compare_paper.across(pvalues.map(probability), "DM p-value"),

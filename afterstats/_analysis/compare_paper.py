@@ -53,14 +53,14 @@ def scores(table: pd.DataFrame) -> list[Table]:
 def across(texts: pd.DataFrame, title: str, pvalues: pd.DataFrame | None = None) -> list[Table]:
     """Lay out a frame of horizons x families, a few horizons to a table."""
     found: list[Table] = []
-    for part in np.array_split(texts.index.to_numpy(), -(-len(texts) // _HORIZONS_ACROSS)):
+    cells = texts.to_numpy(object)
+    stars = None if pvalues is None else pvalues.reindex_like(texts).to_numpy()
+    for part in np.array_split(np.arange(len(texts)), -(-len(texts) // _HORIZONS_ACROSS)):
         rows = []
-        for family in texts:
-            cells = list(texts.loc[part, family])
-            if pvalues is not None:
-                cells = list(map(Starred, cells, pvalues.loc[part, family]))
-            rows.append([family, *cells])
-        found.append(Table(rows, ["Horizon", *map(str, part)], "" if found else title))
+        for k, family in enumerate(texts):
+            row = cells[part, k] if stars is None else map(Starred, cells[part, k], stars[part, k])
+            rows.append([family, *row])
+        found.append(Table(rows, ["Horizon", *map(str, texts.index[part])], "" if found else title))
     return found
 
 
@@ -84,7 +84,7 @@ def tables(table: pd.DataFrame, by_horizon: pd.DataFrame, title: str, loss: str)
     """Lay out `Comparison.table` and `Comparison.by_horizon`."""
     ratios = as_text(by_horizon, in_units=False)
     if table.index.nlevels > 1:
-        pvalues = table["dm_pvalue"].unstack().reindex_like(by_horizon) if "dm_pvalue" in table else None
+        pvalues = table["dm_pvalue"].unstack() if "dm_pvalue" in table else None
         found = across(ratios, title, pvalues)
         for heading, values, in_units in scores_by_horizon(table, by_horizon.columns):
             found += across(as_text(values, in_units), heading)

@@ -16,7 +16,7 @@ from .._presentation.text import column, fixed, probability
 from .._sample.sample import Sample
 from . import compare_panel_tests, compare_paper, running_plot
 from .across_series import scaled_ratios
-from .losses import Losses
+from .losses import TEST_COLUMNS, Losses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,7 +84,7 @@ class Comparison(Printed):
         """The table without a panel's tests, which are laid out apart."""
         if not self._sample.grouped:
             return self.table
-        return self.table.drop(columns=compare_panel_tests.COLUMNS, errors="ignore")
+        return self.table.drop(columns=TEST_COLUMNS, errors="ignore")
 
     def _cells(self) -> Cells:
         table = self._main_table

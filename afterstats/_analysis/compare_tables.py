@@ -25,7 +25,7 @@ _FEWEST_MCS_ROWS = 20
 
 def _tests(cell: Losses, seed: int) -> tuple[pd.DataFrame, list[str]]:
     """Test each method against the benchmark, and those that have every observation against each other."""
-    table = cell.test_columns("observation").assign(mcs_pvalue=np.nan)
+    table = cell.test_table("observation").assign(mcs_pvalue=np.nan)
     losses = pd.DataFrame(cell.values)
     whole = cell.sample.overlap(cell.rows)
     notes = []

@@ -174,7 +174,7 @@ def _table(scores: dict[str, Scores], benchmark: str, observations: Observations
         }
         for method, own in scores.items()
     ]
-    tests = losses[loss].test_columns("origin")
+    tests = losses[loss].test_table("origin")
     table = pd.concat([pd.DataFrame(lines, tests.index), tests], axis=1)
     return table.assign(nobs=[len(own.rows) for own in scores.values()])
 

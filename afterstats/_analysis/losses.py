@@ -20,6 +20,7 @@ from .observations import Observations
 
 How = Literal["mean", "geometric", "scaled"]
 By = Literal["observation", "date", "origin", "series"]
+TEST_COLUMNS = ["dm_stat", "dm_pvalue"]
 _ROUNDING_ERROR = 1e-10  # in differences that are free of units
 
 
@@ -43,9 +44,9 @@ class LossTest(NamedTuple):
     enough: bool = True  # False if the sample was too short; the figures are also NaN if no losses differ
 
 
-def _group_means(groups: Ints, values: Floats) -> Floats:
-    """Average the values in each group from 0 up. A group that has none gets NaN."""
-    return ratio(np.bincount(groups, values), np.bincount(groups))
+def _group_means(groups: Ints, values: Floats, size: int = 0) -> Floats:
+    """Average the values in each of at least ``size`` groups. A group that has none gets NaN."""
+    return ratio(np.bincount(groups, values, size), np.bincount(groups, minlength=size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +113,11 @@ class Losses:
     def dates(self) -> Ints:
         return self.observations.dates[self.rows]
 
+    @cached_property
+    def _cell_starts(self) -> Ints:
+        """Where each cell's observations begin. They lie together, since the rows ascend."""
+        return np.flatnonzero(np.diff(self.cells, prepend=-1))
+
     # Parts of the table
 
     def take(self, wanted: Bools) -> Losses:
@@ -140,28 +146,30 @@ class Losses:
 
     # Ratios
 
-    def _ratios(self, method: str, groups: Ints, size: int) -> Floats:
-        return ratio(np.bincount(groups, self.values[method], size), np.bincount(groups, self.base, size))
-
     def cell_ratios(self, method: str) -> Floats:
         """Each cell's mean loss over the benchmark's. NaN where that is 0, or there is no observation."""
         pair = self.paired(method)
-        return pair._ratios(method, pair.cells, self.sample.panel.n_cells)
+        starts = pair._cell_starts
+        ratios = np.full(self.sample.panel.n_cells, np.nan)
+        totals = np.add.reduceat(pair.values[method], starts)
+        ratios[pair.cells[starts]] = ratio(totals, np.add.reduceat(pair.base, starts))
+        return ratios
+
+    def _series_ratios(self, method: str) -> Floats:
+        if self.how == "mean":
+            return pd.Series(self.cell_ratios(method)).groupby(self.sample.members[0]).mean().to_numpy()
+        pair = self.paired(method)
+        return ratio(np.bincount(pair.series, pair.values[method]), np.bincount(pair.series, pair.base))
 
     def series_ratios(self, method: str) -> pd.Series:
         """The ratio of each series that has one, by the series' number."""
-        owners, labels = self.sample.members
-        if self.how == "mean":
-            return pd.Series(self.cell_ratios(method)).groupby(owners).mean().dropna()
-        pair = self.paired(method)
-        ratios = pair._ratios(method, pair.series, len(labels))
-        known = np.flatnonzero(~np.isnan(ratios))
-        return pd.Series(ratios[known], known)
+        return pd.Series(self._series_ratios(method)).dropna()
 
     def log_ratios(self, method: str) -> Floats:
         """The logs of `series_ratios`. Their sum and their number add up across the parts of a panel."""
+        ratios = self._series_ratios(method)
         with np.errstate(divide="ignore"):
-            return np.log(self.series_ratios(method).to_numpy())
+            return np.log(ratios[~np.isnan(ratios)])
 
     def ratio(self, method: str) -> float:
         """A method's loss over the benchmark's, formed as ``how`` says."""
@@ -188,18 +196,34 @@ class Losses:
         losses. The ``scales`` come from the outcomes, and stay as they are.
         """
         own = self.values[method]
-        present = ~np.isnan(own)
         if self.how == "scaled":
             relative = pd.Series(np.abs(self.base) / self.scales).mean()  # so that the benchmark's mean is 1
             return ratio(own - self.base, self.scales * (relative if relative > 0 else 1.0))
-        sizes = (np.abs(own) + np.abs(self.base)) / 2 if symmetric else np.abs(self.base)
+        sizes = np.abs(self.base)
+        if symmetric:
+            sizes += np.abs(own)
+            sizes /= 2
         if self.how == "geometric":  # a series in which the benchmark had no loss counts as a tie
-            units = pd.Series(sizes).where(present).groupby(self.series).transform("mean").to_numpy()
-            return (own - self.base) / np.where(units > 0, units, np.inf)
-        counted = present if symmetric else np.ones(len(self), bool)
-        totals = np.bincount(self.cells, np.where(counted, sizes, 0.0))
-        units = ratio(totals, np.bincount(self.cells, counted))
-        return ratio(own - self.base, units[self.cells])
+            present = ~np.isnan(own)
+            units = _group_means(self.series[present], sizes[present], len(self.sample.members[1]))
+            return (own - self.base) / np.where(units > 0, units, np.inf)[self.series]
+        return (own - self.base) / self._cell_units(sizes)
+
+    def _cell_units(self, sizes: Floats) -> Floats:
+        """Give each observation the mean of its cell's known ``sizes``, or NaN if that is not above 0."""
+        starts = self._cell_starts
+        lengths = np.diff(starts, append=len(self))
+        missing = np.isnan(sizes)
+        counts = lengths
+        if missing.any():
+            counts = np.add.reduceat(~missing, starts, dtype=int)
+            sizes = np.where(missing, 0.0, sizes)
+        means = ratio(np.add.reduceat(sizes, starts), counts)
+        return np.repeat(np.where(means > 0, means, np.nan), lengths)
+
+    @cached_property
+    def _date_counts(self) -> Ints:
+        return np.bincount(self.dates)
 
     @cached_property
     def _overlap_within_cells(self) -> int:
@@ -215,20 +239,19 @@ class Losses:
             values = (self.values[method] - self.base) / (np.abs(self.base).mean() or 1.0)
         else:
             values = self.differences(method, symmetric=symmetric)
-        known = ~np.isnan(values)
-        values = values[known]
+        part = self
+        if (missing := np.isnan(values)).any():
+            part = replace(self, values={}).take(~missing)
+            values = values[~missing]
         if by == "series":
-            return Differences(pd.Series(values).groupby(self.series[known]).sum().to_numpy(), 1)
+            return Differences(pd.Series(values).groupby(part.series).sum().to_numpy(), 1)
         if by == "origin":
-            rows = self.rows[known]
-            _, origins = np.unique(self.observations.origins[rows], return_inverse=True)
-            return Differences(_group_means(origins, values), self.observations.overlap_of_origins(rows))
+            _, origins = np.unique(self.observations.origins[part.rows], return_inverse=True)
+            return Differences(_group_means(origins, values), self.observations.overlap_of_origins(part.rows))
         if by == "date":
-            means = _group_means(self.dates[known], values)
-            values = means[~np.isnan(means)]
-        if known.all():
-            return Differences(values, self._overlap_within_cells)
-        return Differences(values, self.observations.overlap_within_cells(self.rows[known]))
+            means = ratio(np.bincount(part.dates, values), part._date_counts)
+            values = means[part._date_counts > 0]
+        return Differences(values, part._overlap_within_cells)
 
     def test(self, method: str, by: By, *, symmetric: bool = False) -> LossTest:
         """Test `mean_differences` for a mean of 0: by Diebold-Mariano or, across series, by a t-test."""
@@ -245,8 +268,11 @@ class Losses:
             return LossTest()
         return LossTest(*diebold_mariano(values, differences.overlap))
 
-    def test_columns(self, by: By, *, symmetric: bool = False) -> pd.DataFrame:
+    def test_table(self, by: By, *, symmetric: bool = False) -> pd.DataFrame:
         """Tabulate each method's test, as the tables of comparisons show it."""
-        tests = [self.test(method, by, symmetric=symmetric) for method in self.values]
-        columns = {"dm_stat": [one.statistic for one in tests], "dm_pvalue": [one.pvalue for one in tests]}
-        return pd.DataFrame(columns, pd.Index(list(self.values), name="family"))
+        table = np.full((len(self.values), 2), np.nan)
+        for k, method in enumerate(self.values):
+            if method != self.benchmark:
+                test = self.test(method, by, symmetric=symmetric)
+                table[k] = test.statistic, test.pvalue
+        return pd.DataFrame(table, pd.Index(list(self.values), name="family"), TEST_COLUMNS)

@@ -75,7 +75,7 @@ class Observations:
     def overlap_within_cells(self, rows: Ints) -> int:
         """Return the largest `Sample.overlap` of any cell, among some ascending ``rows``."""
         if self.sample.real_time is None:
-            return int(self.horizons[rows].max(initial=1))
+            return int(self.sample.panel.horizons[self.cells[rows]].max(initial=1))
         issued, published = self._events_by_cell
         known = np.searchsorted(np.sort(published[rows], kind="stable"), issued[rows], "right")
         awaited = np.arange(len(rows)) - known

@@ -14,16 +14,14 @@ STATISTICS = ["mean", "se", "median", "min", "q1", "q3", "max"]
 
 def describe_ratios(ratios: pd.DataFrame) -> pd.DataFrame:
     """The paper's statistics of each column."""
-    quartiles = ratios.quantile([0.25, 0.75])
-    columns = [
-        ratios.mean(),
-        ratios.sem(),
-        ratios.median(),
-        ratios.min(),
-        quartiles.iloc[0],
-        quartiles.iloc[1],
-    ]
-    return pd.concat([*columns, ratios.max()], axis=1, keys=STATISTICS)
+    table = np.full((ratios.shape[1], len(STATISTICS)), np.nan)
+    for k, column in enumerate(ratios.to_numpy(float).T):
+        known = column[~np.isnan(column)]
+        if len(known):
+            se = known.std(ddof=1) / np.sqrt(len(known)) if len(known) > 1 else np.nan
+            q1, median, q3 = np.quantile(known, [0.25, 0.5, 0.75])
+            table[k] = known.mean(), se, median, known.min(), q1, q3, known.max()
+    return pd.DataFrame(table, ratios.columns, list(STATISTICS))
 
 
 @dataclass(frozen=True)
