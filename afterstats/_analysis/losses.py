@@ -179,6 +179,7 @@ class Losses:
             logs = self.log_ratios(method)
             return float(np.exp(logs.mean())) if len(logs) else np.nan
         pair = self.paired(method)
+        assert pair.scales is not None
         return float(ratio(np.nansum(pair.values[method] / pair.scales), np.nansum(pair.base / pair.scales)))
 
     def ratio_table(self) -> pd.DataFrame:
@@ -197,6 +198,7 @@ class Losses:
         """
         own = self.values[method]
         if self.how == "scaled":
+            assert self.scales is not None
             relative = pd.Series(np.abs(self.base) / self.scales).mean()  # so that the benchmark's mean is 1
             return ratio(own - self.base, self.scales * (relative if relative > 0 else 1.0))
         sizes = np.abs(self.base)

@@ -19,7 +19,7 @@ def cell_means(panel: Panel, values: Floats) -> Floats:
     )
 
 
-def ratio(loss: Floats, benchmark: Floats) -> Floats:
+def ratio(loss: np.ndarray | float, benchmark: np.ndarray | float) -> Floats:
     """Divide, with NaN where the benchmark made no error."""
     return loss / np.where(benchmark > 0, benchmark, np.nan)
 
