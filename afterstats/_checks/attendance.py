@@ -11,6 +11,7 @@ from .._sample.sample import Sample
 from .._types import Bools, Ints
 from .entry_errors import awaited_round
 from .findings import NOTHING, Finding
+from .rounds import NEVER_COMBINED
 from .subject import Subject, cell_label, name_cell
 
 RECENT_ROWS = 3  # a forecaster who is absent from so many last rows has left
@@ -24,21 +25,6 @@ def _reported_recently(panel: Panel, cells: Ints) -> Bools:
     reported = np.zeros((len(cells), panel.x.shape[1]), bool)
     for back in range(1, RECENT_ROWS + 1):
         reported |= ~np.isnan(panel.x[np.maximum(panel.offsets[cells + 1] - back, panel.offsets[cells])])
-    return reported
-
-
-def _in_a_split_round(subject: Subject, cells: Ints) -> Bools:
-    """Mark those who forecast the cell's last time from a nearby origin. `split_rounds` warns of that."""
-    sample = subject.sample
-    panel = sample.panel
-    reported = np.zeros((len(cells), panel.x.shape[1]), bool)
-    if sample.real_time is None or subject.recipe.horizon_column is not None:
-        return reported
-    targets = sample.real_time.knowledge.events
-    last_rows = panel.offsets[cells + 1] - 1
-    for back in range(1, RECENT_ROWS):
-        rows = np.maximum(last_rows - back, panel.offsets[cells])
-        reported |= ~np.isnan(panel.x[rows]) & (targets[rows] == targets[last_rows])[:, None]
     return reported
 
 
@@ -67,6 +53,8 @@ def absent_leader(subject: Subject) -> Finding | None:
     leaders nor dilute the shares. Under equal weights nobody leads.
     """
     sample = subject.sample
+    if any(NEVER_COMBINED in text for text in sample.notices):  # the absence comes of a split round
+        return None
     panel = sample.panel
     last_rows = panel.offsets[1:] - 1
     cells = np.flatnonzero(np.isin(last_rows, awaited_round(sample)))
@@ -80,7 +68,7 @@ def absent_leader(subject: Subject) -> Finding | None:
     totals = sizes.sum(axis=1, keepdims=True)
     shares = sizes / np.where(totals > 0, totals, 1.0)
     least = np.maximum(LEADING_WEIGHT, TIMES_EQUAL / active.sum(axis=1, keepdims=True))
-    absent = absent[incomplete] & ~_in_a_split_round(subject, cells)
+    absent = absent[incomplete]
     missed = np.where(absent & (shares >= least), shares, 0.0)
     if not missed.any():
         return None

@@ -176,6 +176,11 @@ class Findings:
                 for text in self.found[place].messages():
                     yield CHECKS[place], text
 
+    def messages_of(self, find: Callable[[Subject], Any]) -> list[str]:
+        return [
+            text for place, one in self.found.items() if CHECKS[place].find is find for text in one.messages()
+        ]
+
     def warn(self, unless: Collection[str] = ()) -> list[tuple[Check, str]]:
         """Give the warnings, apart from those in ``unless``, and return them."""
         given = []

@@ -62,5 +62,7 @@ def missing_periods(subject: Subject) -> Finding | None:
 
 
 def missing_before_new_rows(subject: Subject) -> Finding | None:
+    if subject.new.sample is not None:  # the new rows were arranged with the fitted ones
+        return missing_periods(subject)
     seam = subject.new.seam
     return None if seam is None else _find(seam.dating, seam.horizons)

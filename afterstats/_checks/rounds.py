@@ -22,6 +22,7 @@ from .._types import Bools, Floats, Ints
 from .findings import Finding
 from .subject import Subject, series_label
 
+NEVER_COMBINED = "forecast the same time from a nearby origin, so they are never combined"
 _FEWEST_PATHS = 4
 _ROUNDS = (
     Months(12),
@@ -265,7 +266,7 @@ def split_rounds(subject: Subject) -> Finding | None:
     single = lonely & (present.sum(axis=1) == 1)
     state = "rest on one forecaster" if single.any() else "rest on only some of the forecasters"
     text = (
-        f"{state}, while others forecast the same time from a nearby origin, so they are never combined. "
+        f"{state}, while others {NEVER_COMBINED}. "
         f"For {dated.time.shown(own[k])}{dated.where(series[k])}, the origin {dated.origin.shown(own[k])} "
         f"has {listing(rows.names[present[k]], 3)} and the origin {dated.origin.shown(own[k + 1])} has "
         f"{listing(rows.names[present[k + 1]], 3)}. Say which origins make one round with {example} "

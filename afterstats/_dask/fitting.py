@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._calendar.calendars import Calendar, finest_of
 from .._checks.checklist import Stage, run_checks
+from .._checks.rounds import split_rounds
 from .._checks.row_order import possible_labels
 from .._checks.subject import Subject
 from .._engine import is_dask
@@ -88,6 +89,8 @@ def _read_partition(
             recipe.for_a_part(), table=building.Table(frame), arrangement=arrangement, sample=sample
         )
         findings = run_checks(Stage.BUILD, subject)
+    # The checks of the fit must know of a split round.
+    sample = building.with_notices(sample, *findings.messages_of(split_rounds))
     if recipe.long is None and recipe.rounds is not None:
         source = replace(source, rows=source.rows[reader.kept(frame)])
     return Partition(recipe.for_a_part(), sample, source=source, warnings=warnings, of_data=findings)
