@@ -2,6 +2,7 @@
 
 python benchmarks/distributions.py accuracy [FAMILY ...]
 python benchmarks/distributions.py speed
+python benchmarks/distributions.py warnings
 
 AFTERSTATS_DISTRIBUTIONS names the folder of the data.
 """
@@ -22,6 +23,7 @@ import pandas as pd
 from common import print_machine, print_table
 
 from afterstats import DensityCombination
+from afterstats._checks.entry_errors import find_entry_errors
 
 QUANTILE_SETS = ("flusight", "respicast", "power", "us_spf_intervals")
 HISTOGRAM_SETS = ("ecb_spf", "us_spf")
@@ -37,18 +39,34 @@ def read(folder: Path, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def combine(forecasts: pd.DataFrame, outcomes: pd.DataFrame, family: str) -> pd.DataFrame:
-    """Go from the frames to the combined quantiles."""
+def model(forecasts: pd.DataFrame, outcomes: pd.DataFrame, family: str) -> DensityCombination:
+    """Make the model of a set."""
     form: dict[str, Any] = {"level": "level", "forecast": "value"}
     if "level" not in forecasts:
         form = {"bins": ("lower", "upper"), "forecast": "probability"}
     place = {"groups": "series", "origin": "origin", "time": "target", "forecaster": "forecaster"}
     known = {"actual": "actual", "actuals": outcomes, "vintage": "vintage" if "vintage" in outcomes else None}
-    return (
-        DensityCombination.from_long(forecasts, family, **form, **place, **known)
-        .fit(progress=False)
-        .quantiles
-    )
+    return DensityCombination.from_long(forecasts, family, **form, **place, **known)
+
+
+def combine(forecasts: pd.DataFrame, outcomes: pd.DataFrame, family: str) -> pd.DataFrame:
+    """Go from the frames to the combined quantiles."""
+    return model(forecasts, outcomes, family).fit(progress=False).quantiles
+
+
+def warning_rates(folder: Path) -> None:
+    """Judge the medians of every round for data-entry errors, as if it had just come in."""
+    table = []
+    for name in (*QUANTILE_SETS, *HISTOGRAM_SETS):
+        sample = model(*read(folder, name), "mean")._sample
+        assert sample.real_time is not None
+        panel = sample.panel
+        series = sample.members[0][panel.owners()]
+        rounds = pd.factorize(pd.MultiIndex.from_arrays([series, sample.real_time.knowledge.issued]))[0]
+        found = find_entry_errors(panel, np.flatnonzero(~np.isnan(panel.x).all(axis=1)))
+        total = rounds.max() + 1
+        table.append([f"`{name}`", f"{total:,}", f"{len(set(rounds[found.rows])) / total:.2%}"])
+    print_table(["Set", "Rounds", "Warned of"], table)
 
 
 def judge(quantiles: pd.DataFrame, outcomes: pd.DataFrame) -> tuple[pd.Series, float]:
@@ -134,5 +152,7 @@ if __name__ == "__main__":
     data = Path(os.environ["AFTERSTATS_DISTRIBUTIONS"])
     if sys.argv[1:2] == ["speed"]:
         speed(data)
+    elif sys.argv[1:2] == ["warnings"]:
+        warning_rates(data)
     else:
         accuracy(data, tuple(sys.argv[2:]) or FAMILIES)
