@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 from .elementary import exp
 from .jit import inlined
 from .lanes import LANES, elementwise, highest, load, most, spread, total
@@ -75,3 +76,25 @@ def largest(values: Floats) -> float:
     for i in range(whole, values.size):
         result = most(values.flat[i], result)
     return result
+
+
+@inlined
+def list_present(forecasts: Floats, columns: Ints) -> int:
+    """Write the columns of the forecasters present at the start of ``columns``, and count them."""
+    size = 0
+    for j in range(len(forecasts)):
+        if not math.isnan(forecasts[j]):
+            columns[size] = j
+            size += 1
+    return size
+
+
+@inlined
+def weight_equally(forecasts: Floats, weights: Floats) -> None:
+    """Give equal weights to the forecasters present, and 0 to the others. If nobody is, all are NaN."""
+    present = count_known(forecasts)
+    if present == 0:
+        weights[:] = np.nan
+        return
+    for j in range(len(forecasts)):
+        weights[j] = 0.0 if math.isnan(forecasts[j]) else 1.0 / present
