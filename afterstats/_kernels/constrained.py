@@ -1,4 +1,7 @@
-"""Constrained least squares (CLR) on an expanding window, by either solver."""
+"""Constrained least squares (CLR) on an expanding window, by either solver.
+
+Each row minimises w'Gw over w >= 0 with sum(w) = 1. G is the discounted sum of ee' over the known errors e.
+"""
 
 from __future__ import annotations
 
@@ -15,11 +18,9 @@ from .conic import conic_weights, conic_weights_together
 from .jit import costs, lean_kernel
 from .schedule import STOP, Plan, lessons, workload
 from .simplex import (
-    ERRORS,
     INCOMPLETE,
     SOLVED,
     STUCK,
-    WEIGHTS,
     Workspace,
     add_products,
     fill_errors,
@@ -29,7 +30,7 @@ from .simplex import (
 )
 
 _STUCK = "CLR's active-set step did not converge. Remove forecasters that nearly duplicate others."
-_NEEDS_FIRM_GUESS = 3  # an outcome beside those of `simplex`
+_NEEDS_FIRM_GUESS = 3  # a status beside those of `simplex`
 _ZERO = 1e-6  # a smaller weight in a guess is none
 _MOST_TOGETHER = 64  # cells whose problems go to cvxpy in one call; more gain nothing
 _MOST_PRODUCTS = 100_000  # likewise, cross-products
@@ -44,12 +45,20 @@ class _Cursor(NamedTuple):
     firm: Bools  # its one element tells whether that guess would be the same beside any other problems
     decay: Floats  # its one element is the discount that is pending
     gram: Floats  # the errors' cross-products
+    weights: Floats  # the latest solution, which is the next row's guess
+    errors: Floats  # room for one row's
     work: Workspace
 
 
 def _new_cursor(width: int) -> _Cursor:
     return _Cursor(
-        np.array([-1], np.int64), np.zeros(1, bool), np.ones(1), np.empty((width, width)), workspace(width)
+        row=np.array([-1], np.int64),
+        firm=np.zeros(1, bool),
+        decay=np.ones(1),
+        gram=np.empty((width, width)),
+        weights=np.ones(width),
+        errors=np.empty(width),
+        work=workspace(width),
     )
 
 
@@ -63,7 +72,8 @@ def _path(
     first_series: int,
     stop_series: int,
     cursor: _Cursor,
-    out: tuple[Floats, Floats],
+    row_weights: Floats,
+    next_weights: Floats,
     wanted: Ints,
     handing_over: bool,
 ) -> int:
@@ -72,52 +82,57 @@ def _path(
     If ``handing_over``, it stops at a row whose optimum needs a forecaster that the row before did not use,
     and goes on from that row's guess. It also stops where only the ridge settles the weights, since their
     digits from the seventh on then depend on which forecasters the guess holds.
+
+    Rows before ``wanted[s]`` are not solved. Returns SOLVED, or the reason for stopping.
     """
     offsets, rows, outcomes, first, stop, pulse = plan
     gram = cursor.gram
     work = cursor.work
-    width = x.shape[1]
-    weights = work[1][WEIGHTS]
-    errors = work[1][ERRORS]
+    weights = cursor.weights
     decay = cursor.decay[0]
     resumed = cursor.row[0] >= 0
     for s in range(first_series, stop_series):
-        for t in range(cursor.row[0] if resumed else offsets[s], offsets[s + 1] + 1):
+        start = cursor.row[0] if resumed else offsets[s]
+        for t in range(start, offsets[s + 1] + 1):
             if pulse[STOP]:
                 return SOLVED
             if not resumed:
                 afresh, low, high = lessons(plan, s, t)
-                for i in range(width if afresh else 0):
+                if afresh:
+                    gram[:] = 0.0
                     decay = discount
-                    for j in range(width):
-                        gram[i, j] = 0.0
-                for j in range(width if t == offsets[s] or stop[t + s - 1] == first[t + s - 1] else 0):
-                    weights[j] = 0.0  # equal weights that rest on nothing are no guess
+                step = t + s
+                if t == offsets[s] or stop[step - 1] == first[step - 1]:
+                    weights[:] = 0.0  # the row before had no observations, so its weights are no guess
                 for k in range(low, high):
-                    scored = fill_errors(outcomes[k], x[rows[k]], errors)
-                    if scored:
-                        add_products(gram, errors, decay)
-                    decay = discount if scored else decay * discount
+                    if fill_errors(outcomes[k], x[rows[k]], cursor.errors):
+                        add_products(gram, cursor.errors, decay)
+                        decay = discount
+                    else:
+                        decay *= discount
             if t < wanted[s]:
                 continue
-            forecasts, target = (next_x[s], out[1][s]) if t == offsets[s + 1] else (x[t], out[0][t])
-            outcome = solve_simplex(gram, forecasts, weights, work, resumed or not handing_over)
-            if outcome == SOLVED and handing_over:
+            is_next = t == offsets[s + 1]
+            forecasts = next_x[s] if is_next else x[t]
+            may_grow = resumed or not handing_over
+            status = solve_simplex(gram, forecasts, weights, work, may_grow)
+            if status == SOLVED and handing_over:
                 singular = is_singular(gram, weights, work)
                 if singular and not resumed:
-                    outcome = INCOMPLETE
+                    status = INCOMPLETE
                 elif singular and not cursor.firm[0]:
-                    outcome = _NEEDS_FIRM_GUESS
+                    status = _NEEDS_FIRM_GUESS
                 elif resumed and not singular:
                     # The last digit depends on the order in which forecasters joined the guess.
                     # Solving again puts them in the columns' order.
-                    outcome = solve_simplex(gram, forecasts, weights, work, resumed)
-            if outcome != SOLVED:
+                    status = solve_simplex(gram, forecasts, weights, work, may_grow)
+            if status != SOLVED:
                 cursor.row[0] = t
                 cursor.decay[0] = decay
-                return outcome
+                return status
             resumed = False
-            for j in range(width):
+            target = next_weights[s] if is_next else row_weights[t]
+            for j in range(len(weights)):
                 target[j] = weights[j]
     return SOLVED
 
@@ -140,21 +155,23 @@ def clr(panel: Panel, discount: float, *, conic: bool) -> Fit:
     width = panel.x.shape[1]
     next_x = next_rows(panel.x, panel.offsets)
     plan = panel.plan()
-    out = blank_weights(panel)
+    weights, next_weights = blank_weights(panel)
     wanted = panel.offsets[:-1].copy()
     if conic and panel.skip is not None:
-        out[0][:] = np.nan
+        weights[:] = np.nan
         wanted += panel.skip
 
     def advance(first: int, stop: int, cursor: _Cursor) -> int:
-        outcome = _path(panel.x, plan, next_x, discount, first, stop, cursor, out, wanted, conic)
-        if outcome == STUCK:
+        status = _path(
+            panel.x, plan, next_x, discount, first, stop, cursor, weights, next_weights, wanted, conic
+        )
+        if status == STUCK:
             raise SolverError(_STUCK)
-        return outcome
+        return status
 
     def walk(s: int) -> _Walk:
         cursor = _new_cursor(width)
-        while (outcome := advance(s, s + 1, cursor)) != SOLVED:
+        while (status := advance(s, s + 1, cursor)) != SOLVED:
             t = cursor.row[0]
             forecasts = next_x[s] if t == panel.offsets[s + 1] else panel.x[t]
             present = np.flatnonzero(~np.isnan(forecasts))
@@ -162,20 +179,20 @@ def clr(panel: Panel, discount: float, *, conic: bool) -> Fit:
             cursor.firm[0] = True
             if len(present) == 1:
                 guess = np.ones(1)
-            elif outcome == _NEEDS_FIRM_GUESS:
+            elif status == _NEEDS_FIRM_GUESS:
                 guess = conic_weights(gram)
             else:
                 guess = yield gram
                 # The problems that were solved with this one may have tipped a weight that is near zero.
                 cursor.firm[0] = not ((guess > _ZERO / 100) & (guess < _ZERO * 100)).any()
-            cursor.work[1][WEIGHTS, present] = np.where(guess > _ZERO, guess, 0.0)
+            cursor.weights[present] = np.where(guess > _ZERO, guess, 0.0)
 
     if conic:
         together = min(max(_MOST_PRODUCTS // width**2, 1), _MOST_TOGETHER)
         _walk_together(map(walk, range(panel.n_cells)), together)
     else:
         advance(0, panel.n_cells, _new_cursor(width))
-    return convex_fit(panel, *out)
+    return convex_fit(panel, weights, next_weights)
 
 
 def _walk_together(walks: Iterator[_Walk], most: int) -> None:
