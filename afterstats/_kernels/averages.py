@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from .._types import Floats, Ints
-from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
-from .jit import costs, inner, lean_kernel
+from .arrays import ESTIMATED, Fit, Panel, blank_weights, convex_fit, next_rows
+from .jit import costs, inlined, inner, lean_kernel
+from .rows import count_known
 from .schedule import STOP, Plan, lessons, workload
 
 _SORTED_CELLS = 50_000
@@ -29,13 +31,16 @@ def fixed(panel: Panel, given: Floats) -> Fit:
     """Rescale given weights over the forecasters present. Where none of those has any, they share equally."""
 
     def rescaled(x: Floats) -> tuple[Floats, Ints]:
-        weights = np.where(x == x, given, 0.0)
-        none = ~weights.any(axis=1)
-        weights[none] = equal_weights(x[none])
-        return weights / weights.sum(axis=1, keepdims=True), UNWEIGHTED * (none & (x == x).any(axis=1))
+        present = ~np.isnan(x)
+        weights = np.where(present, given, 0.0)
+        unweighted = ~weights.any(axis=1)
+        weights[unweighted] = equal_weights(x[unweighted])
+        status = np.where(unweighted & present.any(axis=1), UNWEIGHTED, ESTIMATED)
+        return weights / weights.sum(axis=1, keepdims=True), status
 
     weights, status = rescaled(panel.x)
-    return replace(convex_fit(panel, weights, rescaled(next_rows(panel.x, panel.offsets))[0]), status=status)
+    next_weights, _ = rescaled(next_rows(panel.x, panel.offsets))
+    return replace(convex_fit(panel, weights, next_weights), status=status)
 
 
 def mean(panel: Panel) -> Fit:
@@ -44,96 +49,142 @@ def mean(panel: Panel) -> Fit:
 
 
 @lean_kernel
-def _middle_weights(x: Floats, ordered: Floats, trim: float, pulled_in: bool, weights: Floats) -> None:
-    """``ordered`` is each row sorted. Equal forecasts share whatever falls to their ranks."""
+def _middle_weights(x: Floats, ordered: Floats, trim: float, winsorize: bool, weights: Floats) -> None:
+    """Write the weights of a trimmed or winsorized mean. ``ordered`` is ``x`` with each row sorted.
+
+    Equal forecasts share whatever falls to their ranks.
+    """
     for t in range(len(x)):
-        n = 0
+        n = count_known(x[t])
+        if n == 0:
+            weights[t] = np.nan
+            continue
+        cut = int(trim) if trim >= 1 else int(trim * n)  # at each end
+        cut = min(cut, (n - 1) // 2)
+        low = ordered[t, cut]  # the least forecast that is left as it is
+        high = ordered[t, n - 1 - cut]
+        n_under = 0
+        n_low = 0
+        n_high = 0
+        n_over = 0
         for j in range(x.shape[1]):
-            n += x[t, j] == x[t, j]
-        cut = min(int(trim if trim >= 1 else trim * n), (n - 1) // 2) if n else 0
-        low, high = ordered[t, cut], ordered[t, max(n - 1 - cut, 0)]
-        under, lows, over, highs = 0, 0, 0, 0
-        for j in range(x.shape[1]):
-            under, lows = under + (x[t, j] < low), lows + (x[t, j] == low)
-            over, highs = over + (x[t, j] > high), highs + (x[t, j] == high)
-        dropped = 0 if pulled_in else cut
+            n_under += int(x[t, j] < low)
+            n_low += int(x[t, j] == low)
+            n_high += int(x[t, j] == high)
+            n_over += int(x[t, j] > high)
+        dropped = 0 if winsorize else cut
         kept = n - 2 * dropped
-        at_low = (kept if low == high else under + lows - dropped) / (lows * kept)
-        at_high, inside, outside = (over + highs - dropped) / (highs * kept), 1.0 / kept, 0.0 if n else np.nan
+        ranks_at_low = kept if low == high else n_under + n_low - dropped
+        ranks_at_high = n_over + n_high - dropped
+        weight_at_low = ranks_at_low / (n_low * kept)
+        weight_at_high = ranks_at_high / (n_high * kept)
+        weight_between = 1.0 / kept
         for j in range(x.shape[1]):
             value = x[t, j]
-            weights[t, j] = (
-                at_low
-                if value == low
-                else at_high
-                if value == high
-                else inside
-                if low < value < high
-                else outside
-            )
+            if value == low:
+                weight = weight_at_low
+            elif value == high:
+                weight = weight_at_high
+            elif low < value < high:
+                weight = weight_between
+            else:
+                weight = 0.0
+            weights[t, j] = weight
 
 
 def trimmed_mean(panel: Panel, trim: float, *, pulled_in: bool = False) -> Fit:
-    """Average the middle forecasts, and the others too if they are ``pulled_in`` to the last that is kept.
+    """Average the middle forecasts. If ``pulled_in``, the others are winsorized and not dropped.
 
     ``trim`` is a count from 1 up and a fraction below; the median stays.
     """
-    weights, step = np.empty(panel.x.shape), max(1, _SORTED_CELLS // panel.x.shape[1])
-    for start in range(0, len(weights), step):
+    weights = np.empty(panel.x.shape)
+    batch = max(1, _SORTED_CELLS // panel.x.shape[1])
+    for start in range(0, len(weights), batch):
         panel.check_pulse()
-        x = panel.x[start : start + step]
-        _middle_weights(x, np.sort(x, axis=1), float(trim), pulled_in, weights[start : start + step])
+        rows = slice(start, start + batch)
+        x = panel.x[rows]
+        _middle_weights(x, np.sort(x, axis=1), float(trim), pulled_in, weights[rows])
     return convex_fit(panel, weights, equal_weights(next_rows(panel.x, panel.offsets)))
 
 
 @inner
 def add_losses(loss: Floats, actual: float, forecasts: Floats, decay: float) -> bool:
-    """Discount the squared errors and add a row, if it can be scored. The absent get the others' mean."""
-    squares, n = 0.0, 0
+    """loss = decay * loss + e^2, where an absent forecaster is given the others' mean e^2.
+
+    Tells whether the row has any error. If it has none, the losses stay as they are.
+    """
+    sum_of_squares = 0.0
+    present = 0
     for j in range(len(loss)):
         e = actual - forecasts[j]
-        if e == e:
-            squares, n = squares + e * e, n + 1
-    for j in range(len(loss) if n else 0):
+        if not math.isnan(e):
+            sum_of_squares += e * e
+            present += 1
+    if present == 0:
+        return False
+    for j in range(len(loss)):
         e = actual - forecasts[j]
-        loss[j] = decay * loss[j] + (e * e if e == e else squares / n)
-    return n > 0
+        square = sum_of_squares / present if math.isnan(e) else e * e
+        loss[j] = decay * loss[j] + square
+    return True
+
+
+@inlined
+def _weight_by_inverse(loss: Floats, forecasts: Floats, weights: Floats) -> None:
+    """W[j] is in proportion to 1 / loss[j], among those present. Any with no loss share all the weight."""
+    least = np.inf
+    for j in range(len(loss)):
+        if not math.isnan(forecasts[j]):
+            least = min(least, loss[j])
+    total = 0.0
+    for j in range(len(loss)):
+        if math.isnan(forecasts[j]):
+            weights[j] = 0.0
+        elif loss[j] > 0.0:
+            weights[j] = least / loss[j]
+        else:
+            weights[j] = 1.0
+        total += weights[j]
+    for j in range(len(loss)):
+        weights[j] /= total
 
 
 @lean_kernel
 @costs(lambda x, plan, *_: workload(plan) * (3 + x.shape[1]))
 def _inverse_loss_weights(
-    x: Floats, plan: Plan, next_x: Floats, discount: float, loss: Floats, out: tuple[Floats, Floats]
+    x: Floats,
+    plan: Plan,
+    next_x: Floats,
+    discount: float,
+    loss: Floats,
+    weights: Floats,
+    next_weights: Floats,
 ) -> None:
     offsets, rows, outcomes, _, _, pulse = plan
-    width, decay = x.shape[1], discount
+    decay = discount  # the discount that has built up since the last row with an error
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
             afresh, low, high = lessons(plan, s, t)
             if pulse[STOP]:
                 return
-            for j in range(width if afresh else 0):
-                loss[j], decay = 0.0, discount
+            if afresh:
+                loss[:] = 0.0
+                decay = discount
             for k in range(low, high):
-                decay = discount if add_losses(loss, outcomes[k], x[rows[k]], decay) else decay * discount
-            last = t == offsets[s + 1]
-            forecasts, weights = (next_x[s], out[1][s]) if last else (x[t], out[0][t])
-            least, total = np.inf, 0.0
-            for j in range(width):
-                if forecasts[j] == forecasts[j]:
-                    least = min(least, loss[j])
-            for j in range(width):
-                weights[j] = 0.0
-                if forecasts[j] == forecasts[j]:
-                    weights[j] = least / loss[j] if loss[j] > 0.0 else 1.0
-                total += weights[j]
-            for j in range(width):
-                weights[j] /= total
+                if add_losses(loss, outcomes[k], x[rows[k]], decay):
+                    decay = discount
+                else:
+                    decay *= discount
+            if t == offsets[s + 1]:
+                _weight_by_inverse(loss, next_x[s], next_weights[s])
+            else:
+                _weight_by_inverse(loss, x[t], weights[t])
 
 
 def bates_granger(panel: Panel, discount: float) -> Fit:
     """Weight by inverse squared error. An absent forecaster is charged the mean loss of those present."""
-    out = blank_weights(panel)
+    weights, next_weights = blank_weights(panel)
     next_x = next_rows(panel.x, panel.offsets)
-    _inverse_loss_weights(panel.x, panel.plan(), next_x, discount, np.empty(panel.x.shape[1]), out)
-    return convex_fit(panel, *out)
+    loss = np.empty(panel.x.shape[1])
+    _inverse_loss_weights(panel.x, panel.plan(), next_x, discount, loss, weights, next_weights)
+    return convex_fit(panel, weights, next_weights)
