@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
-from .jit import costs, lean_kernel
+from .jit import costs, inlined, lean_kernel
+from .rows import list_present
 from .schedule import STOP, Plan, lessons, workload
 from .simplex import fill_errors
 
@@ -21,128 +23,216 @@ _BATCH_CELLS = 200_000
 
 @dataclass(frozen=True)
 class Moments:
-    """Those of a batch of steps on which equally many forecasters are present, over just those."""
+    """The moments at some steps on which equally many forecasters are present.
 
-    n: Floats  # steps: the rows learnt from
-    means: Floats  # steps x (errors, then the actual)
-    scatter: Floats  # likewise, twice: the sums of centred products
-    fourth: Floats  # steps: the sum over rows of the squared sum of squared errors, if it was asked for
+    The variables are the errors of those forecasters, and then the actual.
+    """
+
+    n: Floats  # steps: the number of observations
+    means: Floats  # steps x variables
+    scatter: Floats  # steps x variables x variables: the sums of centred products
+    fourth: Floats  # steps: the sum over the observations of (e'e)^2, if it was asked for
 
     @property
     def width(self) -> int:
+        """The number of forecasters."""
         return self.means.shape[1] - 1
 
     def second(self) -> Floats:
-        """The errors' mean products, not centred."""
+        """The errors' mean products, not centred, as steps x forecasters x forecasters."""
         means = self.means[:, :-1]
-        return self.scatter[:, :-1, :-1] / self.n[:, None, None] + means[:, :, None] * means[:, None, :]
-
-    def take(self, steps: np.ndarray) -> Moments:
-        return Moments(self.n[steps], self.means[steps], self.scatter[steps], self.fourth[steps])
+        covariances = self.scatter[:, :-1, :-1] / self.n[:, None, None]
+        return covariances + means[:, :, None] * means[:, None, :]
 
 
-Rule = Callable[
-    [Moments], tuple[Floats, Floats]
-]  # to weights, NaN where there are too few rows, and intercepts
+# It gives each step's weights, which are NaN where there are too few observations, and its intercept.
+WeightFormula = Callable[[Moments], tuple[Floats, Floats]]
+
+
+class _Running(NamedTuple):
+    """The moments so far. The variables are every forecaster's error, and then the actual."""
+
+    n: Floats  # its one element counts the observations
+    means: Floats
+    scatter: Floats  # variables x variables: the sums of centred products
+    fourth: Floats  # likewise: the sums of squared products; it is empty unless they were asked for
+    values: Floats  # room for one observation
+    deviations: Floats  # and for its distances from the means
+
+
+class _Batch(NamedTuple):
+    """Each step's `Moments`. The variables that a step has come first, and the rest is not set."""
+
+    n: Floats
+    means: Floats
+    scatter: Floats
+    fourth: Floats
+    n_present: Ints  # steps: the number of forecasters
+    columns: Ints  # steps x variables: which those are
+
+
+@inlined
+def _add_observation(running: _Running) -> None:
+    """Add ``running.values`` to the moments, by Welford's update."""
+    values = running.values
+    deviations = running.deviations
+    running.n[0] += 1.0
+    n = running.n[0]
+    for i in range(len(values)):
+        deviations[i] = values[i] - running.means[i]
+        running.means[i] += deviations[i] / n
+    correction = (n - 1.0) / n
+    for i in range(len(values)):
+        deviation = deviations[i]
+        for j in range(len(values)):
+            running.scatter[i, j] += deviation * deviations[j] * correction
+    for i in range(len(running.fourth)):
+        for j in range(len(running.fourth)):
+            product = values[i] * values[j]
+            running.fourth[i, j] += product * product
+
+
+@inlined
+def _write_step(running: _Running, forecasts: Floats, out: _Batch, b: int) -> None:
+    """Copy the moments of the forecasters present, and of the actual, to step b of the batch."""
+    columns = out.columns[b]
+    size = list_present(forecasts, columns)
+    columns[size] = len(forecasts)  # the actual
+    out.n_present[b] = size
+    out.n[b] = running.n[0]
+    for i in range(size + 1):
+        out.means[b, i] = running.means[columns[i]]
+        products = running.scatter[columns[i]]
+        for j in range(size + 1):
+            out.scatter[b, i, j] = products[columns[j]]
+    fourth = 0.0
+    if len(running.fourth) > 0:
+        for i in range(size):
+            for j in range(size):
+                fourth += running.fourth[columns[i], columns[j]]
+    out.fourth[b] = fourth
 
 
 @lean_kernel
 @costs(lambda x, plan, *_: workload(plan) * (10 + x.shape[1] ** 2))
-def _walk(
-    x: Floats,
-    plan: Plan,
-    next_x: Floats,
-    steps: Ints,
-    state: tuple[Floats, Floats, Floats],
-    out: tuple[Floats, Floats, Floats, Ints],
-) -> None:
-    """Take some steps, each a cell and a row, and write each one's moments at the start of its rows
-    of ``out``.
-    """
+def _walk(x: Floats, plan: Plan, next_x: Floats, steps: Ints, running: _Running, out: _Batch) -> None:
+    """Take a batch of steps, each a cell and a row, and write their moments to ``out``."""
     offsets, rows, outcomes, _, _, pulse = plan
-    vectors, scatter, fourth = state
-    means, values, gaps, width = vectors[0], vectors[1], vectors[2], x.shape[1]
+    width = x.shape[1]
     for b in range(len(steps)):
-        s, t = steps[b, 0], steps[b, 1]
+        s = steps[b, 0]
+        t = steps[b, 1]
         afresh, low, high = lessons(plan, s, t)
         if pulse[STOP]:
             return
-        for i in range(width + 1 if afresh else 0):
-            means[i], vectors[3, 0] = 0.0, 0.0
-            for j in range(width + 1):
-                scatter[i, j] = 0.0
-            for j in range(len(fourth)):
-                fourth[i, j] = 0.0
+        if afresh:
+            running.n[0] = 0.0
+            running.means[:] = 0.0
+            running.scatter[:] = 0.0
+            running.fourth[:] = 0.0
         for k in range(low, high):
-            if not fill_errors(outcomes[k], x[rows[k]], values[:width]):
-                continue
-            values[width], n = outcomes[k], vectors[3, 0] + 1.0
-            vectors[3, 0] = n
-            for i in range(width + 1):
-                gaps[i] = values[i] - means[i]
-                means[i] += gaps[i] / n
-            for i in range(width + 1):
-                for j in range(width + 1):
-                    scatter[i, j] += gaps[i] * gaps[j] * ((n - 1.0) / n)
-                for j in range(len(fourth)):
-                    product = values[i] * values[j]
-                    fourth[i, j] += product * product
-        forecasts, columns, size = next_x[s] if t == offsets[s + 1] else x[t], out[3][b], 0
-        for j in range(width + 1):
-            if j == width or forecasts[j] == forecasts[j]:
-                columns[size], size = j, size + 1
-        out[0][b, 0], out[0][b, 1], out[0][b, 2] = size - 1, vectors[3, 0], 0.0
-        for a in range(size):
-            out[1][b, a] = means[columns[a]]
-            for c in range(size):
-                out[2][b, a, c] = scatter[columns[a], columns[c]]
-            for c in range(size - 1 if len(fourth) and a < size - 1 else 0):
-                out[0][b, 2] += fourth[columns[a], columns[c]]
+            if fill_errors(outcomes[k], x[rows[k]], running.values[:width]):
+                running.values[width] = outcomes[k]
+                _add_observation(running)
+        forecasts = next_x[s] if t == offsets[s + 1] else x[t]
+        _write_step(running, forecasts, out, b)
+
+
+def _new_running(variables: int, fourth: bool) -> _Running:
+    return _Running(
+        n=np.empty(1),
+        means=np.empty(variables),
+        scatter=np.empty((variables, variables)),
+        fourth=np.empty((variables, variables) if fourth else (0, 0)),
+        values=np.empty(variables),
+        deviations=np.empty(variables),
+    )
+
+
+def _new_batch(steps: int, variables: int) -> _Batch:
+    return _Batch(
+        n=np.empty(steps),
+        means=np.empty((steps, variables)),
+        scatter=np.empty((steps, variables, variables)),
+        fourth=np.empty(steps),
+        n_present=np.empty(steps, np.int64),
+        columns=np.empty((steps, variables), np.int64),
+    )
+
+
+def _apply(formula: WeightFormula, batch: _Batch, group: Ints, size: int) -> tuple[Floats, Floats]:
+    """Return the weights and intercepts of a group of the batch's steps, which have ``size`` forecasters.
+
+    A step with no observations has NaN weights.
+    """
+    weights = np.full((len(group), size), np.nan)
+    intercepts = np.zeros(len(group))
+    observed = np.flatnonzero(batch.n[group] > 0)
+    if len(observed) > 0:
+        steps = group[observed]
+        moments = Moments(
+            n=batch.n[steps],
+            means=batch.means[steps, : size + 1],
+            scatter=batch.scatter[steps, : size + 1, : size + 1],
+            fourth=batch.fourth[steps],
+        )
+        weights[observed], intercepts[observed] = formula(moments)
+    return weights, intercepts
 
 
 def by_moments(
-    panel: Panel, rule: Rule, *, fourth: bool = False, intercept: bool = False, cost: int = 1
+    panel: Panel, formula: WeightFormula, *, fourth: bool = False, intercept: bool = False, cost: int = 1
 ) -> Fit:
-    """Apply a rule at every step. ``cost`` makes the batches smaller for a rule that takes long on each."""
-    width, next_x, plan = panel.x.shape[1], next_rows(panel.x, panel.offsets), panel.plan()
+    """Apply a formula at every step. Where it has too few observations, the weights are equal.
+
+    ``cost`` makes the batches smaller for a formula that takes long on each step.
+    """
+    width = panel.x.shape[1]
+    next_x = next_rows(panel.x, panel.offsets)
+    plan = panel.plan()
     cells = np.repeat(np.arange(panel.n_cells), panel.lengths + 1)
     steps = np.column_stack([cells, np.arange(len(cells)) - cells])
-    weights, intercepts, status = (
-        np.zeros((len(steps), width)),
-        np.zeros(len(steps)),
-        np.full(len(steps), ESTIMATED),
-    )
-    state = np.empty((4, width + 1)), np.empty((width + 1, width + 1)), np.empty(((width + 1) * fourth,) * 2)
-    batch = max(1, min(_BATCH_CELLS // max((width + 1) ** 2, cost), len(steps)))
-    out = (
-        np.empty((batch, 3)),
-        np.empty((batch, width + 1)),
-        np.empty((batch, width + 1, width + 1)),
-        np.empty((batch, width + 1), np.int64),
-    )
-    for start in range(0, len(steps), batch):
-        _walk(panel.x, plan, next_x, steps[start : start + batch], state, out)
+    weights = np.zeros((len(steps), width))
+    intercepts = np.zeros(len(steps))
+    status = np.full(len(steps), ESTIMATED)
+
+    cells_per_step = max((width + 1) ** 2, cost)
+    batch_size = max(1, min(_BATCH_CELLS // cells_per_step, len(steps)))
+    batch = _new_batch(batch_size, width + 1)
+    running = _new_running(width + 1, fourth)
+    for start in range(0, len(steps), batch_size):
+        own_steps = steps[start : start + batch_size]
+        _walk(panel.x, plan, next_x, own_steps, running, batch)
         panel.check_pulse()
-        sizes, counts, fourths = out[0][: len(steps) - start].T
-        for size in np.unique(sizes).astype(int).tolist():
-            own = np.flatnonzero(sizes == size)
-            found, added = np.full((len(own), size), np.nan), np.zeros(len(own))
-            if size and len(learnt := np.flatnonzero(counts[own] > 0)):
-                at = own[learnt]
-                found[learnt], added[learnt] = rule(
-                    Moments(
-                        counts[at], out[1][at, : size + 1], out[2][at, : size + 1, : size + 1], fourths[at]
-                    )
-                )
-            early = np.isnan(found).any(axis=1)
-            found[early], added[early] = 1 / max(size, 1), 0.0
-            weights[start + own[:, None], out[3][own, :size]], intercepts[start + own] = found, added
-            weights[start + own[: 0 if size else None]], status[start + own[early]] = np.nan, TOO_FEW_ROWS
+        n_present = batch.n_present[: len(own_steps)]
+        for size in np.unique(n_present).tolist():
+            group = np.flatnonzero(n_present == size)
+            places = start + group
+            if size == 0:
+                weights[places] = np.nan
+                continue
+            group_weights, group_intercepts = _apply(formula, batch, group, size)
+            too_few = np.isnan(group_weights).any(axis=1)
+            group_weights[too_few] = 1 / size
+            group_intercepts[too_few] = 0.0
+            weights[places[:, None], batch.columns[group, :size]] = group_weights
+            intercepts[places] = group_intercepts
+            status[places[too_few]] = TOO_FEW_ROWS
     return status_fit(panel, weights, status, intercepts if intercept else None, convex=not intercept)
 
 
-def share_among_twins(weights: Floats, second: Floats) -> Floats:
+def diagonals(matrices: Floats) -> Floats:
+    """The diagonal of each step's matrix."""
+    return np.einsum("sjj->sj", matrices)
+
+
+def submatrices(matrices: Floats, steps: Ints, columns: Ints) -> Floats:
+    """For each i, the rows and columns ``columns[i]`` of ``matrices[steps[i]]``."""
+    return matrices[steps[:, None, None], columns[:, :, None], columns[:, None, :]]
+
+
+def share_among_duplicates(weights: Floats, second: Floats) -> Floats:
     """Give forecasters whose errors have been the same equal weights, exactly and not just to rounding."""
-    losses = np.einsum("sjj->sj", second)
-    twins = (second == losses[:, :, None]) & (second == losses[:, None, :])
-    return np.asarray((twins * weights[:, None, :]).sum(axis=2) / twins.sum(axis=2))
+    losses = diagonals(second)
+    duplicates = (second == losses[:, :, None]) & (second == losses[:, None, :])
+    return np.asarray((duplicates * weights[:, None, :]).sum(axis=2) / duplicates.sum(axis=2))

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .arrays import Fit, Panel
-from .jit import costs, inner, lean_kernel
-from .moments import Moments, by_moments, share_among_twins
+from .jit import costs, inlined, inner, lean_kernel
+from .moments import Moments, by_moments, diagonals, share_among_duplicates, submatrices
 
 MOST = 1000  # with more subsets than this, so many are drawn
 _RIDGE = 1e-6
@@ -22,24 +22,49 @@ def subsets(width: int, k: int, seed: int) -> Ints:
     """List every subset, or a seeded sample of distinct ones."""
     if math.comb(width, k) <= MOST:
         return np.array(list(itertools.combinations(range(width), k)), np.int64)
-    rng, drawn = np.random.default_rng(seed), dict[tuple[int, ...], None]()
+    rng = np.random.default_rng(seed)
+    drawn: dict[tuple[int, ...], None] = {}  # a set that keeps its order
     while len(drawn) < MOST:
-        drawn[tuple(sorted(rng.choice(width, k, replace=False).tolist()))] = None
+        members = rng.choice(width, k, replace=False).tolist()
+        drawn[tuple(sorted(members))] = None
     return np.array(list(drawn), np.int64)
 
 
 @inner
 def _factor(correlations: Floats, members: Ints, ridge: float, factor: Floats) -> bool:
-    """Cholesky's factor, with its diagonal inverted, unless the members are collinear."""
+    """Write the Cholesky factor of the members' correlations plus a ridge, with its diagonal inverted.
+
+    Returns False if that matrix is singular.
+    """
     for a in range(len(members)):
-        for b in range(a + 1):
-            value = correlations[members[a], members[b]] + ridge * (a == b)
+        for b in range(a):
+            value = correlations[members[a], members[b]]
             for c in range(b):
                 value -= factor[a, c] * factor[b, c]
-            if a == b and value < 1e-11:
-                return False
-            factor[a, b] = 1.0 / math.sqrt(value) if a == b else value * factor[b, b]
+            factor[a, b] = value * factor[b, b]
+        pivot = correlations[members[a], members[a]] + ridge
+        for c in range(a):
+            pivot -= factor[a, c] * factor[a, c]
+        if pivot < 1e-11:
+            return False
+        factor[a, a] = 1.0 / math.sqrt(pivot)
     return True
+
+
+@inlined
+def _solve(factor: Floats, beta: Floats) -> None:
+    """Replace ``beta`` by inverse(LL') beta, where L is what `_factor` wrote."""
+    k = len(beta)
+    for a in range(k):
+        value = beta[a]
+        for c in range(a):
+            value -= factor[a, c] * beta[c]
+        beta[a] = value * factor[a, a]
+    for a in range(k - 1, -1, -1):
+        value = beta[a]
+        for c in range(a + 1, k):
+            value -= factor[c, a] * beta[c]
+        beta[a] = value * factor[a, a]
 
 
 @lean_kernel
@@ -47,65 +72,74 @@ def _factor(correlations: Floats, members: Ints, ridge: float, factor: Floats) -
 def _mean_slopes(
     correlations: Floats, targets: Floats, sets: Ints, factor: Floats, beta: Floats, out: Floats
 ) -> None:
-    """Collinear members get the smallest solution, by a ridge that is then refined away."""
+    """At each step, solve correlations beta = targets on each subset, and add the mean beta to ``out``.
+
+    Collinear members get the minimum-norm solution, by a ridge whose bias is then removed by iteration.
+    """
     k = sets.shape[1]
     for step in range(len(out)):
         for members in sets:
             ridge = 0.0
             while not _factor(correlations[step], members, ridge, factor):
                 ridge = max(10.0 * ridge, _RIDGE)
-            for turn in range(4 if ridge else 1):
-                for a in range(k):
-                    value = targets[step, members[a]] + (ridge * beta[a] if turn else 0.0)
-                    for c in range(a):
-                        value -= factor[a, c] * beta[c]
-                    beta[a] = value * factor[a, a]
-                for a in range(k - 1, -1, -1):
-                    for c in range(a + 1, k):
-                        beta[a] -= factor[c, a] * beta[c]
-                    beta[a] *= factor[a, a]
+            for a in range(k):
+                beta[a] = targets[step, members[a]]
+            _solve(factor, beta)
+            if ridge > 0.0:
+                for _ in range(3):
+                    for a in range(k):
+                        beta[a] = targets[step, members[a]] + ridge * beta[a]
+                    _solve(factor, beta)
             for a in range(k):
                 out[step, members[a]] += beta[a] / len(sets)
 
 
+def _normal_equations(moments: Moments) -> tuple[Floats, Floats, Floats]:
+    """Return X'X and X'y for the centred forecasts X, scaled to unit length, and the factors that scale them.
+
+    The moments are those of the errors e and the actual y, and a forecast is y - e. A forecaster who has been
+    constant has the factor 0.
+    """
+    ee = moments.scatter[:, :-1, :-1]
+    ey = moments.scatter[:, :-1, -1]
+    yy = moments.scatter[:, -1:, -1]
+    mean_y = moments.means[:, -1]
+    xx = ee + yy[:, :, None] - ey[:, :, None] - ey[:, None, :]
+    xy = yy - ey
+    squares = diagonals(xx)
+    rounding = 1e-12 * (yy + diagonals(ee)) + 1e-24 * (moments.n * mean_y**2)[:, None]
+    varies = squares > rounding
+    scale = np.where(varies, np.where(varies, squares, 1.0) ** -0.5, 0.0)
+    return xx * scale[:, :, None] * scale[:, None, :], xy * scale, scale
+
+
 def _complete_subset(moments: Moments, k: int, seed: int) -> tuple[Floats, Floats]:
-    k, scatter, second = min(k, moments.width), moments.scatter, moments.second()
-    sets, mean_y = subsets(moments.width, k, seed), moments.means[:, -1]
-    # A forecast is the actual less its error.
-    own, with_y = scatter[:, -1:, -1], scatter[:, :-1, -1]
-    products = scatter[:, :-1, :-1] + own[:, :, None] - with_y[:, :, None] - with_y[:, None, :]
-    variances = np.einsum("sjj->sj", products)
-    varies = (
-        variances
-        > 1e-12 * (own + np.einsum("sjj->sj", scatter)[:, :-1]) + 1e-24 * (moments.n * mean_y**2)[:, None]
-    )
-    scale = np.where(varies, np.where(varies, variances, 1.0) ** -0.5, 0.0)
-    correlations, targets = products * scale[:, :, None] * scale[:, None, :], (own - with_y) * scale
-    steps = np.arange(len(scale))[:, None]
+    """Return each step's mean slopes, and the intercept mean(y) - W'mean(forecasts)."""
+    k = min(k, moments.width)
+    sets = subsets(moments.width, k, seed)
+    second = moments.second()
+    correlations, targets, scale = _normal_equations(moments)
+    steps = np.arange(len(scale))
     order = np.broadcast_to(np.arange(moments.width), scale.shape)
     if len(sets) < math.comb(moments.width, k):  # a sample of ranks, so that the columns' order cannot matter
-        order = np.argsort(np.einsum("sjj->sj", second), axis=1, kind="stable")
-        correlations, targets = (
-            correlations[steps[:, :, None], order[:, :, None], order[:, None, :]],
-            targets[steps, order],
-        )
-    slopes, weights = np.zeros(scale.shape), np.empty(scale.shape)
-    _mean_slopes(
-        np.ascontiguousarray(correlations),
-        np.ascontiguousarray(targets),
-        sets,
-        np.empty((k, k)),
-        np.empty(k),
-        slopes,
-    )
-    weights[steps, order] = slopes
-    weights = share_among_twins(weights * scale, second)
+        order = np.argsort(diagonals(second), axis=1, kind="stable")
+        correlations = submatrices(correlations, steps, order)
+        targets = targets[steps[:, None], order]
+    correlations = np.ascontiguousarray(correlations)
+    targets = np.ascontiguousarray(targets)
+    slopes = np.zeros(scale.shape)
+    _mean_slopes(correlations, targets, sets, np.empty((k, k)), np.empty(k), slopes)
+
+    weights = np.empty(scale.shape)
+    weights[steps[:, None], order] = slopes
+    weights = share_among_duplicates(weights * scale, second)
     weights[moments.n <= k] = np.nan
-    return weights, mean_y - (weights * (mean_y[:, None] - moments.means[:, :-1])).sum(axis=1)
+    mean_y = moments.means[:, -1]
+    mean_forecasts = mean_y[:, None] - moments.means[:, :-1]
+    return weights, mean_y - (weights * mean_forecasts).sum(axis=1)
 
 
 def complete_subset(panel: Panel, k: int, seed: int) -> Fit:
     """Average the least-squares regressions, with intercepts, on every ``k`` of the forecasters present."""
-    return by_moments(
-        panel, partial(_complete_subset, k=k, seed=seed), intercept=True, cost=min(k, panel.x.shape[1]) ** 3
-    )
+    formula = partial(_complete_subset, k=k, seed=seed)
+    return by_moments(panel, formula, intercept=True, cost=min(k, panel.x.shape[1]) ** 3)
