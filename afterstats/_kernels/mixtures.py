@@ -17,7 +17,15 @@ from .shapes import FARTHEST, LAPLACE, NORMAL, log_height
 LEAST_TAIL = 1e-5  # further out, the closed forms lose digits to cancellation
 _NEGLIGIBLE = 1e-13  # a pair with this share of the tail's probability is dropped
 
-Arrays = tuple[Floats, Floats, Floats]  # centres, log weights and scales
+Arrays = tuple[Floats, Floats, Floats]  # the fields of `_Mixtures`
+
+
+class _Mixtures(NamedTuple):
+    """A mixture for each row. A pair is a component with a forecaster."""
+
+    centres: Floats  # rows x forecasters
+    log_weights: Floats  # rows x components x forecasters
+    scales: Floats  # likewise
 
 
 class _Pairs(NamedTuple):
@@ -38,12 +46,12 @@ def is_closed(shapes: tuple[float, ...]) -> bool:
 
 
 @inlined
-def _gather(arrays: Arrays, row: int, floor: float, pairs: _Pairs) -> int:
+def _gather(mixtures: _Mixtures, row: int, floor: float, pairs: _Pairs) -> int:
     """List a row's pairs whose log weight is above a floor, and count them.
 
     Each list is padded to whole vectors with pairs of no weight.
     """
-    centres, log_weights, scales = arrays
+    centres, log_weights, scales = mixtures
     found = 0
     for c in range(len(pairs.shapes)):
         n = 0
@@ -51,8 +59,9 @@ def _gather(arrays: Arrays, row: int, floor: float, pairs: _Pairs) -> int:
             pairs.centres[c, n] = centres[row, j]
             pairs.scales[c, n] = scales[row, c, j]
             pairs.weights[c, n] = log_weights[row, c, j]
-            n += int(log_weights[row, c, j] > floor)
-        for j in range(n, n + -n % LANES):
+            n += int(log_weights[row, c, j] > floor)  # or else the next pair takes its place
+        padding = -n % LANES
+        for j in range(n, n + padding):
             pairs.centres[c, j] = 0.0
             pairs.scales[c, j] = np.inf
             pairs.weights[c, j] = -np.inf
@@ -167,15 +176,17 @@ def _lower_quantile(pairs: _Pairs, side: float, tail: float) -> float:
 
 
 @lean_kernel
-@costs(lambda arrays, tails, sides, *_: 50 * arrays[2].size * sides.shape[1], patience=1.0)
-def _quantiles(arrays: Arrays, tails: Floats, sides: Floats, pairs: _Pairs, out: Floats) -> None:
+@costs(lambda mixtures, tails, sides, *_: 50 * mixtures.scales.size * sides.shape[1], patience=1.0)
+def _quantiles(mixtures: _Mixtures, tails: Floats, sides: Floats, pairs: _Pairs, out: Floats) -> None:
     for row in range(len(tails)):
         tail = tails[row]
-        if not (tail >= LEAST_TAIL and _gather(arrays, row, math.log(_NEGLIGIBLE * tail), pairs)):
-            for k in range(sides.shape[1]):
-                out[row, k] = np.nan
+        found = 0
+        if tail >= LEAST_TAIL:
+            found = _gather(mixtures, row, math.log(_NEGLIGIBLE * tail), pairs)
+        if found == 0:
+            out[row] = np.nan
             continue
-        middle = 0.0
+        middle = 0.0  # the search is made around the mean centre, so that a large level costs no digits
         for c in range(len(pairs.shapes)):
             for j in range(pairs.counts[c]):
                 middle += pairs.weights[c, j] * pairs.centres[c, j]
@@ -188,40 +199,45 @@ def _quantiles(arrays: Arrays, tails: Floats, sides: Floats, pairs: _Pairs, out:
 
 
 @lean_kernel
-@costs(lambda arrays, x, rows, pairs, out: 15 * len(x) * pairs.weights.size)
-def _masses(arrays: Arrays, x: Floats, rows: Ints, pairs: _Pairs, out: Floats) -> None:
+@costs(lambda mixtures, x, rows, pairs, out: 15 * len(x) * pairs.weights.size)
+def _masses(mixtures: _Mixtures, x: Floats, rows: Ints, pairs: _Pairs, out: Floats) -> None:
     for i in range(len(x)):
         if i == 0 or rows[i] != rows[i - 1]:
-            _gather(arrays, rows[i], math.log(_NEGLIGIBLE), pairs)
-        out[i] = np.nan if math.isnan(x[i]) else _evaluate(pairs, 1.0, x[i])[0]
+            _gather(mixtures, rows[i], math.log(_NEGLIGIBLE), pairs)
+        if math.isnan(x[i]):
+            out[i] = np.nan
+        else:
+            cdf, _, _ = _evaluate(pairs, 1.0, x[i])
+            out[i] = cdf
 
 
-def _prepared(shapes: tuple[float, ...], arrays: Arrays) -> tuple[Arrays, _Pairs]:
-    centres, log_weights, scales = (np.require(array, float, ("C", "W")) for array in arrays)
+def _prepared(shapes: tuple[float, ...], arrays: Arrays) -> tuple[_Mixtures, _Pairs]:
+    mixtures = _Mixtures(*(np.require(array, float, ("C", "W")) for array in arrays))
     pairs = _Pairs(
         np.array(shapes, float),
         np.array([math.exp(log_height(shape)) for shape in shapes]),
         np.empty(len(shapes), np.int64),
-        *np.empty((4, len(shapes), padded(centres.shape[1]))),
+        *np.empty((4, len(shapes), padded(mixtures.centres.shape[1]))),
     )
-    return (centres, log_weights, scales), pairs
+    return mixtures, pairs
 
 
 def quantiles(shapes: tuple[float, ...], arrays: Arrays, tails: Floats, sides: Floats) -> Floats:
-    """Find, on each row, the points that leave a tail below (side 1) or above (side -1). NaN where
-    none is found.
+    """Find, on each row, the points that leave a tail below (side 1) or above (side -1).
+
+    ``tails`` has each row's probability. The result has the shape of ``sides``, and NaN where none is found.
     """
-    arrays, pairs = _prepared(shapes, arrays)
+    mixtures, pairs = _prepared(shapes, arrays)
     out = np.empty(sides.shape)
-    _quantiles(arrays, np.array(tails, float), np.array(sides, float, order="C"), pairs, out)
+    _quantiles(mixtures, np.array(tails, float), np.array(sides, float, order="C"), pairs, out)
     return out
 
 
 def masses(shapes: tuple[float, ...], arrays: Arrays, x: Floats, rows: Ints) -> Floats:
     """The cdf of ``rows[i]`` at ``x[i]``, good to 1e-12 but not relative to a far tail."""
-    arrays, pairs = _prepared(shapes, arrays)
+    mixtures, pairs = _prepared(shapes, arrays)
     out = np.empty(len(x))
-    _masses(arrays, np.array(x, float), np.array(rows, np.int64), pairs, out)
+    _masses(mixtures, np.array(x, float), np.array(rows, np.int64), pairs, out)
     return out
 
 

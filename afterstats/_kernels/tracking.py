@@ -22,7 +22,9 @@ MULTIPLIERS = (0.8, 1.0, 1.3)
 WIDTH = len(DECAYS) * len(MULTIPLIERS)
 SHRINK = 0.35  # each running mean's share of the last, which forgets slowly
 CAP = 4.0  # an error counts for at most so many times the running mean
-RATE, DISCOUNT, BURN_IN = 0.5, 0.99, 5
+RATE = 0.5  # the learning rate
+DISCOUNT = 0.99  # of the log weights
+BURN_IN = 5  # the errors that come before the first density
 
 
 class _Candidates(NamedTuple):
@@ -92,13 +94,13 @@ def _path(
                 error = abs(outcomes[k] - centres[rows[k]])
                 if math.isnan(error):
                     continue
-                # An error judges the scales that were issued for it. Forecasts m steps ahead have correlated
+                # An error scores the scales that were issued for it. Forecasts m steps ahead have correlated
                 # errors, so the learning rate is divided by m.
-                judged = scales[rows[k]] if scales[rows[k], 0] > 0.0 else candidates.scale
-                if judged[0] > 0.0 and n >= BURN_IN:
+                issued = scales[rows[k]] if scales[rows[k], 0] > 0.0 else candidates.scale
+                if issued[0] > 0.0 and n >= BURN_IN:
                     rate = RATE / (t - latest)
                     _scored(
-                        log_weight, rate, error, judged, candidates.df, candidates.log_height, out=log_weight
+                        log_weight, rate, error, issued, candidates.df, candidates.log_height, out=log_weight
                     )
                 _update_scales(candidates, means, error, n >= BURN_IN)
                 n += 1
