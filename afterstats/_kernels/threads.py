@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._messages import progress_bar, quote
+from .._messages import chosen_progress, progress_bar, quote
 from .._types import Ints
 from ..errors import InputError
 from .arrays import Panel
@@ -67,6 +67,8 @@ def run_jobs(jobs: Sequence[Job], threads: int, progress: bool | None, passes: i
 
     ``passes`` is how often a job goes over its rows, each time counting them on its pulse.
     """
+    if progress is None:
+        progress = chosen_progress()
     sizes = np.array([size for size, _ in jobs], np.int64)
     pulses = np.zeros((len(jobs), 16), np.int64)  # a cache line or two each
     waiting, failures = iter(range(len(jobs))), list[BaseException]()
