@@ -13,26 +13,26 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from . import datasets, errors, families, reporting, studies
-    from ._analysis.backtest import backtest
-    from ._analysis.compare import compare
-    from ._analysis.compare_results import Comparison
-    from ._analysis.density_compare import DensityComparison
-    from ._analysis.diagnostics import Diagnostics
-    from ._analysis.hypothesis_results import HypothesisTest, HypothesisTests
-    from ._analysis.screen import screen
-    from ._analysis.screen_results import ScreenResult, ScreenTable
+    from ._api.analysis.backtest import backtest
+    from ._api.analysis.compare import compare
+    from ._api.analysis.compare_results import Comparison
+    from ._api.analysis.density_compare import DensityComparison
+    from ._api.analysis.diagnostics import Diagnostics
+    from ._api.analysis.hypothesis_results import HypothesisTest, HypothesisTests
+    from ._api.analysis.screen import screen
+    from ._api.analysis.screen_results import ScreenResult, ScreenTable
+    from ._api.models.combination import Combination
+    from ._api.models.density import DensityCombination
+    from ._api.models.loading import load
+    from ._api.models.panel import PanelCombination
+    from ._api.results.density import DensityResults
+    from ._api.results.panel import PanelResults
+    from ._api.results.prediction import Prediction
+    from ._api.results.series import CombinationResults
     from ._dask.prediction import DaskPrediction
     from ._dask.results import DaskDensityResults, DaskPanelResults
-    from ._models.combination import Combination
-    from ._models.density import DensityCombination
-    from ._models.loading import load
-    from ._models.panel import PanelCombination
-    from ._reading.hub import Hub, read_hub
-    from ._reading.table import read_table
-    from ._results.density import DensityResults
-    from ._results.panel import PanelResults
-    from ._results.prediction import Prediction
-    from ._results.series import CombinationResults
+    from ._io.reading.hub import Hub, read_hub
+    from ._io.reading.table import read_table
 
 __all__ = [
     "Combination",
@@ -68,30 +68,30 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Combination": "_models.combination",
-    "CombinationResults": "_results.series",
-    "Comparison": "_analysis.compare_results",
+    "Combination": "_api.models.combination",
+    "CombinationResults": "_api.results.series",
+    "Comparison": "_api.analysis.compare_results",
     "DaskDensityResults": "_dask.results",
     "DaskPanelResults": "_dask.results",
     "DaskPrediction": "_dask.prediction",
-    "DensityCombination": "_models.density",
-    "DensityComparison": "_analysis.density_compare",
-    "DensityResults": "_results.density",
-    "Diagnostics": "_analysis.diagnostics",
-    "Hub": "_reading.hub",
-    "HypothesisTest": "_analysis.hypothesis_results",
-    "HypothesisTests": "_analysis.hypothesis_results",
-    "PanelCombination": "_models.panel",
-    "PanelResults": "_results.panel",
-    "Prediction": "_results.prediction",
-    "ScreenResult": "_analysis.screen_results",
-    "ScreenTable": "_analysis.screen_results",
-    "backtest": "_analysis.backtest",
-    "compare": "_analysis.compare",
-    "load": "_models.loading",
-    "read_hub": "_reading.hub",
-    "read_table": "_reading.table",
-    "screen": "_analysis.screen",
+    "DensityCombination": "_api.models.density",
+    "DensityComparison": "_api.analysis.density_compare",
+    "DensityResults": "_api.results.density",
+    "Diagnostics": "_api.analysis.diagnostics",
+    "Hub": "_io.reading.hub",
+    "HypothesisTest": "_api.analysis.hypothesis_results",
+    "HypothesisTests": "_api.analysis.hypothesis_results",
+    "PanelCombination": "_api.models.panel",
+    "PanelResults": "_api.results.panel",
+    "Prediction": "_api.results.prediction",
+    "ScreenResult": "_api.analysis.screen_results",
+    "ScreenTable": "_api.analysis.screen_results",
+    "backtest": "_api.analysis.backtest",
+    "compare": "_api.analysis.compare",
+    "load": "_api.models.loading",
+    "read_hub": "_io.reading.hub",
+    "read_table": "_io.reading.table",
+    "screen": "_api.analysis.screen",
 }
 
 _engine.register(lambda: importlib.import_module("._dask.engine", __name__))

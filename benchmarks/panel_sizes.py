@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from afterstats import PanelCombination
-from afterstats._analysis.losses import Losses
-from afterstats._analysis.observations import Observations
+from afterstats._api.analysis.losses import Losses
+from afterstats._api.analysis.observations import Observations
 
 RUNS = 1000
 

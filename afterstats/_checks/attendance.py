@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._data.sample import Sample
 from .._kernels.arrays import Fit, Panel
 from .._messages import count, quote
-from .._presentation.times import time_of
-from .._sample.sample import Sample
+from .._output.times import time_of
 from .._types import Bools, Ints
 from .entry_errors import awaited_round
 from .findings import NOTHING, Finding

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any
 
+from .._data.recipe import Recipe
+from .._data.sample import Sample
 from .._kernels.arrays import Fit
 from .._messages import warn
 from .._pooling.shared import PooledFit
-from .._sample.recipe import Recipe
-from .._sample.sample import Sample
 from ..errors import DataWarning, EstimationWarning
 from ..families import Family
 from . import (

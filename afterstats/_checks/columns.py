@@ -8,11 +8,11 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .._calendar.dates import date_kind
-from .._formula.conventions import counts
-from .._formula.parsing import parse
+from .._data.formula.conventions import counts
+from .._data.formula.parsing import parse
 from .._messages import listing, quote
 from .._names import LABEL_NAME, TIME_NAME
+from .._time.dates import date_kind
 from .look_ahead import unnamed_timing
 from .subject import Subject
 

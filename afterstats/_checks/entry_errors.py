@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.numbering import run_rows
+from .._data.sample import Sample
 from .._kernels.arrays import Panel
-from .._sample.numbering import run_rows
-from .._sample.sample import Sample
 from .._types import Floats, Ints
 
 BEYOND_RECORD = 5.0  # times the size that 9 in 10 of the forecaster's errors stay within

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._data.pools import cell_pools
 from .._kernels.arrays import COLLINEAR, ESTIMATED, Fit, Panel
 from .._messages import count, quote
 from .._pooling.blending import HALF_WAY
 from .._pooling.shared import PooledFit
-from .._sample.pools import cell_pools
 from .._types import Ints
 from ..families import Family
 from ..families._distributions.fit import DistributionFit

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._messages import quote
-from .._presentation.text import when
+from .._output.text import when
 from .subject import Subject
 
 

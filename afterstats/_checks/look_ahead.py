@@ -8,16 +8,16 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import UNKNOWN, Calendars
-from .._calendar.columns import aligned
-from .._calendar.runs import Runs
-from .._calendar.settling import settle
-from .._calendar.timeline import find_times
+from .._data.numbering import number_series
+from .._data.recipe import Recipe
 from .._frames import lookup, to_pandas
 from .._messages import count, quote
 from .._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
-from .._sample.numbering import number_series
-from .._sample.recipe import Recipe
+from .._time.calendars import UNKNOWN, Calendars
+from .._time.columns import aligned
+from .._time.infer_calendar import settle
+from .._time.runs import Runs
+from .._time.timeline import find_times
 from ..errors import InputError
 from .row_order import read_dates
 from .subject import Subject

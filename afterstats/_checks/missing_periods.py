@@ -7,11 +7,11 @@ import functools
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import STATED, periods_apart
-from .._calendar.periods import WorkingDays
-from .._calendar.timeline import clock_change_hint
+from .._data.dating import Dating
 from .._messages import quote
-from .._sample.dating import Dating
+from .._time.calendars import STATED, periods_apart
+from .._time.periods import WorkingDays
+from .._time.timeline import clock_change_hint
 from .._types import Ints
 from .findings import Finding
 from .subject import Subject

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .._sample.similar_names import describe_similar, describe_similar_series
+from .._data.similar_names import describe_similar, describe_similar_series
 from .subject import Subject
 
 

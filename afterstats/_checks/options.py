@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._calendar.spans import describe_spans
 from .._frames import row_name
 from .._messages import quote
+from .._time.spans import describe_spans
 from .findings import Finding
 from .subject import Subject, cell_label
 

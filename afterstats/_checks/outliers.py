@@ -13,8 +13,8 @@ import pandas as pd
 from .._kernels.arrays import Fit, Panel
 from .._kernels.wild import wild_forecasts
 from .._messages import count, quote
-from .._presentation.text import significant, when
-from .._presentation.times import time_of
+from .._output.text import significant, when
+from .._output.times import time_of
 from .._types import Ints
 from ..families._distributions.base import DistributionFamily
 from ..families._distributions.fit import DistributionFit

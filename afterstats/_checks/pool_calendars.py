@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import DOUBTFUL, FISCAL, Calendar
-from .._calendar.periods import Days, Numbers, Observed
+from .._data.dating import Dating
+from .._data.pools import cell_pools
+from .._data.sample import Sample
 from .._messages import quote
-from .._sample.dating import Dating
-from .._sample.pools import cell_pools
-from .._sample.sample import Sample
+from .._time.calendars import DOUBTFUL, FISCAL, Calendar
+from .._time.periods import Days, Numbers, Observed
 from .._types import Ints
 from .publication import finished
 from .subject import Subject

@@ -7,14 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._calendar.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
-from .._calendar.columns import Dates
-from .._calendar.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
-from .._calendar.seconds import DAY, MONDAY, as_dates, days, weekdays
-from .._calendar.timeline import is_dated
+from .._data.outcomes import Outcomes
+from .._data.real_time.events import Events
 from .._messages import quote
-from .._sample.outcomes import Outcomes
-from .._sample.real_time.events import Events
+from .._time.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
+from .._time.columns import Dates
+from .._time.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
+from .._time.seconds import DAY, MONDAY, as_dates, days, weekdays
+from .._time.timeline import is_dated
 from .._types import Bools, Floats, Ints
 from .findings import NOTHING, Finding
 from .subject import Subject, series_label

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import Calendar
-from .._calendar.finding import observed_dates
-from .._calendar.known import Knowledge
-from .._calendar.periods import DAY_CODES, Days, Months, Observed, Periods, Seconds
-from .._calendar.runs import Gaps
-from .._calendar.seconds import MONDAY
-from .._calendar.settling import earlier_steps
-from .._calendar.timeline import is_dated
+from .._data.real_time.events import Events
+from .._data.real_time.series_calendars import Dated
 from .._messages import listing, quote
-from .._sample.real_time.events import Events
-from .._sample.real_time.series_calendars import Dated
+from .._time.calendars import Calendar
+from .._time.infer_calendar import earlier_steps
+from .._time.infer_periods import observed_dates
+from .._time.known import Knowledge
+from .._time.periods import DAY_CODES, Days, Months, Observed, Periods, Seconds
+from .._time.runs import Gaps
+from .._time.seconds import MONDAY
+from .._time.timeline import is_dated
 from .._types import Bools, Floats, Ints
 from .findings import Finding
 from .subject import Subject, series_label

@@ -8,12 +8,12 @@ from collections.abc import Collection, Hashable, Iterator
 import numpy as np
 import pandas as pd
 
-from .._calendar.dates import date_kind
-from .._calendar.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
+from .._data.sample import Sample
 from .._frames import row_name
 from .._messages import collected_warnings, quote
 from .._names import HORIZON_NAME, TIME_NAME
-from .._sample.sample import Sample
+from .._time.dates import date_kind
+from .._time.timeline import as_times, from_digits, is_dated, is_fiscal, numbers_time, sort_key
 from ..errors import InputError
 from .subject import Subject
 

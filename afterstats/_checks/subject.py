@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from .._data.arranging import Arrangement
+from .._data.building import Table
+from .._data.new_rows.predict import Extended
+from .._data.real_time.series_calendars import Dated
+from .._data.recipe import Recipe
+from .._data.sample import Sample
 from .._kernels.arrays import Fit
 from .._messages import quote
-from .._sample.arranging import Arrangement
-from .._sample.building import Table
-from .._sample.new_rows.predict import Extended
-from .._sample.real_time.series_calendars import Dated
-from .._sample.recipe import Recipe
-from .._sample.sample import Sample
 from .._types import Ints
 from ..families import Family
 

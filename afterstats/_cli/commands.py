@@ -8,18 +8,18 @@ from typing import Any
 
 from .. import datasets, studies
 from .._advice import FIT_AGAIN, Call, advising
-from .._analysis.screen import ScreenOptions, screen_errors
-from .._analysis.screen import screen as run
+from .._api.analysis.screen import ScreenOptions, screen_errors
+from .._api.analysis.screen import screen as run
 from .._dask import cluster
 from .._dask.results import DaskResults
 from .._files import atomic, bundled
+from .._io.reading.hub import is_hub
+from .._io.store.wording import Wording
 from .._messages import quote, showing_progress
 from .._options import number
-from .._presentation.export import write_table
-from .._presentation.rendering import documents as rendering
-from .._presentation.text import plain
-from .._reading.hub import is_hub
-from .._store.wording import Wording
+from .._output.export import write_table
+from .._output.rendering import documents as rendering
+from .._output.text import plain
 from ..errors import InputError
 from ..families import Mean
 from ..studies._simulation import FULL_REPLICATIONS

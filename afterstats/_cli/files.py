@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from .._calendar.across import UNTURNED
 from .._frames import NOTICES
+from .._io.reading.options import ReadOptions
+from .._io.reading.table import read_file, read_options
 from .._messages import collected_warnings, quote, warn
-from .._reading.options import ReadOptions
-from .._reading.table import read_file, read_options
+from .._time.across import UNTURNED
 from ..errors import InputError
 
 _SHARED = ("na", "encoding", "sep", "decimal", "dayfirst", "timezone")  # these hold for both files

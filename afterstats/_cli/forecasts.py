@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._presentation.text import plain, significant
-from .._presentation.times import made_at, time_of
-from .._results.density import DensityResults
+from .._api.results.density import DensityResults
+from .._output.text import plain, significant
+from .._output.times import made_at, time_of
 from .._types import Ints
 from ..errors import InputError
 

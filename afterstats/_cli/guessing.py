@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._calendar.timeline import is_clock, is_dated, is_fiscal, numbers_time
-from .._formula.conventions import no_forecasts
+from .._data.formula.conventions import no_forecasts
 from .._names import HOUR_NAME, ORIGIN_NAME
+from .._time.timeline import is_clock, is_dated, is_fiscal, numbers_time
 
 
 def guess_time(frame: pd.DataFrame, free: Sequence[Hashable], stacked: bool) -> tuple[Any, list[Hashable]]:

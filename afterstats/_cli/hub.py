@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._api.models.density import DensityCombination
+from .._io.reading.hub import Hub, read_hub
+from .._io.reading.hub_files import read_text_table
 from .._messages import quote, suggest
-from .._models.density import DensityCombination
-from .._reading.hub import Hub, read_hub
-from .._reading.hub_files import read_text_table
 from ..errors import InputError, MissingFileError
 from . import inputs
 from .files import READING, actuals_columns

@@ -11,23 +11,23 @@ from typing import Any
 
 import pandas as pd
 
-from .._calendar.across import UNTURNED, date_columns, holds_in_rows, transposed
-from .._calendar.dates import date_kind
-from .._calendar.timeline import is_dated
+from .._api.models.combination import Combination
+from .._api.models.panel import PanelCombination
 from .._checks.row_order import first_moved, is_shuffled
 from .._dask import cluster
-from .._formula.parsing import parse
+from .._data.building import with_notices
+from .._data.formula.parsing import parse
+from .._data.sample import Sample
 from .._frames import ANY_CASE, NOTICES, adopt_case, as_frame
+from .._io.reading import binary, missing, parquet
+from .._io.reading.cells import parse_date_columns
+from .._io.reading.options import ReadOptions
+from .._io.reading.table import read_file
+from .._io.reading.timestamps import in_zone
 from .._messages import listing, quote, recorded_warnings, warn
-from .._models.combination import Combination
-from .._models.panel import PanelCombination
-from .._reading import binary, missing, parquet
-from .._reading.cells import parse_date_columns
-from .._reading.options import ReadOptions
-from .._reading.stamps import in_zone
-from .._reading.table import read_file
-from .._sample.building import with_notices
-from .._sample.sample import Sample
+from .._time.across import UNTURNED, date_columns, holds_in_rows, transposed
+from .._time.dates import date_kind
+from .._time.timeline import is_dated
 from ..errors import InputError
 from ..families import Family
 from ..families._registry import is_name, resolve

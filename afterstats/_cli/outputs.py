@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._files import writable
 from .._kernels.threads import thread_count
-from .._presentation.export import check_table_path, checked_encoding, write_table
+from .._output.export import check_table_path, checked_encoding, write_table
 from ..errors import InputError
 from . import paper
 from .messages import tell

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._files import PathLike, atomic
-from .._presentation.latex import checked_label
+from .._output.latex import checked_label
 from ..errors import InputError
 
 

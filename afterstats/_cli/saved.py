@@ -10,14 +10,14 @@ from typing import Any
 import pandas as pd
 
 from .._advice import FIT_AGAIN
-from .._calendar.timeline import time_columns
+from .._api.models.loading import load
+from .._api.results.density import DensityResults
 from .._files import writable
 from .._frames import NOTICES
+from .._io.reading.hub import is_hub
+from .._io.reading.table import read_file
 from .._messages import recorded_warnings, warn
-from .._models.loading import load
-from .._reading.hub import is_hub
-from .._reading.table import read_file
-from .._results.density import DensityResults
+from .._time.timeline import time_columns
 from ..errors import InputError
 from . import inputs
 from .files import file_options, read_outcomes

@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from .._analysis.compare import Terms, compare_sample
-from .._models.density import DensityCombination
-from .._models.panel import PanelCombination
-from .._reading.hub import as_submission
-from .._results.density import DensityResults
-from .._sample.row_ranges import judged_rows
-from .._sample.sample import Sample
+from .._api.analysis.compare import Terms, compare_sample
+from .._api.models.density import DensityCombination
+from .._api.models.panel import PanelCombination
+from .._api.results.density import DensityResults
+from .._data.row_ranges import judged_rows
+from .._data.sample import Sample
+from .._io.reading.hub import as_submission
 from .._types import Ints
 from ..errors import InputError
 from ..families import BatesGranger, Mean

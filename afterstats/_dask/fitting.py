@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import Calendar, finest_of
 from .._checks.checklist import Stage, run_checks
 from .._checks.rounds import split_rounds
 from .._checks.row_order import possible_labels
 from .._checks.subject import Subject
+from .._data import building
+from .._data.arranging import finest_calendars, latest_origin
+from .._data.distributions.wide_form import forecast_columns
+from .._data.inputs.long_form import forecaster_names
+from .._data.options import Options
+from .._data.outcomes import OutcomeTable
+from .._data.real_time.rounds import in_rounds
+from .._data.recipe import Recipe
+from .._data.sample import Rows
 from .._engine import is_dask
-from .._fitting.checked import rechecked
-from .._fitting.model import Model
-from .._fitting.pipeline import check_family, check_fit, fit_parts, share_errors, total
 from .._frames import adopt_case, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, recorded_warnings, relay_warnings
-from .._sample import building
-from .._sample.arranging import finest_calendars, latest_origin
-from .._sample.distributions.wide_form import forecast_columns
-from .._sample.inputs.long_form import forecaster_names
-from .._sample.options import Options
-from .._sample.outcomes import OutcomeTable
-from .._sample.real_time.rounds import in_rounds
-from .._sample.recipe import Recipe
-from .._sample.sample import Rows
+from .._pipeline.checked import rechecked
+from .._pipeline.model import Model
+from .._pipeline.pipeline import check_family, check_fit, fit_parts, share_errors, total
+from .._time.calendars import Calendar, finest_of
 from .._types import Ints
 from ..errors import InputError
 from ..families import Family

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._calendar.calendars import Calendars
 from .._checks.attendance import departed
 from .._checks.checklist import Findings
 from .._checks.findings import NOTHING, Finding
-from .._fitting.model import Model
-from .._fitting.pipeline import Part, fit_sample
+from .._data.inputs.long_form import row_labels
+from .._data.numbering import number_series
+from .._data.outcomes import Outcomes
+from .._data.recipe import Recipe
+from .._data.sample import Rows, Sample
 from .._kernels.arrays import Fit
 from .._messages import collected_warnings
-from .._sample.inputs.long_form import row_labels
-from .._sample.numbering import number_series
-from .._sample.outcomes import Outcomes
-from .._sample.recipe import Recipe
-from .._sample.sample import Rows, Sample
+from .._pipeline.model import Model
+from .._pipeline.pipeline import Part, fit_sample
+from .._time.calendars import Calendars
 from .._types import Floats, Ints
 from ..families import Family
 from ..families._base import Resources

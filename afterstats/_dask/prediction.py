@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._calendar.wholes import checked_wholes
+from .._api.results.prediction import Prediction, checked_seed
 from .._options import checked_keywords, choice, number, whole
-from .._results.prediction import Prediction, checked_seed
+from .._time.aggregation import checked_wholes
 from ..errors import InputError
 
 # Given what to read from each part's Prediction, and the name or the columns of that, it joins the answers.

@@ -13,19 +13,19 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from .._api.results.base import Results
+from .._api.results.density import DensityResults
+from .._api.results.discontinued import discontinued_note
+from .._api.results.panel import PanelResults
+from .._api.results.revisions import warned_if_empty
+from .._data.numbering import find_series
+from .._data.recipe import Recipe
 from .._distributions.shapes import bounded, tabulate
-from .._fitting.discontinued import discontinued_note
-from .._fitting.model import Model
-from .._fitting.pipeline import total
 from .._messages import chosen_progress, collected_warnings, relay_warnings, showing_progress, warn
 from .._options import checked_keywords, checked_top
-from .._presentation.tables import Summarised
-from .._results.base import Results
-from .._results.density import DensityResults
-from .._results.panel import PanelResults
-from .._results.revisions import warned_if_empty
-from .._sample.numbering import find_series
-from .._sample.recipe import Recipe
+from .._output.tables import Summarised
+from .._pipeline.model import Model
+from .._pipeline.pipeline import total
 from ..errors import EstimationWarning, InputError
 from ..families import Family
 from . import cluster

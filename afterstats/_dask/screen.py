@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.screen import ScreenOptions, ScreenPlan, plan_screen, run_screen
-from .._analysis.screen_results import ScreenTable
+from .._api.analysis.screen import ScreenOptions, ScreenPlan, plan_screen, run_screen
+from .._api.analysis.screen_results import ScreenTable
+from .._data.sample import number_series
 from .._engine import is_dask
 from .._frames import as_frame, lookup
 from .._kernels.threads import thread_count
 from .._messages import collected_warnings, relay_warnings
-from .._sample.sample import number_series
 from . import cluster
 from .series import WholeSeries, first_rows
 

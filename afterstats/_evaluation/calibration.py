@@ -10,12 +10,12 @@ import numpy as np
 import scipy
 
 from .._distributions.base import Distributions
+from .._distributions.mixture import Mixture, log_sum
 from .._kernels.after import Settings
 from .._types import Bools, Floats, Ints
 from . import density_tests as tests
 from . import overlap_tests
 from .forecast_tests import rows_needed
-from .mixture import Mixture, log_sum
 
 LEVELS = (0.5, 0.8, 0.95)
 OVERLAP_TESTS = ("Knüppel", *(f"Coverage {level:.0%}" for level in LEVELS))

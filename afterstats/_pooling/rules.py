@@ -17,9 +17,9 @@ from .._kernels.after import LAPLACE, NORMAL, Settings, log_height
 from .._kernels.simplex import SOLVED, solve_simplex, workspace
 from .._types import Bools, Floats, Ints
 from ..errors import SolverError
-from .ledger import Ledger
-from .lessons import Lessons
+from .dated_sums import Ledger
 from .members import row_means, row_medians
+from .scaled_errors import Lessons
 
 RIDGE = 10.0  # least squares starts from so many outcomes' worth of evidence for equal weights
 

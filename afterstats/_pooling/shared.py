@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._kernels.arrays import Fit
 from .._types import Floats, Ints
-from .ledger import Ledger
+from .dated_sums import Ledger
 from .rules import Rule
 from .weights import Evidence
 

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
-from .ledger import Ledger
+from .dated_sums import Ledger
 from .members import Members, differences, row_means, row_medians
 from .timetable import Timetable, distinct_keys
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from .ledger import Ledger
-from .lessons import ENTRANTS, OUTCOMES, lessons_of, tally
+from .dated_sums import Ledger
 from .members import Members
 from .rules import Rule
+from .scaled_errors import ENTRANTS, OUTCOMES, lessons_of, tally
 from .timetable import Timetable, distinct_keys
 
 

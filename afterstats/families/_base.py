@@ -7,12 +7,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
+from .._data.recipe import Recipe
+from .._data.sample import Sample
 from .._distributions.base import Distributions
 from .._kernels.arrays import TOO_FEW_ROWS, Fit
 from .._messages import count
 from .._options import refuse_unknown
-from .._sample.recipe import Recipe
-from .._sample.sample import Sample
 
 
 @dataclass(frozen=True)

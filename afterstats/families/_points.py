@@ -9,8 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._evaluation.density import Density
-from .._formula.parsing import bars_intercept
+from .._data.formula.parsing import bars_intercept
+from .._data.recipe import Recipe
+from .._data.sample import Sample
+from .._distributions.density import Density
 from .._kernels.after import Settings
 from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
 from .._kernels.threads import Arrays, map_cells
@@ -19,8 +21,6 @@ from .._messages import join
 from .._options import whole
 from .._pooling.rules import Rule
 from .._pooling.shared import PooledFit, Shared
-from .._sample.recipe import Recipe
-from .._sample.sample import Sample
 from ..errors import InputError
 from . import _pooled
 from ._base import Family, Resources

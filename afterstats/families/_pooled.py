@@ -8,22 +8,22 @@ from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from .._evaluation.pooled_density import PooledDensity
+from .._data.pools import cell_pools, members_of
+from .._data.recipe import Recipe
+from .._data.sample import Sample
 from .._kernels.arrays import Fit, Panel, convex_fit
 from .._kernels.threads import Job, run_jobs, thread_count
 from .._kernels.wild import wild_forecasts
 from .._pooling import spread
 from .._pooling.blending import blended
-from .._pooling.ledger import Ledger
-from .._pooling.lessons import OUTCOMES
+from .._pooling.dated_sums import Ledger
+from .._pooling.density import PooledDensity
 from .._pooling.members import AT_THE_END, Members
 from .._pooling.rules import Rule
+from .._pooling.scaled_errors import OUTCOMES
 from .._pooling.shared import PooledFit, Shared, pool_labels
 from .._pooling.timetable import Timetable
 from .._pooling.weights import Evidence, shared_weights
-from .._sample.pools import cell_pools, members_of
-from .._sample.recipe import Recipe
-from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ._base import Resources
 

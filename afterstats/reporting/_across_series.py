@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.across_series import row_scales
-from .._analysis.benchmark import Loss
-from .._analysis.losses import Losses
-from .._analysis.observations import Observations
+from .._api.analysis.across_series import row_scales
+from .._api.analysis.benchmark import Loss
+from .._api.analysis.losses import Losses
+from .._api.analysis.observations import Observations
 from .._checks.estimation import WIDE
-from .._store.manifest import Judging
+from .._io.store.manifest import Judging
 from .._types import Floats, Ints
 from ..families import _pooled
 from ._past_accuracy import BASE, OWN, PastAccuracy

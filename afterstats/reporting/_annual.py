@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._presentation.markdown import Markdown, wide_grid
-from .._presentation.text import plain
+from .._output.markdown import Markdown, wide_grid
+from .._output.text import plain
 from .._types import Ints
 from ..errors import InputError
 from ._outlook import PAGE_WIDTH, Outlook

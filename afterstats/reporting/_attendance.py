@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.changes import previous_round
+from .._api.analysis.changes import previous_round
+from .._data.sample import Sample
 from .._messages import count
-from .._sample.sample import Sample
 from .._types import Floats, Ints
 from ._words import share, some_names
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._analysis.diagnostics import Diagnostics
+from .._api.analysis.diagnostics import Diagnostics
 from .._messages import count, join
-from .._presentation.text import fixed, percent
+from .._output.text import fixed, percent
 from ._words import horizons
 
 LEVEL = 0.05

@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
-from .._analysis.entrants import scorable
-from .._analysis.scoring import COVERAGES, LOSSES
+from .._api.analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
+from .._api.analysis.entrants import scorable
+from .._api.analysis.scoring import COVERAGES, LOSSES
+from .._api.results.calendar import timing
+from .._api.results.density import DensityResults
+from .._api.results.density_summary import DensityScores
+from .._data.distributions.forecasts import DistributionForecasts
+from .._data.row_ranges import judged_rows
 from .._messages import count
-from .._presentation import canvas, weight_plots
-from .._presentation.fit_summary import LOST, rule_notes
-from .._presentation.markdown import Markdown, grid, wide_grid
-from .._presentation.text import fixed, percent, plain, probability, rounded
-from .._results.calendar import timing
-from .._results.density import DensityResults
-from .._results.density_summary import DensityScores
-from .._sample.distributions.forecasts import DistributionForecasts
-from .._sample.row_ranges import judged_rows
+from .._output import canvas, weight_plots
+from .._output.fit_summary import LOST, rule_notes
+from .._output.markdown import Markdown, grid, wide_grid
+from .._output.text import fixed, percent, plain, probability, rounded
 from .._types import Bools, Floats
 from ..families._distributions import BY_NAME
 from . import _coverage

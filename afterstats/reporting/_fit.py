@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._models.combination import Combination
-from .._models.loading import open_saved
+from .._api.models.combination import Combination
+from .._api.models.loading import open_saved
+from .._api.results.density import DensityResults
+from .._api.results.panel import PanelResults
+from .._api.results.points import PointResults
+from .._io.store.manifest import Judging
+from .._io.store.wording import Wording
 from .._options import checked_keywords
-from .._results.density import DensityResults
-from .._results.panel import PanelResults
-from .._results.points import PointResults
-from .._store.manifest import Judging
-from .._store.wording import Wording
 from ..datasets import load_macro
 from ._distributions import DensityReport
 from ._panel import PanelReport

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.compare import Terms, compare_sample
-from .._analysis.compare_results import Comparison
+from .._api.analysis.compare import Terms, compare_sample
+from .._api.analysis.compare_results import Comparison
 from .._evaluation.accuracy import cell_means, ratio
 from .._evaluation.calibration import OVERLAP_TESTS
 from .._messages import count
-from .._presentation import canvas
-from .._presentation.fit_summary import option_text, rule_notes
-from .._presentation.markdown import Markdown, grid
-from .._presentation.pooling import PoolCard, pool_setting
-from .._presentation.text import fixed, percent, significant
-from .._presentation.times import time_of
+from .._output import canvas
+from .._output.fit_summary import option_text, rule_notes
+from .._output.markdown import Markdown, grid
+from .._output.pooling import PoolCard, pool_setting
+from .._output.text import fixed, percent, significant
+from .._output.times import time_of
 from . import _coverage
 from ._front_page import FrontPage
 from ._markdown import named, prose

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from .._api.results.calendar import worked_row
 from .._messages import count
-from .._presentation.markdown import Markdown, wide_grid
-from .._results.calendar import worked_row
+from .._output.markdown import Markdown, wide_grid
 from .._types import Bools
 from . import _annual, _coverage
 from ._across_series import AcrossSeries

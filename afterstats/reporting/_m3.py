@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.screen import screen
+from .._api.analysis.screen import screen
+from .._api.models.panel import PanelCombination
 from .._messages import count, join
-from .._models.panel import PanelCombination
 from .._options import checked_keywords
-from .._presentation import canvas, overview_plots
-from .._presentation.cards import STATISTICS, describe_ratios
-from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed, percent
+from .._output import canvas, overview_plots
+from .._output.cards import STATISTICS, describe_ratios
+from .._output.markdown import Markdown, grid
+from .._output.text import fixed, percent
 from ..datasets import load_m3
 from ..families import CLR
 from ..studies._m3 import TRAINING_ROWS, m3_ratios

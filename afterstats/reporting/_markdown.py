@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from .._options import checked_keywords, whole
-from .._presentation.markdown import Markdown, wide_grid
-from .._presentation.text import column, for_markdown, plain
+from .._output.markdown import Markdown, wide_grid
+from .._output.text import column, for_markdown, plain
 
 _PAGE_WIDTH = 66  # the characters that fit across a page in the type of Quarto's PDF and Word files
 

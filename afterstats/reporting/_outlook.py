@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._api.results.plots import bands
+from .._io.store.wording import Wording
 from .._messages import count
-from .._presentation.markdown import Markdown, wide_grid
-from .._presentation.text import decimals_for, plain, rounded
-from .._presentation.times import made_at, origin_of, time_of, times_of
-from .._results.plots import bands
-from .._store.wording import Wording
+from .._output.markdown import Markdown, wide_grid
+from .._output.text import decimals_for, plain, rounded
+from .._output.times import made_at, origin_of, time_of, times_of
 from .._types import Floats, Ints
 from ._words import chance, share
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.screen import ScreenOptions, nearest_horizon, screen_sample
-from .._analysis.screen_results import ScreenTable
+from .._api.analysis.screen import ScreenOptions, nearest_horizon, screen_sample
+from .._api.analysis.screen_results import ScreenTable
 from .._messages import count, join
-from .._presentation import overview_plots
-from .._presentation.fit_summary import LOST, leading
-from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed
+from .._output import overview_plots
+from .._output.fit_summary import LOST, leading
+from .._output.markdown import Markdown, grid
+from .._output.text import fixed
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
 from ._parts import no_figure, no_table

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from .._messages import quote, suggest
-from .._presentation import canvas, floats
-from .._presentation.markdown import Markdown, grid
+from .._output import canvas, floats
+from .._output.markdown import Markdown, grid
 
 _STAND_IN = "nothing to show"
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.benchmark import Loss, benchmark_forecasts
-from .._analysis.losses import Losses
-from .._analysis.observations import Observations
+from .._api.analysis.benchmark import Loss, benchmark_forecasts
+from .._api.analysis.losses import Losses
+from .._api.analysis.observations import Observations
+from .._data.row_ranges import judged_rows
+from .._io.store.manifest import Judging
 from .._messages import count, join
-from .._presentation.text import fixed, plain, probability
-from .._presentation.times import time_of
-from .._sample.row_ranges import judged_rows
-from .._store.manifest import Judging
+from .._output.text import fixed, plain, probability
+from .._output.times import time_of
 from .._types import Floats, Ints
 from ._markdown import named
 from ._words import horizons

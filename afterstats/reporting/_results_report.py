@@ -6,9 +6,9 @@ from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
-from .._analysis.diagnostics import Diagnostics
-from .._presentation.markdown import Markdown, grid
-from .._store.manifest import Judging
+from .._api.analysis.diagnostics import Diagnostics
+from .._io.store.manifest import Judging
+from .._output.markdown import Markdown, grid
 from .._types import Bools
 from .._version import __version__
 from ._markdown import named, prose

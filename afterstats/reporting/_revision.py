@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.changes import previous_rows, split_changes
-from .._calendar.timeline import is_dated
+from .._api.analysis.changes import previous_rows, split_changes
 from .._messages import join
-from .._presentation.markdown import Markdown, wide_grid
-from .._presentation.text import plain
-from .._presentation.times import origin_of
+from .._output.markdown import Markdown, wide_grid
+from .._output.text import plain
+from .._output.times import origin_of
+from .._time.timeline import is_dated
 from .._types import Ints
 from ._attendance import rows_before
 from ._markdown import named

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._analysis.screen import ScreenOptions, screen_errors
-from .._analysis.screen_results import ScreenTable
+from .._api.analysis.screen import ScreenOptions, screen_errors
+from .._api.analysis.screen_results import ScreenTable
+from .._api.results import plots
 from .._checks.attendance import departed
 from .._messages import count, join
-from .._presentation import canvas
-from .._presentation.fit_summary import leading
-from .._presentation.markdown import Markdown, grid
-from .._presentation.text import column, fixed, significant
-from .._results import plots
+from .._output import canvas
+from .._output.fit_summary import leading
+from .._output.markdown import Markdown, grid
+from .._output.text import column, fixed, significant
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
 from ._parts import no_figure, no_table

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._presentation import overview_plots
-from .._presentation.markdown import Markdown, grid
-from .._presentation.text import fixed
+from .._output import overview_plots
+from .._output.markdown import Markdown, grid
+from .._output.text import fixed
 from ..studies._generators import LENGTH, TRAINING
 from ..studies._simulation import (
     JUDGED_ROWS,

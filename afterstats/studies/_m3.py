@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from .._analysis.compare import compare
-from .._analysis.screen import screen
+from .._api.analysis.compare import compare
+from .._api.analysis.screen import screen
 from .._options import checked_keywords
-from .._presentation.cards import describe_ratios
+from .._output.cards import describe_ratios
 from ..datasets import M3, load_m3
 from ._published import published_table
 

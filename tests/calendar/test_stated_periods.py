@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from afterstats import Combination
-from afterstats._calendar.aliases import read_alias
-from afterstats._calendar.periods import Months
+from afterstats._time.aliases import read_alias
+from afterstats._time.periods import Months
 from afterstats.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::afterstats.errors.DataWarning")

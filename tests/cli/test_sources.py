@@ -201,7 +201,7 @@ def test_results_say_to_fit_again(name, target, monkeypatch):
         raise InputError("State the periods with freq= (--freq).")
 
     results = PanelCombination.from_formula("y ~ a + b", points(), "mean", groups="place").fit()
-    monkeypatch.setattr(f"afterstats._results.base.{target}", advise)
+    monkeypatch.setattr(f"afterstats._api.results.base.{target}", advise)
     with pytest.raises(InputError, match=rf"{name} does not take freq=\. To use it, fit the data again"):
         getattr(results, name)(points())
 

@@ -10,11 +10,11 @@ from literal_densities import histogram_cdf, least_root, quantile_cdf
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
+from afterstats._data.distributions.forms import Lines, read_bins
 from afterstats._distributions import scores
 from afterstats._distributions.linear_pool import Pool
 from afterstats._distributions.shapes import Bounded, Moments, Quantiles, tabulate
 from afterstats._kernels import jit
-from afterstats._sample.distributions.forms import Lines, read_bins
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 ASKED = np.array([0.001, 0.05, 0.3, 0.5, 0.75, 0.99])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 from scipy.special import logsumexp
 
-from afterstats._evaluation import components, density
+from afterstats._distributions import components, density
 from afterstats.errors import EstimationWarning, InputError
 from afterstats.families import GAfter, L1After, L2After, TAfter
 

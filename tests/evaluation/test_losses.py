@@ -6,8 +6,8 @@ import pytest
 import scipy.stats
 
 import afterstats
-from afterstats._analysis.losses import Losses
-from afterstats._analysis.observations import Observations
+from afterstats._api.analysis.losses import Losses
+from afterstats._api.analysis.observations import Observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.DataWarning")
 

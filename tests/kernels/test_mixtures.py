@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from afterstats._evaluation.mixture import Mixture
+from afterstats._distributions.mixture import Mixture
 from afterstats._kernels import elementary, mixtures
 from afterstats._kernels.shapes import LAPLACE, NORMAL
 

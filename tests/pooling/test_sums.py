@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from afterstats._pooling.ledger import Ledger
+from afterstats._pooling.dated_sums import Ledger
 from afterstats._pooling.timetable import Timetable, distinct_keys
 
 seeds = st.integers(0, 2**32)

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from afterstats._presentation.export import write_table
-from afterstats._presentation.text import for_spreadsheet
+from afterstats._output.export import write_table
+from afterstats._output.text import for_spreadsheet
 from afterstats.errors import InputError
 
 
@@ -24,7 +24,7 @@ def assert_as_pandas(frame, path, **options):
 
 
 def test_numbers_of_every_size(tmp_path, monkeypatch):
-    monkeypatch.setattr("afterstats._presentation.delimited._CELLS_AT_A_TIME", 1)
+    monkeypatch.setattr("afterstats._output.delimited._CELLS_AT_A_TIME", 1)
     rng = np.random.default_rng(0)
     powers = np.array([float(f"1e{k}") for k in range(-25, 25)])
     values = np.concatenate(

@@ -6,7 +6,7 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from helpers import fit, make
 
-from afterstats._presentation import fonts
+from afterstats._output import fonts
 
 
 @pytest.fixture

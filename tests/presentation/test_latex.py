@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from afterstats import PanelCombination
-from afterstats._presentation.text import column
+from afterstats._output.text import column
 from afterstats.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")

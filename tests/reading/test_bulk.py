@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from afterstats._calendar import dates
+from afterstats._io.reading import cells, table
+from afterstats._io.reading.options import ReadOptions
 from afterstats._messages import collected_warnings
-from afterstats._reading import cells, table
-from afterstats._reading.options import ReadOptions
+from afterstats._time import dates
 from afterstats.errors import InputError
 
 ROWS = 1000

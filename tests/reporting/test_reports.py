@@ -176,7 +176,7 @@ def test_every_part_copes_with_odd_fits(results):
 
 
 def test_an_edited_template_and_one_without_parameters(tmp_path):
-    from afterstats._presentation.rendering.documents import render
+    from afterstats._output.rendering.documents import render
 
     mine = tmp_path / "mine.qmd"
     assert main(["template", "-o", str(mine)]) == 0

@@ -7,7 +7,7 @@ from helpers import fit, make
 from scipy import integrate, stats
 
 from afterstats import PanelCombination
-from afterstats._evaluation import copula, totals
+from afterstats._distributions import copula, totals
 from afterstats.errors import InputError
 
 ROLES = {"time": "time", "origin": "origin"}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from afterstats import PanelCombination
-from afterstats._evaluation import copula
+from afterstats._distributions import copula
 from afterstats.errors import InputError
 
 ROLES = {"time": "time", "origin": "origin"}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from afterstats import Combination, DensityCombination, PanelCombination, datasets, families
-from afterstats._store.archive import VERSION
+from afterstats._io.store.archive import VERSION
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent))

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._data.distributions.forecasts import DistributionForecasts
+from ..._data.pools import cell_pools
+from ..._data.recipe import Recipe
+from ..._data.sample import Sample
 from ..._distributions.linear_pool import Pool
 from ..._distributions.scores import mean_pinball
 from ..._distributions.shapes import Quantiles, runs, tabulate
-from ..._sample.distributions.forecasts import DistributionForecasts
-from ..._sample.pools import cell_pools
-from ..._sample.recipe import Recipe
-from ..._sample.sample import Sample
 from ..._types import Bools, Floats, Ints
 from .base import DistributionFamily, Task, normalised
 from .fit import DistributionFit

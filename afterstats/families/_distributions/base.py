@@ -9,14 +9,14 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ..._data.distributions.forecasts import DistributionForecasts
+from ..._data.recipe import Recipe
+from ..._data.sample import Sample
 from ..._distributions.base import Distributions
 from ..._distributions.linear_pool import Pool
 from ..._distributions.shapes import runs, tabulate
 from ..._kernels.arrays import Fit, Panel
 from ..._messages import collected_warnings, progress_bar
-from ..._sample.distributions.forecasts import DistributionForecasts
-from ..._sample.recipe import Recipe
-from ..._sample.sample import Sample
 from ..._types import Bools, Floats, Ints
 from .._base import Family, Resources
 from .fit import DistributionFit

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._data.distributions.forecasts import DistributionForecasts
 from ..._distributions.base import Distributions
 from ..._distributions.linear_pool import Pool
 from ..._distributions.shapes import runs
 from ..._kernels.arrays import Fit
-from ..._sample.distributions.forecasts import DistributionForecasts
 from ..._types import Floats, Ints
 from ...errors import InputError
 

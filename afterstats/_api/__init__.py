@@ -1,0 +1,1 @@
+"""What users call and hold: models, results, and the analyses of them."""

@@ -1,0 +1,366 @@
+"""Families side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks.checklist import estimation_warnings
+from ..._data.formula.parsing import bars_intercept
+from ..._data.options import checked_options
+from ..._data.recipe import Recipe
+from ..._data.row_ranges import judged_rows
+from ..._data.sample import Sample
+from ..._distributions.crps import crps
+from ..._distributions.mixture import Mixture
+from ..._evaluation.accuracy import cell_means, ratio
+from ..._frames import as_frame, select
+from ..._kernels.arrays import Fit
+from ..._messages import count, listing, progress_bar, warn
+from ..._options import checked_keywords, number, whole
+from ..._pipeline import checked
+from ..._time.spans import checked_spans, describe_spans
+from ..._types import Bools, Floats
+from ...errors import InputError
+from ...families import CLR, Family
+from ...families._points import PointFamily
+from ...families._registry import BY_NAME, QUICK, resolve
+from . import compare_panel_tests, compare_pooled, compare_tables
+from .across_series import row_scales
+from .benchmark import Loss
+from .compare_results import Comparison
+from .entrants import NOTHING_TO_COMPARE, Entrants
+from .losses import Losses
+from .observations import Observations
+
+Families = Sequence[str | Family] | dict[str, str | Family] | str | None
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How a comparison judges."""
+
+    benchmark: Any = "mean"
+    loss: Any = "squared"
+    forecasters: bool = False
+    scores: bool | None = None
+    alpha: float = 0.1
+    seed: int = 0
+    panel_tests: bool = True  # a report has tests of its own
+
+
+def _labelled(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
+    """Label the families: by the name that was given, or else by their options."""
+    everything = families in ("all", ["all"]) if isinstance(families, str | list) else False
+    if families is None or everything:
+        names = [name for name, cls in BY_NAME.items() if cls._self_sufficient] if everything else QUICK
+        chosen: dict[str, Any] = {name: CLR("nnls") if name == "clr" else name for name in names}
+    elif isinstance(families, dict):
+        chosen = {str(label): family for label, family in families.items()}
+    else:
+        listed = [families] if isinstance(families, str) or not np.iterable(families) else list(families)
+        chosen = {
+            family if isinstance(family, str) else resolve(family)._label(): family for family in listed
+        }
+    entrants = {label: resolve(family) for label, family in chosen.items()}
+    if own is not None:
+        label = next((label for label, family in entrants.items() if family == own), own._label())
+        entrants = {label: own} | {other: family for other, family in entrants.items() if other != label}
+    if not entrants:
+        raise InputError("families is empty. List at least one, such as ['g', 'mean'].")
+    return entrants
+
+
+def _density_scores(
+    recipe: Recipe, sample: Sample, family: PointFamily, fit: Fit, rows: Bools, n_jobs: int
+) -> Floats:
+    """Each row's CRPS and log score."""
+    out, own = np.full((len(rows), 2), np.nan), np.flatnonzero(rows)
+
+    def both(mixture: Mixture, y: Floats) -> Floats:
+        return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
+
+    out[own] = family._distributions(recipe, sample, fit, n_jobs).at_actuals(both, own, (2,))
+    return out
+
+
+def _mean_scores(sample: Sample, scores: dict[str, Floats]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Average over each series' rows on which every family has a density."""
+    shared = ~np.any([np.isnan(own[:, 1]) for own in scores.values()], axis=0)
+    crps_means, log_means = (
+        pd.DataFrame(
+            {
+                label: cell_means(sample.panel, np.where(shared, own[:, k], np.nan))
+                for label, own in scores.items()
+            }
+        )
+        for k in range(2)
+    )
+    return crps_means, log_means
+
+
+def _one_series(
+    losses: Losses, errors: dict[str, Floats], scores: dict[str, Floats], terms: Terms
+) -> tuple[pd.DataFrame, list[str]]:
+    """A table for the series, or for each of its horizons."""
+    sample = losses.sample
+    panel = sample.panel
+    loss = Loss.checked(terms.loss)
+    means = _mean_scores(sample, scores) if scores else None
+    tables = {}
+    notes: list[str] = []
+    best = []
+    with progress_bar(len(np.unique(losses.cells)), "horizons", None) as bar:
+        for cell, part in losses.split(losses.cells):
+            table, own_notes, winner = compare_tables.one_series(part, errors, loss, terms.alpha, terms.seed)
+            if means is not None:
+                table = table.assign(crps=means[0].iloc[cell], log_score=means[1].iloc[cell])
+            tables[int(panel.horizons[cell])] = table
+            notes += own_notes
+            best.append(winner)
+            bar.update()
+    gaps = bool(np.isnan(panel.x[losses.rows]).any())
+    if not sample.by_horizon:
+        (table,) = tables.values()
+        return table, notes + compare_tables.explain(table, loss, terms.alpha, best, gaps)
+    table = pd.concat(tables, names=["horizon"])
+    untested = [h for h, own in tables.items() if not own["dm_pvalue"].count()]
+    return table, [
+        "* marks a difference from the benchmark at the 5% level, by the two-sided Diebold-Mariano test with "
+        "the Harvey-Leybourne-Newbold correction. Its lag is the count of outcomes still awaited. .table has "
+        "the tests, the model confidence set and the best weights in hindsight.",
+        *[f"There are too few rows for a test at the horizons {listing(untested)}."] * bool(untested),
+    ]
+
+
+def _panel(losses: Losses, ratios: pd.DataFrame, scores: dict[str, Floats]) -> pd.DataFrame:
+    """A table that describes the series' ratios; with origins, at each horizon."""
+    sample = losses.sample
+    horizons = sample.panel.horizons[sample.used()] if sample.by_horizon else None
+    table = compare_tables.many_series(ratios, horizons)
+    if scores:
+        own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
+        relative = own_crps.apply(ratio, args=(own_crps.get(losses.benchmark, own_crps.iloc[:, 0]),))
+        for column, values in (("crps_ratio", relative), ("log_score", logs)):
+            table[column] = values.mean() if horizons is None else values.groupby(horizons).mean().stack()
+    return table
+
+
+def _loss_table(recipe: Recipe, sample: Sample, errors: dict[str, Floats], base: str, loss: Loss) -> Losses:
+    """Tabulate the losses. A pooled panel's are scaled, since its series may be short."""
+    values = {label: loss(sample.panel.y, own) for label, own in errors.items()}
+    if recipe.pool is not None and sample.grouped:
+        return Losses.of(Observations(sample), values, base, "scaled", row_scales(sample, loss, values[base]))
+    return Losses.of(Observations(sample), values, base, "mean")
+
+
+def compare_sample(
+    recipe: Recipe,
+    sample: Sample,
+    families: Any,
+    rows: Bools,
+    terms: Terms,
+    n_jobs: int,
+    own: tuple[PointFamily, Fit] | None = None,
+) -> Comparison:
+    """Compare families on some rows of checked data. ``own`` is a fit that is at hand already."""
+    terms = replace(
+        terms, alpha=number("alpha", terms.alpha, 0, 1, ends="()"), seed=whole("seed", terms.seed, 0, 2**63)
+    )
+    labelled = _labelled(families, own and own[0])
+    loss = Loss.checked(terms.loss)
+    panel = sample.panel
+    reserved = (compare_tables.BEST_SINGLE, compare_tables.BEST_CONVEX)
+    entrants = Entrants.of(
+        sample, labelled, terms.benchmark, rows, forecasters=terms.forecasters, reserved=reserved
+    )
+    rows = entrants.evaluated
+    with_scores = not sample.grouped if terms.scores is None else terms.scores
+
+    errors, scores, notes = {}, {}, []
+    for name, bound, fit in entrants.fits(recipe, sample, own, n_jobs):
+        family = entrants.families[name]
+        errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
+        notes += estimation_warnings(recipe, family, sample, fit)
+        if with_scores:
+            scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
+    for name, column in entrants.forecasters.items():
+        errors[name] = np.where(rows, panel.y - panel.x[:, column], np.nan)
+    if np.isnan(errors[entrants.benchmark]).all():
+        raise InputError(NOTHING_TO_COMPARE)
+    if reasons := sample.reasons():
+        notes.append(
+            f"{count(len(reasons), 'series')} could not be used, such as: {next(iter(reasons.values()))}"
+        )
+        warn(notes[-1])
+
+    losses = _loss_table(recipe, sample, errors, entrants.benchmark, loss)
+    ratios, left_out = compare_tables.loss_ratios(losses)
+    more = left_out.copy()
+    facts: list[str] = []
+    if sample.grouped:
+        table = _panel(losses, ratios, scores)
+    else:
+        table, more = _one_series(losses, errors, scores, terms)
+        ratios = (
+            ratios if sample.by_horizon else ratios.set_axis(["msfe_ratio" if loss.squared else "loss_ratio"])
+        )
+    if scores:
+        more.append(
+            "CRPS (lower is better) and the log score (higher is better) are means over the rows on which "
+            "every family has a density."
+        )
+        more += ["The CRPS is infinite where a t has 0.5 degrees of freedom or fewer."] * any(
+            np.isinf(one[:, 0]).any() for one in scores.values()
+        )
+    if terms.forecasters and np.isnan(panel.x[losses.rows]).any():
+        facts.append(
+            "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
+        )
+    if recipe.pool is not None:
+        facts += compare_pooled.notes(recipe, entrants.families, own and own[0], len(sample.names))
+    if losses.how == "scaled":
+        table, note = compare_pooled.with_scaled_ratios(table, losses)
+        facts.append(note)
+    test_notes: list[str] = []
+    if sample.grouped and terms.panel_tests:
+        table, test_notes = compare_panel_tests.with_tests(table, losses, loss.name)
+    if recipe.exclude:
+        facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+    adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
+    if recipe.pool == "complete":
+        adding = [name for name in adding if not entrants.families[name]._can_pool()]
+    if adding and bars_intercept(recipe.formula):
+        facts.append(f"Despite the formula, these families have an intercept: {listing(adding)}.")
+        warn(facts[-1])
+    every_note = (*more, *facts, *notes, *test_notes)
+    footnotes = (*left_out, *facts, *test_notes)
+    return Comparison(table, ratios, losses.benchmark, len(losses), every_note, losses, loss.name, footnotes)
+
+
+def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:
+    """Exclude more dates."""
+    recipe = replace(recipe, exclude=(*recipe.exclude, *checked_spans(exclude, "exclude")))
+    sample = replace(sample, excluded=sample.within(recipe.exclude, "exclude")).scheduled()
+    checked.check_exclusion(replace(recipe, bounds=None), sample)
+    return recipe, sample
+
+
+@checked_keywords
+def compare(
+    formula: str,
+    data: Any,
+    families: Families = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    benchmark: Hashable | Family = "mean",
+    loss: str | Callable[..., Any] = "squared",
+    forecasters: bool = False,
+    scores: bool | None = None,
+    groups: Hashable | Sequence[Hashable] | None = None,
+    time: Hashable | Sequence[str] | None = None,
+    horizon: int | str = 1,
+    missing: str = "skip",
+    errors: str = "raise",
+    subset: Any = None,
+    origin: Hashable | Sequence[str] | None = None,
+    actuals: Any = None,
+    actuals_columns: Mapping[str, Any] | None = None,
+    vintage: Hashable | None = None,
+    delay: Any = None,
+    release: str | int = "first",
+    freq: Any = None,
+    rounds: Any = None,
+    exclude: Any = None,
+    bounds: tuple[float | None, float | None] | None = None,
+    density: str | None = None,
+    pool: str | None = None,
+    pool_by: Hashable | None = None,
+    alpha: float = 0.1,
+    seed: int = 0,
+    n_jobs: int = -1,
+    progress: bool | None = None,
+) -> Comparison:
+    """Fit several families to the same data, and test their accuracy against a benchmark.
+
+    Parameters
+    ----------
+    formula, data, time, missing, subset, origin, actuals, actuals_columns, vintage, delay, release, bounds,
+    density, freq, rounds
+        As in `Combination.from_formula`.
+    families : list or dict, optional
+        Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
+        ``bg``, ``ols``, ``clr`` by its fast solver, ``mlpol``, ``boa`` and ``adaptive``. "all" adds every
+        other but ``fixed``.
+    start : int, float or date, optional
+        The first row to judge. A whole number counts from 0 in each series (from the end if negative), and
+        0.5 is the second half. Earlier rows still teach the weights. By default all rows are judged.
+    end : int, float or date, optional
+        The last date to judge or, as in a slice, the first position not to.
+    benchmark : str or Family
+        What the ratios and Diebold-Mariano tests are against: a family, or a forecaster's name. Rows on which
+        that forecaster is absent are not judged.
+    loss : {"squared", "absolute"} or callable
+        What the tests and `Comparison.ratios` use. A function takes an array of errors, or arrays of actuals
+        and forecasts, and returns the losses.
+    forecasters : bool
+        Add a row for each forecaster, judged on the rows on which it is present.
+    scores : bool, optional
+        Score each family's density by CRPS and the log score. By default for one series and not for a panel,
+        where it takes long.
+    exclude : date, tuple or list, optional
+        As in `Combination`. These rows are not judged either.
+    groups, horizon, errors
+        As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios,
+        and tests the loss differences averaged at each date.
+    pool, pool_by
+        As in `PanelCombination.from_formula`. They apply to each family that can be pooled, the benchmark
+        too, and a note names the others. A panel's table gains ``scaled_ratio``, for short series.
+    alpha : float
+        The size of the model confidence set: 0.1 gives the 90% set.
+    seed : int
+        Seeds the confidence set's bootstrap.
+    n_jobs : int
+        As in `PanelCombination.fit`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> from afterstats import datasets
+    >>> compare("y ~ .", datasets.load_macro(), ["g", "median"]).table.index[:3].tolist()
+    ['g', 'median', 'mean']
+    """
+    panel = groups is not None or (isinstance(horizon, str) and origin is None)
+    options = checked_options(
+        time=time,
+        groups=groups,
+        horizon=horizon,
+        missing=missing,
+        errors=errors,
+        panel=panel,
+        origin=origin,
+        actuals_columns=actuals_columns,
+        vintage=vintage,
+        delay=delay,
+        release=release,
+        freq=freq,
+        rounds=rounds,
+        exclude=exclude,
+        bounds=bounds,
+        density=density,
+        pool=pool,
+        pool_by=pool_by,
+    )
+    recipe, sample = checked.build(formula, select(as_frame(data), subset), options, actuals)
+    terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
+    return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

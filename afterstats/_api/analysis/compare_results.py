@@ -1,0 +1,187 @@
+"""What a comparison returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..._data.sample import Sample
+from ..._messages import count
+from ..._options import checked_keywords
+from ..._output import canvas
+from ..._output.tables import Printed, Table, make_summary
+from ..._output.text import column, fixed, probability
+from . import compare_panel_tests, compare_paper, running_plot
+from .across_series import scaled_ratios
+from .losses import TEST_COLUMNS, Losses
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+Cells = tuple[list[list[str]], list[str]]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Printed):
+    """What `compare` returns. It prints as its summary.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each family; with origins, for each horizon and family. For one series: ``msfe``, ``mae``,
+        their ratios to the benchmark's (``msfe_ratio``, ``mae_ratio``), with another loss ``loss`` and
+        ``loss_ratio``, Diebold-Mariano against the benchmark (``dm_stat``, ``dm_pvalue``), the model
+        confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the two last rows, ``nobs``,
+        and the density's mean ``crps`` and ``log_score``. For a panel: the ``mean``, ``se``, ``median``,
+        ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
+        ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series. A panel's
+        ``dm_stat`` and ``dm_pvalue`` test the loss differences, freed of units and averaged at each date.
+    ratios : pandas.DataFrame
+        The mean loss over the benchmark's, with a row for each series and horizon and a column for each
+        family.
+    benchmark : str
+        The benchmark's label.
+    nobs : int
+        The rows compared.
+    notes : tuple of str
+        What a reader of the table must know.
+    """
+
+    table: pd.DataFrame
+    ratios: pd.DataFrame
+    benchmark: str
+    nobs: int
+    notes: tuple[str, ...]
+    _losses: Losses
+    _loss: str
+    _facts: tuple[str, ...] = ()  # those of the notes that a paper's table needs too
+
+    @property
+    def _sample(self) -> Sample:
+        return self._losses.sample
+
+    @property
+    def by_horizon(self) -> pd.DataFrame:
+        """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio."""
+        if self._losses.how == "scaled":
+            return scaled_ratios(self._losses)[1]
+        horizons = pd.Index(self._sample.panel.horizons[self._sample.used()], name="horizon")
+        return self.ratios.set_axis(horizons).groupby("horizon").mean()
+
+    def _overall(self) -> pd.Series:
+        """One ratio for each family, formed as in `by_horizon`."""
+        if self._losses.how == "mean":
+            return self.ratios.mean()
+        return scaled_ratios(self._losses)[0]
+
+    @property
+    def _main_table(self) -> pd.DataFrame:
+        """The table without a panel's tests, which are laid out apart."""
+        if not self._sample.grouped:
+            return self.table
+        return self.table.drop(columns=TEST_COLUMNS, errors="ignore")
+
+    def _cells(self) -> Cells:
+        table = self._main_table
+        if "dm_stat" not in table:
+            return [[str(name), *map(fixed, row)] for name, row in table.iterrows()], ["Family", *table]
+        other, partly = "loss" in table, table["nobs"].nunique() > 1
+        rows = [
+            [str(name), msfe, fixed(row.msfe_ratio), fixed(row["loss_ratio" if other else "mae_ratio"])]
+            + [
+                fixed(row.dm_stat, 2),
+                probability(row.dm_pvalue),
+                probability(row.mcs_pvalue) + "*" * (row.in_mcs is True),
+            ]
+            + [f"{row.nobs:,}"] * partly
+            for (name, row), msfe in zip(
+                table.astype({"in_mcs": object}).iterrows(), column(table["msfe"]), strict=True
+            )
+        ]
+        third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
+        return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "MCS p"] + ["Rows"] * partly
+
+    def _horizon_cells(
+        self, values: pd.DataFrame, in_units: bool = False, marks: pd.DataFrame | None = None
+    ) -> list[Cells]:
+        """Lay out a frame of horizons x families, a few horizons to a table."""
+        texts = compare_paper.as_text(values, in_units)
+        if marks is not None:
+            texts += marks.reindex_like(values).map(lambda p: "*" if p < 0.05 else " ")
+        parts = np.array_split(np.arange(len(texts)), -(-len(texts) // 7))
+        return [
+            (
+                [[str(name), *texts[name].iloc[part]] for name in texts],
+                ["Family, at horizon", *map(str, texts.index[part])],
+            )
+            for part in parts
+        ]
+
+    def _by_horizon(self, title: str) -> list[Table]:
+        marks = None if self._sample.grouped else self.table["dm_pvalue"].unstack()
+        sections = [(title, self._horizon_cells(self.by_horizon, marks=marks))]
+        for heading, values, in_units in compare_paper.scores_by_horizon(self.table, self.ratios.columns):
+            sections.append((heading, self._horizon_cells(values, in_units)))
+        return [
+            Table(*cells, title=heading * (k == 0))
+            for heading, parts in sections
+            for k, cells in enumerate(parts)
+        ]
+
+    def summary(self) -> Summary:
+        """Tabulate the comparison.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        sample, table = self._sample, self._main_table
+        scope = (
+            count(self.nobs, "row")
+            + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
+        )
+        what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
+        if self._losses.how == "scaled" and sample.by_horizon:
+            what = f"Scaled {what.replace('Mean', 'mean')}"
+        title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
+        if sample.by_horizon:
+            tables = self._by_horizon(title)
+        else:
+            tables = [Table(*self._cells(), title=title), *compare_paper.scores(table)]
+            if len(self.by_horizon) > 1:
+                tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
+        paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
+        footnotes = [*compare_paper.footnotes(table, self._loss), *self._facts]
+        tests = compare_panel_tests.tables(self.table) if sample.grouped else []
+        return make_summary([*tables, *tests], self.notes, footnotes=footnotes, paper=[*paper, *tests])
+
+    @checked_keywords
+    def plot(
+        self, ax: Axes | None = None, *, fig: Figure | None = None, horizon: int | None = None
+    ) -> Figure:
+        """Plot the running total of each family's loss less the benchmark's.
+
+        Where there are several series or horizons, each one's differences are divided by the benchmark's mean
+        loss there, and averaged at each date. A pooled panel's are scaled as in ``scaled_ratio``.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+        horizon : int, optional
+            Show only this horizon.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        losses = running_plot.at_horizon(self._losses, horizon, np.unique(self._sample.panel.horizons))
+        several = len(np.unique(losses.cells)) > 1
+        totals = running_plot.running_totals(losses, running_plot.rivals(losses), relative=several)
+        loss = f"relative {self._loss}" if several else self._loss
+        return canvas.root(running_plot.draw(totals, self.benchmark, loss, ax, fig))

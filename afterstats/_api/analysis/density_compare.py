@@ -1,0 +1,256 @@
+"""Comparing families and forecasters by the scores of their distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..._data.recipe import Recipe
+from ..._data.sample import Sample
+from ..._kernels.arrays import Fit
+from ..._messages import count, quote
+from ..._options import checked_keywords, choice
+from ..._output import canvas
+from ..._output.tables import Printed, Starred, Table, make_summary
+from ..._output.text import column, fixed, percent, probability
+from ..._time.spans import describe_spans
+from ..._types import Bools
+from ...errors import InputError
+from ...families._distributions import BY_NAME, resolve
+from ...families._distributions.base import DistributionFamily
+from . import running_plot, scoring
+from .entrants import Entrants
+from .losses import Losses
+from .observations import Observations
+from .scoring import COVERAGES, LOSSES, Scores
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+USUAL = ("auto", "mean", "median", "linear", "after", "boa")
+LOSS_NAMES = {"pinball": "pinball loss", "wis": "weighted interval score", "crps": "CRPS"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DensityComparison(Printed):
+    """What `DensityResults.compare` returns. It prints as its summary.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each family, and then for any forecasters. It has the mean ``pinball``, ``wis`` and
+        ``crps``; their ratios to the benchmark's on the same rows (``pinball_ratio``, ``wis_ratio``,
+        ``crps_ratio``), which in a panel are geometric means over the series; the shares of outcomes in the
+        central intervals (``coverage_50``, ``coverage_80``, ``coverage_95``); Diebold-Mariano against the
+        benchmark (``dm_stat``, ``dm_pvalue``); and ``nobs``.
+    horizon_table : pandas.DataFrame
+        The same, for each horizon and family.
+    ratios : pandas.DataFrame
+        The mean loss over the benchmark's, with a row for each series and horizon and a column for each
+        family.
+    benchmark : str
+        The benchmark's label.
+    nobs : int
+        The rows compared.
+    notes : tuple of str
+        What a reader of the table must know.
+    """
+
+    table: pd.DataFrame
+    horizon_table: pd.DataFrame
+    ratios: pd.DataFrame
+    benchmark: str
+    nobs: int
+    notes: tuple[str, ...]
+    _losses: Losses
+    _loss: str
+
+    @property
+    def _sample(self) -> Sample:
+        return self._losses.sample
+
+    @property
+    def by_horizon(self) -> pd.DataFrame:
+        """The ratio of the losses at each horizon, with a column for each family."""
+        return self.horizon_table[f"{self._loss}_ratio"].unstack().reindex(columns=self.table.index)
+
+    def _loss_table(self, title: str) -> Table:
+        table = self.table
+        rows = [
+            [name, *(fixed(row[f"{loss}_ratio"]) for loss in LOSSES)]
+            + [Starred(fixed(row.dm_stat, 2), row.dm_pvalue), probability(row.dm_pvalue), f"{row.nobs:,.0f}"]
+            for name, row in table.iterrows()
+        ]
+        return Table(rows, ["Family", "Pinball", "WIS", "CRPS", "DM", "DM p", "Rows"], title=title)
+
+    def _level_table(self) -> Table:
+        columns = [list(map(percent, self.table[name])) for name in COVERAGES]
+        headers = [f"In {name.removeprefix('coverage_')}%" for name in COVERAGES]
+        if not self._sample.grouped:  # in a panel the largest series would make these means
+            columns += [column(self.table[name]) for name in LOSSES]
+            headers += ["Pinball", "WIS", "CRPS"]
+        return Table(list(zip(self.table.index, *columns, strict=True)), ["Family", *headers])
+
+    def _horizon_tables(self) -> list[Table]:
+        ratios = self.by_horizon
+        if len(ratios) < 2:
+            return []
+        return [
+            Table(
+                [[name, *map(fixed, ratios[name].iloc[part])] for name in ratios],
+                ["Family, at horizon", *map(str, ratios.index[part])],
+            )
+            for part in np.array_split(np.arange(len(ratios)), -(-len(ratios) // 7))
+        ]
+
+    def summary(self) -> Summary:
+        """Tabulate the comparison.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        sample = self._sample
+        scope = count(self.nobs, "row")
+        if sample.grouped:
+            scope += f" of {len(sample.members[1]):,} series"
+        title = f"Losses relative to {self.benchmark}, on {scope}"
+        tables = [self._loss_table(title), self._level_table(), *self._horizon_tables()]
+        return make_summary(tables, self.notes, footnotes=self.notes)
+
+    @checked_keywords
+    def plot(
+        self, ax: Axes | None = None, *, fig: Figure | None = None, horizon: int | None = None
+    ) -> Figure:
+        """Plot the running total of each family's loss less the benchmark's.
+
+        The differences are divided by the benchmark's mean loss in their series, and averaged at each date.
+
+        Parameters
+        ----------
+        ax, fig : optional
+            Where to draw.
+        horizon : int, optional
+            Show only this horizon.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return self._plot(running_plot.rivals(self._losses), ax, fig, horizon)
+
+    def _plot(self, names: list[str], ax: Any = None, fig: Any = None, horizon: int | None = None) -> Any:
+        losses = running_plot.at_horizon(self._losses, horizon, self.by_horizon.index)
+        totals = running_plot.running_totals(losses, names or [self.benchmark], relative=True)
+        ax = running_plot.draw(totals, self.benchmark, "relative loss", ax, fig)
+        tame = totals.loc[:, totals.max() <= 5 * len(totals)]  # a wild loss would flatten the other lines
+        if 0 < tame.shape[1] < totals.shape[1] and (reach := tame.abs().max(axis=None)) > 0:
+            ax.set_ylim(-1.2 * reach, 1.2 * reach)
+        return canvas.root(ax)
+
+
+def _families(families: Any, own: DistributionFamily) -> dict[str, DistributionFamily]:
+    if isinstance(families, str):
+        families = list(BY_NAME) if families == "all" else [families]
+    if families is not None and not isinstance(families, list | tuple):
+        raise InputError(f'families must list names, such as ["mean", "linear"], not {quote(families)}.')
+    return {family.name: family for family in map(resolve, [own, *(USUAL if families is None else families)])}
+
+
+def _table(scores: dict[str, Scores], benchmark: str, observations: Observations, loss: str) -> pd.DataFrame:
+    """Tabulate each method's mean scores, their ratios to the benchmark's, its coverage and its test."""
+    losses = {name: scoring.loss_table(observations, scores, benchmark, name) for name in LOSSES}
+    lines = [
+        {
+            **{name: float(getattr(own, name).mean()) for name in LOSSES},
+            **{f"{name}_ratio": losses[name].ratio(method) for name in LOSSES},
+            **dict(zip(COVERAGES, own.covered.mean(axis=0).tolist(), strict=True)),
+        }
+        for method, own in scores.items()
+    ]
+    tests = losses[loss].test_table("origin")
+    table = pd.concat([pd.DataFrame(lines, tests.index), tests], axis=1)
+    return table.assign(nobs=[len(own.rows) for own in scores.values()])
+
+
+def _horizon_table(scores: dict[str, Scores], losses: Losses, loss: str) -> pd.DataFrame:
+    """Make `_table` at each horizon, of the methods that have observations there."""
+    horizons = losses.observations.horizons
+    tables = {}
+    for horizon in np.unique(losses.horizons).tolist():
+        parts = {method: own.take(horizons[own.rows] == horizon) for method, own in scores.items()}
+        present = {method: part for method, part in parts.items() if len(part.rows)}
+        tables[horizon] = _table(present, losses.benchmark, losses.observations, loss)
+    table = pd.concat(tables)
+    return table.set_axis(pd.MultiIndex.from_tuples(list(table.index), names=["horizon", "family"]))
+
+
+def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forecasters: bool) -> list[str]:
+    assert sample.distributions is not None
+    levels = sample.distributions.levels
+    notes = [
+        f"The pinball loss is the mean over the {len(levels)} levels from {levels[0]:g} to {levels[-1]:g}. "
+        "WIS is the weighted interval score, and CRPS the continuous ranked probability score. Lower is "
+        "better."
+    ]
+    if sample.grouped:
+        notes.append("Ratios are geometric means over the series.")
+    if table["dm_stat"].count():
+        notes.append(
+            f"DM is the Diebold-Mariano test of equal {LOSS_NAMES[loss]}, on the mean at each origin, with "
+            "the Harvey-Leybourne-Newbold correction; below 0 favours the family. Its p-values are "
+            "two-sided, and not adjusted for testing several families."
+        )
+    else:
+        notes.append("There are too few origins for the Diebold-Mariano test, or no losses differ.")
+    if table["wis"].isna().all():
+        notes.append("There is no WIS, since no two levels make a central interval.")
+    if sample.distributions.shape.kind == "quantiles" and (levels[0] > 0.025 or levels[-1] < 0.975):
+        notes.append("The CRPS, and intervals that reach beyond those levels, rest on normal tails.")
+    if forecasters:
+        notes.append("Each forecaster is judged, and set against the benchmark, on its own rows.")
+    if recipe.exclude:
+        notes.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+    return notes
+
+
+def compare_densities(
+    recipe: Recipe,
+    sample: Sample,
+    own: tuple[DistributionFamily, Fit],
+    families: Any,
+    wanted: Bools,
+    *,
+    benchmark: Hashable = "median",
+    loss: str = "pinball",
+    forecasters: bool = False,
+    crps: bool = True,
+) -> DensityComparison:
+    """Compare families on the wanted rows. ``own`` is a fit that is at hand already."""
+    loss = choice("loss", loss, LOSSES)
+    entrants = Entrants.of(
+        sample, _families(families, own[0]), benchmark, wanted, forecasters=forecasters, reserved=BY_NAME
+    )
+    label = entrants.benchmark
+    rows = np.flatnonzero(entrants.evaluated)
+    scores = {}
+    for name, family, fit in entrants.fits(recipe, sample, own, n_jobs=1):
+        distributions = family._distributions(recipe, sample, fit, 1)
+        scores[name] = scoring.score(recipe, sample, distributions, rows, rows, crps)
+    columns = np.array(list(entrants.forecasters.values()), int)
+    by_column = scoring.score_forecasters(recipe, sample, entrants.evaluated, columns, crps)
+    scores |= {name: by_column[k] for name, k in entrants.forecasters.items() if k in by_column}
+    if np.isnan(getattr(scores[label], loss)).all():
+        raise InputError("There is no WIS, since no two levels make a central interval. Choose another loss.")
+
+    losses = scoring.loss_table(Observations(sample), scores, label, loss)
+    table = _table(scores, label, losses.observations, loss)
+    notes = tuple(_notes(recipe, sample, table, loss, forecasters))
+    by_horizon = _horizon_table(scores, losses, loss)
+    return DensityComparison(table, by_horizon, losses.ratio_table(), label, len(rows), notes, losses, loss)

@@ -1,0 +1,280 @@
+"""A table of losses, observations by methods, with its ratios to a benchmark and its tests against it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from ..._data.sample import Sample
+from ..._evaluation.accuracy import ratio
+from ..._evaluation.forecast_tests import rows_needed
+from ..._evaluation.loss_tests import diebold_mariano
+from ..._types import Bools, Floats, Ints
+from .observations import Observations
+
+How = Literal["mean", "geometric", "scaled"]
+By = Literal["observation", "date", "origin", "series"]
+TEST_COLUMNS = ["dm_stat", "dm_pvalue"]
+_ROUNDING_ERROR = 1e-10  # in differences that are free of units
+
+
+class Differences(NamedTuple):
+    """A sequence of loss differences that is ready for a test."""
+
+    values: Floats
+    overlap: int
+
+    @property
+    def enough(self) -> bool:
+        """Whether there are enough of them for a test that allows for their overlap."""
+        return len(self.values) >= rows_needed(self.overlap)
+
+
+class LossTest(NamedTuple):
+    """A two-sided test of equal mean loss. A statistic below 0 favours the method over the benchmark."""
+
+    statistic: float = np.nan
+    pvalue: float = np.nan
+    enough: bool = True  # False if the sample was too short; the figures are also NaN if no losses differ
+
+
+def _group_means(groups: Ints, values: Floats, size: int = 0) -> Floats:
+    """Average the values in each of at least ``size`` groups. A group that has none gets NaN."""
+    return ratio(np.bincount(groups, values, size), np.bincount(groups, minlength=size))
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """The losses of several methods on an evaluation sample, of points or of distributions.
+
+    Each method is set against the benchmark on the observations that both have. ``how`` says how the cells
+    (each a series at one horizon) make one ratio, and so what a loss difference is divided by:
+
+    ===========  ===============================================  ========================================
+    how          The ratio                                        A difference is divided by
+    ===========  ===============================================  ========================================
+    "mean"       The mean of the cells' ratios of mean losses     The benchmark's mean loss in its cell
+    "geometric"  The geometric mean of the series' ratios         The benchmark's mean loss in its series
+    "scaled"     The ratio of the sums of losses over ``scales``  Its entry in ``scales``
+    ===========  ===============================================  ========================================
+    """
+
+    observations: Observations
+    rows: Ints  # the evaluation sample: the panel's rows on which the benchmark has a loss, ascending
+    values: Mapping[str, Floats]  # each method's loss on each of `rows`, or NaN
+    benchmark: str
+    how: How
+    scales: Floats | None = None  # for each of `rows`; NaN leaves it out
+
+    @classmethod
+    def of(
+        cls,
+        observations: Observations,
+        values: Mapping[str, Floats],
+        benchmark: str,
+        how: How,
+        scales: Floats | None = None,
+    ) -> Losses:
+        """Make the table from losses and scales for every row of the panel, with NaN where there is none."""
+        every_row = np.arange(len(observations.cells))
+        return cls(observations, every_row, values, benchmark, how, scales).take(~np.isnan(values[benchmark]))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def sample(self) -> Sample:
+        return self.observations.sample
+
+    @property
+    def base(self) -> Floats:
+        """The benchmark's losses."""
+        return self.values[self.benchmark]
+
+    @cached_property
+    def cells(self) -> Ints:
+        return self.observations.cells[self.rows]
+
+    @cached_property
+    def series(self) -> Ints:
+        return self.observations.series[self.rows]
+
+    @cached_property
+    def horizons(self) -> Ints:
+        return self.observations.horizons[self.rows]
+
+    @cached_property
+    def dates(self) -> Ints:
+        return self.observations.dates[self.rows]
+
+    @cached_property
+    def _cell_starts(self) -> Ints:
+        """Where each cell's observations begin. They lie together, since the rows ascend."""
+        return np.flatnonzero(np.diff(self.cells, prepend=-1))
+
+    # Parts of the table
+
+    def take(self, wanted: Bools) -> Losses:
+        """Keep the observations that are marked."""
+        places = np.flatnonzero(wanted)
+        if len(places) == len(self):
+            return self
+        return replace(
+            self,
+            rows=self.rows[places],
+            values={method: losses[places] for method, losses in self.values.items()},
+            scales=None if self.scales is None else self.scales[places],
+        )
+
+    def split(self, labels: np.ndarray) -> Iterator[tuple[Any, Losses]]:
+        """Give each distinct one of the observations' ``labels`` in order, with its part of the table."""
+        for label in np.sort(pd.unique(labels)).tolist():
+            yield label, self.take(labels == label)
+
+    def paired(self, method: str) -> Losses:
+        """Keep the observations on which a method has a loss. Other methods may be dropped."""
+        present = ~np.isnan(self.values[method])
+        if present.all():
+            return self
+        return replace(self, values={method: self.values[method], self.benchmark: self.base}).take(present)
+
+    # Ratios
+
+    def cell_ratios(self, method: str) -> Floats:
+        """Each cell's mean loss over the benchmark's. NaN where that is 0, or there is no observation."""
+        pair = self.paired(method)
+        starts = pair._cell_starts
+        ratios = np.full(self.sample.panel.n_cells, np.nan)
+        totals = np.add.reduceat(pair.values[method], starts)
+        ratios[pair.cells[starts]] = ratio(totals, np.add.reduceat(pair.base, starts))
+        return ratios
+
+    def _series_ratios(self, method: str) -> Floats:
+        if self.how == "mean":
+            return pd.Series(self.cell_ratios(method)).groupby(self.sample.members[0]).mean().to_numpy()
+        pair = self.paired(method)
+        return ratio(np.bincount(pair.series, pair.values[method]), np.bincount(pair.series, pair.base))
+
+    def series_ratios(self, method: str) -> pd.Series:
+        """The ratio of each series that has one, by the series' number."""
+        return pd.Series(self._series_ratios(method)).dropna()
+
+    def log_ratios(self, method: str) -> Floats:
+        """The logs of `series_ratios`. Their sum and their number add up across the parts of a panel."""
+        ratios = self._series_ratios(method)
+        with np.errstate(divide="ignore"):
+            return np.log(ratios[~np.isnan(ratios)])
+
+    def ratio(self, method: str) -> float:
+        """A method's loss over the benchmark's, formed as ``how`` says."""
+        if self.how == "mean":
+            return float(pd.Series(self.cell_ratios(method)).mean())
+        if self.how == "geometric":
+            logs = self.log_ratios(method)
+            return float(np.exp(logs.mean())) if len(logs) else np.nan
+        pair = self.paired(method)
+        assert pair.scales is not None
+        return float(ratio(np.nansum(pair.values[method] / pair.scales), np.nansum(pair.base / pair.scales)))
+
+    def ratio_table(self) -> pd.DataFrame:
+        """Tabulate `cell_ratios`, with a row for each cell and a column for each method."""
+        columns = {method: self.cell_ratios(method) for method in self.values}
+        return pd.DataFrame(columns, self.sample.keys).rename_axis(columns="family")
+
+    # Differences and their tests
+
+    def differences(self, method: str, *, symmetric: bool = False) -> Floats:
+        """A method's losses less the benchmark's, free of units. NaN marks those that are left out.
+
+        A divisor that comes from the benchmark's losses alone is small just where the benchmark was lucky,
+        which favours it in a test over many short series. A ``symmetric`` one is the mean of both methods'
+        losses. The ``scales`` come from the outcomes, and stay as they are.
+        """
+        own = self.values[method]
+        if self.how == "scaled":
+            assert self.scales is not None
+            relative = pd.Series(np.abs(self.base) / self.scales).mean()  # so that the benchmark's mean is 1
+            return ratio(own - self.base, self.scales * (relative if relative > 0 else 1.0))
+        sizes = np.abs(self.base)
+        if symmetric:
+            sizes += np.abs(own)
+            sizes /= 2
+        if self.how == "geometric":  # a series in which the benchmark had no loss counts as a tie
+            present = ~np.isnan(own)
+            units = _group_means(self.series[present], sizes[present], len(self.sample.members[1]))
+            return (own - self.base) / np.where(units > 0, units, np.inf)[self.series]
+        return (own - self.base) / self._cell_units(sizes)
+
+    def _cell_units(self, sizes: Floats) -> Floats:
+        """Give each observation the mean of its cell's known ``sizes``, or NaN if that is not above 0."""
+        starts = self._cell_starts
+        lengths = np.diff(starts, append=len(self))
+        missing = np.isnan(sizes)
+        counts = lengths
+        if missing.any():
+            counts = np.add.reduceat(~missing, starts, dtype=int)
+            sizes = np.where(missing, 0.0, sizes)
+        means = ratio(np.add.reduceat(sizes, starts), counts)
+        return np.repeat(np.where(means > 0, means, np.nan), lengths)
+
+    @cached_property
+    def _date_counts(self) -> Ints:
+        return np.bincount(self.dates)
+
+    @cached_property
+    def _overlap_within_cells(self) -> int:
+        return self.observations.overlap_within_cells(self.rows)
+
+    def mean_differences(self, method: str, by: By, *, symmetric: bool = False) -> Differences:
+        """Reduce a method's loss differences to one sequence.
+
+        Averaging them by "date" or by "origin" keeps series that err together from counting as separate
+        evidence. By "series" they are summed within each. By "observation" is for a single cell.
+        """
+        if by == "observation":
+            values = (self.values[method] - self.base) / (np.abs(self.base).mean() or 1.0)
+        else:
+            values = self.differences(method, symmetric=symmetric)
+        part = self
+        if (missing := np.isnan(values)).any():
+            part = replace(self, values={}).take(~missing)
+            values = values[~missing]
+        if by == "series":
+            return Differences(pd.Series(values).groupby(part.series).sum().to_numpy(), 1)
+        if by == "origin":
+            _, origins = np.unique(self.observations.origins[part.rows], return_inverse=True)
+            return Differences(_group_means(origins, values), self.observations.overlap_of_origins(part.rows))
+        if by == "date":
+            means = ratio(np.bincount(part.dates, values), part._date_counts)
+            values = means[part._date_counts > 0]
+        return Differences(values, part._overlap_within_cells)
+
+    def test(self, method: str, by: By, *, symmetric: bool = False) -> LossTest:
+        """Test `mean_differences` for a mean of 0: by Diebold-Mariano or, across series, by a t-test."""
+        differences = self.mean_differences(method, by, symmetric=symmetric)
+        if not differences.enough:
+            return LossTest(enough=False)
+        values = differences.values
+        if by == "series":
+            if not values.std(ddof=1) > _ROUNDING_ERROR:
+                return LossTest()
+            result = scipy.stats.ttest_1samp(values, 0.0)
+            return LossTest(float(result.statistic), float(result.pvalue))
+        if not np.abs(values).max() > _ROUNDING_ERROR:
+            return LossTest()
+        return LossTest(*diebold_mariano(values, differences.overlap))
+
+    def test_table(self, by: By, *, symmetric: bool = False) -> pd.DataFrame:
+        """Tabulate each method's test, as the tables of comparisons show it."""
+        table = np.full((len(self.values), 2), np.nan)
+        for k, method in enumerate(self.values):
+            if method != self.benchmark:
+                test = self.test(method, by, symmetric=symmetric)
+                table[k] = test.statistic, test.pvalue
+        return pd.DataFrame(table, pd.Index(list(self.values), name="family"), TEST_COLUMNS)

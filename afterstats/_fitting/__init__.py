@@ -1,1 +1,0 @@
-"""A family on a sample."""

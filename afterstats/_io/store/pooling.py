@@ -1,0 +1,70 @@
+"""What a saved file holds of a pooled fit, beyond an unpooled one's arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..._data.pools import cell_pools
+from ..._data.sample import Sample
+from ..._kernels.arrays import Fit
+from ..._pooling.dated_sums import Ledger
+from ..._pooling.shared import PooledFit, Shared
+from ..._pooling.spread import YARDSTICKS
+from ..._pooling.weights import Evidence
+from .labels import Fetch, Store, decode_index, encode_index
+
+_KEYS = ("pools", "moments", "kinds")
+
+
+def describe_pooling(sample: Sample, fit: Fit, store: Store) -> dict[str, Any] | None:
+    """Keep the sums of the pools that the sample's series are in."""
+    if not isinstance(fit, PooledFit):
+        return None
+    shared = fit.shared.only(cell_pools(sample))
+
+    def ledger(one: Ledger | None) -> dict[str, str] | None:
+        return None if one is None else {name: store(getattr(one, name)) for name in (*_KEYS, "values")}
+
+    return {
+        "labels": encode_index(shared.labels, store),
+        "names": encode_index(shared.names, store),
+        "sums": ledger(shared.evidence.sums),
+        "counts": ledger(shared.evidence.counts),
+        "stated_steps": shared.stated_steps,
+        "errors": ledger(shared.errors),
+        "next_borrowed": store(fit.next_borrowed),
+        "yardsticks": None if fit.yardsticks is None else store(fit.yardsticks),
+    }
+
+
+def _ledger(parts: dict[str, str], fetch: Fetch, pools: int) -> Ledger:
+    keys = [fetch(parts[name]) for name in _KEYS]
+    values = fetch(parts["values"])
+    if (
+        values.ndim != 2
+        or any(key.shape != (len(values),) or key.dtype != np.int64 for key in keys)
+        or not np.isfinite(values).all()
+        or not ((keys[0] >= 0) & (keys[0] < pools)).all()
+    ):
+        raise ValueError("its pools' sums do not fit together")
+    return Ledger(keys[0], keys[1], keys[2], values)
+
+
+def rebuild_pooling(parts: dict[str, Any] | None, fit: Fit, fetch: Fetch) -> Fit:
+    """Undo `describe_pooling`."""
+    if parts is None:
+        return fit
+    labels = decode_index(parts["labels"], fetch)
+    evidence = Evidence(*(_ledger(parts[name], fetch, len(labels)) for name in ("sums", "counts")))
+    errors = None if parts["errors"] is None else _ledger(parts["errors"], fetch, len(labels))
+    yardsticks = None if parts["yardsticks"] is None else fetch(parts["yardsticks"])
+    if fit.weights is None or (yardsticks is not None and yardsticks.shape != (len(fit.fitted), YARDSTICKS)):
+        raise ValueError("its pooled arrays do not fit together")
+    borrowed = fetch(parts["next_borrowed"])
+    if borrowed.shape != (len(fit.next_weights),):
+        raise ValueError("its pooled arrays do not fit together")
+    stated_steps = bool(parts.get("stated_steps", True))  # a file without it has its histograms by label
+    shared = Shared(labels, decode_index(parts["names"], fetch), evidence, stated_steps, errors)
+    return PooledFit(**fit.arrays(), yardsticks=yardsticks, next_borrowed=borrowed, shared=shared)

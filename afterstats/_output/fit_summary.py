@@ -1,0 +1,312 @@
+"""The summary of a fit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._data.recipe import Recipe
+from .._data.sample import Sample
+from .._distributions.components import component_name
+from .._messages import count, quote
+from .._time.publication import describe_rule
+from .._time.spans import describe_spans
+from ..families._points import PointFamily
+from .cards import PanelScorecard, Scorecard, Timing
+from .pooling import PoolCard, pool_setting
+from .tables import Table, facts, make_summary
+from .text import column, fixed, percent, plain
+
+LOST = 1 + 1e-9  # an MSFE ratio above this is more than rounding
+
+
+def option_text(value: Any) -> str:
+    """Write a family's option."""
+    if isinstance(value, tuple):
+        return (
+            "given" if any(isinstance(item, tuple) for item in value) else ", ".join(f"{v:g}" for v in value)
+        )
+    return "equal" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def shown_options(family: PointFamily) -> list[tuple[str, str]]:
+    """The family's options, but for those that are switched off."""
+    return [
+        (name, option_text(value))
+        for name, value in family._options().items()
+        if value is not None or name == "prior"
+    ]
+
+
+def _settings(
+    title: str,
+    recipe: Recipe,
+    family: PointFamily,
+    density: str,
+    extent: list[tuple[str, Any]],
+    counts: Counter[str],
+) -> Table:
+    left: list[tuple[str, Any]] = [("Dep. Variable", recipe.response.label), ("Family", family._title)]
+    left += shown_options(family)
+    if recipe.pool is not None:
+        left.append(("Pool", pool_setting(recipe)))
+    left += [("Density", density)] * (density != "family")
+    right = [*extent, ("Scored rows", f"{counts['scored']:,}")]
+    right += [
+        (f"Rows with {kind}", f"{counts[kind]:,}") for kind in ("no actual", "no forecast", "some absent")
+    ]
+    return facts(title, left, right)
+
+
+def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
+    """Say what each forecast could learn from, and what was clipped."""
+    notes = []
+    if timing is not None:
+        steps = " or ".join(f"{name}s" for name in sorted(timing.horizon_periods))
+        counted = (
+            f"Horizons come from the column {quote(recipe.horizon)}."
+            if recipe.horizon_column
+            else f"Horizons are counted in {steps}."
+        )
+        period = min(timing.time_periods) if len(timing.time_periods) == 1 else "period"
+        low, high = timing.waits
+        waited = (
+            f" From its origin, the shortest wait for an outcome was {low:,.0f} and the longest "
+            f"{count(round(high), timing.wait_unit)}."
+            if low <= high
+            else ""
+        )
+        notes.append(
+            f"{describe_rule(recipe.vintage, recipe.delay, recipe.release, period)}{waited} {counted}"
+        )
+        notes.append(timing.worked[1])
+    if recipe.exclude:
+        notes.append(
+            f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "
+            "are still forecast and scored here, but not in comparisons."
+        )
+    if recipe.bounds:
+        notes.append("Forecasts and quantiles are clipped to the bounds ({:g}, {:g}).".format(*recipe.bounds))
+    return notes
+
+
+def intercept_note(size: float) -> str:
+    """``size`` is the intercept's mean size over the RMSE."""
+    return (
+        f"The forecast is the weighted sum plus an intercept, whose mean size was {percent(size)} of the "
+        "combination's RMSE."
+    )
+
+
+def _footnotes(recipe: Recipe, timing: Timing | None, listed: int, forecasters: int) -> list[str]:
+    """What a paper's reader needs to know of the summary."""
+    footnotes = [
+        "All errors are out of sample. RMSE, MAE and MSFE are the root mean squared, mean absolute and mean "
+        "squared forecast errors. The next weight applies after the last row, if every forecaster reports.",
+        *rule_notes(recipe, timing),
+    ]
+    if listed < forecasters:
+        footnotes.append(f"The {listed} of {forecasters:,} forecasters with the most weight are listed.")
+    return footnotes
+
+
+def _origins(timing: Timing | None) -> list[tuple[str, Any]]:
+    return [] if timing is None else [("First origin", timing.first), ("Last origin", timing.last)]
+
+
+def leading(table: pd.DataFrame, most: int | None, notes: list[str]) -> pd.DataFrame:
+    """Keep the forecasters with the most weight, if there are too many to list."""
+    if most is None or len(table) <= most:
+        return table
+    notes.append(
+        f"The {most} of {len(table):,} forecasters with the most weight are listed; top=None lists all."
+    )
+    size = table["next_weight"].abs().fillna(0) + table["mean_weight"].abs().fillna(0)
+    return table.iloc[np.argsort(-size.to_numpy(), kind="stable")[:most]]
+
+
+def _components(family: PointFamily, weights: Any) -> list[Table]:
+    settings = family._own_density()
+    if settings is None or weights is None or not np.size(weights):
+        return []
+    rows = [
+        ["Prior", *(fixed(mass / sum(settings.masses)) for mass in settings.masses)],
+        ["Next weight", *map(fixed, pd.DataFrame(weights).mean())],
+    ]
+    heads = ["Error distribution", *map(component_name, settings.shapes)]
+    if len(heads) > 7:
+        return [Table(list(zip(heads, *rows, strict=True))[1:], [heads[0], "Prior", "Next weight"])]
+    return [Table(rows, heads)]
+
+
+def summarise_series(
+    recipe: Recipe,
+    family: PointFamily,
+    density: str,
+    sample: Sample,
+    card: Scorecard,
+    notes: Sequence[str],
+    top: int | None,
+    pooling: PoolCard | None = None,
+) -> Any:
+    """Lay out one series' results."""
+    notes = [*notes, *rule_notes(recipe, card.timing)]
+    if card.msfe_ratio > LOST or card.rivals["rmse"].iloc[0] > 0 == card.rivals["rmse"].iloc[1]:
+        margin = f": its MSFE is {card.msfe_ratio - 1:.1%} higher" if card.msfe_ratio > 1.0005 else ""
+        notes.insert(0, f"The combination lost to the simple average{margin}.{family._remedy}")
+    gaps = card.counts["some absent"] > 0
+    if gaps:
+        notes.append(
+            "Next weight supposes that every forecaster reports; the absent are left out when a forecast is "
+            "made. RMSE and MAE cover each one's own rows. The best single forecaster is replaced by the "
+            "simple average where it was absent."
+        )
+    shown = leading(card.forecasters, top, notes)
+    rows = [
+        [name, fixed(row.next_weight, 4), fixed(row.mean_weight, 4), rmse, mae] + [f"{row.rows:,.0f}"] * gaps
+        for (name, row), rmse, mae in zip(
+            shown.iterrows(), column(shown["rmse"]), column(shown["mae"]), strict=True
+        )
+    ]
+    if card.intercepts is not None:
+        rows.append(["(intercept)", *column(card.intercepts[:2], 4), "", ""] + [""] * gaps)
+        if card.rivals["rmse"].iloc[0] > 0:
+            notes.append(intercept_note(card.intercepts[2] / card.rivals["rmse"].iloc[0]))
+    labels = [
+        "Combination",
+        "Simple average",
+        f"Best in hindsight: {'-' if card.best is None else plain(card.best)}",
+    ]
+    errors = column(card.rivals["rmse"]), column(card.rivals["mae"])
+    rivals = list(zip(labels, *errors, map(fixed, card.rivals["msfe_ratio"]), strict=True))
+    extent: list[tuple[str, Any]] = [
+        ("Forecasters", f"{len(sample.names):,}"),
+        ("Horizon", sample.panel.horizons[0]),
+    ]
+    if sample.times is not None:
+        assert sample.dating is not None
+        first, last = sample.dating.labels(np.array([0, len(sample.times) - 1]))
+        extent += [("First", first), ("Last", last)]
+    tables = [
+        _settings(
+            "Forecast Combination Results",
+            recipe,
+            family,
+            density,
+            extent + _origins(card.timing),
+            card.counts,
+        ),
+        Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE", "MAE"] + ["Rows"] * gaps),
+        *_components(family, card.components),
+        Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
+    ]
+    footnotes = _footnotes(recipe, card.timing, len(shown), len(sample.names))
+    if pooling is not None:
+        tables.insert(2, pooling.table(top))
+        notes.append(pooling.note())
+        footnotes.append(pooling.note())
+    if gaps:
+        footnotes.append(
+            "A forecaster's RMSE and MAE cover its own rows. Where the best in hindsight was absent, the "
+            "simple average stands in."
+        )
+    return make_summary(tables, notes, footnotes=footnotes)
+
+
+def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
+    table = card.by_horizon
+    if across is not None:
+        table["ratio"] = across.ratio_by_horizon
+    rows = [
+        [horizon, f"{row.rows:,.0f}"]
+        + ([f"{row.series:,.0f}"] if card.series else [own, average])
+        + [fixed(row.ratio), f"{plain(row.leader)} ({row.share:.0%})"]
+        for (horizon, row), own, average in zip(
+            table.iterrows(), column(table["rmse"]), column(table["average_rmse"]), strict=True
+        )
+    ]
+    return Table(
+        rows,
+        [
+            "Horizon",
+            "Rows",
+            *(["Series"] if card.series else ["RMSE", "Average's"]),
+            "MSFE / average",
+            "Top weight, last row",
+        ],
+    )
+
+
+def summarise_panel(
+    recipe: Recipe,
+    family: PointFamily,
+    density: str,
+    card: PanelScorecard,
+    notes: Sequence[str],
+    top: int | None,
+    pooling: PoolCard | None = None,
+) -> Any:
+    """Lay out the results of several series, or of several horizons."""
+    spread, lost, judged = card.spread, int((card.ratios > LOST).sum()), int(card.ratios.count())
+    cells = "series" if card.timing is None else "series and horizons" if card.series else "horizons"
+    verdict = (
+        f"The combination lost to the simple average {'in' if card.series else 'at'} {lost:,} of {judged:,} "
+        f"{cells}"
+    )
+    verdict += f", and on average.{family._remedy}" if spread["mean"] > LOST else "."
+    across = pooling if card.series else None  # a pooled panel's series may be too short for their own ratios
+    notes = [verdict if across is None else across.verdict(), *notes]
+    notes += rule_notes(recipe, card.timing)
+    if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
+        notes.append(intercept_note(size.mean()))
+    means = (
+        f"Weights are means over the {cells}. RMSE and MAE are medians of the ratios to the simple average's."
+    )
+    notes.append(means)
+    rows = [
+        [
+            name,
+            fixed(row.next_weight, 4),
+            fixed(row.mean_weight, 4),
+            fixed(row.rmse_ratio),
+            fixed(row.mae_ratio),
+        ]
+        for name, row in leading(card.forecasters, top, notes).iterrows()
+    ]
+    horizons = " to ".join(
+        map(str, sorted({card.by_series["horizon"].min(), card.by_series["horizon"].max()}))
+    )
+    extent: list[tuple[str, Any]] = [("Series", f"{card.series:,}")] * bool(card.series)
+    extent += [("Forecasters", f"{len(card.names):,}"), ("Horizon", horizons), *_origins(card.timing)]
+    tables = [
+        _settings(
+            "Panel " * bool(card.series) + "Forecast Combination Results",
+            recipe,
+            family,
+            density,
+            extent,
+            card.counts,
+        ),
+        *([] if card.timing is None else [_horizon_table(card, across)]),
+        Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE / average", "MAE / average"]),
+        *_components(family, card.by_series["components"]),
+    ]
+    if card.series:
+        tables.append(
+            Table(
+                [["MSFE / average", *map(fixed, spread)]],
+                ["Over the series" if card.timing is None else "Over all", *spread.index],
+            )
+        )
+    footnotes = [means, *_footnotes(recipe, card.timing, len(rows), len(card.names))]
+    if pooling is not None:
+        tables.insert(len(tables) - bool(card.series), pooling.table(top))
+        notes.append(pooling.note())
+        footnotes.append(pooling.note())
+    if across is not None:
+        footnotes.append(across.verdict())
+    return make_summary(tables, notes, footnotes=footnotes)

@@ -1,0 +1,1 @@
+"""Reading, checking and fitting, in that order, for every kind of model."""
