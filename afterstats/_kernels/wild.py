@@ -23,20 +23,29 @@ def _suspects(
     """
     found = 0
     for s in range(len(offsets) - 1):
-        change, n, before = 0.0, 0, np.nan
+        change = 0.0
+        n = 0
+        before = np.nan
         for t in range(offsets[s], offsets[s + 1]):
             if y[t] == y[t]:
-                change, n, before = change + (abs(y[t] - before) if n else 0.0), n + 1, y[t]
+                if n > 0:
+                    change += abs(y[t] - before)
+                n += 1
+                before = y[t]
             last[t] = before
         usual[s] = change / (n - 1) if n > 3 and change > 0.0 else np.inf
         for t in range(offsets[s], offsets[s + 1]):
             if abs(fitted[t] - last[t]) > FOLLOWED * usual[s]:
-                worst, near, present = 0.0, 0, 0
+                worst = 0.0
                 for j in range(x.shape[1]):
-                    worst = max(worst, abs(x[t, j] - last[t])) if x[t, j] == x[t, j] else worst
-                for j in range(x.shape[1] if worst > APART * usual[s] else 0):
-                    near += APART * abs(x[t, j] - last[t]) < worst
-                    present += x[t, j] == x[t, j]
+                    if x[t, j] == x[t, j]:
+                        worst = max(worst, abs(x[t, j] - last[t]))
+                near = 0
+                present = 0
+                if worst > APART * usual[s]:
+                    for j in range(x.shape[1]):
+                        near += APART * abs(x[t, j] - last[t]) < worst
+                        present += x[t, j] == x[t, j]
                 rows[found] = t
                 found += (near > 0 and 2 * near >= present) or worst > ALONE * usual[s]
     return found
