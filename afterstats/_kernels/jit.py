@@ -8,11 +8,13 @@ With ``NUMBA_DISABLE_JIT=1`` nothing is ever compiled. docs/development.md says 
 from __future__ import annotations
 
 import hashlib
+import logging  # noqa: F401, for the order of the fork handlers below
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
@@ -36,7 +38,34 @@ mode: Literal["as needed", "compiled", "uncompiled"] = "as needed"  # tests and 
 quiet: ContextVar[bool] = ContextVar("quiet", default=False)  # whether the user has turned progress off
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # what kernels may call, and how
-_lock = threading.Lock()
+_lock = threading.Lock()  # held while a kernel is first loaded or compiled
+_held_for_fork = threading.local()
+
+
+def _before_fork() -> None:
+    """Wait until no thread is compiling. The child would inherit that thread's locks, but not the thread."""
+    _held_for_fork.locks = ExitStack()
+    _hold(_lock)
+    compiler = sys.modules.get(f"{__package__}.compiler")
+    if compiler is not None:
+        _hold(compiler.NUMBA_LOCK)
+
+
+def _hold(lock: Any) -> None:
+    while True:
+        with suppress(KeyboardInterrupt):  # Python would ignore it here, and fork at once
+            _held_for_fork.locks.enter_context(lock)
+            return
+
+
+def _after_fork() -> None:
+    _held_for_fork.locks.close()
+
+
+# Handlers that are registered later run earlier. That of `logging` takes a lock that Numba needs, so it must
+# be registered before this one.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
 
 
 class _Waits:
