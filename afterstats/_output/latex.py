@@ -1,4 +1,4 @@
-"""Tables for a paper. They need only the booktabs package."""
+"""LaTeX tables, as floats for a paper or as plain tabulars. They need only the booktabs package."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from typing import Any
 from .._messages import quote
 from ..errors import InputError
 from .cells import Starred, Table
-from .text import for_latex, plain
+from .latex_text import beyond_pdflatex, for_latex
+from .text import plain
 
 STAR_LEVELS = (0.1, 0.05, 0.01)
 _STARS_NOTE = r"$^{*}\,p<0.10$, $^{**}\,p<0.05$, $^{***}\,p<0.01$."
@@ -32,32 +33,62 @@ def _cell(value: Any) -> str:
     return written
 
 
+def _columns(table: Table) -> list[tuple[Any, ...]]:
+    rows = [table.headers, *table.rows] if table.headers else table.rows
+    return list(zip(*rows, strict=True))
+
+
 def _starred_columns(table: Table) -> list[bool]:
-    return [any(isinstance(cell, Starred) for cell in column) for column in zip(*table.rows, strict=True)]
+    return [any(isinstance(cell, Starred) for cell in column) for column in _columns(table)]
 
 
 def _characters(table: Table) -> int:
     """Estimate a table's width."""
-    rows = [table.headers, *table.rows] if table.headers else table.rows
-    widths = [max(len(plain(cell)) for cell in column) + 1 for column in zip(*rows, strict=True)]
+    widths = [max(len(plain(cell)) for cell in column) + 1 for column in _columns(table)]
     return sum(widths) + 3 * sum(_starred_columns(table))
 
 
-def _tabular(table: Table) -> list[str]:
+def _tabular(table: Table, *, full_width: bool) -> list[str]:
     layout = ""
     for k, starred in enumerate(_starred_columns(table)):
         left = k < table.labels if table.headers else k % 2 == 0
         layout += "l" if left else "r"
         if starred:
             layout += _STARS_ROOM
-    lines = [rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{layout}}}"]
+    if full_width:
+        lines = [rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{layout}}}"]
+        end = r"\end{tabular*}"
+    else:
+        lines = [rf"\begin{{tabular}}{{{layout}}}"]
+        end = r"\end{tabular}"
     if table.title:
-        lines.append(rf"\multicolumn{{{len(table.rows[0])}}}{{l}}{{\emph{{{for_latex(table.title)}}}}} \\")
+        lines.append(rf"\multicolumn{{{len(_columns(table))}}}{{l}}{{\emph{{{for_latex(table.title)}}}}} \\")
     lines.append(r"\toprule")
     if table.headers:
         lines += [" & ".join(for_latex(plain(head)) for head in table.headers) + r" \\", r"\midrule"]
     lines += [" & ".join(map(_cell, row)) + r" \\" for row in table.rows]
-    return [*lines, r"\bottomrule", r"\end{tabular*}", r"\par\medskip"]
+    return [*lines, r"\bottomrule", end]
+
+
+def _with_requirements(body: str) -> str:
+    """Begin with a comment that says what a document needs to compile this."""
+    comment = r"% Needs \usepackage{booktabs}"
+    if characters := beyond_pdflatex(body):
+        comment += f", and LuaLaTeX or XeLaTeX with a font that has {' '.join(characters[:20])}"
+    return f"{comment}\n{body}"
+
+
+def latex_tabular(table: Table, *, center: bool) -> str:
+    """Write a table that does not float."""
+    lines = _tabular(table, full_width=False)
+    if center:
+        lines = [r"\begin{center}", *lines, r"\end{center}"]
+    return "\n".join(lines)
+
+
+def latex_with_notes(tabulars: Sequence[str], notes: Sequence[str]) -> str:
+    """Join tables that are written already, and add each note as a paragraph."""
+    return _with_requirements("\n\n".join([*tabulars, *map(for_latex, notes)]))
 
 
 def _pages(tables: Sequence[Table]) -> list[list[Table]]:
@@ -99,7 +130,7 @@ def latex_table(tables: Sequence[Table], notes: Sequence[str], caption: Any = No
     size = next((size for size, room in _SIZES.items() if widest <= room), r"\tiny")
 
     pages = _pages(tables)
-    lines = [r"% Needs \usepackage{booktabs}"]
+    lines = []
     for number, page in enumerate(pages):
         if number == 0:
             lines += [r"\begin{table}[htbp]", rf"\caption{{{title}}}{key}"]
@@ -108,10 +139,10 @@ def latex_table(tables: Sequence[Table], notes: Sequence[str], caption: Any = No
             lines.append(rf"\caption[]{{{title} (continued)}}")
         lines += [r"\centering", size, r"\setlength{\tabcolsep}{2pt}", r"\smallskip"]
         for table in page:
-            lines += _tabular(table)
+            lines += [*_tabular(table, full_width=True), r"\par\medskip"]
         if footnotes and number == len(pages) - 1:
             lines.append(rf"\parbox{{\linewidth}}{{\footnotesize \emph{{Notes:}} {' '.join(footnotes)}}}")
         lines.append(r"\end{table}")
         if number % 16 == 15:  # LaTeX can hold only so many floats back
             lines.append(r"\clearpage")
-    return "\n".join(lines) + "\n"
+    return _with_requirements("\n".join(lines) + "\n")

@@ -14,9 +14,9 @@ from statsmodels.iolib.table import SimpleTable
 
 from .._options import checked_keywords
 from .cells import Table
-from .latex import latex_table
+from .latex import latex_table, latex_tabular, latex_with_notes
 from .markdown import grid, in_quarto
-from .text import for_latex, for_markdown, for_spreadsheet, plain, shorten
+from .text import for_markdown, for_spreadsheet, plain, shorten
 
 WIDTH = 78
 
@@ -78,15 +78,7 @@ class SafeTable(SimpleTable):
         )
 
     def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
-        rows = self._all_rows()
-        lines = [" & ".join(map(for_latex, row)) + r" \\" for row in rows]
-        if self.heads:
-            lines.insert(1, r"\midrule")
-        if self.caption:
-            lines.insert(0, rf"\multicolumn{{{len(rows[0])}}}{{c}}{{{for_latex(self.caption)}}} \\")
-        layout = "".join("l" if self._left(k) else "r" for k in range(len(rows[0])))
-        lines = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *lines, r"\bottomrule", r"\end{tabular}"]
-        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
+        return latex_tabular(Table(self.body, self.heads, self.caption), center=center)
 
     def as_markdown(self) -> str:
         title = f"**{for_markdown(self.caption)}**\n\n" * bool(self.caption)
@@ -141,9 +133,8 @@ class SafeSummary(Summary):
         return "\n".join([*(table.as_html() for table in self.tables), *notes])
 
     def as_latex(self) -> str:
-        return "\n\n".join(
-            [*(table.as_latex_tabular() for table in self.tables), *map(for_latex, self._notes())]
-        )
+        tables = [table.as_latex_tabular() for table in self.tables]
+        return latex_with_notes(tables, self._notes())
 
     @checked_keywords
     def to_latex(self, caption: str | None = None, label: str | None = None) -> str:

@@ -9,27 +9,6 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-_LATEX = {c: "\\" + c for c in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
-    "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-}
-# pdfLaTeX knows Greek letters only as mathematics.
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
-_LATEX |= {c: rf"$\{name}$" for c, name in zip("αβγδεζηθικλμνξπρστυ", _GREEK.split(), strict=True)}
-_MORE_GREEK = "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-_LATEX |= {c: rf"$\{name}$" for c, name in zip("φχψωΓΔΘΛΞΠΣΦΨΩ", _MORE_GREEK.split(), strict=True)}
-
 
 def plain(value: Any) -> str:
     """Write a label on one line, with no control characters."""
@@ -119,11 +98,6 @@ def probability(value: float) -> str:
 
 def percent(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:.1%}"
-
-
-def for_latex(text: str) -> str:
-    escaped = "".join(_LATEX.get(c, c) for c in text)
-    return re.sub(r"([-',])(?=\1)", r"\1{}", escaped)  # TeX would join such a pair into one sign
 
 
 def for_markdown(text: str) -> str:
