@@ -6,6 +6,7 @@ import base64
 import datetime
 import importlib
 import re
+import shutil
 import subprocess
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -238,10 +239,9 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, 
     if suffix == ".html":
         (folder / "head.html").write_text(included, encoding="utf-8")
         arguments += ["--include-in-header=head.html"]
-        _pandoc(
-            folder,
-            [*arguments, "--embed-resources", "--mathml", f"--css={here / 'report.css'}", "-o", made.name],
-        )
+        # Pandoc reads the style sheet's path as a URL, so it must not hold the names of the user's folders.
+        shutil.copyfile(here / "report.css", folder / "report.css")
+        _pandoc(folder, [*arguments, "--embed-resources", "--mathml", "--css=report.css", "-o", made.name])
         return made
     if suffix == ".docx":
         _pandoc(folder, [*arguments, f"--lua-filter={word.FILTER}", "-o", made.name])
