@@ -47,9 +47,10 @@ class TwoStages:
 
 
 def local_callback(tasks: Sequence[Any], stages: TwoStages) -> Any:
-    """What Dask's threaded scheduler must call."""
-    from dask.callbacks import Callback
+    """What Dask's threaded scheduler must call, as the tuple of five that its ``callbacks`` takes.
 
+    A ``with Callback(...)`` block would also report on what other threads compute.
+    """
     keys = {task.key for task in tasks}
 
     def after_task(key: Any, result: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
@@ -59,7 +60,7 @@ def local_callback(tasks: Sequence[Any], stages: TwoStages) -> Any:
             total = sum(len(state[name]) for name in ("finished", "running", "ready", "waiting"))
             stages.tasks_done(len(state["finished"]), total)
 
-    return Callback(posttask=after_task)._callback
+    return None, None, None, after_task, None  # start, start_state, pretask, posttask and finish
 
 
 def follow_until_first(futures: Sequence[Any], client: Any, stages: TwoStages) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -54,13 +54,39 @@ class _Language:
 
 
 def _own_data(code: str) -> dict[str, Any]:
-    """Read what a locale does not inherit. Babel's ``load`` would cache that as the whole locale,
-    for everyone.
+    """Read what a locale does not inherit, from Babel's own files. Babel's ``load`` would cache that as the
+    whole locale, for everyone.
     """
     from babel.localedata import resolve_locale_filename
 
     with open(resolve_locale_filename(code), "rb") as file:
         return dict(pickle.load(file))
+
+
+def _public_data(code: str) -> dict[str, Any]:
+    """Read a whole locale through Babel's public interface. For all languages, that keeps about 100 MB."""
+    from babel import Locale
+
+    locale = Locale.parse(code)
+    data: dict[str, Any] = {
+        "date_formats": locale.date_formats,
+        "datetime_skeletons": locale.datetime_skeletons,
+    }
+    for field, contexts in (("months", locale.months), ("quarters", locale.quarters)):
+        data[field] = {
+            context: {width: dict(widths[width]) for width in ("wide", "abbreviated")}
+            for context, widths in contexts.items()
+        }
+    return data
+
+
+def _choose_reader() -> Callable[[str], dict[str, Any]]:
+    """Read Babel's files directly only while they are as we know them, since their format is private."""
+    try:
+        as_known = _language(_own_data("de")) == _language(_public_data("de"))
+    except Exception:  # a change of format could raise anything
+        as_known = False
+    return _own_data if as_known else _public_data
 
 
 def _language(data: dict[str, Any]) -> _Language:
@@ -101,11 +127,12 @@ def _languages() -> list[_Language]:
         for code, facts in spoken.items()
         if facts.get("official_status") in ("official", "de_facto_official")
     }
+    read = _choose_reader()
     found = []
     for code in sorted({code for code, _ in official if localedata.exists(code)}):
-        found.append(base := _language(_own_data(code)))
+        found.append(base := _language(read(code)))
         for variant in (f"{code}_{territory}" for other, territory in sorted(official) if other == code):
-            if localedata.exists(variant) and (own := _language(_own_data(variant))).names:
+            if localedata.exists(variant) and (own := _language(read(variant))).names:
                 found.append(_Language(base.names | own.names, base.fillers | own.fillers))
     return found
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..._messages import quote, warn
 from ..._time.timeline import is_dated, localised
+from ...errors import InputError
 from .binary import choose_table
 from .options import ReadOptions
 
@@ -204,9 +205,15 @@ def _parse(file: Path) -> Any:
         except NotImplementedError as error:
             if "RAW" not in str(error):
                 raise
-        from .r_raw import parse_with_raw_vectors
+        try:
+            from .r_raw import parse_with_raw_vectors  # it extends rdata's private parser, which may change
 
-        return parse_with_raw_vectors(file)
+            return parse_with_raw_vectors(file)
+        except (ImportError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"{file.name} holds a raw vector, which afterstats cannot skip with rdata "
+                f"{rdata.__version__}. In R, save the table alone with saveRDS, or install rdata 1.1."
+            ) from error
 
 
 def read_r(file: Path, options: ReadOptions) -> pd.DataFrame:
