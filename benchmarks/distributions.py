@@ -10,7 +10,6 @@ AFTERSTATS_DISTRIBUTIONS names the folder of the data.
 from __future__ import annotations
 
 import os
-import resource
 import sys
 import time
 import warnings
@@ -21,6 +20,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import print_machine, print_table
+from jobs import peak_bytes
 
 from afterstats import DensityCombination
 from afterstats._checks.entry_errors import find_entry_errors
@@ -133,7 +133,7 @@ def speed(folder: Path) -> None:
         lambda: forecasts.groupby(["series", "origin", "target", "level"])["value"].median(),
         rounds=4,
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    peak = peak_bytes() / 2**30
     print(
         f"{len(forecasts):,} rows: {ours:.2f} s, {ours / theirs:.1f} times pandas' median; peak {peak:.2f} "
         "GiB"

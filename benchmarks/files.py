@@ -7,7 +7,7 @@ Times are CPU times, so a second core does not flatter them. The command is also
 
 from __future__ import annotations
 
-import resource
+import os
 import subprocess
 import sys
 import tempfile
@@ -53,9 +53,9 @@ def panel(series: int) -> pd.DataFrame:
 
 
 def cpu_time() -> float:
-    """Of this process and of those that it has waited for."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    """Of this process and of those that it has waited for, which Windows does not count."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def least_times(
