@@ -27,9 +27,9 @@ on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows lo
 @pytest.mark.parametrize(
     ("command", "flag", "name"),
     [
-        ("combine", "-o", "a.csv"),
-        ("combine", "-o", "a.xlsx"),
-        ("combine", "--save", "a.afterstats"),
+        ("fit", "-o", "a.csv"),
+        ("fit", "-o", "a.xlsx"),
+        ("fit", "--save", "a.afterstats"),
         ("compare", "-o", "a.tex"),
         ("report", "-o", "a.docx"),
     ],
