@@ -42,8 +42,16 @@ def checked_keywords(function: F) -> F:
     return cast(F, checked)
 
 
+def int_if_whole(value: Any) -> Any:
+    """Turn a float such as 2.0, which is how R sends 2, into an int. Anything else passes through."""
+    if isinstance(value, Real) and not isinstance(value, Integral) and float(value).is_integer():
+        return int(float(value))
+    return value
+
+
 def whole(name: str, value: Any, least: int, most: int = 10**9) -> int:
     """Return an integer option that lies in a range."""
+    value = int_if_whole(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         limit = f"of at least {least}" if most == 10**9 else f"from {least} to {most:,}"
         raise InputError(f"{name} must be a whole number {limit}, not {quote(value)}.")

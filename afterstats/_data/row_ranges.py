@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._messages import quote
+from .._time.spans import position_or_time, warn_if_before_times
 from .._time.timeline import is_dated
 from .._types import Bools
 from ..errors import InputError
@@ -17,6 +18,7 @@ from .sample import Sample
 def locate(sample: Sample, row: Any) -> int:
     """Find one row."""
     times = sample.timeline()
+    row = position_or_time(row, times, len(times))
     if isinstance(row, Integral) and not isinstance(row, bool):
         if not -len(times) <= int(row) < len(times):
             raise InputError(f"row {row} is out of range: there are {len(times):,} rows, counted from 0.")
@@ -36,6 +38,7 @@ def locate(sample: Sample, row: Any) -> int:
 def _from(sample: Sample, start: Any, name: str) -> Bools:
     """Mark each series' rows from ``start``: a count of rows to leave out, a fraction of them, or a date."""
     panel = sample.panel
+    start = position_or_time(start, sample.times, len(panel.y))
     lengths = np.repeat(panel.lengths, panel.lengths)
     if isinstance(start, Integral) and not isinstance(start, bool):
         rows = panel.positions() >= (int(start) if int(start) >= 0 else lengths + int(start))
@@ -53,6 +56,7 @@ def _from(sample: Sample, start: Any, name: str) -> Bools:
                 rows = ~sample.time_column().within(((None, start),), name)
             else:
                 rows = sample.time_column().within(((start, None),), name)
+                warn_if_before_times(start, sample.times)
         except (TypeError, ValueError):
             raise InputError(
                 f"{name} cannot be {quote(start)}. Give a row's number, counted from 0, a "

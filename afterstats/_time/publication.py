@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import count, quote
-from .._options import choice, whole
+from .._options import choice, int_if_whole, whole
 from .._types import Bools, Floats
 from ..errors import InputError
 from .calendars import DOUBTFUL, STATED, Calendar
@@ -26,6 +26,7 @@ Release = str | int
 
 def checked_delay(delay: Any) -> Delay | None:
     """Return a count of periods, or a span."""
+    delay = int_if_whole(delay)
     if delay is None or (isinstance(delay, Integral) and not isinstance(delay, bool)):
         return None if delay is None else whole("delay", delay, 0, 100_000)
     try:

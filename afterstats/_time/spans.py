@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import quote, warn
+from .._options import int_if_whole
 from .._types import Bools, Floats
 from ..errors import InputError
 from .aliases import of_period_index
@@ -25,6 +26,32 @@ from .timeline import from_digits, is_dated
 Span = tuple[Any, Any]  # both ends count
 _INSTANT = 1e-3  # seconds
 _YEARLY = ("quarter", "year")  # periods whose alias says when a year ends
+
+
+def position_or_time(value: Any, times: pd.Index | None, rows: int) -> Any:
+    """Read a whole float as a row's position, unless the times are numbers, among which it is a time.
+
+    A float beyond the rows stays as it is, since it is more likely a year than a position.
+    """
+    number = int_if_whole(value)
+    if isinstance(number, int) and abs(number) > rows:
+        return value
+    if isinstance(times, pd.CategoricalIndex):
+        times = times.categories
+    if times is not None and times.dtype.kind in "iufm":
+        return value
+    return number
+
+
+def warn_if_before_times(start: Any, times: pd.Index) -> None:
+    """Warn of a whole float that is a time before all the others, but may have been meant as a position."""
+    if not isinstance(start, float) or not start.is_integer() or times.dtype.kind not in "iuf":
+        return
+    if start < times.min() and abs(start) < len(times):
+        warn(
+            f"start={start} is read as a time, and is before the first, {quote(times.min())}. To count rows, "
+            f"give an integer: {start:.0f} in Python, or {start:.0f}L in R."
+        )
 
 
 def checked_spans(given: Any, name: str) -> tuple[Span, ...]:
@@ -65,6 +92,7 @@ class _Place:
 
 def _as_date(value: Any) -> pd.Period | pd.Timestamp:
     """Read a date, or a label as it is written, which is in the calendar's years and quarters."""
+    value = int_if_whole(value)
     if isinstance(value, Real) or re.fullmatch(r"\d+", str(value)):
         digits = pd.Index([int(str(value))])
         value = pd.Period(str(value), "Y") if 1000 <= digits[0] <= 9999 else from_digits(digits)[0]

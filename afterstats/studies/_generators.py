@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._kernels.arrays import Panel
 from .._kernels.least_squares import nested_forecasts
-from .._options import choice, number, whole
+from .._options import choice, int_if_whole, number, whole
 from .._types import Floats
 
 LENGTH, TRAINING, WARM_UP = 125, 90, 200
@@ -112,7 +112,7 @@ def simulate_regression(
     >>> simulate_regression(p0=2, datasets=3, seed=0).shape
     (105, 7)
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(int_if_whole(seed))
     return draw_regression(rng, whole("p0", p0, 1, 40), errors, size, whole("datasets", datasets, 1)).frame()
 
 
@@ -137,7 +137,7 @@ def simulate_autoregression(
     pandas.DataFrame
         As in `simulate_regression`.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(int_if_whole(seed))
     return draw_autoregression(
         rng, whole("p", p, 1, 10), errors, size, whole("datasets", datasets, 1)
     ).frame()

@@ -227,5 +227,5 @@ def test_one_wild_family_does_not_blunt_the_confidence_set():
 
 
 def test_a_float_is_no_date(macro):
-    with pytest.raises(InputError, match="start cannot be 81.0"):
-        fit(macro).diagnostics(start=81.0)
+    with pytest.raises(InputError, match="start cannot be 81.5"):
+        fit(macro).diagnostics(start=81.5)

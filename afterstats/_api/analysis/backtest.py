@@ -18,7 +18,7 @@ from ..._options import checked_keywords, whole
 from ..._time.aliases import read_alias
 from ..._time.future_dates import continued, periods_of, with_frequency
 from ..._time.periods import Periods
-from ..._time.spans import DateColumn
+from ..._time.spans import DateColumn, position_or_time, warn_if_before_times
 from ..._time.timeline import find_times, is_dated
 from ..._types import Floats
 from ...errors import EstimationWarning, InputError
@@ -61,6 +61,7 @@ def _periods(index: pd.Index, freq: Any) -> Periods:
 
 
 def _first_origin(index: pd.Index, start: Any, window: int | None, stated: Periods | None) -> int:
+    start = position_or_time(start, index, len(index))
     if start is None:
         first = len(index) // 2 - 1 if window is None else window - 1
     elif isinstance(start, Integral) and (is_dated(index) or start not in index):
@@ -70,6 +71,7 @@ def _first_origin(index: pd.Index, start: Any, window: int | None, stated: Perio
     else:
         column = DateColumn.of(index, stated)
         first = len(index) - int(column.within(((start, None),), "start").sum())
+        warn_if_before_times(start, index)
     if not 0 <= first < len(index):
         raise InputError(
             f"{f'window={window}' if start is None else f'start={quote(start)}'} leaves no origin: y has "

@@ -12,7 +12,7 @@ from ..._data.formula.terms import Term
 from ..._data.sample import Sample
 from ..._distributions.base import Distributions
 from ..._messages import quote, warn
-from ..._options import checked_keywords, choice, number, whole
+from ..._options import checked_keywords, choice, int_if_whole, number, whole
 from ..._output.markdown import grid, in_quarto
 from ..._output.text import significant, when
 from ..._time.aggregation import checked_wholes
@@ -26,7 +26,7 @@ from ..analysis.paths import draw_probabilities
 def checked_seed(seed: Any) -> int:
     """Turn a user's seed, Generator or None into a number from which every series' stream starts."""
     try:
-        return int(np.random.default_rng(seed).integers(2**63))
+        return int(np.random.default_rng(int_if_whole(seed)).integers(2**63))
     except (TypeError, ValueError):
         raise InputError("seed must be a whole number from 0, or a NumPy Generator.") from None
 
@@ -264,7 +264,7 @@ class Prediction:
             One draw for each row or, with ``size``, an array of draws x rows.
         """
         try:
-            rng = np.random.default_rng(random_state)
+            rng = np.random.default_rng(int_if_whole(random_state))
         except (TypeError, ValueError):
             raise InputError("random_state must be a whole number from 0, or a NumPy Generator.") from None
         draws = self._density.draw(rng, 1 if size is None else whole("size", size, 1), self._rows)
