@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from ._dask.results import DaskDensityResults, DaskPanelResults
     from ._io.reading.hub import Hub, read_hub
     from ._io.reading.table import read_table
+    from ._r import r_helpers
 
 __all__ = [
     "Combination",
@@ -60,6 +61,7 @@ __all__ = [
     "errors",
     "families",
     "load",
+    "r_helpers",
     "read_hub",
     "read_table",
     "reporting",
@@ -89,6 +91,7 @@ _HOMES = {
     "backtest": "_api.analysis.backtest",
     "compare": "_api.analysis.compare",
     "load": "_api.models.loading",
+    "r_helpers": "_r",
     "read_hub": "_io.reading.hub",
     "read_table": "_io.reading.table",
     "screen": "_api.analysis.screen",

@@ -15,6 +15,7 @@ import pandas as pd
 from . import _limits as limits
 from ._engine import is_dask, is_from
 from ._messages import listing, quote, suggest
+from ._r.missing import with_plain_gaps
 from ._types import Floats, Ints
 from .errors import InputError
 
@@ -71,7 +72,7 @@ def as_frame(data: Any, what: str = "The data") -> pd.DataFrame:
         raise InputError(f"{what} has duplicate column names: {listing(repeated)}. Rename or drop them.")
     if len(data) == 0:
         raise InputError(f"{what} has no rows. Check the file, filter or subset that produced it.")
-    return data
+    return with_plain_gaps(data)
 
 
 def adopt_case(frame: pd.DataFrame, wanted: Iterable[Hashable]) -> pd.DataFrame:

@@ -31,6 +31,7 @@ from . import (
     outliers,
     pool_calendars,
     publication,
+    r_periods,
     rounds,
     row_order,
 )
@@ -118,6 +119,7 @@ class Check:
 
 
 CHECKS = (
+    Check(r_periods.periods_as_day_counts, COLUMNS),
     Check(look_ahead.unused_vintages, COLUMNS, with_origins),
     Check(look_ahead.vintages_without_origins, COLUMNS, without_origins),
     Check(notation.mixed_notation, BUILD | APPEND, cumulative=True),

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._messages import quote
 from .._options import choice, whole
+from .._r.missing import is_na
 from .._time.aliases import alias_or_column, from_january, read_alias
 from .._time.calendars import Calendar
 from .._time.periods import Observed, Periods
@@ -103,7 +104,7 @@ def _bounds(bounds: Any) -> tuple[float, float] | None:
         and all(end is None or isinstance(end, Real) for end in bounds)
     ):
         low, high = (
-            default if end is None else float(end)
+            default if end is None or is_na(end) else float(end)
             for end, default in zip(bounds, (-math.inf, math.inf), strict=True)
         )
         if low < high:

@@ -10,6 +10,7 @@ from .._data.sample import Sample
 from .._engine import engine, is_dask
 from .._frames import as_frame, select
 from .._kernels.arrays import Fit
+from .._r.formula import formula_text
 from ..families import Family
 from ..families._base import Resources
 from .checked import build
@@ -39,6 +40,7 @@ class Model:
     @classmethod
     def _read(cls, form: Any, data: Any, family: Family, options: Options, subset: Any, actuals: Any) -> Self:
         """Make a model of a table. ``form`` is a formula, or the roles of a long table's columns."""
+        form = formula_text(form)
         if is_dask(data) and (options.groups or options.distributions is not None):
             model = object.__new__(cls)
             model.family = family

@@ -23,6 +23,7 @@ from ..._kernels.arrays import Fit
 from ..._messages import count, listing, progress_bar, warn
 from ..._options import checked_keywords, number, whole
 from ..._pipeline import checked
+from ..._r.formula import formula_text
 from ..._time.spans import checked_spans, describe_spans
 from ..._types import Bools, Floats
 from ...errors import InputError
@@ -361,6 +362,7 @@ def compare(
         pool=pool,
         pool_by=pool_by,
     )
+    formula = formula_text(formula)
     recipe, sample = checked.build(formula, select(as_frame(data), subset), options, actuals)
     terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
     return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._frames import as_frame, to_pandas
 from ..._messages import count, quote
+from ..._r.missing import with_plain_gaps
 from ...errors import InputError
 
 
@@ -27,7 +28,7 @@ def as_table(values: Any, what: str) -> pd.DataFrame:
         raise InputError(f"{what} has rows of different lengths. Mark gaps with NaN.") from None
     if array.ndim not in (1, 2):
         raise InputError(f"{what} must have one or two dimensions, not {array.ndim}.")
-    return pd.DataFrame(array[:, None] if array.ndim == 1 else array)
+    return with_plain_gaps(pd.DataFrame(array[:, None] if array.ndim == 1 else array))
 
 
 def label_forecasts(exog: Any) -> tuple[pd.DataFrame, bool]:
@@ -76,5 +77,5 @@ def join_arrays(endog: Any, exog: Any) -> tuple[pd.DataFrame, bool]:
             )
         name = "y"
     index = actuals.index if indexed[0] else forecasts.index
-    parts = [actuals.set_axis([name], axis=1), forecasts]
+    parts = [with_plain_gaps(actuals).set_axis([name], axis=1), forecasts]
     return pd.concat([part.reset_index(drop=True) for part in parts], axis=1).set_axis(index), positional
