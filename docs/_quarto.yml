@@ -33,6 +33,7 @@ website:
           - saving.md
           - command-line.md
           - scale.md
+          - from-r.md
           - recipes.md
       - section: Gallery
         contents:
