@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._messages import chosen_progress, progress_bar, quote
+from .._options import int_if_whole
 from .._types import Ints
 from ..errors import InputError
 from .arrays import Panel
@@ -32,6 +33,7 @@ _POLL_SECONDS = 0.1
 
 def thread_count(n_jobs: Any) -> int:
     """Read ``n_jobs`` as joblib does: -1 is every core, -2 all but one."""
+    n_jobs = int_if_whole(n_jobs)
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise InputError(f"n_jobs must be a number of threads, or -1 for every core, not {quote(n_jobs)}.")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -43,6 +43,11 @@ CALLS = {
     "simulate": lambda n: fit_paths().get_forecast().simulate(n(5), seed=n(1)),
     "screen": lambda n: [screen(MACRO["y"], period=n(4), lags=n(2)).kurtosis],
     "backtest": lambda n: backtest(MACRO["y"], LAST, steps=n(2), start=n(30), window=n(9)),
+    "n_jobs": lambda n: (
+        PanelCombination.from_formula("y ~ naive + ar1", MACRO.assign(g="a"), "bg", groups="g")
+        .fit(n_jobs=n(2))
+        .params
+    ),
     "regression": lambda n: studies.simulate_regression(p0=n(2), datasets=n(1), seed=n(1)),
     "autoregression": lambda n: studies.simulate_autoregression(p=n(2), datasets=n(1), seed=n(1)),
     "horizon column": lambda n: (
