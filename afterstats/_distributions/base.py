@@ -8,6 +8,8 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 
+_ROUNDING = 1e-6  # a smaller jump of a cdf is not taken for a point mass
+
 
 class Distributions(ABC):
     """A distribution for each of some numbered rows.
@@ -34,6 +36,20 @@ class Distributions(ABC):
     def sf(self, x: Floats, rows: Ints) -> Floats:
         """The probability of more than x."""
         return 1 - self.cdf(x, rows)
+
+    def mass(self, x: Floats, rows: Ints) -> Floats:
+        """The probability of exactly x. The probability of less than x is ``cdf - mass``."""
+        jump = self.cdf(x, rows) - self.cdf(np.nextafter(x, -np.inf), rows)
+        return np.where(jump <= _ROUNDING, 0.0, jump)
+
+    def of_counts(self, rows: Ints) -> Bools:
+        """Tell which rows have all their probability on whole numbers."""
+        return np.zeros(len(rows), bool)
+
+    def table(self, levels: Floats, rows: Ints) -> Floats:
+        """The quantiles of each row at the same probabilities, as rows x levels."""
+        found = self.ppf(np.tile(levels, len(rows)), rows.repeat(len(levels)))
+        return found.reshape(len(rows), len(levels))
 
     def defined(self, rows: Ints) -> Bools:
         """Tell which rows have a distribution."""
