@@ -38,17 +38,26 @@ KINDS = YARDSTICKS * BINS  # an entry's kind is KINDS * horizon + BINS * yardsti
 _BATCH = 2000
 
 
-def yardsticks(members: Members, centres: Floats) -> Floats:
-    """Return rows x yardsticks for some whole series. RECORD is NaN until the series has a known error."""
-    x = members.panel.x
+def disagreements(x: Floats) -> Floats:
+    """Return each row's d."""
     distances = np.abs(differences(x, row_medians(x)[:, None]))
     disagreement = row_medians(distances)
     agreed = disagreement == 0  # most of them agree, so take the mean distance
     disagreement[agreed] = row_means(distances[agreed])
+    return disagreement
 
+
+def growth_by_row(members: Members) -> Floats:
+    """Return each row's g."""
+    return np.sqrt(1 + np.maximum(members.by_row(members.steps), 0))
+
+
+def yardsticks(members: Members, centres: Floats) -> Floats:
+    """Return rows x yardsticks for some whole series. RECORD is NaN until the series has a known error."""
+    disagreement = disagreements(members.panel.x)
     rows = members.teaching
     series = members.by_row(members.series)
-    growth = np.sqrt(1 + np.maximum(members.by_row(members.steps), 0))
+    growth = growth_by_row(members)
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
     timetable, steps = members.publications
     means = timetable.running_means(steps, sizes / growth[rows], members.votes, DECAY)
