@@ -201,7 +201,12 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         help="with --pool or distributions, only series with the same value here share",
     )
-    add("--density", metavar="KIND", help="family or tracking (default: tracking with --origin or auto)")
+    add(
+        "--density",
+        metavar="KIND",
+        help="family, tracking or, for counts and the like, nonnegative "
+        "(default: tracking with --origin or auto)",
+    )
 
 
 def _judging_flags(parser: argparse.ArgumentParser) -> None:

@@ -20,6 +20,9 @@ from .._time.timeline import time_columns
 from ..errors import InputError
 from .distributions.columns import DistributionColumns
 
+NONNEGATIVE = "nonnegative"
+DENSITIES = ("family", "tracking", NONNEGATIVE)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -113,6 +116,17 @@ def _bounds(bounds: Any) -> tuple[float, float] | None:
         "bounds must be a lower and a higher number, or None for either, such as (0, None), not "
         f"{quote(bounds)}."
     )
+
+
+def _nonnegative_bounds(bounds: tuple[float, float] | None) -> tuple[float, float]:
+    """The non-negative density implies a lower bound of 0."""
+    low, high = bounds or (-math.inf, math.inf)
+    if -math.inf < low < 0 or high <= 0:
+        raise InputError(
+            "density='nonnegative' has no probability below 0, but the bounds allow negative values. Leave "
+            "out the lower bound, or choose another density."
+        )
+    return max(low, 0.0), high
 
 
 def _actuals_columns(given: Any) -> dict[str, Hashable] | None:
@@ -238,6 +252,8 @@ def checked_options(
     delay = checked_delay(delay)
     release = checked_release(release)
     _check_timing(origin, vintage, delay, release)
+    density = None if density is None else choice("density", density, DENSITIES)
+    bounds = _bounds(bounds)
     return Options(
         time=time,
         in_order=in_order,
@@ -251,8 +267,8 @@ def checked_options(
         delay=delay,
         release=release,
         exclude=checked_spans(exclude, "exclude"),
-        bounds=_bounds(bounds),
-        density=None if density is None else choice("density", density, ("family", "tracking")),
+        bounds=_nonnegative_bounds(bounds) if density == NONNEGATIVE else bounds,
+        density=density,
         freq=alias_or_column(freq, "freq"),
         rounds=_rounds(rounds, origin),
         step=_step(step),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,8 @@ from .._kernels.schedule import DONE, STOP
 from .._kernels.threads import Job, cut, map_cells, run_jobs, thread_count
 from .._types import Bools, Floats, Ints
 from .base import Distributions
+from .components import component_name
+from .crps import crps
 from .mixture import Method, Mixture
 
 _OF_A_COMBINATION = Settings(shapes=(NORMAL, LAPLACE, 1.0, 3.0), masses=(1.0, 1.0, 1.0, 1.0))
@@ -22,8 +25,34 @@ _HELD_CELLS = 2_000_000  # a larger mixture is built again, a piece at a time, f
 _BATCH = 2000
 
 
+class PointDensity(Distributions):
+    """The predictive density of a combination of point forecasts, with its scores."""
+
+    @property
+    @abstractmethod
+    def actuals(self) -> Floats:
+        """The outcomes as they are scored, or NaN."""
+
+    @property
+    @abstractmethod
+    def component_names(self) -> list[str]:
+        """The names of the columns of `component_weights`."""
+
+    @abstractmethod
+    def component_weights(self) -> Floats:
+        """How much of each row's weight each kind of component holds."""
+
+    @abstractmethod
+    def crps(self, rows: Ints) -> Floats:
+        """The continuous ranked probability scores of some rows."""
+
+    def log_scores(self, rows: Ints) -> Floats:
+        """The log of some rows' densities at their outcomes."""
+        return self.logpdf(self.actuals[rows], rows)
+
+
 @dataclass(frozen=True)
-class Density(Distributions):
+class Density(PointDensity):
     """AFTER's own mixture of a panel's forecasts or, with ``centres``, one around the combined forecasts."""
 
     panel: Panel
@@ -150,10 +179,12 @@ class Density(Distributions):
     def draw(self, rng: np.random.Generator, size: int, rows: Ints) -> Floats:
         return self.mixture(rows).draw(rng, size)
 
-    def at_actuals(self, method: Method, rows: Ints | None = None, columns: tuple[int, ...] = ()) -> Floats:
-        """Evaluate a method at the outcomes of some rows, by default all."""
-        rows = np.arange(len(self.actuals)) if rows is None else rows
-        return self.apply(method, self.actuals[rows], rows, columns)
+    def crps(self, rows: Ints) -> Floats:
+        return self.apply(crps, self.actuals[rows], rows)
+
+    @property
+    def component_names(self) -> list[str]:
+        return [component_name(shape) for shape in self.shapes]
 
     def component_weights(self) -> Floats:
         """How much of each row's weight each error distribution holds."""

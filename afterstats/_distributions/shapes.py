@@ -311,6 +311,11 @@ class Randomised(Distributions):
     inner: Distributions
     draws: Floats  # uniform, one for each row
 
+    @classmethod
+    def seeded(cls, inner: Distributions, rows: int) -> Randomised:
+        """Draw with a fixed seed, so that every call gives the same PITs."""
+        return cls(inner, np.random.default_rng(0).random(rows))
+
     def _above(self, x: Floats, rows: Ints) -> Floats:
         lump = self.inner.cdf(x, rows) - self.inner.cdf(np.nextafter(x, -np.inf), rows)
         return np.where(lump > 1e-6, self.draws[rows] * lump, 0.0)

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from .._distributions.base import Distributions
 from .._distributions.components import component_name
 from .._distributions.mixture import Mixture
 from .._evaluation.calibration import LEVELS
 from .._types import Floats
 from . import canvas
-from .text import plain
+from .text import percent, plain
+
+_MOST_BARS = 60
 
 
 def fill_bands(ax: Any, x: Floats, bands: Floats) -> tuple[list[Any], list[str]]:
@@ -62,14 +65,44 @@ def plot_row(ax: Any, mixture: Mixture, actual: float, point: float, when: Any, 
         handles += ax.plot(grid, parts[:, c], style, color=colour, lw=1.5)
         names.append(f"{component_name(shape)} ({share:.0%})")
     handles += ax.plot(peaks, np.zeros(len(peaks)), "|", color=canvas.INK, ms=14)
-    handles.append(ax.axvline(point, color="#777777", lw=0.8))
-    names += ["Forecasts", "Combined"]
+    _finish_row(ax, handles, [*names, "Forecasts"], actual, point)
+    canvas.label(ax, f"Predictive density for {plain(when)}", x=name, y="Density")
+
+
+def plot_nonnegative_row(
+    ax: Any, density: Distributions, row: int, actual: float, point: float, when: Any, name: Any
+) -> None:
+    """Draw the probabilities of small counts, or else a density beside any point mass at 0."""
+    one = np.array([row])
+    low, high = density.table(np.array([0.001, 0.995]), one)[0]
+    counts = density.of_counts(one)[0]
+    if high == 0 or (counts and high - low <= _MOST_BARS):
+        values = np.arange(low, max(high, 3) + 1)
+        handles = [ax.bar(values, density.mass(values, one.repeat(len(values))), 0.7, color=canvas.BLUE)]
+        names = ["Probability"]
+        ax.xaxis.get_major_locator().set_params(integer=True)
+    else:
+        values = np.linspace(low, high, 500)
+        values = np.unique(np.round(values)) if counts else values[values > 0]
+        heights = np.exp(density.logpdf(values, one.repeat(len(values))))
+        handles = ax.plot(values, heights, color=canvas.INK, lw=2.6)
+        names = ["Probability" if counts else "Density"]
+        if not counts and low == 0:
+            handles += ax.plot(0, 0, "o", color=canvas.BLUE, ms=9, clip_on=False, zorder=5)
+            names.append(f"Exactly 0 ({percent(density.mass(np.zeros(1), one)[0])})")
+    _finish_row(ax, handles, names, actual, point)
+    canvas.label(ax, f"Predictive distribution for {plain(when)}", x=name, y=names[0])
+
+
+def _finish_row(ax: Any, handles: list[Any], names: list[str], actual: float, point: float) -> None:
+    """Mark the combined forecast and any actual, and add the legend."""
+    handles = [*handles, ax.axvline(point, color="#777777", lw=0.8)]
+    names = [*names, "Combined"]
     if not np.isnan(actual):
         handles.append(ax.axvline(actual, color=canvas.RED, lw=1.4))
         names.append("Actual")
     ax.set_ylim(bottom=0)
     canvas.legend(ax, handles, names)
-    canvas.label(ax, f"Predictive density for {plain(when)}", x=name, y="Density")
 
 
 def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores: Floats) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._data.options import NONNEGATIVE
 from .._data.recipe import Recipe
 from .._data.sample import Sample
 from .._distributions.components import component_name
@@ -89,7 +90,11 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
             f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "
             "are still forecast and scored here, but not in comparisons."
         )
-    if recipe.bounds:
+    if recipe.density == NONNEGATIVE and recipe.bounds == (0, np.inf):
+        notes.append(
+            "The density has no probability below 0, and a combined forecast below 0 is raised to 0."
+        )
+    elif recipe.bounds:
         notes.append("Forecasts and quantiles are clipped to the bounds ({:g}, {:g}).".format(*recipe.bounds))
     return notes
 

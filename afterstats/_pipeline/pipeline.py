@@ -16,6 +16,7 @@ import numpy as np
 from .._checks.checklist import Findings, Stage, run_checks
 from .._checks.subject import Subject
 from .._data.building import NO_FORECAST
+from .._data.options import NONNEGATIVE
 from .._data.recipe import Recipe
 from .._data.sample import Sample
 from .._kernels.arrays import Fit
@@ -99,7 +100,7 @@ def fit_sample(recipe: Recipe, sample: Sample, family: Family, resources: Resour
 
 def _count_errors(part: Part) -> Any:
     assert isinstance(part.fit, PooledFit)
-    return count_errors(part.sample, part.fit, 1)
+    return count_errors(part.recipe, part.sample, part.fit, 1)
 
 
 def _with_errors(part: Part, errors: Any) -> Part:
@@ -131,8 +132,13 @@ def check_fit(findings: Findings, next_weights: Any, reasons: list[str]) -> None
     findings.warn()
 
 
-def refuse_part(recipe: Recipe, family: Family, action: str) -> None:
+def refuse_part(recipe: Recipe, sample: Sample, family: Family, action: str) -> None:
     """Refuse what needs the other series or horizons."""
+    if recipe.density == NONNEGATIVE and recipe.origin is not None and not sample.by_horizon:
+        raise InputError(
+            "The non-negative density rests on every horizon of a series. These results hold only one, and "
+            f"so cannot {action}. Use the results that hold them all, and choose the horizon afterwards."
+        )
     if not recipe.part or not family._shares(recipe):
         return
     if recipe.pool is None:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .._kernels.arrays import Panel
+from .._kernels.threads import Job, run_jobs, thread_count
 from .._types import Floats, Ints
 from .timetable import Timetable
 
 AT_THE_END = np.iinfo(np.int64).max  # the origin from which every outcome is known
 _PIECE_VALUES = 320_000
+
+T = TypeVar("T")
 
 
 class Revisions(NamedTuple):
@@ -46,6 +50,23 @@ class Members:
     outcomes: Floats  # rows; the value that was published then, or NaN if it teaches nothing
     events: Ints  # rows; the forecasts of one outcome have one number
     revisions: Revisions
+
+    @classmethod
+    def without_origins(cls, panel: Panel) -> Members:
+        """Make each cell a series and a pool of its own, in which row t may learn from row t - horizon."""
+        cells = np.arange(panel.n_cells)
+        positions = panel.positions()
+        return cls(
+            panel,
+            series=cells,
+            pools=cells,
+            steps=panel.horizons,
+            origins=positions - np.repeat(panel.horizons, panel.lengths),
+            usable=positions,
+            outcomes=panel.first_taught(),
+            events=np.arange(len(positions)),
+            revisions=Revisions.none(),
+        )
 
     def by_row(self, values: Ints) -> Ints:
         """Give each row its cell's value."""
@@ -89,6 +110,30 @@ class Members:
             self.events[low:high],
             self.revisions.part(low, high),
         )
+
+
+def on_pieces(
+    work: Callable[[Members, slice, slice], T],
+    members: Members,
+    n_jobs: int,
+    progress: bool | None = False,
+    passes: int = 1,
+) -> list[T]:
+    """Call ``work(piece, its rows, its cells)`` on each run of whole series."""
+    cuts = members.cuts()
+    offsets = members.panel.offsets
+    found: dict[int, T] = {}
+
+    def job(first: int, stop: int) -> Job:
+        def run(pulse: Ints) -> None:
+            piece = members.part(first, stop)
+            piece = replace(piece, panel=replace(piece.panel, pulse=pulse))
+            found[first] = work(piece, slice(offsets[first], offsets[stop]), slice(first, stop))
+
+        return int(offsets[stop] - offsets[first]), run
+
+    run_jobs([job(*cut) for cut in cuts], thread_count(n_jobs), progress, passes)
+    return [found[first] for first, _ in cuts]
 
 
 def count_present(x: Floats) -> Ints:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._distributions.censored_logistic import CensoredLogistics
 from .._kernels.arrays import Fit
 from .._types import Floats, Ints
 from .dated_sums import Ledger
@@ -25,7 +26,7 @@ class Shared:
     names: pd.Index
     evidence: Evidence
     stated_steps: bool  # the intervals take the horizons' labels as counts of steps, as a column states them
-    errors: Ledger | None = None  # the histograms behind the intervals, once they have been counted
+    errors: Ledger | None = None  # the histograms or log scores behind the density, once they are counted
 
     @classmethod
     def joined(cls, rule: Rule, parts: Sequence[Shared]) -> Shared:
@@ -57,22 +58,29 @@ def pool_labels(labels: pd.Index) -> pd.Index:
 
 
 @dataclass(frozen=True)
-class PooledFit(Fit):
+class LinkedFit(Fit):
+    """A fit whose density rests on other horizons or series. A part of it keeps that density."""
+
+    mixtures: CensoredLogistics | None = None  # the non-negative density, once it has been estimated
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: value for name, value in super().arrays().items() if isinstance(value, np.ndarray)}
+
+    def take(self, rows: Ints, cells: Ints) -> Self:
+        parts: dict[str, Any] = {
+            name: values[cells if name.startswith("next_") else rows]
+            for name, values in self.arrays().items()
+        }
+        return replace(self, **parts, mixtures=None if self.mixtures is None else self.mixtures.take(rows))
+
+
+@dataclass(frozen=True)
+class PooledFit(LinkedFit):
     """A pooled fit. It always keeps its weights, which the family alone could not compute again."""
 
     yardsticks: Floats | None = None  # of the intervals, which a single horizon could not compute again
     next_borrowed: Floats = field(kw_only=True)  # the pool's share of each cell's next weights
     shared: Shared = field(kw_only=True)
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        return {name: value for name, value in super().arrays().items() if isinstance(value, np.ndarray)}
-
-    def take(self, rows: Ints, series: Ints) -> PooledFit:
-        parts: dict[str, Any] = {
-            name: values[series if name.startswith("next_") else rows]
-            for name, values in self.arrays().items()
-        }
-        return replace(self, **parts)
 
     def with_errors(self, errors: Ledger) -> PooledFit:
         return replace(self, shared=replace(self.shared, errors=errors))

@@ -87,6 +87,10 @@ class Family:
         """Fit a sample. ``shared`` has the sums of the whole panel, or is None if nothing is shared."""
         raise NotImplementedError
 
+    def _complete(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Fit:
+        """Add to a fit what its density takes from other series or horizons, so that a part may be taken."""
+        return fit
+
     def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Distributions:
         """Return the predictive distribution of each of a fit's rows, before any bounds."""
         raise NotImplementedError

@@ -10,9 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._data.formula.parsing import bars_intercept
+from .._data.options import NONNEGATIVE
 from .._data.recipe import Recipe
 from .._data.sample import Sample
-from .._distributions.density import Density
+from .._distributions.density import Density, PointDensity
+from .._distributions.nonnegative_density import NonNegativeDensity
 from .._kernels.after import Settings
 from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
 from .._kernels.threads import Arrays, map_cells
@@ -20,9 +22,9 @@ from .._kernels.wild import wild_forecasts
 from .._messages import join
 from .._options import whole
 from .._pooling.rules import Rule
-from .._pooling.shared import PooledFit, Shared
+from .._pooling.shared import LinkedFit, PooledFit, Shared
 from ..errors import InputError
-from . import _pooled
+from . import _nonnegative, _pooled
 from ._base import Family, Resources
 
 KEPT_VALUES = 20_000_000  # in a larger panel, weight paths wait until they are asked for
@@ -86,6 +88,8 @@ class PointFamily(Family):
 
     def _check(self, recipe: Recipe, names: Sequence[Hashable]) -> None:
         self._bind(names)
+        if recipe.density == NONNEGATIVE:
+            _nonnegative.check_response(recipe.response)
         if recipe.pool is not None:
             self._check_pooling(recipe)
         if self._adds_intercept() and recipe.pool != "complete" and bars_intercept(recipe.formula):
@@ -147,15 +151,31 @@ class PointFamily(Family):
             return "pooled"
         return recipe.density or ("tracking" if recipe.origin is not None else self._density_kind)
 
-    def _separate_density(self, recipe: Recipe, panel: Panel, fit: Fit, n_jobs: int) -> Density:
-        """Return a bound family's predictive density, where each series and horizon has its own."""
+    def _separate_density(
+        self, recipe: Recipe, sample: Sample | None, panel: Panel, fit: Fit, n_jobs: int
+    ) -> PointDensity:
+        """Return a bound family's density, where each series has its own. Origins come with a ``sample``."""
         kind = self._density_name(replace(recipe, pool=None))
+        if kind == NONNEGATIVE:
+            return NonNegativeDensity.of(_nonnegative.separate(recipe, sample, panel, fit, n_jobs), panel.y)
         return Density.of(panel, fit.centres, self._own_density(), kind, n_jobs)
 
-    def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Density:
+    def _complete(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> Fit:
+        if isinstance(fit, PooledFit):
+            return _pooled.completed(recipe, sample, fit, n_jobs)
+        if recipe.density == NONNEGATIVE and sample.by_horizon and not isinstance(fit, LinkedFit):
+            mixtures = _nonnegative.separate(recipe, sample, sample.panel, fit, n_jobs)
+            return LinkedFit(**fit.arrays(), mixtures=mixtures)
+        return fit
+
+    def _distributions(self, recipe: Recipe, sample: Sample, fit: Fit, n_jobs: int) -> PointDensity:
+        if recipe.density in (None, NONNEGATIVE):  # the others are each series' and horizon's own
+            fit = self._complete(recipe, sample, fit, n_jobs)
+        if isinstance(fit, LinkedFit) and fit.mixtures is not None:
+            return NonNegativeDensity.of(fit.mixtures, sample.panel.y)
         if isinstance(fit, PooledFit) and self._density_name(recipe) == "pooled":
             return _pooled.density(sample, fit, n_jobs)
-        return self._bind(list(sample.names))._separate_density(recipe, sample.panel, fit, n_jobs)
+        return self._bind(list(sample.names))._separate_density(recipe, sample, sample.panel, fit, n_jobs)
 
 
 @dataclass(frozen=True)

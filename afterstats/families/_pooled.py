@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import ClassVar, Protocol, TypeVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from .._data.options import NONNEGATIVE
 from .._data.pools import cell_pools, members_of
 from .._data.recipe import Recipe
 from .._data.sample import Sample
 from .._kernels.arrays import Fit, Panel, convex_fit
-from .._kernels.threads import Job, run_jobs, thread_count
 from .._kernels.wild import wild_forecasts
 from .._pooling import spread
 from .._pooling.blending import blended
 from .._pooling.dated_sums import Ledger
 from .._pooling.density import PooledDensity
-from .._pooling.members import AT_THE_END, Members
+from .._pooling.members import AT_THE_END, Members, on_pieces
 from .._pooling.rules import Rule
 from .._pooling.scaled_errors import OUTCOMES
 from .._pooling.shared import PooledFit, Shared, pool_labels
 from .._pooling.timetable import Timetable
 from .._pooling.weights import Evidence, shared_weights
 from .._types import Floats, Ints
+from . import _nonnegative
 from ._base import Resources
-
-T = TypeVar("T")
 
 
 class Poolable(Protocol):
@@ -42,37 +40,13 @@ class Poolable(Protocol):
     def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit: ...
 
 
-def _on_pieces(
-    work: Callable[[Members, slice, slice], T],
-    members: Members,
-    n_jobs: int,
-    progress: bool | None = False,
-    passes: int = 1,
-) -> list[T]:
-    """Call ``work(piece, its rows, its cells)`` on each run of whole series."""
-    cuts = members.cuts()
-    offsets = members.panel.offsets
-    found: dict[int, T] = {}
-
-    def job(first: int, stop: int) -> Job:
-        def run(pulse: Ints) -> None:
-            piece = members.part(first, stop)
-            piece = replace(piece, panel=replace(piece.panel, pulse=pulse))
-            found[first] = work(piece, slice(offsets[first], offsets[stop]), slice(first, stop))
-
-        return int(offsets[stop] - offsets[first]), run
-
-    run_jobs([job(*cut) for cut in cuts], thread_count(n_jobs), progress, passes)
-    return [found[first] for first, _ in cuts]
-
-
 def gather(recipe: Recipe, family: Poolable, sample: Sample, n_jobs: int) -> Shared:
     """Sum what a sample's series teach a bound family."""
     rule = family._pool_rule()
     labels = pool_labels(cell_pools(sample))
     stated_steps = recipe.horizon_column is not None
     members = members_of(sample, labels.get_indexer(cell_pools(sample)), stated_steps)
-    parts = _on_pieces(lambda piece, rows, cells: Evidence.of(rule, piece), members, n_jobs)
+    parts = on_pieces(lambda piece, rows, cells: Evidence.of(rule, piece), members, n_jobs)
     return Shared(labels, sample.names, Evidence.joined(rule, parts), stated_steps)
 
 
@@ -112,16 +86,17 @@ def fit_pooled(
         return replace(fit, fitted=np.clip(fit.fitted, *recipe.bounds), unclipped=fit.fitted)
 
     parts = [
-        fit.arrays()
-        for fit in _on_pieces(work, members, resources.n_jobs, resources.progress, family._passes)
+        fit.arrays() for fit in on_pieces(work, members, resources.n_jobs, resources.progress, family._passes)
     ]
-    arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    arrays: dict[str, Any] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return PooledFit(**arrays, weights=weights, next_borrowed=borrowed, shared=shared)
 
 
-def count_errors(sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:
-    """Make the histograms of a sample's own errors."""
-    parts = _on_pieces(
+def count_errors(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:
+    """Sum what a sample's own errors teach the density: their histograms, or else their log scores."""
+    if recipe.density == NONNEGATIVE:
+        return _nonnegative.scores(_members(sample, fit.shared), fit.centres, n_jobs)
+    parts = on_pieces(
         lambda piece, rows, cells: spread.histograms(piece, fit.centres[rows]),
         _members(sample, fit.shared),
         n_jobs,
@@ -129,13 +104,17 @@ def count_errors(sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:
     return Ledger.joined(parts).summed()
 
 
-def completed(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledFit:
+def completed(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> PooledFit:
     """Add what the intervals rest on, which waits until it is needed. Only then may a part be taken."""
     if fit.shared.errors is None:
-        fit = fit.with_errors(count_errors(sample, fit, n_jobs))
-    if fit.yardsticks is not None:
+        fit = fit.with_errors(count_errors(recipe, sample, fit, n_jobs))
+    if fit.yardsticks is not None or fit.mixtures is not None:
         return fit
-    parts = _on_pieces(
+    if recipe.density == NONNEGATIVE:
+        assert fit.shared.errors is not None
+        mixtures = _nonnegative.pooled(_members(sample, fit.shared), fit.centres, fit.shared.errors, n_jobs)
+        return replace(fit, mixtures=mixtures)
+    parts = on_pieces(
         lambda piece, rows, cells: spread.yardsticks(piece, fit.centres[rows]),
         _members(sample, fit.shared),
         n_jobs,
@@ -144,8 +123,7 @@ def completed(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledFit:
 
 
 def density(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledDensity:
-    """The pooled density of a fit's rows."""
-    fit = completed(sample, fit, n_jobs)
+    """The pooled density of a completed fit's rows."""
     assert fit.shared.errors is not None and fit.yardsticks is not None
     members = _members(sample, fit.shared)
     spreads = spread.spreads(

@@ -57,6 +57,7 @@ class Case:
     pool: str | None = None
     pool_by_freq: bool = False
     bounded: bool = False
+    nonnegative: str | None = None  # "counts" or "amounts": outcomes near 0, with the density for them
     exclude: bool = False
 
     split: int = 12  # the period of the first series whose round divides the past from the future
@@ -111,6 +112,7 @@ def cases(draw, forms=POINT_FORMS + DISTRIBUTION_FORMS, panels_only=False):
 
     pool = choose(None, "partial", "complete", when=points and (panel or timing != "no origins"))
     families = POOLED_FAMILIES if pool else POINT_FAMILIES if points else DISTRIBUTION_FAMILIES
+    nonnegative = choose(None, None, "counts", "amounts", when=form in ("long", "wide"))
     return Case(
         form=form,
         family=choose(*families),
@@ -128,7 +130,8 @@ def cases(draw, forms=POINT_FORMS + DISTRIBUTION_FORMS, panels_only=False):
         last_series=choose("whole", "starts late", "ends early", when=panel),
         pool=pool,
         pool_by_freq=choose(False, True, when=mixed and pool is not None),
-        bounded=choose(False, True),
+        bounded=choose(False, True, when=not nonnegative),
+        nonnegative=nonnegative,
         exclude=choose(False, True),
         split=choose(12, 10, 15),
         seed=draw(st.integers(0, 999)),

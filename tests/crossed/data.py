@@ -83,7 +83,18 @@ def invent(case):
         forecasts.append(_forecasts(case, periods, active, truth, rng).assign(series=name, freq=freq))
         outcomes.append(_outcomes(case, periods, active, truth, rng).assign(series=name))
     data = Data(pd.concat(forecasts, ignore_index=True), pd.concat(outcomes, ignore_index=True))
+    if case.nonnegative:
+        data = _near_zero(case, data)
     return data.until(data.forecasts["issued"].max())
+
+
+def _near_zero(case, data):
+    """Lower the level until some outcomes are 0, and some forecasts are negative."""
+    y = (data.outcomes["y"] - LEVEL + 2).clip(lower=0)
+    return Data(
+        data.forecasts.assign(value=data.forecasts["value"] - LEVEL + 2),
+        data.outcomes.assign(y=y.round() if case.nonnegative == "counts" else y),
+    )
 
 
 def _active_periods(case, number):

@@ -48,6 +48,8 @@ def keywords(case):
         options["pool_by"] = "freq"
     if case.bounded:
         options["bounds"] = (np.log(LOWER_BOUND) if case.form == "logs" else LOWER_BOUND, None)
+    if case.nonnegative:
+        options["density"] = "nonnegative"
     if case.exclude:
         options["exclude"] = excluded_span(case)
     return options

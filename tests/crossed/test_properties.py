@@ -44,6 +44,10 @@ REVISED_AFTER_ITS_LAST_ROUND = Case(
     release="latest",
     seed=1,
 )
+POOLED_COUNTS = Case(
+    calendars=("M", "Q", "M"), pool="partial", nonnegative="counts", last_series="starts late"
+)
+SEPARATE_AMOUNTS = Case(calendars=("Q", "Q", "Q"), timing="vintages", nonnegative="amounts", gaps=True)
 
 
 def crossed(strategy, examples):
@@ -73,6 +77,8 @@ def test_later_outcomes_do_not_move_what_was_issued(case):
 @example(case=REVISED_AFTER_ITS_LAST_ROUND)
 @example(case=Case(calendars=("Q", "Q", "M"), pool="complete", last_series="starts late"))
 @example(case=Case(calendars=("Q",), schedule="once, then thrice", horizon_column=True))
+@example(case=POOLED_COUNTS)
+@example(case=SEPARATE_AMOUNTS)
 def test_a_later_fit_repeats_what_was_issued(case):
     data = invent(case)
     date, origin = split_round(case)
@@ -128,6 +134,7 @@ def flags(case):
 
 
 @crossed(cases(forms=POINT_FORMS), examples=5)
+@example(case=POOLED_COUNTS)
 def test_the_commands_fit_and_update_equal_one_fit(case, tmp_path_factory):
     assume((case.calendars[0], case.labels) != ("W-SAT", "period"))  # pandas writes a week as two dates
     data = invent(case)
@@ -178,6 +185,8 @@ def test_the_order_of_rows_and_the_names_do_not_matter(case):
 def test_units_do_not_matter(case, factor, shift):
     in_logs = case.form == "logs"
     assume(not (in_logs and shift))
+    # docs/nonnegative.md: 0 is a floor and counts are whole. Until a series leaves 0, it may pass for counts.
+    assume(not case.nonnegative)
     # docs/pooling.md: a lone forecaster's first pooled interval rests on the size of the forecast.
     assume(not (case.pool and case.gaps and (in_logs or shift)))
     data = invent(case)
@@ -237,6 +246,8 @@ def test_explain_adds_up_to_the_latest_revisions(case):
 @crossed(cases(panels_only=True), examples=3)
 @example(case=Case(calendars=("M", "Q", "M"), pool="partial", timing="vintages", release=1, gaps=True))
 @example(case=Case(calendars=("Q", "Q", "Q"), form="quantiles", timing="vintages", bounded=True))
+@example(case=POOLED_COUNTS)
+@example(case=SEPARATE_AMOUNTS)
 def test_dask_equals_memory(case):
     dask = pytest.importorskip("dask")
     frames = pytest.importorskip("dask.dataframe")

@@ -15,8 +15,6 @@ from ..._data.options import checked_options
 from ..._data.recipe import Recipe
 from ..._data.row_ranges import judged_rows
 from ..._data.sample import Sample
-from ..._distributions.crps import crps
-from ..._distributions.mixture import Mixture
 from ..._evaluation.accuracy import cell_means, ratio
 from ..._frames import as_frame, select
 from ..._kernels.arrays import Fit
@@ -81,11 +79,8 @@ def _density_scores(
 ) -> Floats:
     """Each row's CRPS and log score."""
     out, own = np.full((len(rows), 2), np.nan), np.flatnonzero(rows)
-
-    def both(mixture: Mixture, y: Floats) -> Floats:
-        return np.column_stack([crps(mixture, y), mixture.logpdf(y)])
-
-    out[own] = family._distributions(recipe, sample, fit, n_jobs).at_actuals(both, own, (2,))
+    density = family._distributions(recipe, sample, fit, n_jobs)
+    out[own] = np.column_stack([density.crps(own), density.log_scores(own)])
     return out
 
 

@@ -12,7 +12,9 @@ import pandas as pd
 from ..._data.sample import Sample
 from ..._distributions.base import Distributions
 from ..._distributions.components import component_name
-from ..._distributions.density import Density
+from ..._distributions.density import Density, PointDensity
+from ..._distributions.nonnegative_density import NonNegativeDensity
+from ..._distributions.shapes import Randomised
 from ..._evaluation import calibration
 from ..._messages import listing
 from ..._output import canvas, density_plots
@@ -34,6 +36,7 @@ class Diagnostics(Printed):
     ----------
     pit : pandas.Series
         Each row's cdf at its actual, which is uniform if the density is right. NaN on rows not checked.
+        Where the actual has a point mass, it is drawn from the cdf's jump there, with a fixed seed.
     log_scores : pandas.Series
         Each row's log density at its actual.
     log_score : float
@@ -43,8 +46,10 @@ class Diagnostics(Printed):
     """
 
     def __init__(self, sample: Sample, family: Family, density: Distributions, wanted: Bools) -> None:
-        actuals = density.actuals if isinstance(density, Density) else sample.panel.y
-        pit = density.cdf(actuals, np.arange(len(actuals)))
+        actuals = density.actuals if isinstance(density, PointDensity) else sample.panel.y
+        self._has_masses = isinstance(density, NonNegativeDensity)
+        self._randomised = Randomised.seeded(density, len(actuals)) if self._has_masses else density
+        pit = self._randomised.cdf(actuals, np.arange(len(actuals)))
         usable = ~np.isnan(pit)
         self._sample = sample
         self._family = family
@@ -53,7 +58,10 @@ class Diagnostics(Printed):
         self._from_the_start = not (usable & ~wanted).any()
         self._y = actuals[self._rows]
         self._pit = pit[self._rows]
-        self._scores = density.logpdf(self._y, self._rows)
+        if isinstance(density, PointDensity):
+            self._scores = density.log_scores(self._rows)
+        else:
+            self._scores = density.logpdf(self._y, self._rows)
         self.nobs = len(self._rows)
         self.pit, self.log_scores = (
             self._labelled(self._pit, "pit"),
@@ -77,11 +85,11 @@ class Diagnostics(Printed):
 
     @cached_property
     def _z(self) -> Floats:
-        return calibration.normal_scores(self._density, self._y, self._rows)
+        return calibration.normal_scores(self._randomised, self._y, self._rows)
 
     @cached_property
     def _interval_scores(self) -> Floats:
-        return calibration.interval_scores(self._density, self._y, self._rows)
+        return calibration.interval_scores(self._randomised, self._y, self._rows)
 
     def _intervals(self, own: Any = slice(None)) -> pd.DataFrame:
         scores = self._interval_scores[own]
@@ -163,6 +171,15 @@ class Diagnostics(Printed):
             else f"{which} at horizon {listing(names.get_level_values(0).unique(), 14)}"
         )
 
+    def _mass_notes(self) -> list[str]:
+        if not self._has_masses:
+            return []
+        return [
+            "The PIT of a count or of a zero is drawn from the point mass there, and the coverage is that of "
+            "these PITs. An interval that includes its ends covers more. The log score of such an outcome is "
+            "the log of its probability, and a forecast of 0 has none."
+        ]
+
     def _notes(self) -> list[str]:
         failed = self.tests["reason"][self.tests["reason"] != ""]
         notes = [
@@ -174,6 +191,7 @@ class Diagnostics(Printed):
                 "The regret may pass its bound here. The bound is proved for scale_timing='past', horizon 1 "
                 "and no forgetting, over all rows."
             )
+        notes += self._mass_notes()
         if len(self._sample.members[1]) > 1:
             notes.append(
                 "Widths and scores are in the data's units, so the largest series dominate their means."

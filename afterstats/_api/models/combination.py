@@ -39,9 +39,11 @@ class Combination(Model):
         Their forecasts are still made.
     bounds : tuple, optional
         The least and the greatest possible value, such as ``(0, None)``. Forecasts and quantiles are clipped.
-    density : {"family", "tracking"}, optional
+    density : {"family", "tracking", "nonnegative"}, optional
         The family's own density, or one around the combined forecast that follows its recent errors. The
-        default is "tracking" with an origin or ``family="auto"``, and otherwise "family".
+        default is "tracking" with an origin or ``family="auto"``, and otherwise "family". "nonnegative" is
+        for counts and other outcomes that cannot be negative. Its mean is the combined forecast, its spread
+        can follow the level, and it can put a point mass on 0. It implies a lower bound of 0.
     freq : str or pandas offset, optional
         The periods that the dates name, such as ``"W-SAT"``, ``"Q-FEB"`` or ``"SMS"``. Or ``"observed"``: the
         series' own dates, in order, are its periods. By default they are found from each series' dates.

@@ -32,12 +32,10 @@ from ..._output.tables import Summarised
 from ..._pipeline import checked
 from ..._pipeline.model import Model
 from ..._pipeline.pipeline import findings_of_fit, fit_sample, refuse_part
-from ..._pooling.shared import PooledFit
 from ..._types import Bools, Floats, Ints
 from ...errors import EstimationWarning, InputError
 from ...families import Family
 from ...families._base import Resources
-from ...families._pooled import completed
 from ..analysis.changes import previous_rows, split_changes
 from ..analysis.compare import excluding
 from ..analysis.diagnostics import Diagnostics
@@ -109,10 +107,8 @@ class Results(Summarised):
 
     @cached_property
     def _completed(self) -> Fit:
-        """The fit, with all that its intervals need from the whole of a pooled sample."""
-        if isinstance(self._fit, PooledFit):
-            return completed(self._sample, self._fit, self._n_jobs)
-        return self._fit
+        """The fit, with all that its intervals need from the whole sample."""
+        return self._family._complete(self._recipe, self._sample, self._fit, self._n_jobs)
 
     @cached_property
     def _density(self) -> Distributions:
@@ -234,6 +230,10 @@ class Results(Summarised):
             )
         return prediction
 
+    def _fitted_prediction(self) -> Prediction:
+        rows = None if self._sample.order is None else self._sample.places()
+        return self._prediction(self._density, rows, self._series(self._fit.fitted, "combined"))
+
     def _forecast_new(self, newdata: Any) -> tuple[Distributions, Ints, pd.Series]:
         return forecast_new_rows(self._own_model(), self._completed, newdata, self._n_jobs)
 
@@ -285,9 +285,9 @@ class Results(Summarised):
         Prediction
         """
         if newdata is None:
-            rows = None if self._sample.order is None else self._sample.places()
-            return self._prediction(self._density, rows, self._series(self._fit.fitted, "combined"))
-        return self._checked(self._prediction(*self._forecast_new(newdata)))
+            return self._fitted_prediction()
+        density, rows, forecasts = self._forecast_new(newdata)
+        return self._checked(self._prediction(density, rows, forecasts))
 
     def _path_rows(self, origin: Any = None) -> Ints:
         return path_rows(self._sample, self._fit.fitted, origin)
@@ -448,7 +448,7 @@ class Results(Summarised):
         """Fit again, with the outcomes of more dates excluded from estimation."""
         if exclude is None:
             return self
-        refuse_part(self._recipe, self._family, "exclude more dates")
+        refuse_part(self._recipe, self._sample, self._family, "exclude more dates")
         recipe, sample = excluding(self._recipe, self._sample, exclude)
         fit = fit_sample(recipe, sample, self._family, Resources(self._n_jobs))
         return type(self)(self._model._make(recipe, sample, self._family), fit, self._n_jobs)
@@ -519,7 +519,7 @@ class Results(Summarised):
         -------
         CombinationResults, PanelResults or DensityResults
         """
-        refuse_part(self._recipe, self._family, "take in new data")
+        refuse_part(self._recipe, self._sample, self._family, "take in new data")
         recipe, sample, places = checked.append(self._recipe, self._sample, newdata, actuals, revise)
         model = self._own_model()._part(recipe, sample)
         results = model._fit(self._n_jobs, progress)

@@ -118,8 +118,7 @@ class DensityResults(ManySeries):
 
     def _diagnostics(self, wanted: Bools) -> Diagnostics:
         """Where a point mass sits on an actual, draw its PIT from that mass with a fixed seed."""
-        draws = np.random.default_rng(0).random(len(wanted))
-        density = Randomised(bounded(self._density, self._recipe.bounds), draws)
+        density = Randomised.seeded(bounded(self._density, self._recipe.bounds), len(wanted))
         return Diagnostics(self._sample, self._family, density, wanted)
 
     @checked_keywords

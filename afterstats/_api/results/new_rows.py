@@ -74,7 +74,7 @@ def _separately(model: Model, known: Fit, newdata: Any, n_jobs: int) -> NewRows:
     if extended.copied is not None:
         here, in_fit = extended.copied
         fit.centres[here] = known.centres[in_fit]
-    density = family._separate_density(recipe, replace(panel, skip=None), fit, n_jobs)
+    density = family._separate_density(recipe, extended.sample, replace(panel, skip=None), fit, n_jobs)
     return NewRows(density, places, pd.Series(fit.fitted[places], extended.index, name="combined"))
 
 
@@ -116,9 +116,9 @@ def forecast_new_rows(model: Model, known: Fit, newdata: Any, n_jobs: int) -> Ne
     """Read new rows, and combine their forecasts with the weights that the fitted outcomes give."""
     if isinstance(known, PooledFit):
         return _pooled(model, known, newdata, n_jobs)
+    refuse_part(model._recipe, model._sample, model.family, "forecast new rows")
     if model._recipe.distributions is None:
         return _separately(model, known, newdata, n_jobs)
-    refuse_part(model._recipe, model.family, "forecast new rows")
     extended = extend(model._recipe, model._sample, newdata)
     assert extended.sample is not None
     fit = fit_sample(model._recipe, extended.sample, model.family, Resources(n_jobs))

@@ -14,9 +14,7 @@ import pandas as pd
 from ..._checks.attendance import departed
 from ..._data.recipe import Recipe
 from ..._data.row_ranges import judged_rows
-from ..._distributions.components import component_name
-from ..._distributions.density import Density
-from ..._distributions.mixture import Mixture
+from ..._distributions.density import PointDensity
 from ..._evaluation import forecast_tests as tests
 from ..._evaluation.accuracy import cell_means
 from ..._files import PathLike
@@ -60,7 +58,7 @@ class PointResults(Results):
     """The combination of point forecasts."""
 
     _family: PointFamily
-    _density: Density
+    _density: PointDensity
 
     def _bound(self) -> PointFamily:
         return self._family._bind(list(self._sample.names))
@@ -126,12 +124,12 @@ class PointResults(Results):
     @cached_property
     def llf(self) -> float:
         """The total log score of the scored rows that have a density; NaN if none has."""
-        return float(pd.Series(self._density.at_actuals(Mixture.logpdf)).sum(min_count=1))
+        return float(pd.Series(self._density.log_scores(np.arange(len(self._fit.fitted)))).sum(min_count=1))
 
     @cached_property
     def component_weights(self) -> pd.DataFrame:
         """How much of each row's weight each of the density's error distributions holds."""
-        return self._frame(self._density.component_weights(), list(map(component_name, self._density.shapes)))
+        return self._frame(self._density.component_weights(), self._density.component_names)
 
     def _panel_scorecard(self) -> PanelScorecard:
         return score_panel(self._sample, self._fit, self._bound(), self._n_jobs, self._recipe.bounds)

@@ -173,6 +173,8 @@ class Prediction:
     def pdf(self, x: Any, *, progress: bool | None = None) -> Any:
         """Return the density.
 
+        With ``density="nonnegative"``, it is the probability at 0, and everywhere for counts.
+
         Parameters
         ----------
         x : array_like

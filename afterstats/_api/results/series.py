@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._data.row_ranges import locate
+from ..._distributions.density import Density
 from ..._messages import quote
 from ..._options import checked_keywords
 from ..._output import canvas, density_plots, weight_plots
@@ -255,7 +256,7 @@ class CombinationResults(PointResults):
         fig: Figure | None = None,
         progress: bool | None = None,
     ) -> Figure:
-        """Plot one row's predictive density, with its components.
+        """Plot one row's predictive density with its components or, for small counts, their probabilities.
 
         Parameters
         ----------
@@ -274,8 +275,8 @@ class CombinationResults(PointResults):
 
         self._one_horizon("plot_density()")
         times = self._sample.timeline()
-        mixture = self._density.mixture(np.arange(len(times)))
-        defined = mixture.defined
+        density = self._density
+        defined = density.defined(np.arange(len(times)))
         t = len(defined) - 1 - int(np.argmax(defined[::-1])) if row is None else locate(self._sample, row)
         if not defined[t]:
             raise InputError(
@@ -284,8 +285,10 @@ class CombinationResults(PointResults):
                 "not all zero. Choose a later row."
             )
         ax = canvas.axes(ax, fig, (8, 3.6))
-        values = (self._sample.panel.y[t], self._fit.fitted[t])
-        density_plots.plot_row(
-            ax, mixture.take(np.array([t])), *values, time_of(self._sample, t), self._recipe.response.label
-        )
+        marks = self._sample.panel.y[t], self._fit.fitted[t], time_of(self._sample, t)
+        name = self._recipe.response.label
+        if isinstance(density, Density):
+            density_plots.plot_row(ax, density.mixture(np.array([t])), *marks, name)
+        else:
+            density_plots.plot_nonnegative_row(ax, density, t, *marks, name)
         return canvas.root(ax)

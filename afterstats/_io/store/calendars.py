@@ -57,7 +57,7 @@ def _decode(parts: dict[str, Any]) -> Calendar:
         decode_option(parts["steps"]),
         parts["reading"],
         bool(parts["firm"]),
-        Notation(**{name: name in parts.get("notation", ()) for name in _NOTATION}),  # since 0.4
+        Notation(**{name: name in parts["notation"] for name in _NOTATION}),
     )
     if calendar.reading not in READINGS or not all(
         isinstance(one, Periods) for one in (calendar.periods, calendar.steps)
@@ -101,3 +101,10 @@ def from_frequencies(real_time: dict[str, Any]) -> dict[str, Any]:
     alone = not real_time["by_horizon"]
     calendar = _encode(Calendar(periods(time or horizon), periods(horizon), USUAL, firm=alone))
     return {"distinct": [calendar], "of_cells": None, "finest": [calendar] if alone else []}
+
+
+def with_plain_notation(calendars: dict[str, Any]) -> dict[str, Any]:
+    """Version 3 does not say how dates were written, and knows neither fiscal labels nor hours 1 to 24."""
+    return calendars | {
+        name: [{"notation": []} | calendar for calendar in calendars[name]] for name in ("distinct", "finest")
+    }

@@ -22,13 +22,21 @@ from ..._version import __version__
 from ...families import Family
 from ...families._distributions.fit import DistributionFit
 from ...families._registry import BY_NAME
-from .calendars import decode_calendars, decode_option, encode_calendars, encode_option, from_frequencies
+from .calendars import (
+    decode_calendars,
+    decode_option,
+    encode_calendars,
+    encode_option,
+    from_frequencies,
+    with_plain_notation,
+)
 from .distributions import describe_distributions, rebuild_distributions
 from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
+from .nonnegative import describe_mixtures, rebuild_mixtures
 from .pooling import describe_pooling, rebuild_pooling
 from .wording import Wording
 
-FORMAT, VERSION = "afterstats-results", 3
+FORMAT, VERSION = "afterstats-results", 4
 DISTRIBUTIONS = "distributions"  # the section that only combined distributions have
 _RECIPE_SINCE_2 = {
     "origin": None,
@@ -167,6 +175,7 @@ def describe(
         "rechecked_warnings": list(sample.rechecked),
         "fit": {name: _optional(getattr(arrays, name), store) for name in _FIT},
         "pooling": describe_pooling(sample, fit, store),
+        "nonnegative": describe_mixtures(fit, store),
         "report": _optional(judging, report),
     }
     if isinstance(fit, DistributionFit):
@@ -193,6 +202,11 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest["recipe"] = manifest["recipe"] | _RECIPE_SINCE_3
         manifest["labels"] = manifest["labels"] | {"pools": None}
         manifest["pooling"] = None
+    if manifest["version"] == 3:
+        manifest = manifest | {"version": 4, "nonnegative": None, "rechecked_warnings": []}
+        manifest["calendars"] = _optional(manifest["calendars"], with_plain_notation)
+        # Its histograms of errors are by the horizons' labels.
+        manifest["pooling"] = _optional(manifest["pooling"], lambda parts: {"stated_steps": True} | parts)
     return manifest
 
 
@@ -233,7 +247,7 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
             manifest["calendars"], lambda parts: decode_calendars(parts, fetch, len(horizons))
         ),
         notices=tuple(map(str, manifest["warnings"])),
-        rechecked=tuple(map(str, manifest.get("rechecked_warnings", ()))),
+        rechecked=tuple(map(str, manifest["rechecked_warnings"])),
         **{
             name: _optional(manifest["labels"][name], lambda parts: decode_index(parts, fetch))
             for name in _INDEXES
@@ -251,7 +265,8 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
     if DISTRIBUTIONS in manifest:
         name = manifest["family"]["name"]
         return *rebuild_distributions(manifest[DISTRIBUTIONS], name, recipe, sample, fit, fetch), judging
-    fit = rebuild_pooling(manifest["pooling"], fit, fetch)
+    fit = rebuild_pooling(manifest["pooling"], fit, fetch, recipe.density)
+    fit = rebuild_mixtures(manifest["nonnegative"], fit, fetch)
     return recipe, sample, _read_family(manifest["family"]), fit, judging
 
 

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._data.options import NONNEGATIVE
 from ..._data.pools import cell_pools
 from ..._data.sample import Sample
 from ..._kernels.arrays import Fit
 from ..._pooling.dated_sums import Ledger
+from ..._pooling.nonnegative import COLUMNS
 from ..._pooling.shared import PooledFit, Shared
 from ..._pooling.spread import YARDSTICKS
 from ..._pooling.weights import Evidence
@@ -52,19 +54,23 @@ def _ledger(parts: dict[str, str], fetch: Fetch, pools: int) -> Ledger:
     return Ledger(keys[0], keys[1], keys[2], values)
 
 
-def rebuild_pooling(parts: dict[str, Any] | None, fit: Fit, fetch: Fetch) -> Fit:
+def rebuild_pooling(parts: dict[str, Any] | None, fit: Fit, fetch: Fetch, density: str | None) -> Fit:
     """Undo `describe_pooling`."""
     if parts is None:
         return fit
     labels = decode_index(parts["labels"], fetch)
     evidence = Evidence(*(_ledger(parts[name], fetch, len(labels)) for name in ("sums", "counts")))
     errors = None if parts["errors"] is None else _ledger(parts["errors"], fetch, len(labels))
+    if errors is not None and errors.values.shape[1] != (COLUMNS if density == NONNEGATIVE else 1):
+        raise ValueError("its pools' errors are not those of its density")
     yardsticks = None if parts["yardsticks"] is None else fetch(parts["yardsticks"])
     if fit.weights is None or (yardsticks is not None and yardsticks.shape != (len(fit.fitted), YARDSTICKS)):
         raise ValueError("its pooled arrays do not fit together")
     borrowed = fetch(parts["next_borrowed"])
     if borrowed.shape != (len(fit.next_weights),):
         raise ValueError("its pooled arrays do not fit together")
-    stated_steps = bool(parts.get("stated_steps", True))  # a file without it has its histograms by label
+    stated_steps = bool(parts["stated_steps"])
     shared = Shared(labels, decode_index(parts["names"], fetch), evidence, stated_steps, errors)
-    return PooledFit(**fit.arrays(), yardsticks=yardsticks, next_borrowed=borrowed, shared=shared)
+    return PooledFit(
+        **fit.arrays(), mixtures=None, yardsticks=yardsticks, next_borrowed=borrowed, shared=shared
+    )
