@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any
 
+from .._data.options import NONNEGATIVE
 from .._data.recipe import Recipe
 from .._data.sample import Sample
 from .._kernels.arrays import Fit
@@ -26,6 +27,7 @@ from . import (
     look_ahead,
     missing_periods,
     names,
+    nonnegative,
     notation,
     options,
     outliers,
@@ -47,9 +49,8 @@ class Stage(Flag):
     APPEND = auto()  # data is appended: arrangement, sample
     FIT = auto()  # any fit, also that of append: sample, family, fit
     REFIT = auto()  # the fit of append, unless it revises: sample, fit, earlier
-    NEW_ROWS = (
-        auto()
-    )  # new rows are forecast: new, family, fit, and arrangement and sample as `Extended` says
+    NEW_ROWS = auto()  # new rows are forecast: new, family, fit; arrangement and sample as `Extended` says
+    PREDICTION = auto()  # the distributions of some rows are asked for: predicted
 
 
 COLUMNS = Stage.COLUMNS
@@ -58,6 +59,7 @@ APPEND = Stage.APPEND
 FIT = Stage.FIT
 REFIT = Stage.REFIT
 NEW_ROWS = Stage.NEW_ROWS
+PREDICTION = Stage.PREDICTION
 
 
 def always(subject: Subject) -> bool:
@@ -100,6 +102,21 @@ def pooled_fit(subject: Subject) -> bool:
 
 def separate_points(subject: Subject) -> bool:
     return not pooled_fit(subject) and not distributions(subject)
+
+
+def nonnegative_density(subject: Subject) -> bool:
+    return subject.recipe.density == NONNEGATIVE
+
+
+def symmetric_in_levels(subject: Subject) -> bool:
+    """The forecasts are points of an outcome that is not transformed, and the density knows of no floor."""
+    plain = subject.recipe.response.expression is None
+    return plain and not distributions(subject) and not nonnegative_density(subject)
+
+
+def clipped_at_zero(subject: Subject) -> bool:
+    bounds = subject.recipe.bounds
+    return symmetric_in_levels(subject) and bounds is not None and bounds[0] == 0
 
 
 @dataclass(frozen=True)
@@ -153,6 +170,10 @@ CHECKS = (
     Check(outliers.outlying_forecasts, FIT),
     Check(outliers.outlying_new_forecasts, NEW_ROWS),
     Check(attendance.absent_leader, FIT),
+    Check(nonnegative.errors_grow_with_level, FIT, symmetric_in_levels, EstimationWarning),
+    Check(nonnegative.clipped_probability, PREDICTION, clipped_at_zero, EstimationWarning),
+    Check(nonnegative.zero_forecasts, FIT, nonnegative_density, EstimationWarning),
+    Check(nonnegative.new_zero_forecasts, NEW_ROWS, nonnegative_density, EstimationWarning),
     Check(issued.changed_forecasts, REFIT, with_origins),
 )
 
@@ -198,6 +219,11 @@ class Findings:
     def notes(self) -> list[str]:
         """Return everything that a summary must say, with the warnings about the data first."""
         return list(dict.fromkeys([*self.data_warnings(), *(text for _, text in self.messages())]))
+
+
+def any_check(stages: Stage, subject: Subject) -> bool:
+    """Tell whether any check of some stages applies."""
+    return any(check.stages & stages and check.applies(subject) for check in CHECKS)
 
 
 def run_checks(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.options import NONNEGATIVE
 from .._frames import row_name
 from .._messages import quote
 from .._time.spans import describe_spans
@@ -55,8 +56,12 @@ def outcomes_outside_bounds(subject: Subject) -> Finding | None:
     if not outside.any():
         return None
     row = int(np.argmax(outside))
-    text = (
-        f"{quote(recipe.response.label)} is {y[row]:g} at {row_name(sample.labels(), row)}, outside the "
-        f"bounds ({low:g}, {high:g}) to which the forecasts are clipped. Widen them, or correct the value."
-    )
+    text = f"{quote(recipe.response.label)} is {y[row]:g} at {row_name(sample.labels(), row)}, "
+    if recipe.density == NONNEGATIVE and y[row] < 0:
+        text += "which the non-negative density scores as 0. Correct the value, or choose another density."
+    else:
+        text += (
+            f"outside the bounds ({low:g}, {high:g}) to which the forecasts are clipped. Widen them, or "
+            "correct the value."
+        )
     return Finding(text, rank=cell_label(sample, sample.panel.owners()[row]))

@@ -10,6 +10,7 @@ from .._data.new_rows.predict import Extended
 from .._data.real_time.series_calendars import Dated
 from .._data.recipe import Recipe
 from .._data.sample import Sample
+from .._distributions.base import Distributions
 from .._kernels.arrays import Fit
 from .._messages import quote
 from .._types import Ints
@@ -22,6 +23,13 @@ class Earlier(NamedTuple):
     sample: Sample
     fit: Fit
     places: Ints  # of their rows in the new sample's index
+
+
+class Predicted(NamedTuple):
+    """The distributions that were asked for, before any bounds."""
+
+    distributions: Distributions
+    rows: Ints
 
 
 class Subject:
@@ -37,6 +45,7 @@ class Subject:
     fit: Fit
     new: Extended
     earlier: Earlier
+    predicted: Predicted
 
     def __init__(self, recipe: Recipe, **known: Any) -> None:
         self.recipe = recipe

@@ -103,6 +103,7 @@ def print_latest(results: Any, level: float) -> None:
     shown = rows[: _SHOWN if sample.real_time is None or sample.grouped else 5 * _SHOWN]
     if not len(rows):
         return
+    results._path_findings(None).warn()
     path = results._path(shown)
     prediction, response = results._prediction(results._density, shown, path), results._recipe.response
     frame = prediction.summary_frame(1 - level / 100)

@@ -18,6 +18,8 @@ from .._api.results.density import DensityResults
 from .._api.results.discontinued import discontinued_note
 from .._api.results.panel import PanelResults
 from .._api.results.revisions import warned_if_empty
+from .._checks.checklist import Stage, any_check
+from .._checks.subject import Subject
 from .._data.numbering import find_series
 from .._data.recipe import Recipe
 from .._distributions.shapes import bounded, tabulate
@@ -178,6 +180,11 @@ class DaskResults(Summarised):
             return []
         return discontinued_note(self._by_series(lambda res: res._last_origins()))
 
+    def _check_prediction(self, find: Work) -> None:
+        """Add up what the parts' distributions show. That takes a pass, which is made only if it can tell."""
+        if any_check(Stage.PREDICTION, Subject(self._recipe)):
+            total(self._gather(find)).warn()
+
     def _warn_if_discontinued(self, origin: Any) -> None:
         if origin is None:
             for text in self._discontinued:
@@ -213,9 +220,10 @@ class DaskResults(Summarised):
         -------
         DaskPrediction
         """
+        self._check_prediction(lambda res: res._fitted_findings())
 
         def collect(read: Work, names: Any) -> Any:
-            return self._by_row(lambda res: read(res.get_prediction()), names)
+            return self._by_row(lambda res: read(res._fitted_prediction()), names)
 
         return DaskPrediction(collect)
 
@@ -255,6 +263,7 @@ class DaskResults(Summarised):
         DaskPrediction
         """
         self._warn_if_discontinued(origin)
+        self._check_prediction(lambda res: res._path_findings(origin))
 
         def collect(read: Work, names: Any) -> Any:
             return self._by_series(lambda res: read(res._path_prediction(origin)))

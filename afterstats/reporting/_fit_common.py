@@ -222,7 +222,10 @@ class FitReport(FrontPage):
         units = ""
         if self._sample.grouped:
             units = "Widths and scores are in the data’s units, so the largest series dominate their means."
-        return prose(_coverage.overall(checks), _coverage.shortfalls(checks), _coverage.tests(checks), units)
+        cautions = [*checks._mass_notes(), *self.results._fitted_findings().notes()]
+        return prose(
+            _coverage.overall(checks), _coverage.shortfalls(checks), _coverage.tests(checks), units, *cautions
+        )
 
     def _part_intervals_table(self) -> Markdown:
         if not self._diagnostics.nobs:

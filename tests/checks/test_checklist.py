@@ -77,8 +77,19 @@ def quarterly_then_monthly_origins():
     return pd.concat([data.assign(id=name) for name in SERIES], ignore_index=True)
 
 
+def growing():
+    data = panel()
+    data[["y", *NAMES]] = data[["y", *NAMES]].mul(1.5 ** data.groupby("id").cumcount(), axis=0)
+    return data
+
+
+def forecasts_of_zero():
+    return changed(NAMES, lambda own: 0.0)
+
+
 WEEKS = pd.date_range("2021-01-06", periods=25, freq="7D")
 ORIGIN = {"origin": "origin"}
+NONNEGATIVE = {**ORIGIN, "density": "nonnegative"}
 POINTS = {"series", "panel", "panel on Dask"}
 DISTRIBUTIONS = {"distributions", "distributions on Dask"}
 ALL = POINTS | DISTRIBUTIONS
@@ -251,6 +262,24 @@ FAULTS = [
         then=predicting(lambda: changed("a", lambda own: own / 100).loc[latest]),
     ),
     Fault("absent_leader", "missing from the latest round: 'a'", lambda: changed("a", lambda own: np.nan)),
+    Fault("errors_grow_with_level", "errors grow with the level", growing, classes=POINTS),
+    Fault(
+        "clipped_probability",
+        "below the bound of 0",
+        lambda: panel().assign(a=0.1, b=0.2, c=0.3, y=lambda data: (data["y"] - 3).clip(lower=0)),
+        {**ORIGIN, "bounds": (0, None)},
+        POINTS,
+        then=lambda res, shaped: res.get_prediction(),
+    ),
+    Fault("zero_forecasts", "from 0 to 0", forecasts_of_zero, NONNEGATIVE, POINTS),
+    Fault(
+        "new_zero_forecasts",
+        "from 0 to 0",
+        history,
+        NONNEGATIVE,
+        POINTS & IN_MEMORY,
+        then=predicting(lambda: forecasts_of_zero().loc[latest]),
+    ),
     Fault(
         "changed_forecasts",
         "already issued",

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks.checklist import Findings, Stage, run_checks
-from ..._checks.subject import Earlier, Subject
+from ..._checks.subject import Earlier, Predicted, Subject
 from ..._data.building import with_notices
 from ..._data.numbering import run_rows
 from ..._data.recipe import Recipe
@@ -230,6 +230,16 @@ class Results(Summarised):
             )
         return prediction
 
+    def _findings_of(self, density: Distributions, rows: Ints) -> Findings:
+        """Check the distributions of some rows."""
+        return run_checks(Stage.PREDICTION, Subject(self._recipe, predicted=Predicted(density, rows)))
+
+    def _fitted_findings(self) -> Findings:
+        return self._findings_of(self._density, np.arange(len(self._fit.fitted)))
+
+    def _path_findings(self, origin: Any) -> Findings:
+        return self._findings_of(self._density, self._path_rows(origin))
+
     def _fitted_prediction(self) -> Prediction:
         rows = None if self._sample.order is None else self._sample.places()
         return self._prediction(self._density, rows, self._series(self._fit.fitted, "combined"))
@@ -285,8 +295,10 @@ class Results(Summarised):
         Prediction
         """
         if newdata is None:
+            self._fitted_findings().warn()
             return self._fitted_prediction()
         density, rows, forecasts = self._forecast_new(newdata)
+        self._findings_of(density, rows).warn()
         return self._checked(self._prediction(density, rows, forecasts))
 
     def _path_rows(self, origin: Any = None) -> Ints:
@@ -354,6 +366,7 @@ class Results(Summarised):
         Prediction
         """
         self._warn_if_discontinued(origin)
+        self._path_findings(origin).warn()
         return self._path_prediction(origin)
 
     def _revised_rows(self, origin: Any) -> tuple[Ints, Ints]:
