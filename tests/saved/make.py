@@ -13,6 +13,7 @@ from afterstats._io.store.archive import VERSION
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent))
 from helpers import make, make_panel  # noqa: E402
+from nonnegative_data import ROLES, sales  # noqa: E402
 
 wide = make(rows=14, gaps=0.15).assign(
     when=[f"2020M{k % 12 + 1}".replace("2020", str(2020 + k // 12)) for k in range(14)]
@@ -75,6 +76,14 @@ fits["pooled"] = (
         "value": [9.0, 12.0],
     },
 )
+counts = sales(origins=8)
+counts[["origin", "time"]] = "FY" + (2010 + counts[["origin", "time"]]).astype(str)
+fits["counts"] = (
+    PanelCombination.from_formula("y ~ .", counts, "auto", **ROLES, pool="partial", density="nonnegative"),
+    {"series": [2], "origin": ["FY2018"], "time": ["FY2019"], "a": [1.0], "b": [1.5], "c": [2.0]},
+)
+amounts = PanelCombination.from_formula("y ~ .", sales("rain", origins=8), **ROLES, density="nonnegative")
+parts = {"series": fits["counts"][0].fit()[1], "horizon": amounts.fit().at_horizon(2)}
 quantiles = datasets.load_macro_quantiles().query("'2007Q1' <= origin <= '2008Q4'")
 roles = roles | {"forecaster": "model", "level": "level", "groups": "series"}
 expected = {}
@@ -91,7 +100,11 @@ with open(HERE / f"expected-v{VERSION}.json", "x") as file:
             "new": new,
             "predicted": res.predict(pd.DataFrame(new)).tolist(),
         }
-    res = DensityCombination.from_long(quantiles, "auto", **roles).fit()
+    for name, res in parts.items():
+        res.save(HERE / f"{name}-v{VERSION}.afs")
+        expected[name] = {"cdf": res.get_forecast().cdf(1.5).tolist(), "llf": res.llf}
+    quantiles["kind"] = quantiles["series"].astype(str).str[0]
+    res = DensityCombination.from_long(quantiles, "auto", **roles, pool_by="kind", errors="skip").fit()
     res.save(HERE / f"quantiles-v{VERSION}.afs")
     expected["quantiles"] = {
         "quantiles": res.quantiles.to_numpy().tolist(),

@@ -13,6 +13,7 @@ import pytest
 from helpers import HOSTILE, assert_same, fit, make
 
 from afterstats import families, load
+from afterstats._io.store.manifest import migrated
 from afterstats.errors import InputError
 
 LONG = {"time": "when", "forecaster": "who", "forecast": "value", "actual": "y"}
@@ -46,7 +47,12 @@ def test_every_kind_of_label_is_saved(index, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "version"),
-    [*itertools.product(["single", "panel", "long"], [1, 2, 3]), ("paths", 2), ("paths", 3), ("pooled", 3)],
+    [
+        *itertools.product(["single", "panel", "long"], [1, 2, 3, 4]),
+        *itertools.product(["paths"], [2, 3, 4]),
+        *itertools.product(["pooled"], [3, 4]),
+        ("counts", 4),
+    ],
 )
 def test_the_files_of_every_version_open_whole(name, version):
     res = load(SAVED / f"{name}-v{version}.afs")
@@ -58,16 +64,52 @@ def test_the_files_of_every_version_open_whole(name, version):
     assert res.llf == pytest.approx(expected["llf"], rel=1e-9)
     new = pd.DataFrame(expected["new"])
     predicted = expected["predicted"]
-    if name == "pooled":  # a new row is fitted by today's rule, which scales the errors otherwise
+    if (name, version) == (
+        "pooled",
+        3,
+    ):  # a new row is fitted by today's rule, which scales the errors otherwise
         predicted = res.model.fit().predict(new).to_numpy()
         np.testing.assert_allclose(predicted, expected["predicted"], rtol=0.01)
     np.testing.assert_allclose(res.predict(new), predicted, rtol=1e-9)
     np.testing.assert_allclose(res.append(new).fittedvalues.iloc[-1], predicted[-1], rtol=1e-9)
 
 
-def test_saved_distributions_open_whole():
-    res = load(SAVED / "quantiles-v3.afs")
-    expected = json.loads((SAVED / "expected-v3.json").read_text())["quantiles"]
+@pytest.mark.parametrize("name", ["series", "horizon"])
+def test_saved_parts_keep_their_nonnegative_density(name):
+    res = load(SAVED / f"{name}-v4.afs")
+    expected = json.loads((SAVED / "expected-v4.json").read_text())[name]
+    np.testing.assert_allclose(res.get_forecast().cdf(1.5), expected["cdf"], rtol=1e-9)
+    assert res.llf == pytest.approx(expected["llf"], rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["single", "paths", "pooled", "quantiles"])
+def test_a_migrated_manifest_has_the_keys_of_a_new_one(name):
+    def keys(parts):
+        if isinstance(parts, list):
+            return set().union(*map(keys, parts))
+        if isinstance(parts, dict):
+            return set(parts).union(*({f"{key}.{one}" for one in keys(parts[key])} for key in parts))
+        return set()
+
+    old, new = (
+        json.loads(zipfile.Path(SAVED / f"{name}-v{k}.afs", "manifest.json").read_text()) for k in (3, 4)
+    )
+    lacking = keys(migrated(new)) - keys(migrated(old))
+    assert not {key for key in lacking if not key.startswith("labels.pools.")}  # version 3 had no such pools
+
+
+def test_a_damaged_density_is_refused(tmp_path):
+    def damage(manifest, files):
+        files[manifest["nonnegative"]["places"]] = as_npy(np.array([10**6]))
+
+    with pytest.raises(InputError, match="density does not fit"):
+        load(rewritten(tmp_path / "fit", damage, "horizon-v4.afs"))
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_saved_distributions_open_whole(version):
+    res = load(SAVED / f"quantiles-v{version}.afs")
+    expected = json.loads((SAVED / f"expected-v{version}.json").read_text())["quantiles"]
     np.testing.assert_allclose(res.quantiles, expected["quantiles"], rtol=1e-9)
     assert list(map(str, res.quantiles.index)) == expected["index"]
     np.testing.assert_array_equal(res.params, expected["params"])
@@ -90,8 +132,8 @@ def test_damaged_and_newer_files_are_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(InputError, match="cut off, damaged"):
             load(path)
-    with pytest.raises(InputError, match="version 4.*Upgrade"):
-        load(rewritten(path, lambda manifest, _: manifest.update(version=4)))
+    with pytest.raises(InputError, match="version 99.*Upgrade"):
+        load(rewritten(path, lambda manifest, _: manifest.update(version=99)))
     with pytest.raises(InputError, match="do not fit together"):
         load(
             rewritten(
@@ -127,8 +169,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
-def rewritten(path, change):
-    with zipfile.ZipFile(SAVED / "single-v1.afs") as old, zipfile.ZipFile(path, "w") as new:
+def rewritten(path, change, source="single-v1.afs"):
+    with zipfile.ZipFile(SAVED / source) as old, zipfile.ZipFile(path, "w") as new:
         members = {name: old.read(name) for name in old.namelist()}
         manifest = json.loads(members["manifest.json"])
         change(manifest, members)
