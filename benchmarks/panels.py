@@ -1,6 +1,6 @@
 """The eleven panels on which pooling is measured, and how a forecast of them is scored.
 
-AFTERSTATS_REAL_TIME and AFTERSTATS_PANELS name their folders.
+AFTERSTATS_REAL_TIME and AFTERSTATS_PANELS name their folders. AFTERSTATS_NONNEGATIVE has three more sets.
 """
 
 from __future__ import annotations
@@ -32,6 +32,11 @@ NAMES = (
     "us_spf",
 )
 
+NONNEGATIVE = ("leaf", "gefs_rain", "metrocast")
+_FOLDERS = dict.fromkeys(REAL_TIME, "AFTERSTATS_REAL_TIME") | dict.fromkeys(
+    NONNEGATIVE, "AFTERSTATS_NONNEGATIVE"
+)
+
 
 @dataclass(frozen=True)
 class RealPanel:
@@ -45,9 +50,11 @@ class RealPanel:
     def named(cls, name: str) -> RealPanel:
         """Read one of `NAMES`."""
         stem, *cut = name.split(":")
-        folder = Path(os.environ["AFTERSTATS_REAL_TIME" if stem in REAL_TIME else "AFTERSTATS_PANELS"])
+        folder = Path(os.environ[_FOLDERS.get(stem, "AFTERSTATS_PANELS")])
         forecasts = pd.read_parquet(folder / f"{stem}_forecasts.parquet")
         outcomes = pd.read_parquet(folder / f"{stem}_outcomes.parquet")
+        if stem == "gefs_rain":  # its days are irregular, and each is forecast a day ahead
+            forecasts = forecasts.assign(horizon=1)
         if cut:
             earlier, apart = map(int, cut)
             back = forecasts.groupby("series", observed=True)["origin"].rank("dense", ascending=False) - 1
@@ -67,6 +74,7 @@ class RealPanel:
             actual="actual",
             actuals=self.outcomes,
             vintage="vintage" if "vintage" in self.outcomes else None,
+            horizon="horizon" if "horizon" in self.forecasts else 1,
             **options,
         )
         return model.fit(progress=False)
@@ -111,3 +119,11 @@ class RealPanel:
         ends = results.get_prediction().conf_int(1 - level).loc[rows.index]
         held = rows["actual"].between(ends["lower"], ends["upper"])
         return float(held.mean()), float(ends["lower"].notna().mean())
+
+    def pinball_losses(self, results: Any) -> pd.Series:
+        """Each judged row's mean pinball loss at seven levels, over the root of its series' scale."""
+        rows = self.judged
+        levels = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
+        quantiles = pd.DataFrame(results.get_prediction().ppf(levels[:, None]).T, results.fittedvalues.index)
+        errors = rows[["actual"]].to_numpy() - quantiles.loc[rows.index].to_numpy()
+        return np.maximum(levels * errors, (levels - 1) * errors).mean(axis=1) / np.sqrt(rows["scale"])

@@ -27,6 +27,7 @@ website:
           - rounds.md
           - pooling.md
           - intervals.md
+          - nonnegative.md
           - distributions.md
           - tests.md
           - reports.md
