@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..._data.real_time.series_calendars import stated_in
 from ..._data.sample import Rows, Sample
 from ..._data.similar_names import describe_similar_series
 from ..._engine import engine, is_dask
+from ..._evaluation.tail_causes import find_cause, gather_evidence
 from ..._evaluation.tails import Tails, screen_series
 from ..._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, to_pandas
 from ..._messages import listing, progress_bar, quote, warn
@@ -72,22 +73,45 @@ def _screen_one(
         found, period = screen_series(values, grid.season, grid.names, options.lags), grid.period
         resid = None if found.resid is None else found.resid[grid.places]
     heavy = bool(found.kurtosis > options.threshold)
-    statistics = (found.aic, found.kurtosis, found.pvalue, found.df)
-    verdict = (heavy, "t" if heavy else "g", found.reason)
     return ScreenResult(
-        name,
-        found.nobs,
-        period,
-        found.terms,
-        *statistics,
-        *verdict,
-        found.kurtosis_without_largest,
-        options.threshold,
-        resid,
-        index,
-        times,
-        periods,
+        name=name,
+        nobs=found.nobs,
+        period=period,
+        terms=found.terms,
+        aic=found.aic,
+        kurtosis=found.kurtosis,
+        normality_pvalue=found.pvalue,
+        df=found.df,
+        heavy_tailed=heavy,
+        family="t" if heavy else "g",
+        reason=found.reason,
+        kurtosis_without_largest=found.kurtosis_without_largest,
+        _threshold=options.threshold,
+        _resid=resid,
+        _index=index,
+        _times=times,
+        _periods=periods,
     )
+
+
+def _with_causes(results: Sequence[ScreenResult]) -> list[ScreenResult]:
+    """Add the statistics that are computed for all series together, and the cause of each heavy tail."""
+    completed = list(results)
+    screened = [k for k, one in enumerate(results) if not one.reason]
+    residuals = [results[k]._resid[results[k]._used] for k in screened]
+    for k, evidence in zip(screened, gather_evidence(residuals), strict=True):
+        one = results[k]
+        cause = find_cause(evidence, one.kurtosis_without_largest, one._threshold) if one.heavy_tailed else ""
+        completed[k] = replace(one, cause=cause, **evidence._asdict())
+    return completed
+
+
+def _in_panel(results: Iterable[ScreenResult]) -> list[ScreenResult]:
+    """Time undated series by position: their labels are a long frame's, and say nothing of the series."""
+    return [
+        replace(one, _times=pd.RangeIndex(len(one._index), name="position")) if one._times is None else one
+        for one in results
+    ]
 
 
 def _periods(sample: Sample, cell: int) -> Periods | None:
@@ -110,7 +134,7 @@ def screen_columns(
         for name, y, reason in zip(names, columns, reasons or [""] * len(names), strict=True):
             results.append(_screen_one(name, y, index, times, periods, season, options, reason))
             bar.update()
-    return ScreenTable(results, names)
+    return ScreenTable(_with_causes(results), names)
 
 
 def screen_sample(
@@ -133,7 +157,7 @@ def screen_sample(
                 )
             )
             bar.update()
-    return ScreenTable(results, keys)
+    return ScreenTable(_in_panel(_with_causes(results)), keys)
 
 
 def nearest_horizon(sample: Sample) -> Sample:
@@ -170,7 +194,7 @@ def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) ->
         [*map(keys.get_level_values, range(keys.nlevels)), np.tile(names.to_numpy(object), len(tables))],
         names=[*keys.names, "column"],
     )
-    results = (one for table in tables for one in table._results)
+    results = _in_panel(one for table in tables for one in table._results)
     return ScreenTable([replace(one, name=label) for one, label in zip(results, index, strict=True)], index)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,7 @@ from ..._output.tables import Printed, Starred, Table, facts, make_summary
 from ..._output.text import fixed, plain, probability
 from ..._time.periods import Periods
 from ..._time.seconds import wall
+from ..._types import Bools
 from ...errors import InputError
 
 if TYPE_CHECKING:
@@ -38,6 +40,11 @@ _COLUMNS = [
     "reason",
     "kurtosis_without_largest",
     "largest",
+    "tail_index",
+    "tail_index_se",
+    "variance_pvalue",
+    "kurtosis_rescaled",
+    "cause",
 ]
 
 
@@ -92,6 +99,16 @@ class ScreenResult(Printed):
     _index: pd.Index
     _times: pd.Index | None
     _periods: Periods | None
+    tail_index: float = math.nan
+    tail_index_se: float = math.nan
+    variance_pvalue: float = math.nan
+    kurtosis_rescaled: float = math.nan
+    cause: str = ""
+
+    @property
+    def _used(self) -> Bools:
+        """Which of the series' observations have a residual."""
+        return ~np.isnan(self._resid)
 
     @property
     def resid(self) -> pd.Series:
