@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks.row_order import doubt_of_order, read_dates
+from ..._data import building
 from ..._data.arranging import arrange
 from ..._data.forecasts import PointForecasts
 from ..._data.formula.selection import numeric_columns
@@ -21,7 +22,7 @@ from ..._data.similar_names import describe_similar_series
 from ..._engine import engine, is_dask
 from ..._evaluation.tail_causes import find_cause, gather_evidence
 from ..._evaluation.tails import Tails, screen_series
-from ..._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, to_pandas
+from ..._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, select, to_pandas
 from ..._messages import listing, progress_bar, quote, warn
 from ..._options import checked_keywords, number, whole
 from ..._time.aliases import alias_or_column
@@ -317,9 +318,25 @@ def run_screen(frame: pd.DataFrame, plan: ScreenPlan, progress: bool | None = No
     )
 
 
+def _screen_formula(formula: str, data: Any, options: ScreenOptions, keywords: dict[str, Any]) -> ScreenTable:
+    """Read forecasts as a model does, with the model's ``keywords``, and screen their errors."""
+    if is_dask(data):
+        raise InputError("A formula is screened in memory. Pass data.compute(), or some of its series.")
+    subset, actuals = keywords.pop("subset", None), keywords.pop("actuals", None)
+    horizons_are_series = isinstance(keywords.get("horizon"), str) and "origin" not in keywords
+    reading = checked_options(panel="groups" in keywords or horizons_are_series, **keywords)
+    recipe, sample = building.from_formula(formula, select(as_frame(data), subset), reading, actuals)
+    return screen_errors(sample, recipe.response.label, options)
+
+
+def _given(**keywords: Any) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
 @checked_keywords
 def screen(
-    data: Any,
+    formula: Any = None,
+    data: Any = None,
     *,
     period: int | None = None,
     lags: int = 5,
@@ -331,8 +348,22 @@ def screen(
     freq: Any = None,
     client: Any = None,
     progress: bool | None = None,
+    horizon: int | str | None = None,
+    missing: str | None = None,
+    errors: str | None = None,
+    subset: Any = None,
+    origin: Hashable | Sequence[str] | None = None,
+    actuals: Any = None,
+    actuals_columns: Mapping[str, Any] | None = None,
+    vintage: Hashable | None = None,
+    delay: Any = None,
+    release: str | int | None = None,
+    rounds: Any = None,
 ) -> Any:
-    """Ask whether series have heavy tails, as the paper does.
+    """Ask whether series have heavy tails, as the paper does, and why.
+
+    ``screen(data)`` screens series. ``screen("y ~ .", data)`` screens the actuals and each forecaster's
+    errors.
 
     Each series is regressed on a constant, seasonal dummies and lags, and terms are dropped one at a time
     while AIC falls. It is heavy-tailed if the residuals' excess kurtosis is above ``threshold``. A series
@@ -340,6 +371,8 @@ def screen(
 
     Parameters
     ----------
+    formula : str, optional
+        As in `Combination.from_formula`. Without a formula, the data may come first.
     data : Series, array or DataFrame
         One series; a wide frame with one in each numeric column; or, with ``groups``, a long frame, which
         may be Dask's.
@@ -365,6 +398,8 @@ def screen(
         Spread the series over this client's workers.
     progress : bool, optional
         Whether to show progress bars, as in `Combination.fit`.
+    horizon, missing, errors, subset, origin, actuals, actuals_columns, vintage, delay, release, rounds
+        Only with a formula, and as in `PanelCombination.from_formula`.
 
     Returns
     -------
@@ -376,8 +411,40 @@ def screen(
     >>> from afterstats import datasets
     >>> screen(datasets.load_macro()["y"]).heavy_tailed
     True
+    >>> screen("y ~ ar4 + ses", datasets.load_macro()).table.index.tolist()
+    ['y', 'ar4', 'ses']
     """
     options = ScreenOptions.checked(period, lags, threshold, freq)
+    of_forecasts = _given(
+        horizon=horizon,
+        missing=missing,
+        errors=errors,
+        subset=subset,
+        origin=origin,
+        actuals=actuals,
+        actuals_columns=actuals_columns,
+        vintage=vintage,
+        delay=delay,
+        release=release,
+        rounds=rounds,
+    )
+    if data is None and not isinstance(formula, str):
+        formula, data = None, formula
+    if data is None or not isinstance(formula, str | None):
+        raise InputError(
+            'Give the series, as in screen(data), or a formula and a table, as in screen("y ~ .", data). '
+            "To read a file, use read_table."
+        )
+    if formula is not None:
+        if of_series := _given(value=value, season=season, client=client):
+            raise InputError(f"With a formula, leave out {listing(of_series)}: only screen(data) takes that.")
+        keywords = of_forecasts | _given(groups=groups, time=time, freq=freq)
+        return _screen_formula(formula, data, options, keywords)
+    if of_forecasts:
+        raise InputError(
+            f"Without a formula, leave out {listing(of_forecasts)}. To screen forecasts, use "
+            'screen("y ~ .", data).'
+        )
     if not is_dask(data):
         data = to_pandas(data)
     if isinstance(data, np.ndarray | list | tuple):
