@@ -29,6 +29,7 @@ website:
           - intervals.md
           - nonnegative.md
           - distributions.md
+          - screen.md
           - tests.md
           - reports.md
           - saving.md
