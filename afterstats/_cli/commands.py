@@ -150,7 +150,7 @@ def screen(args: Namespace) -> None:
                 "--value and --season are for screening series. Leave them out to screen forecasters' errors."
             )
         model = inputs.model(args, Mean())
-        result = screen_errors(model._sample, model._recipe.response.label, ScreenOptions.checked(**options))
+        result = screen_errors(model._recipe, model._sample, ScreenOptions.checked(**options))
         names = [name or "series" for name in result.table.index.names]
     else:
         if args.origin or args.actuals or args.vintage or args.exclude or args.delay or args.rounds:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._api.analysis.screen import ScreenOptions, screen_errors
+from .._api.analysis.screen_notes import FAMILY_ADVICE
 from .._api.analysis.screen_results import ScreenTable
 from .._api.results import plots
 from .._checks.attendance import departed
@@ -28,9 +29,8 @@ class SeriesReport(FitReport):
 
     @cached_property
     def _screen(self) -> ScreenTable:
-        label = self._wording.label or self.results._recipe.response.label
         sample = self.results.at_horizon(self._horizon)._sample
-        return screen_errors(sample, label, ScreenOptions.checked(None, 5, 3.0))
+        return screen_errors(self._recipe, sample, ScreenOptions.checked(None, 5, 3.0), self._wording.label)
 
     @cached_property
     def _latest(self) -> tuple[int, pd.Series]:
@@ -115,15 +115,16 @@ class SeriesReport(FitReport):
             first = (
                 f"The series {'is' if own.heavy_tailed else 'is not'} heavy-tailed by the screen’s rule: "
                 "its residuals have an "
-                f"excess kurtosis of {fixed(own.kurtosis, 2)}, against a threshold of {own._threshold:g}. "
-                f"That suggests {own.family}-AFTER."
+                f"excess kurtosis of {fixed(own.kurtosis, 2)}, against a threshold of {own._threshold:g}."
             )
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
         second = (
             f"The errors are heavy-tailed for {heavy:,} of the {count(screened, 'forecaster')} "
             f"that could be screened{f', at horizon {self._horizon}' * self._sample.by_horizon}."
         )
-        return prose(first, second if screened else "No forecaster’s errors could be screened.")
+        if not screened:
+            second = "No forecaster’s errors could be screened."
+        return prose(first, second, FAMILY_ADVICE)
 
     def _part_screen_table(self) -> Markdown:
         results = self._screen._results

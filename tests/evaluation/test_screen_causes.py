@@ -183,3 +183,11 @@ def test_the_plots_show_the_results(macro):
     for plot in (found["flat"].plot, lambda: found.plot(["flat"]), screen(macro[["y"]] * 0).plot):
         with pytest.raises(InputError, match="constant"):
             plot()
+
+
+def test_one_series_of_an_undated_panel_names_its_largest_residual_by_position():
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 3)), columns=["y", "a", "b"])
+    data["series"] = np.repeat(["first", "second"], 60)
+    data.loc[60 + 25, "y"] = 30.0
+    results = PanelCombination.from_formula("y ~ a + b", data, groups="series").fit()
+    assert results["second"].screen()["y"].largest[0] == 25

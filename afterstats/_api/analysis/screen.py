@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..._checks.row_order import doubt_of_order, read_dates
-from ..._data import building
 from ..._data.arranging import arrange
 from ..._data.forecasts import PointForecasts
 from ..._data.formula.selection import numeric_columns
 from ..._data.inputs.endog_exog import as_table
 from ..._data.options import Options, checked_options
 from ..._data.real_time.series_calendars import stated_in
+from ..._data.recipe import Recipe
 from ..._data.sample import Rows, Sample
 from ..._data.similar_names import describe_similar_series
 from ..._engine import engine, is_dask
@@ -25,6 +25,8 @@ from ..._evaluation.tails import Tails, screen_series
 from ..._frames import Fault, adopt_case, as_frame, label_column, lookup, numbers, row_name, select, to_pandas
 from ..._messages import listing, progress_bar, quote, warn
 from ..._options import checked_keywords, number, whole
+from ..._pipeline import checked
+from ..._r.formula import formula_text
 from ..._time.aliases import alias_or_column
 from ..._time.periods import Periods
 from ..._time.seasons import seasonal_grid
@@ -169,10 +171,12 @@ def nearest_horizon(sample: Sample) -> Sample:
     return sample.horizon(pd.Series(known).groupby(sample.members[0]).idxmax().to_numpy())
 
 
-def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) -> ScreenTable:
-    """Screen the actuals and each forecaster's errors, in every series and horizon."""
+def screen_errors(
+    recipe: Recipe, sample: Sample, options: ScreenOptions, label: str | None = None
+) -> ScreenTable:
+    """Screen the actuals and each forecaster's errors, by series and horizon. ``label`` names the actuals."""
     panel, labels, tables = sample.panel, sample.labels(), []
-    names = pd.Index([response, *sample.names], tupleize_cols=False)
+    names = pd.Index([label or recipe.response.label, *sample.names], tupleize_cols=False)
     with progress_bar(panel.n_cells, "series", None) as bar:
         for s in sample.used():
             rows = slice(*panel.offsets[s : s + 2])
@@ -189,7 +193,8 @@ def screen_errors(sample: Sample, response: Hashable, options: ScreenOptions) ->
             )
             bar.update()
     if sample.keys is None:
-        return tables[0]
+        (table,) = tables
+        return ScreenTable(_in_panel(table._results), names) if recipe.series else table
     keys = sample.keys[sample.used()].repeat(len(names))
     index = pd.MultiIndex.from_arrays(
         [*map(keys.get_level_values, range(keys.nlevels)), np.tile(names.to_numpy(object), len(tables))],
@@ -325,8 +330,8 @@ def _screen_formula(formula: str, data: Any, options: ScreenOptions, keywords: d
     subset, actuals = keywords.pop("subset", None), keywords.pop("actuals", None)
     horizons_are_series = isinstance(keywords.get("horizon"), str) and "origin" not in keywords
     reading = checked_options(panel="groups" in keywords or horizons_are_series, **keywords)
-    recipe, sample = building.from_formula(formula, select(as_frame(data), subset), reading, actuals)
-    return screen_errors(sample, recipe.response.label, options)
+    recipe, sample = checked.build(formula, select(as_frame(data), subset), reading, actuals)
+    return screen_errors(recipe, sample, options)
 
 
 def _given(**keywords: Any) -> dict[str, Any]:
@@ -347,7 +352,6 @@ def screen(
     season: Hashable | None = None,
     freq: Any = None,
     client: Any = None,
-    progress: bool | None = None,
     horizon: int | str | None = None,
     missing: str | None = None,
     errors: str | None = None,
@@ -359,6 +363,7 @@ def screen(
     delay: Any = None,
     release: str | int | None = None,
     rounds: Any = None,
+    progress: bool | None = None,
 ) -> Any:
     """Ask whether series have heavy tails, as the paper does, and why.
 
@@ -396,10 +401,10 @@ def screen(
         The periods that the dates name, as in `Combination`.
     client : dask.distributed.Client, optional
         Spread the series over this client's workers.
-    progress : bool, optional
-        Whether to show progress bars, as in `Combination.fit`.
     horizon, missing, errors, subset, origin, actuals, actuals_columns, vintage, delay, release, rounds
         Only with a formula, and as in `PanelCombination.from_formula`.
+    progress : bool, optional
+        Whether to show progress bars, as in `Combination.fit`.
 
     Returns
     -------
@@ -430,6 +435,8 @@ def screen(
     )
     if data is None and not isinstance(formula, str):
         formula, data = None, formula
+    if formula is not None:
+        formula = formula_text(formula)
     if data is None or not isinstance(formula, str | None):
         raise InputError(
             'Give the series, as in screen(data), or a formula and a table, as in screen("y ~ .", data). '

@@ -102,9 +102,7 @@ class CombinationResults(PointResults):
             each horizon.
         """
 
-        return screen_errors(
-            self._sample, self._recipe.response.label, ScreenOptions.checked(period, lags, threshold)
-        )
+        return screen_errors(self._recipe, self._sample, ScreenOptions.checked(period, lags, threshold))
 
     @checked_keywords
     def plot_weights(
