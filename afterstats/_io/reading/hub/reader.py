@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._files import PathLike
-from ..._frames import NOTICES
-from ..._messages import count, join, listing, progress_bar, quote, recorded_warnings, suggest, warn
-from ..._options import checked_keywords, whole
-from ...errors import InputError, MissingFileError
-from .hub_files import (
+from ...._files import PathLike
+from ...._frames import NOTICES
+from ...._messages import count, join, listing, progress_bar, quote, recorded_warnings, suggest, warn
+from ...._options import checked_keywords, whole
+from ....errors import InputError, MissingFileError
+from .files import (
     OUTPUT,
     ROUNDS,
     SUFFIXES,
@@ -31,7 +31,7 @@ from .hub_files import (
     read_text_table,
     with_numbers,
 )
-from .hub_outcomes import least_delay, read_outcomes
+from .outcomes import least_delay, read_outcomes
 
 _SATURDAY = 5
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")

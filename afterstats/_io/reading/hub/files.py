@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..._messages import quote
-from ...errors import InputError
+from ...._messages import quote
+from ....errors import InputError
 
 SUFFIXES = (".csv", ".parquet", ".arrow")
 _VALUES = ("value", "observation")  # these keep their exact numbers

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..._files import PathLike
-from ..._messages import count, listing, quote, warn
-from ...errors import InputError, MissingFileError
-from .hub_files import (
+from ...._files import PathLike
+from ...._messages import count, listing, quote, warn
+from ....errors import InputError, MissingFileError
+from .files import (
     OBSERVATIONS,
     SUFFIXES,
     TIMES,
