@@ -1,14 +1,10 @@
-"""A forecast hub's folder as two tables: the quantiles, and the outcomes.
-
-The hubverse's own reader needs the hub's configuration, and does not read outcomes under other names than
-``time-series``. Many copies of hubs have neither.
-"""
+"""`read_hub`, and the `Hub` that it returns."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,303 +12,262 @@ import pandas as pd
 
 from ...._files import PathLike
 from ...._frames import NOTICES
-from ...._messages import count, join, listing, progress_bar, quote, recorded_warnings, suggest, warn
-from ...._options import checked_keywords, whole
+from ...._messages import count, quote, recorded_warnings
+from ...._options import checked_keywords, choice, whole
 from ....errors import InputError, MissingFileError
-from .files import (
-    OUTPUT,
-    ROUNDS,
-    SUFFIXES,
-    TIMES,
-    as_dates,
-    configured_deadline,
-    first_of,
-    group_columns,
-    read_text_table,
-    with_numbers,
-)
-from .outcomes import least_delay, read_outcomes
-
-_SATURDAY = 5
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+from .config import OUTPUT, Config, read_config
+from .dates import days_to_deadline, least_delay, target_dates
+from .faults import Faults
+from .forecasts import model_names, read_model_output
+from .members import choose_members
+from .outcomes import OutcomeReader, Outcomes, join_outcomes
+from .submission import as_submission, choose_round, for_round
+from .writing import refuse_overwriting, submission_path, write_file
 
 
-class Hub(NamedTuple):
+@dataclass(frozen=True)
+class _Context:
+    """What `read_hub` found besides the two tables."""
+
+    folder: Path | None = None
+    config: Config = field(default_factory=Config)
+    left_out: pd.DataFrame | None = None
+    skipped: pd.DataFrame | None = None
+    added_columns: tuple[str, ...] = ("origin",)  # those that the hub's own files lack
+
+
+class _Tables(NamedTuple):
+    forecasts: pd.DataFrame
+    outcomes: pd.DataFrame | None
+
+
+class Hub(_Tables):
     """What `read_hub` returns. It unpacks as ``forecasts, outcomes``.
 
     Attributes
     ----------
     forecasts : pandas.DataFrame
-        One target's quantiles: ``model_id``, ``origin`` (the round's deadline), the hub's own task columns,
+        The quantiles to combine: ``model_id``, ``origin`` (the round's deadline), the hub's own task columns,
         the level in ``output_type_id``, and ``value``.
     outcomes : pandas.DataFrame or None
         The task columns that place an outcome, ``observation`` and, if the hub keeps vintages, ``as_of``.
     """
 
-    forecasts: pd.DataFrame
-    outcomes: pd.DataFrame | None
+    _context = _Context()
 
     def __repr__(self) -> str:
         models = count(self.forecasts["model_id"].nunique(), "model")
         outcomes = count(0 if self.outcomes is None else len(self.outcomes), "outcome")
         return f"<Hub: {count(len(self.forecasts), 'quantile')} of {models}, {outcomes}>"
 
+    def _replace(self, **tables: Any) -> Hub:
+        """Replace a table, as in any named tuple, and keep the hub's configuration."""
+        hub = Hub(**self._asdict() | tables)
+        hub._context = self._context
+        return hub
+
+    @property
+    def targets(self) -> list[str]:
+        """The names of the targets. The list is empty if the hub's files have no column ``target``."""
+        return list(self.forecasts["target"].unique()) if "target" in self.forecasts.columns else []
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The quantiles of the models that are not combined, with the same columns as ``forecasts``."""
+        return self.forecasts.iloc[:0] if self._context.left_out is None else self._context.left_out
+
+    @property
+    def skipped(self) -> pd.DataFrame:
+        """The faulty files that were left out: their ``model_id``, ``file`` and ``reason``."""
+        return Faults([]).table() if self._context.skipped is None else self._context.skipped
+
+    @property
+    def levels(self) -> list[float]:
+        """The quantile levels that the hub accepts in its latest round, or else those that were sent."""
+        config = self._context.config
+        column = str(config.round_column(self.forecasts.columns))
+        rounds = self.forecasts[column]
+        entry = config.round_on(column, f"{rounds.max():%Y-%m-%d}")
+        levels: set[float] = set()
+        for task in entry.tasks if entry else ():
+            if task.levels is not None and task.covers_any(self.targets):
+                levels.update(task.levels.accepted)
+        if not levels:
+            levels.update(self.forecasts["output_type_id"][rounds == rounds.max()].dropna())
+        return sorted(map(float, levels))
+
     @property
     def keywords(self) -> dict[str, Any]:
         """The columns' roles and the outcomes, as keywords for `DensityCombination.from_long`."""
         forecasts, outcomes = self
+        config = self._context.config
         groups = [
             name
-            for name in group_columns(forecasts)
+            for name in config.group_columns(forecasts.columns)
             if outcomes is None or name in outcomes.columns or forecasts[name].nunique() > 1
         ]
+        outcomes_have_targets = outcomes is not None and "target" in outcomes.columns
+        if len(self.targets) > 1 or (self.targets and outcomes_have_targets):
+            groups.insert(0, "target")
         keywords: dict[str, Any] = {
             "groups": groups or None,
             "origin": "origin",
-            "time": first_of(TIMES, forecasts.columns),
+            "time": config.time_column(forecasts.columns),
             "forecaster": "model_id",
             "level": "output_type_id",
             "forecast": "value",
         }
-        if "horizon" in forecasts.columns:
+        if "horizon" in forecasts.columns and forecasts["horizon"].notna().any():
             keywords["horizon"] = "horizon"
         if outcomes is not None:
             keywords |= {"actual": "observation", "actuals": outcomes}
         if outcomes is not None and "as_of" in outcomes.columns:
             keywords["vintage"] = "as_of"
-        elif (days := least_delay(forecasts)) > 0:
+        elif (days := least_delay(forecasts, config)) > 0:
             keywords["delay"] = f"{days}D"
         return keywords
 
-    def submission(self, quantiles: pd.DataFrame) -> pd.DataFrame:
+    def submission(self, quantiles: pd.DataFrame, *, round: str | date | None = None) -> pd.DataFrame:
         """Lay combined quantiles out as the hub's models do.
+
+        A table of one round follows that round's rules in ``tasks.json``: its tasks, its levels, its range
+        of values, and whole numbers if it asks for them. A warning says what was left out or is missing.
 
         Parameters
         ----------
         quantiles : pandas.DataFrame
             `DensityResults.quantiles` of a fit to these forecasts, or some of its rows.
+        round : str or date, optional
+            The round's date, as in the names of the hub's files, or ``"latest"``. By default every round
+            of ``quantiles`` is kept, and if there are several, no rules are applied.
 
         Returns
         -------
         pandas.DataFrame
             The hub's task columns, ``output_type``, ``output_type_id`` and ``value``.
         """
-        keys = list(quantiles.index.names)
-        if not set(keys) <= set(self.forecasts.columns):
+        config = self._context.config
+        keys = list(quantiles.index.names) if isinstance(quantiles, pd.DataFrame) else [None]
+        if not set(keys) <= set(self.forecasts.columns) or (len(self.targets) > 1 and "target" not in keys):
             raise InputError("submission takes the quantiles of a fit to this hub, with their own index.")
         tasks = self.forecasts.drop(columns=["model_id", "output_type_id", "value"]).drop_duplicates(keys)
-        return as_submission(quantiles).merge(tasks, on=keys, how="left")[
-            [*tasks.columns.drop("origin"), *OUTPUT]
-        ]
+        table = as_submission(quantiles).merge(tasks, on=keys, how="left")
+        table = table[[*tasks.columns.drop(list(self._context.added_columns)), *OUTPUT]]
+        rounds = table[config.round_column(table.columns)]
+        if round is None and rounds.nunique() != 1:
+            return table
+        day = choose_round(rounds, "latest" if round is None else round, config)
+        return for_round(table, day, config, strict=round is not None)
+
+    def write_submission(
+        self, quantiles: pd.DataFrame, path: PathLike, *, round: str | date = "latest"
+    ) -> Path:
+        """Write one round of combined quantiles, with the hub's own column types.
+
+        The table is that of `submission`. The file appears only once it is complete.
+
+        Parameters
+        ----------
+        quantiles : pandas.DataFrame
+            `DensityResults.quantiles` of a fit to these forecasts.
+        path : str or path
+            A ``.csv`` or ``.parquet`` file. Or your model's folder, in which the file is named
+            ``ROUND-MODEL``, in a format that the hub accepts.
+        round : str or date, default "latest"
+            The round's date. The latest is the last round of ``quantiles`` that ``tasks.json`` lists.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        config = self._context.config
+        table = self.submission(quantiles, round=round or "latest")
+        day = table[config.round_column(table.columns)].iloc[0]
+        file = submission_path(path, f"{day:%Y-%m-%d}", config)
+        if self._context.folder is not None:
+            refuse_overwriting(file, self._context.folder, config, self.forecasts["model_id"].unique())
+        write_file(table, file, config)
+        return file
 
 
-def as_submission(quantiles: pd.DataFrame) -> pd.DataFrame:
-    """Give each quantile a row, after the columns of the index."""
-    quantiles = quantiles.dropna(how="all")
-    table = quantiles.index.repeat(quantiles.shape[1]).to_frame(index=False)
-    if taken := [name for name in OUTPUT if name in table.columns]:
-        raise InputError(f"A hub's format needs the names {listing(taken)} for itself. Rename those columns.")
-    levels = list(quantiles.columns) * len(quantiles)
-    return table.assign(output_type="quantile", output_type_id=levels, value=quantiles.to_numpy().ravel())
+def _names(option: str, value: Any) -> list[str]:
+    """Read an option that takes one name or several."""
+    if value is None:
+        return []
+    names = list(value) if pd.api.types.is_list_like(value) else [value]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"{option} must be a name or a list of names, not {quote(value)}.")
+    return list(dict.fromkeys(names))
 
 
-def is_hub(path: PathLike) -> bool:
-    return (Path(path).expanduser() / "model-output").is_dir()
-
-
-def _model_files(folder: Path, leave_out: Sequence[str]) -> list[Path]:
-    models = sorted(one for one in (folder / "model-output").iterdir() if one.is_dir() and one.name[0] != ".")
-    for name in set(leave_out) - {model.name for model in models}:
-        raise InputError(f"The hub has no model {quote(name)}. {suggest(name, [one.name for one in models])}")
-    files = [
-        file
-        for model in models
-        if model.name not in leave_out
-        for file in sorted(model.rglob("*"))
-        if file.is_file() and file.name[0] != "."
-    ]
-    if others := [file.name for file in files if file.suffix.lower() not in (*SUFFIXES, ".md", ".txt")]:
-        warn(f"Left out of the hub: {listing(others, 3)}. Forecasts are in .csv, .parquet or .arrow files.")
-    if not (files := [file for file in files if file.suffix.lower() in SUFFIXES]):
-        raise InputError(f"{folder} has no forecasts. They go in model-output/MODEL/ROUND-MODEL.csv.")
-    return files
-
-
-def _read_submission(file: Path, model: str, target: str | None, tally: Counter[tuple[str, str]]) -> Any:
-    """Return a file's quantiles of the target, or of any. All its rows are counted by target and type."""
-    import pyarrow as pa
-    from pyarrow import compute
-
-    table = read_text_table(file)
-    if lacking := [name for name in OUTPUT if name not in table.column_names]:
-        raise InputError(f"{file} has no column {listing(lacking)}, so it is not in the hubverse's format.")
-    targets = table["target"] if "target" in table.column_names else pa.repeat("", len(table))
-    kinds = pa.table({"target": targets, "type": table["output_type"]})
-    for row in kinds.group_by(["target", "type"]).aggregate([([], "count_all")]).to_pylist():
-        tally[row["target"] or "", row["type"] or ""] += row["count_all"]
-    wanted = compute.equal(table["output_type"], "quantile")
-    if target is not None:
-        wanted = compute.and_(wanted, compute.equal(targets, target))
-    table = table.filter(wanted).drop_columns(
-        [name for name in ("output_type", "model_id") if name in table.column_names]
-    )
-    if first_of(ROUNDS, table.column_names) is None and (dated := _DATE.match(file.name)):
-        table = table.add_column(0, "origin_date", pa.repeat(dated[0], len(table)))
-    return table.add_column(0, "model_id", pa.repeat(model, len(table)))
-
-
-def _chosen(target: str | None, tally: Counter[tuple[str, str]]) -> str:
-    """Settle the target, and say what is left out."""
-    offered = sorted(name for name, kind in tally if kind == "quantile")
-    kinds = sorted({kind for name, kind in tally if target in (None, name)})
-    if kinds and "quantile" not in kinds:
-        raise InputError(
-            f"The hub has only {listing(kinds)} for {'its targets' if target is None else quote(target)}. "
-            "Only quantiles are read: samples and categories are not supported."
-        )
-    if target is None and len(offered) != 1:
-        raise InputError(
-            f"The hub has quantiles of {listing(offered, 14)}. Choose one with target= (--target)."
-        )
-    if target is not None and target not in offered:
-        raise InputError(f"The hub has no target {quote(target)}. {suggest(target, offered)}")
-    chosen = offered[0] if target is None else target
-    other_types = [
-        f"{count(n, 'row')} of {quote(kind)}"
-        for (name, kind), n in sorted(tally.items())
-        if name == chosen and kind != "quantile"
-    ]
-    other_targets = sorted({name for name, _ in tally} - {chosen})
-    parts = list(other_types)
-    if other_targets:
-        rows = sum(n for (name, _), n in tally.items() if name != chosen)
-        parts.append(f"{count(rows, 'row')} of other targets ({listing(other_targets)})")
-    if parts:
-        warn(
-            f"Left out of the hub: {join(parts)}. Only quantiles are read: samples and categories are not "
-            "supported."
-        )
-    return chosen
-
-
-def _refuse_respelt_codes(tables: dict[Path, Any], columns: Sequence[str]) -> None:
-    """A file that went through a spreadsheet has 1 for 01, and would bring a series of its own."""
-    for name in columns:
-        met: dict[int, tuple[str, Path]] = {}
-        for file, table in tables.items():
-            for code in table[name].unique().drop_null().to_pylist():
-                if digits := re.fullmatch(r"([0-9]+)(\.0)?", code):
-                    first, source = met.setdefault(int(digits[1]), (code, file))
-                    if code != first:
-                        raise InputError(
-                            f"The {name} {quote(code)} in {file} is {quote(first)} in {source}. Write it one "
-                            "way, or name the model in leave_out= (--leave-out)."
-                        )
-
-
-def _warn_of_earlier_rounds(tables: dict[Path, Any], name: str) -> None:
-    """A file is named after its round. Rows that claim an earlier one were made with hindsight."""
-    late = [
-        file.name
-        for file, table in tables.items()
-        if (dated := _DATE.match(file.name))
-        and any(
-            _DATE.match(day) and day[:10] < dated[0] for day in table[name].unique().drop_null().to_pylist()
-        )
-    ]
-    if late:
-        warn(
-            f"In {listing(late, 3)}, {quote(name)} is earlier than the date in the file's name, and the "
-            "column was believed. If those forecasts were made later they look ahead: correct or remove "
-            "the files."
-        )
-
-
-def _read_forecasts(folder: Path, target: str | None, leave_out: Sequence[str]) -> tuple[pd.DataFrame, str]:
-    import pyarrow as pa
-
-    files = _model_files(folder, leave_out)
-    tally: Counter[tuple[str, str]] = Counter()
-    tables = {}
-    with progress_bar(len(files), "files", None) as bar:
-        for file in files:
-            model = file.relative_to(folder / "model-output").parts[0]
-            if len(table := _read_submission(file, model, target, tally)):
-                tables[file] = table
-            bar.update()
-    chosen = _chosen(target, tally)
-    usual = Counter(frozenset(table.column_names) for table in tables.values()).most_common(1)[0][0]
-    for file, table in tables.items():
-        if odd := sorted(usual.symmetric_difference(table.column_names)):
-            raise InputError(
-                f"{file} differs from the hub's other files in the columns {listing(odd)}. Correct it, or "
-                "name its model in leave_out= (--leave-out)."
-            )
-    numeric = [name for name in ("horizon", "output_type_id", "value") if name in usual]
-    parts = [with_numbers(table, numeric, file) for file, table in tables.items()]
-    frame = pa.concat_tables(parts, promote_options="default").to_pandas()
-    _refuse_respelt_codes(tables, group_columns(frame))
-    if (round_column := first_of(ROUNDS, usual)) is not None:
-        _warn_of_earlier_rounds(tables, round_column)
-    for name in frame.columns.intersection([*ROUNDS, *TIMES]):
-        frame[name] = as_dates(frame[name], "the hub's forecasts")
-    if "horizon" in frame.columns and (frame["horizon"] % 1 == 0).all():
-        frame["horizon"] = frame["horizon"].astype("int64")
-    time = first_of(TIMES, frame.columns)
-    if time is None or frame[time].isna().all():
-        raise InputError(
-            f"The forecasts of {quote(chosen)} do not say which date they are for, in a column such as "
-            "'target_end_date'. Choose another target."
-        )
-    return frame[[*frame.columns.drop(["output_type_id", "value"]), "output_type_id", "value"]], chosen
-
-
-def _origins(folder: Path, forecasts: pd.DataFrame, deadline: int | None) -> pd.Series:
-    """When each round closed. A reference date may come after that, and so would look ahead."""
-    name = first_of(ROUNDS, forecasts.columns)
-    if name is None:
-        raise InputError(f"The hub's forecasts have no round's date, in a column such as {listing(ROUNDS)}.")
-    days = configured_deadline(folder, name) if deadline is None else whole("deadline", deadline, -366, 366)
-    if days is None and name == "reference_date":
-        days = -3 if (forecasts[name].dt.day_of_week == _SATURDAY).all() else 0
-        taken = "the Wednesday before it, as in the CDC's hubs" if days else "that date itself"
-        warn(
-            "The hub has no configuration that says when a round closes, and 'reference_date' may come "
-            f"after that. The origin is {taken}. Give the days from it to the deadline with deadline= "
-            "(--deadline)."
-        )
-    return forecasts[name] + pd.Timedelta(days=days or 0)
+def _with_dates(
+    forecasts: pd.DataFrame,
+    time: str,
+    targets: Sequence[str],
+    outcomes: dict[str, Outcomes],
+    config: Config,
+    offset: int | None,
+) -> pd.DataFrame:
+    """Add the dates that are forecast, for the targets whose files give only a horizon."""
+    if time not in forecasts.columns:
+        rounds = forecasts[config.round_column(forecasts.columns)]
+        forecasts.insert(len(forecasts.columns) - 2, time, pd.Series(pd.NaT, rounds.index, rounds.dtype))
+    is_derived = False
+    for target in targets:
+        own = forecasts[forecasts["target"] == target] if len(targets) > 1 else forecasts
+        if len(own) and own[time].isna().all():
+            observed = outcomes[target].table[time] if target in outcomes else None
+            forecasts.loc[own.index, time] = target_dates(own, target, config, observed, offset)
+            is_derived = True
+    if offset is not None and not is_derived:
+        raise InputError(f"The hub's files give their own {quote(time)}, so leave out date_offset=.")
+    return forecasts
 
 
 @checked_keywords
 def read_hub(
     folder: PathLike,
-    target: str | None = None,
+    target: str | Sequence[str] | None = None,
     *,
     outcomes: PathLike | None = None,
+    outcome_column: str | None = None,
     deadline: int | None = None,
+    date_offset: int | None = None,
+    members: str = "all",
     leave_out: str | Sequence[str] = (),
+    errors: str = "raise",
 ) -> Hub:
-    """Read the quantiles and the outcomes of one target from a forecast hub's folder.
+    """Read the quantiles and the outcomes from a forecast hub's folder.
 
-    The folder is laid out as the hubverse says: ``model-output/MODEL/ROUND-MODEL.csv`` or ``.parquet``, and
-    ``target-data/``. Codes such as ``01`` stay text. A warning says what was left out, and stays with any
-    results that are fitted to the forecasts.
+    The folder is laid out as the hubverse says: ``model-output/MODEL/ROUND-MODEL.csv`` or ``.parquet``,
+    ``target-data/`` and ``hub-config/``. Codes such as ``01`` stay text. A warning says what was left out,
+    and stays with any results that are fitted to the forecasts.
 
     Parameters
     ----------
     folder : str or path
         The hub's folder, on this machine.
-    target : str, optional
-        Which target to read, if there are quantiles of several.
+    target : str or list of str, optional
+        Which targets to read, if there are quantiles of several. Several targets form one panel.
     outcomes : str or path, optional
-        The file of outcomes. By default ``target-data/time-series``, or else the one file there that fits.
+        The file or folder of outcomes. By default ``target-data/time-series``, or else the one file there
+        that fits, or else ``oracle-output``.
+    outcome_column : str, optional
+        The column of outcomes. By default ``observation``, ``value`` or ``oracle_value``.
     deadline : int, optional
         The days from a round's date to its deadline, which is the origin: -3 for a Wednesday before a
-        Saturday. By default from ``hub-config/tasks.json``. Without that it is 0, or -3 for a Saturday's
-        ``reference_date``.
+        Saturday. By default from ``hub-config/tasks.json``, unless that lies beyond the next round. Otherwise
+        it is 0, or -3 for a Saturday's ``reference_date``.
+    date_offset : int, optional
+        For a hub whose files give no date to forecast: the days to add to the round's date plus the horizon.
+        By default the dates are aligned with those of the outcomes.
+    members : {"all", "designated"}, default "all"
+        Combine every model, or only those that ``model-metadata`` designates for the hub's ensemble.
     leave_out : str or list of str
-        Models not to read, such as the hub's own ensembles.
+        Models not to combine, such as the hub's own ensembles. Their forecasts are in `Hub.left_out`.
+    errors : {"raise", "skip"}, default "raise"
+        Whether faulty files are refused, or left out with a warning. Either way all of them are named.
 
     Returns
     -------
@@ -322,19 +277,42 @@ def read_hub(
     home = Path(folder).expanduser()
     if not home.is_dir():
         raise MissingFileError(f"There is no folder {folder}. Check the name.")
-    if not is_hub(home):
-        raise InputError(
-            f"{folder} has no folder model-output, so it is no hub. Name the folder above that one."
-        )
-    if not isinstance(target, str | None):
-        raise InputError(f"target must be one target's name, not {quote(target)}.")
+    wanted = _names("target", target)
+    members = choice("members", members, ("all", "designated"))
+    errors = choice("errors", errors, ("raise", "skip"))
+    if deadline is not None:
+        deadline = whole("deadline", deadline, -366, 366)
+    if date_offset is not None:
+        date_offset = whole("date_offset", date_offset, -366, 366)
+
     with recorded_warnings() as notices:
-        forecasts, chosen = _read_forecasts(
-            home, target, [leave_out] if isinstance(leave_out, str) else leave_out
-        )
-        if "origin" in forecasts.columns:
-            raise InputError("The hub has a task column 'origin', and read_hub needs that name. Rename it.")
-        forecasts.insert(1, "origin", _origins(home, forecasts, deadline))
-        table = read_outcomes(home, outcomes, chosen, forecasts)
+        config = read_config(home, needs_tasks=deadline is None)
+        models = home / config.model_output
+        if not models.is_dir():
+            raise InputError(
+                f"{folder} has no folder {config.model_output}, so it is no hub. Name the folder above "
+                "that one."
+            )
+        membership = choose_members(home, model_names(models), members, _names("leave_out", leave_out))
+        output = read_model_output(models, wanted, config, membership, errors)
+        table = output.forecasts
+
+        time = config.time_column(table.columns) or "target_end_date"
+        added_columns = tuple(name for name in ("origin", time) if name not in table.columns)
+        groups = config.group_columns(table.columns)
+        reader = OutcomeReader(home, config, outcomes, outcome_column, groups, time)
+        found = {name: one for name in output.targets if (one := reader.read(name)) is not None}
+        table = _with_dates(table, time, output.targets, found, config, date_offset)
+
+        rounds = table[config.round_column(table.columns)]
+        if deadline is None:
+            deadline = days_to_deadline(rounds[output.is_member], config)
+        table.insert(1, "origin", rounds + pd.Timedelta(days=deadline))
+        forecasts = table[output.is_member].reset_index(drop=True)
+        left_out = table[~output.is_member].reset_index(drop=True)
+        observed = join_outcomes(found, forecasts, config, by_target=len(output.targets) > 1)
+
     forecasts.attrs = {NOTICES: tuple(notices)} if notices else {}
-    return Hub(forecasts, table)
+    hub = Hub(forecasts, observed)
+    hub._context = _Context(home.resolve(), config, left_out, output.skipped, added_columns)
+    return hub

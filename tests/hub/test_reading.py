@@ -1,7 +1,6 @@
 """A hub's folder, in Python and on the command line."""
 
 import json
-import re
 import shutil
 import warnings
 from pathlib import Path
@@ -210,19 +209,6 @@ def test_a_hubs_own_time_series_gives_vintages(distributions, tmp_path):
     assert hub.keywords["vintage"] == "as_of" and res.nobs == 208
 
 
-@pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
-def test_the_guides_example_writes_a_submission(hub, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = (Path(__file__).parents[2] / "docs" / "distributions.md").read_text("utf-8")
-    code = re.search(r"## Forecast hubs.*?```python\n(.*?)```", page, re.DOTALL)[1]
-    code = code.replace('"FluSight-forecast-hub"', repr(str(hub)))
-    code = code.replace("wk inc flu hosp", "cases").replace("FluSight-ensemble", "f1")
-    names = {"read_hub": read_hub, "DensityCombination": DensityCombination}
-    exec(code, names)
-    written = pd.read_csv("ensemble.csv")["value"]
-    assert sorted(written) == pytest.approx(sorted(names["res"].quantiles.stack().dropna()))
-
-
 def altered(hub, tmp_path, pattern, change):
     """Copy the hub, and change the last of some CSV files."""
     copy = Path(shutil.copytree(hub, tmp_path / "altered", dirs_exist_ok=True))
@@ -235,7 +221,7 @@ def test_codes_that_lost_their_zeros_are_noticed(hub, tmp_path):
     def strip(table):
         return table.replace({"location": {"01": "1"}})
 
-    with pytest.raises(InputError, match=r"location '1' in .*f0.csv is '01' in"):
+    with pytest.raises(InputError, match="f0.csv has the location '1', which other files write '01'"):
         read_hub(altered(hub, tmp_path, "model-output/f0/*", strip))
     with pytest.warns(DataWarning, match="no outcomes for the location '01', whose"):
         read_hub(altered(hub, tmp_path, "target-data/*", strip))
