@@ -30,6 +30,7 @@ website:
           - nonnegative.md
           - distributions.md
           - screen.md
+          - hubs.md
           - tests.md
           - reports.md
           - saving.md

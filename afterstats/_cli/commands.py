@@ -116,7 +116,7 @@ def fit(args: Namespace, source: Source) -> None:
                 return
             results = results.compute()
     forecasts.print_latest(results, level)
-    outputs.write_result(args, lambda: source.table(results, 1 - level / 100), summary)
+    source.write(results, 1 - level / 100, summary)
     outputs.write(args.save, results.save)
 
 

@@ -7,17 +7,20 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._api.models.density import DensityCombination
+from .._data.distributions.columns import tidy_levels
 from .._io.reading.hub import Hub, read_hub
-from .._io.reading.hub_files import read_text_table
+from .._io.reading.hub.files import read_text_table
 from .._messages import quote, suggest
 from ..errors import InputError, MissingFileError
-from . import inputs
+from . import inputs, outputs
 from .files import READING, actuals_columns
-from .sources import FORMS, Distributions, as_flag, refuse
+from .sources import FORMS, Distributions, as_flag, is_given, refuse
 
 _KNOWN_TO_HUBS = (
     "formula",
@@ -30,6 +33,7 @@ _KNOWN_TO_HUBS = (
     "vintage",
     *FORMS,
 )
+_SUBMISSION_SUFFIXES = (".csv", ".parquet")
 _STANDARD_NAMES = {"time": "target_end_date", "actual": "observation", "vintage": "as_of"}
 
 
@@ -49,11 +53,14 @@ def _outcomes_file(home: Path, named: str | None) -> Path:
 
 
 @contextmanager
-def _outcomes(args: Namespace) -> Iterator[Path | str | None]:
-    """Yield the outcomes for `read_hub`: with --actuals-column, a copy whose columns have the hub's names."""
-    roles = actuals_columns(args)
-    if roles is None:
-        yield args.actuals
+def _outcomes(args: Namespace) -> Iterator[tuple[Path | str | None, str | None]]:
+    """Yield the file of outcomes and their column, for `read_hub`.
+
+    If --actuals-column names other columns too, the file is a copy whose columns have the hub's names.
+    """
+    roles = actuals_columns(args) or {}
+    if set(roles) <= {"actual"} and not isinstance(roles.get("actual"), list):
+        yield args.actuals, roles.get("actual")
         return
     from pyarrow import csv, parquet
 
@@ -77,7 +84,7 @@ def _outcomes(args: Namespace) -> Iterator[Path | str | None]:
         else:
             copy = Path(folder) / f"{file.stem}.parquet"
             parquet.write_table(table, copy)
-        yield copy
+        yield copy, None
 
 
 class HubFolder(Distributions):
@@ -94,6 +101,11 @@ class HubFolder(Distributions):
                 raise InputError(f"A hub's outcomes are read in the hub's own format, so leave out {flag}.")
         if "--horizon" in args.flags:
             raise InputError("A hub's folder says what its horizons are, so leave out --horizon.")
+        if is_given(args, "round"):
+            if not args.hub_format or Path(args.output).suffix.lower() not in _SUBMISSION_SUFFIXES:
+                raise InputError("--round goes with --hub-format, and with a .csv or .parquet file for -o.")
+            refuse(args, ["latest"], "--round and {} both choose the round. Give one of them.")
+        self._outputs: list[str] = []
 
     def unusable_flags(self) -> dict[str, str]:
         names = (*_KNOWN_TO_HUBS, *READING, "horizon")
@@ -101,35 +113,56 @@ class HubFolder(Distributions):
         return super().unusable_flags() | dict.fromkeys(map(as_flag, names), advice)
 
     def check_output(self, path: str) -> None:
-        home = Path(self.args.file).expanduser()
-        file = Path(path).expanduser().resolve()
-        if file.is_relative_to((home / "target-data").resolve()):
-            raise InputError(f"Writing {path} would change the hub's outcomes. Choose another folder.")
-        models = (home / "model-output").resolve()
-        if file.is_file() and file.is_relative_to(models):
-            model = file.relative_to(models).parts[0]
-            if model not in (self.args.leave_out or ()):
-                raise InputError(
-                    f"Writing {path} would overwrite forecasts that are being combined. Choose another "
-                    f"name or, if they are your own combination, add --leave-out {model}."
-                )
+        """Note the path. Which files it may replace is known once the hub has been read."""
+        self._outputs.append(path)
 
     def submission(self, quantiles: pd.DataFrame) -> pd.DataFrame:
         return self._hub.submission(quantiles)
 
-    def _model(self, family: str, lazily: bool) -> DensityCombination:
+    @property
+    def _submits_one_round(self) -> bool:
         args = self.args
-        with _outcomes(args) as outcomes:
-            hub = read_hub(
+        return is_given(args, "hub_format") and (is_given(args, "latest") or is_given(args, "round"))
+
+    def write(self, results: Any, alpha: float, summary: Any) -> None:
+        args = self.args
+        if not self._submits_one_round or Path(args.output).suffix.lower() not in _SUBMISSION_SUFFIXES:
+            super().write(results, alpha, summary)
+            return
+        day = args.round or "latest"
+        outputs.write(args.output, lambda path: self._hub.write_submission(results.quantiles, path, round=day))
+
+    def _read(self) -> Hub:
+        args = self.args
+        with _outcomes(args) as (outcomes, column):
+            return read_hub(
                 args.file,
                 args.target,
                 outcomes=outcomes,
+                outcome_column=column,
                 deadline=args.deadline,
+                date_offset=args.date_offset,
+                members=args.members or "all",
                 leave_out=args.leave_out or (),
+                errors=args.errors,
             )
-        self._hub = hub
+
+    def _levels(self) -> list[float] | None:
+        """The forecasters' own levels serve, unless a submission needs one that none of them gives."""
+        if self.args.levels is not None or not self._submits_one_round:
+            return self.args.levels
+        given = self._hub.forecasts["output_type_id"].unique()
+        wanted = self._hub.levels
+        return None if np.isin(tidy_levels(np.array(wanted)), tidy_levels(given)).all() else wanted
+
+    def _model(self, family: str, lazily: bool) -> DensityCombination:
+        args = self.args
+        self._hub = hub = self._read()
+        for path in self._outputs:
+            hub._refuse_overwriting(path)
         keywords = inputs.model_options(args) | hub.keywords
-        keywords |= inputs.panel_options(args, keywords["groups"])
+        if keywords["groups"] or args.pool_by is not None:
+            keywords |= inputs.panel_options(args, keywords["groups"])
         if args.delay is not None:
             keywords["delay"] = inputs.scalar(args.delay)
-        return DensityCombination.from_long(hub.forecasts, family, levels=args.levels, **keywords)
+        return DensityCombination.from_long(hub.forecasts, family, levels=self._levels(), **keywords)

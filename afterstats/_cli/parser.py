@@ -145,7 +145,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         metavar="HOW",
         help="skip (the default) works around gaps, raise refuses them",
     )
-    add("--errors", default="raise", metavar="HOW", help="skip lets a panel finish when some series are bad")
+    add("--errors", default="raise", metavar="HOW", help="skip leaves out bad series, and a hub's bad files")
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads (default: every core)")
     add = parser.add_argument_group("long form: one row for each forecaster and date").add_argument
     add("--forecaster", metavar="COL", help="who made the forecast")
@@ -285,13 +285,20 @@ def _distribution_flags(parser: argparse.ArgumentParser, *, writes: bool) -> Non
     add("--distributions", action="store_true", help="the FORMULA's terms have bounds, such as ets-lo-80")
     add("--df", metavar="N", help="with --sd, the degrees of freedom of a t, or their column")
     add("--levels", type=_numbers, metavar="A,B", help="at which to combine (default: the forecasters' own)")
-    add("--target", metavar="NAME", help="the hub's target, if it has several")
+    add("--target", action="append", metavar="NAME", help="a target of the hub; may be repeated")
+    add("--members", metavar="WHICH", help="the hub's models to combine: all (the default) or designated")
+    add(
+        "--date-offset",
+        type=int,
+        metavar="DAYS",
+        help="added to a round's date plus the horizon, if a hub's files give no date to forecast",
+    )
     add("--deadline", type=int, metavar="DAYS", help="from the date of a hub's round to its deadline")
     add(
         "--leave-out",
         action="append",
         metavar="MODEL",
-        help="a model of the hub not to read; may be repeated",
+        help="a model of the hub to score but not to combine; may be repeated",
     )
     if writes:
         add(
@@ -300,6 +307,7 @@ def _distribution_flags(parser: argparse.ArgumentParser, *, writes: bool) -> Non
             help="-o writes a row for each quantile, as a hub's models do",
         )
         add("--latest", action="store_true", help="-o writes only the latest round")
+        add("--round", metavar="DATE", help="with --hub-format, -o writes only this round of the hub")
 
 
 def flags_by_command() -> dict[str, set[str]]:

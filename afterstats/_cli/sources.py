@@ -19,10 +19,10 @@ from .._io.reading.hub import as_submission
 from .._types import Ints
 from ..errors import InputError
 from ..families import BatesGranger, Mean
-from . import forecasts, inputs
+from . import forecasts, inputs, outputs
 
 FORMS = ("quantile_level", "bins", "sd", "distributions")  # each says that a table holds distributions
-FOR_HUBS = ("target", "deadline", "leave_out")
+FOR_HUBS = ("target", "deadline", "leave_out", "members", "date_offset", "round")
 _FOR_DISTRIBUTIONS = ("df", "levels", "hub_format", "latest", *FOR_HUBS)
 _FOR_POINTS = ("option", "first_step", "step", "density", "missing", "pool", "scores")
 _HARMLESS = {"missing": "skip"}  # a default that may be typed, since distributions do the same
@@ -87,6 +87,10 @@ class Source(ABC):
         if is_given(self.args, "hub_format"):
             return self.submission(forecasts.labelled_quantiles(results).iloc[rows].sort_index())
         return forecasts.quantile_table(results, rows)
+
+    def write(self, results: Any, alpha: float, summary: Any) -> None:
+        """Write the file that -o names, if any."""
+        outputs.write_result(self.args, lambda: self.table(results, alpha), summary)
 
     def evaluation(self, sample: Sample) -> dict[str, Any]:
         """The keywords that compare and report share. Those not given keep the results' defaults."""

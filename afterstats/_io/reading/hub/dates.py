@@ -126,7 +126,7 @@ def target_dates(
                 f"The hub gives no dates for {quote(target)}, and its outcomes fall on another weekday than "
                 f"its rounds. A forecast's date is taken as {quote(rounds.name)} plus the horizon in weeks, "
                 f"less {count(-offset, 'day')}. If the hub counts otherwise, give the days to add with "
-                "date_offset=."
+                "date_offset= (--date-offset)."
             )
     return (dates + pd.Timedelta(days=offset or 0)).astype(rounds.dtype)
 

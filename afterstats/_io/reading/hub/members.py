@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...._messages import install_hint, listing, quote, suggest, warn
+from ...._messages import listing, quote, suggest, warn
 from ....errors import InputError
 
 
@@ -29,10 +29,7 @@ class Membership:
 
 
 def _metadata(folder: Path, model: str) -> dict[str, Any]:
-    try:
-        import yaml
-    except ImportError:
-        raise InputError(f'members="designated" needs PyYAML. {install_hint("html")}') from None
+    import yaml
 
     for suffix in (".yml", ".yaml"):
         file = folder / "model-metadata" / f"{model}{suffix}"
@@ -66,8 +63,8 @@ def _designated(folder: Path, models: Sequence[str]) -> Membership:
             targets[model] = None
     if not targets:
         raise InputError(
-            f"No model has 'designated_model: true' in {folder / 'model-metadata'}. Leave out members=, and "
-            "name the models that are not to be combined in leave_out= (--leave-out)."
+            f"No model has 'designated_model: true' in {folder / 'model-metadata'}. Leave out members= "
+            "(--members), and name the models that are not to be combined in leave_out= (--leave-out)."
         )
     if unstated:
         warn(

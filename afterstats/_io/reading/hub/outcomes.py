@@ -58,11 +58,12 @@ class OutcomeReader:
             raise InputError(
                 f"{self.named or 'target-data'} has no outcomes of {quote(target)}. It needs a date, such as "
                 f"'target_end_date', and the column {quote(self.column or 'observation')}. Name another "
-                "column with outcome_column= (--actuals-column)."
+                "column with outcome_column= (--actuals-column actual=COL)."
             )
         warn(
             f"The hub's target-data has no outcomes of {quote(target)}, so no weights can be learnt. Name "
-            "their file with outcomes= (--actuals), or their column with outcome_column= (--actuals-column)."
+            "their file with outcomes= (--actuals), or their column with outcome_column= "
+            "(--actuals-column actual=COL)."
         )
         return None
 

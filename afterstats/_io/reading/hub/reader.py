@@ -185,10 +185,14 @@ class Hub(_Tables):
         table = self.submission(quantiles, round=round or "latest")
         day = table[config.round_column(table.columns)].iloc[0]
         file = submission_path(path, f"{day:%Y-%m-%d}", config)
-        if self._context.folder is not None:
-            refuse_overwriting(file, self._context.folder, config, self.forecasts["model_id"].unique())
+        self._refuse_overwriting(file)
         write_file(table, file, config)
         return file
+
+    def _refuse_overwriting(self, path: PathLike) -> None:
+        context = self._context
+        if context.folder is not None:
+            refuse_overwriting(path, context.folder, context.config, self.forecasts["model_id"].unique())
 
 
 def _names(option: str, value: Any) -> list[str]:
@@ -221,7 +225,7 @@ def _with_dates(
             forecasts.loc[own.index, time] = target_dates(own, target, config, observed, offset)
             is_derived = True
     if offset is not None and not is_derived:
-        raise InputError(f"The hub's files give their own {quote(time)}, so leave out date_offset=.")
+        raise InputError(f"The hub's files give their own {quote(time)}, so leave out date_offset= (--date-offset).")
     return forecasts
 
 

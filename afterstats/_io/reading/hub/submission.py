@@ -57,7 +57,7 @@ def choose_round(rounds: pd.Series, wanted: Any, config: Config) -> str:
     if later := [day for day in days if day > latest]:
         warn(
             f"The submission is for {latest}, because tasks.json does not list the later rounds "
-            f"{listing(later)}. To write one of those, name it with round=."
+            f"{listing(later)}. To write one of those, name it with round= (--round)."
         )
     return str(latest)
 

@@ -30,7 +30,7 @@ def submission_path(path: PathLike, day: str, config: Config) -> Path:
     if (dated := DATE.match(file.name)) and dated[0] != day:
         raise InputError(
             f"{file.name} is named after {dated[0]}, but the submission is for {day}. Rename the file, or "
-            "choose the round with round=."
+            "choose the round with round= (--round)."
         )
     if config.file_formats and suffix not in config.file_formats:
         warn(f"The hub accepts only {listing(config.file_formats)} files, so it may reject {file.name}.")
