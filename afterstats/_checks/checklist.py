@@ -143,6 +143,7 @@ CHECKS = (
     Check(publication.doubtful_pairs, BUILD | APPEND, cumulative=True),
     Check(rounds.split_rounds, BUILD | APPEND | NEW_ROWS, with_origins),
     Check(publication.early_outcomes, BUILD | APPEND, with_origins),
+    Check(publication.published_by_origin, BUILD | APPEND, with_origins),
     Check(publication.late_archive, BUILD | APPEND),
     Check(rounds.split_steps, BUILD | APPEND, with_origins),
     Check(rounds.regrouped_horizons, BUILD | APPEND, with_origins),

@@ -7,9 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._data.building import NO_ACTUAL
 from .._data.outcomes import Outcomes
 from .._data.real_time.events import Events
-from .._messages import quote
+from .._messages import count, quote
 from .._time.calendars import DOUBTFUL, STATED, UNKNOWN, Calendar
 from .._time.columns import Dates
 from .._time.periods import WEEKS, Days, Months, Numbers, Periods, Seconds
@@ -17,7 +18,7 @@ from .._time.seconds import DAY, MONDAY, as_dates, days, weekdays
 from .._time.timeline import is_dated
 from .._types import Bools, Floats, Ints
 from .findings import NOTHING, Finding
-from .subject import Subject, series_label
+from .subject import Subject, cell_label, name_cell, series_label
 
 _FEWEST_TIMES = 4  # fewer do not show that a series skips periods
 _CLOSING = (4, 5)  # a week that is dated by a Friday or a Saturday is taken to end then
@@ -234,6 +235,8 @@ def early_outcomes(subject: Subject) -> Finding | str | None:
     if recipe.vintage is not None:
         return None
     assert subject.arrangement.releases is not None
+    if recipe.response.label == NO_ACTUAL and not len(subject.arrangement.releases.values):
+        return None
     events = subject.arrangement.releases.events
     delay = recipe.delay
     stated = recipe.freq is not None
@@ -254,6 +257,31 @@ def early_outcomes(subject: Subject) -> Finding | str | None:
     if delay:
         return _ambiguous_delay(events, delay, stated)
     return None
+
+
+def _describe_published(number: int, example: str) -> str:
+    return (
+        f"The outcome was already published at the origin of {count(number, 'forecast')}, such as {example}. "
+        "Such forecasts are combined, but are excluded from estimation and evaluation, so their rows have no "
+        "actual. If the outcomes came out later, correct the vintages or the delay."
+    )
+
+
+def published_by_origin(subject: Subject) -> Finding | None:
+    """Count the forecasts that could have copied their own outcomes."""
+    sample = subject.sample
+    assert sample.real_time is not None
+    knowledge = sample.real_time.knowledge
+    rows = np.flatnonzero(knowledge.published_by_origin() & ~np.isnan(knowledge.actuals()))
+    rows = rows[~np.isnan(sample.panel.x[rows]).all(axis=1)]
+    if not len(rows):
+        return None
+    row = rows[0]
+    cell = sample.panel.owners()[row]
+    example = f"the one for {quote(sample.timeline()[row])} made at {quote(sample.real_time.origins[row])}"
+    if where := name_cell(sample, cell):
+        example += f" ({where})"
+    return Finding(example, len(rows), _describe_published, cell_label(sample, cell))
 
 
 def _plain_pairs(calendar: Calendar, series: Ints, forecast: Floats, outcome: Floats) -> Bools:

@@ -226,6 +226,8 @@ def _by_origins(rows: Rows, options: Options, response: Hashable, revise: bool) 
     rows = replace(rows, y=knowledge.actuals())
     if options.missing == "raise":
         faults += gap_faults(rows, response)
+    # A forecast that could copy its outcome has no actual to be scored against.
+    rows = replace(rows, y=np.where(knowledge.published_by_origin(), np.nan, rows.y))
     reasons = skip_reasons(faults, series, labels, options.errors == "skip")
     skipped = {int(k): reasons[int(owners[k])] for k in np.flatnonzero(np.isin(owners, list(reasons)))}
 

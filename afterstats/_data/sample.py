@@ -135,10 +135,18 @@ class Sample:
             return self.real_time.knowledge
         return None if self.dating is None else self.dating.lagged(self.panel.y, self.panel.horizons)
 
+    def estimation_rows(self) -> Bools:
+        """Mark the rows whose outcomes may be used: not excluded, and not yet published at their origin."""
+        rows = np.ones(len(self.panel.y), bool) if self.excluded is None else ~self.excluded
+        if self.real_time is not None:
+            rows &= ~self.real_time.knowledge.published_by_origin()
+        return rows
+
     def first_outcomes(self) -> Floats:
-        """Each row's outcome as it stood when it first became usable. NaN if it is excluded."""
+        """Each row's outcome as it stood when it first became usable. NaN outside `estimation_rows`."""
         values = self.panel.y if self.real_time is None else self.real_time.knowledge.first_values()
-        return values if self.excluded is None else np.where(self.excluded, np.nan, values)
+        usable = self.estimation_rows()
+        return values if usable.all() else np.where(usable, values, np.nan)
 
     def scheduled(self) -> Sample:
         """Work out what each row may learn from, where its horizon alone does not say."""

@@ -40,6 +40,10 @@ class Knowledge:
         """What each row is scored against."""
         return self._pick(self.values, True, np.nan)
 
+    def published_by_origin(self) -> Bools:
+        """Mark the rows whose own outcome was already usable when they were forecast."""
+        return self.published() <= self.issued
+
     def take(self, rows: Ints) -> Knowledge:
         """Keep some rows, and their events."""
         kept, events = np.unique(self.events[rows], return_inverse=True)
@@ -52,10 +56,11 @@ class Knowledge:
         """Take in each series' outcomes as they were published, ties in time order.
 
         Rows outside ``teaching`` are treated as missing outcomes, which count as rows only if they are
-        ``due`` by a rule and not by a vintage.
+        ``due`` by a rule and not by a vintage. Rows whose outcome was out by their origin never count.
         """
         owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-        published, values = self.published(), self.first_values()
+        published = np.where(self.published_by_origin(), np.inf, self.published())
+        values = self.first_values()
         if teaching is not None:
             values = np.where(teaching, values, np.nan)
             published = published if due else np.where(teaching, published, np.inf)

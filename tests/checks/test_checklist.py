@@ -144,6 +144,12 @@ FAULTS = [
     Fault("split_rounds", "never combined", split_round),
     Fault("early_outcomes", "used too early", lambda: panel().assign(origin=lambda d: d["origin"] + 9 * DAY)),
     Fault(
+        "published_by_origin",
+        "already published at the origin",
+        lambda: panel().assign(vintage=lambda data: data["time"].mask(data.index % 6 == 5, data["origin"])),
+        {**ORIGIN, "vintage": "vintage"},
+    ),
+    Fault(
         "late_archive",
         "archive's first vintage",
         lambda: panel().assign(vintage=lambda data: (data["time"] + 35 * DAY).clip(lower=MONTHS[12])),

@@ -47,7 +47,7 @@ class Case:
     timing: str = "delay"
     delay: int = 1
     release: str | int = "first"
-    first_horizon: int = 1
+    first_horizon: int = 1  # at -1, some outcomes are already published when they are forecast
     schedule: str = "once"  # rounds in a period: "once", "thrice", or "once, then thrice"
     horizon_column: bool = False
     scattered_origins: bool = False  # a round's forecasters answer on different days, so rounds= is needed
@@ -122,7 +122,7 @@ def cases(draw, forms=POINT_FORMS + DISTRIBUTION_FORMS, panels_only=False):
         timing=timing,
         delay=choose(1, 2, when=timing == "delay"),
         release=choose("first", "latest", 1, when=timing == "vintages"),
-        first_horizon=choose(1, 0) if dated else choose(1, 2, when=timing == "no origins"),
+        first_horizon=choose(1, 0, -1) if dated else choose(1, 2, when=timing == "no origins"),
         schedule=schedule,
         horizon_column=horizon_column,
         scattered_origins=scattered,

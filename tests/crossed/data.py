@@ -124,6 +124,8 @@ def _forecasts(case, periods, active, truth, rng):
                     continue
                 dated = origin - 2 * rank * DAY if case.scattered_origins else origin
                 for horizon in horizons:
+                    if period + horizon < 0:
+                        continue
                     sd = 0.5 + 0.25 * (rank + horizon)
                     value = truth[period + horizon] + rng.normal(0.15 * rank, sd)
                     time = periods.labels[period + horizon]

@@ -115,26 +115,26 @@ def _least_delay(events: Events, issued: Floats) -> int:
 
 
 def own_outcomes(rows: Rows, events: Events, knowledge: Knowledge, options: Options) -> list[Fault]:
-    """Find the forecasts that could use their own outcomes."""
-    published = knowledge.published()
-    if not len(late := np.flatnonzero(published <= knowledge.issued)):
+    """Find the forecasts that could use their own outcomes, if the user has not said when those came out.
+
+    With vintages or a delay such forecasts are no fault, and are excluded from estimation and evaluation.
+    """
+    if options.vintage is not None or options.delay is not None:
         return []
-    least = _least_delay(events, knowledge.issued) if options.vintage is None else 0
+    if not len(late := np.flatnonzero(knowledge.published_by_origin())):
+        return []
+    published = knowledge.published()
+    least = _least_delay(events, knowledge.issued)
 
     def describe(i: int) -> str:
         assert rows.times is not None and rows.origins is not None
-        cure = "Drop the forecasts that were made after their outcomes came out, or correct the vintages."
-        if options.vintage is None:
-            cure = (
-                "Say when the outcomes are published, with vintage= (--vintage) or delay= (--delay). The "
-                f"least that this data allows is delay={least}, in "
-                f"{events.calendars[events.of_rows[i]].periods.name}s."
-            )
         when = quote(as_dates(published[[i]])[0]) if is_dated(events.time.distinct) else f"{published[i]:g}"
         return (
             f"The forecast for {quote(rows.times[i])} made at {quote(rows.origins[i])}, at "
             f"{row_name(rows.index, i)}, could use its own outcome, which counts as published at {when}. "
-            f"{cure}"
+            "Say when the outcomes are published, with vintage= (--vintage) or delay= (--delay). The "
+            f"least that this data allows is delay={least}, in "
+            f"{events.calendars[events.of_rows[i]].periods.name}s."
         )
 
     return [Fault(late, describe)]

@@ -328,5 +328,5 @@ def _in_real_time(sample: Sample, real: RealTime) -> bool:
         and (np.diff(known.bounds) >= 0).all()
         and np.isfinite(known.dates).all()
         and (known.issued[1:] >= known.issued[:-1])[inside].all()
-        and (known.published() > known.issued).all()
+        and np.isnan(sample.panel.y[known.published_by_origin()]).all()
     )

@@ -39,9 +39,7 @@ def releases_of(sample: Sample) -> Releases:
     assert known is not None
     places, starts = runs(known.bounds, known.events)
     rows = np.repeat(np.arange(len(known.events)), np.diff(starts))
-    teaches = ~np.isnan(known.values[places])
-    if sample.excluded is not None:
-        teaches &= ~sample.excluded[rows]
+    teaches = ~np.isnan(known.values[places]) & sample.estimation_rows()[rows]
     return Releases(known.issued, rows[teaches], known.values[places][teaches], known.dates[places][teaches])
 
 
