@@ -241,6 +241,7 @@ def read_hub(
     members: str = "all",
     leave_out: str | Sequence[str] = (),
     errors: str = "raise",
+    progress: bool | None = None,
 ) -> Hub:
     """Read the quantiles and the outcomes from a forecast hub's folder.
 
@@ -272,6 +273,8 @@ def read_hub(
         Models not to combine, such as the hub's own ensembles. Their forecasts are in `Hub.left_out`.
     errors : {"raise", "skip"}, default "raise"
         Whether faulty files are refused, or left out with a warning. Either way all of them are named.
+    progress : bool, optional
+        Whether to show a progress bar, as in `Combination.fit`.
 
     Returns
     -------
