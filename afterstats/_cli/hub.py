@@ -130,7 +130,9 @@ class HubFolder(Distributions):
             super().write(results, alpha, summary)
             return
         day = args.round or "latest"
-        outputs.write(args.output, lambda path: self._hub.write_submission(results.quantiles, path, round=day))
+        outputs.write(
+            args.output, lambda path: self._hub.write_submission(results.quantiles, path, round=day)
+        )
 
     def _read(self) -> Hub:
         args = self.args

@@ -225,7 +225,9 @@ def _with_dates(
             forecasts.loc[own.index, time] = target_dates(own, target, config, observed, offset)
             is_derived = True
     if offset is not None and not is_derived:
-        raise InputError(f"The hub's files give their own {quote(time)}, so leave out date_offset= (--date-offset).")
+        raise InputError(
+            f"The hub's files give their own {quote(time)}, so leave out date_offset= (--date-offset)."
+        )
     return forecasts
 
 
