@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._api.results.density import DensityResults
+from .._api.results.paths import newest_first
 from .._output.text import plain, significant
 from .._output.times import made_at, time_of
 from .._types import Ints
@@ -100,6 +101,8 @@ def quantile_table(results: DensityResults, rows: Ints | slice) -> pd.DataFrame:
 
 def print_latest(results: Any, level: float) -> None:
     sample, rows = results._sample, results._path_rows()
+    if sample.distributions is not None:
+        rows = newest_first(sample, rows)
     shown = rows[: _SHOWN if sample.real_time is None or sample.grouped else 5 * _SHOWN]
     if not len(rows):
         return

@@ -282,7 +282,12 @@ def _distribution_flags(parser: argparse.ArgumentParser, *, writes: bool) -> Non
         help="long form: the columns of the edges; --forecast is the probability",
     )
     add("--sd", metavar="COL", help="long form: the standard deviation; --forecast is the mean")
-    add("--distributions", action="store_true", help="the FORMULA's terms have bounds, such as ets-lo-80")
+    add(
+        "--distributions",
+        action="store_true",
+        help="the FORMULA's terms have bounds, such as ets-lo-80; or, with --forecaster, the columns are "
+        "levels, such as 0.1",
+    )
     add("--df", metavar="N", help="with --sd, the degrees of freedom of a t, or their column")
     add("--levels", type=_numbers, metavar="A,B", help="at which to combine (default: the forecasters' own)")
     add("--target", action="append", metavar="NAME", help="a target of the hub; may be repeated")

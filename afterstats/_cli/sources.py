@@ -181,15 +181,23 @@ class DistributionTable(Distributions):
         super().__init__(args)
         refuse(args, FOR_HUBS, f"{{}} is for a hub's folder, and {args.file} has no model-output.")
         of_long_form = ("quantile_level", "bins", "sd", "df", "forecaster", "forecast", "actual")
-        if any(is_given(args, name) for name in of_long_form):
+        if self._has_level_columns:
+            complete = args.formula is None and len(args.forecast or ()) != 1
+        elif any(is_given(args, name) for name in of_long_form):
             complete = args.formula is None and args.forecaster and len(args.forecast or ()) == 1
         else:
             complete = args.formula is not None
         if not complete:
             raise InputError(
                 "Give a FORMULA with --distributions. Or, for long form, give --forecaster and --forecast "
-                "with one of --quantile-level, --bins and --sd."
+                "with one of --quantile-level, --bins and --sd. With a column for each level, give only "
+                "--forecaster and --distributions."
             )
+
+    @property
+    def _has_level_columns(self) -> bool:
+        forms = [name for name in FORMS if is_given(self.args, name)]
+        return forms == ["distributions"] and is_given(self.args, "forecaster")
 
     def _model(self, family: str, lazily: bool) -> DensityCombination:
         args = self.args
@@ -201,7 +209,7 @@ class DistributionTable(Distributions):
             raise InputError("Long form needs the date of each forecast. Name its column with --time.")
         options |= {
             "forecaster": args.forecaster,
-            "forecast": args.forecast[0],
+            "forecast": args.forecast if self._has_level_columns else args.forecast[0],
             "actual": args.actual,
             "level": args.quantile_level,
             "bins": None if args.bins is None else tuple(name.strip() for name in args.bins.split(",")),

@@ -15,11 +15,13 @@ from .._time.across import holds_in_rows, transposed
 from .._time.timeline import time_columns
 from ..errors import InputError
 from .arranging import Arrangement
+from .distributions.level_columns import LEVEL, QUANTILE, level_columns, stack_levels
 from .distributions.wide_form import quantile_columns, with_stems
 from .formula.parsing import DOT, parse
 from .formula.selection import choose_terms
 from .inputs.actuals import in_years, read_actuals
 from .inputs.actuals_columns import with_own_name
+from .inputs.benchmarks import with_benchmarks
 from .inputs.long_form import long_recipe, read_long
 from .inputs.wide_distributions import with_bounds
 from .options import Options
@@ -40,6 +42,8 @@ class LongForm:
     forecast: Any
     actual: Any
     first_step: Any = None
+    benchmarks: Any = None  # a second such table, of forecasters who are not combined
+    label: str | None = None
 
 
 class Resolved(NamedTuple):
@@ -146,8 +150,14 @@ def _resolve_long(form: LongForm, frame: pd.DataFrame, options: Options, actuals
             raise InputError("Name the column that holds the outcomes with actual= (--actual).")
         actual = NO_ACTUAL
         frame = frame.assign(**{NO_ACTUAL: np.nan})
-    recipe = long_recipe(frame, form.forecaster, form.forecast, actual, form.first_step, options)
-    return Resolved(*with_actuals(recipe, adopt_case(frame, recipe.columns), actuals), [])
+    is_across = options.distributions is not None and options.distributions.level == LEVEL
+    across = level_columns(frame, form.forecast) if is_across else ()
+    forecast = QUANTILE if is_across else form.forecast
+    recipe = long_recipe(frame, form.forecaster, forecast, actual, form.first_step, options)
+    recipe = replace(recipe, level_columns=across, label=form.label)
+    frame = stack_levels(adopt_case(frame, recipe.columns), across)
+    recipe, frame, tables = with_actuals(recipe, frame, actuals)
+    return Resolved(with_benchmarks(recipe, form.benchmarks), frame, tables, [])
 
 
 def resolve(form: Any, frame: pd.DataFrame, options: Options, actuals: Any = None) -> Resolved:

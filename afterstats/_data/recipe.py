@@ -17,6 +17,8 @@ from .._time.timeline import as_times, find_times, is_dated, time_columns
 from .._types import Floats, Ints
 from ..errors import InputError
 from .arranging import Arrangement, arrangement_of
+from .distributions.benchmarks import Benchmarks
+from .distributions.columns import LevelColumns
 from .distributions.skipping import read_usable_series
 from .distributions.wide_form import forecast_columns, quantile_columns, read_wide_form, with_stems
 from .faults import undated_values
@@ -43,6 +45,9 @@ class Recipe(Options):
     positional: bool = False  # the forecasts came without names
     series: tuple[tuple[Hashable, Any], ...] = ()  # for one series of a panel, its value in each group column
     steps: tuple[tuple[Hashable, int], ...] = ()  # in long form, columns of forecasts with their steps ahead
+    level_columns: LevelColumns = ()  # in long form, if the quantiles run across the columns
+    benchmarks: Benchmarks | None = None  # the forecasters who are scored but not combined
+    label: str | None = None  # the variable's name, or the group whose values name the variables
     part: bool = (
         False  # it reads only some of the series or horizons of a fit in which they may learn together
     )
@@ -58,7 +63,8 @@ class Recipe(Options):
         """Every column that the recipe names."""
         used = [name for term in (self.response, *self.terms) for name in term.columns]
         parts = [] if self.distributions is None else self.distributions.columns
-        return [*used, *self.roles, *self.left_out, *(self.long or ()), *dict(self.steps), *parts]
+        across = [*dict(self.steps), *dict(self.level_columns)]
+        return [*used, *self.roles, *self.left_out, *(self.long or ()), *across, *parts]
 
     def arrange(self, rows: Rows, *, revise: bool = False) -> Arrangement:
         return arrangement_of(rows, self, self.response.label, revise=revise)

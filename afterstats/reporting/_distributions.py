@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,18 +13,21 @@ from .._api.analysis.entrants import scorable
 from .._api.analysis.scoring import COVERAGES, LOSSES
 from .._api.results.calendar import timing
 from .._api.results.density import DensityResults
-from .._api.results.density_summary import DensityScores
+from .._api.results.density_summary import DensityScores, scored_release, variable_names
+from .._api.results.paths import newest_first
 from .._data.distributions.forecasts import DistributionForecasts
 from .._data.row_ranges import judged_rows
+from .._io.store.manifest import Judging
 from .._messages import count
 from .._output import canvas, weight_plots
 from .._output.fit_summary import LOST, rule_notes
 from .._output.markdown import Markdown, grid, wide_grid
 from .._output.text import fixed, percent, plain, probability, rounded
-from .._types import Bools, Floats
+from .._types import Bools, Floats, Ints
 from ..families._distributions import BY_NAME
 from . import _coverage
 from ._markdown import named, prose
+from ._outlook import MOST_SERIES
 from ._results_report import ResultsReport
 from ._words import some_names
 
@@ -44,6 +48,30 @@ class DensityReport(ResultsReport):
     """The latest forecast, the record against a benchmark, the coverage, and the forecasters."""
 
     results: DensityResults
+
+    def __init__(self, results: DensityResults, judging: Judging) -> None:
+        super().__init__(results, judging)
+        if self._recipe.label is not None and self._wording.label is None:
+            names = variable_names(self._recipe, self._sample)
+            self._variable = some_names(names, 8)
+            self._name = self._wording.name(names[0] if len(names) == 1 else self._recipe.response.label)
+
+    @cached_property
+    def _latest_round(self) -> Ints:
+        """The live rows, without those of series that took no part in the latest round."""
+        live = self._outlook.live
+        if self._sample.real_time is None or not len(live):
+            return live
+        issued = self._sample.real_time.knowledge.issued[live]
+        return live[issued == issued.max()]
+
+    @cached_property
+    def _leading_series(self) -> list[Any] | None:
+        """In a panel with origins, the labels of the series to draw: those of the latest round come first."""
+        if not self._sample.grouped or self._sample.real_time is None or not len(self._outlook.live):
+            return None
+        numbers = pd.unique(self._outlook.series[newest_first(self._sample, self._outlook.live)])
+        return list(self._sample.members[1].take(numbers[:MOST_SERIES]))
 
     @property
     def _forecasts(self) -> DistributionForecasts:
@@ -127,7 +155,10 @@ class DensityReport(ResultsReport):
     def _part_opening(self) -> Markdown:
         sample = self._sample
         scope = f", in {count(len(self.results), 'series')}" if sample.grouped else ""
-        live = self._forecasts.present[self._outlook.live].any(axis=0).sum()
+        in_round = len(np.unique(self._outlook.series[self._latest_round]))
+        if sample.real_time is not None and 0 < in_round < len(self.results):
+            scope += f" ({in_round:,} of them in the latest round)"
+        live = self._forecasts.present[self._latest_round].any(axis=0).sum()
         latest = (
             f", of whom {live:,} took part in the latest forecasts" if 0 < live < len(sample.names) else ""
         )
@@ -156,7 +187,10 @@ class DensityReport(ResultsReport):
         return prose(*self.results._discontinued, self._outlook.where_the_rest_are())
 
     def _part_forecast_figure(self) -> None:
-        figure = self.results.plot_forecast()
+        leading = self._leading_series
+        figure = self.results.plot_forecast(leading)
+        if leading is not None and len(leading) < len(self.results):
+            figure.suptitle(f"{len(leading)} of {len(self.results):,} series", fontsize="medium")
         if not self._sample.grouped:
             canvas.label(figure.axes[0], y=self._name)
 
@@ -193,7 +227,8 @@ class DensityReport(ResultsReport):
         return list(digits.fillna(self._outlook.decimals).astype(int))
 
     def _part_density_figure(self) -> None:
-        canvas.label(self.results.plot_density().axes[1], x=self._name)
+        series = None if self._leading_series is None else self._leading_series[0]
+        canvas.label(self.results.plot_density(series=series).axes[1], x=self._name)
 
     @cached_property
     def _series_ratios(self) -> pd.Series:
@@ -209,6 +244,10 @@ class DensityReport(ResultsReport):
             f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
             self._headline(),
         ]
+        if self._recipe.vintage is not None:
+            sentences.insert(1, f"The outcomes are those of the {scored_release(self._recipe)}.")
+        elif self._recipe.origin is not None:
+            sentences.insert(1, "The outcomes have no vintages, and are taken as they were given.")
         if comparison.benchmark != self._family.name:
             if np.isnan(own.dm_pvalue):
                 sentences.append(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._api.results.paths import newest_first
 from .._api.results.plots import bands
 from .._io.store.wording import Wording
 from .._messages import count
@@ -48,6 +49,8 @@ class Outlook:
 
     def _shown(self) -> Ints:
         rows = self.live[np.argsort(self.series[self.live], kind="stable")]
+        if self._sample.distributions is not None:
+            rows = newest_first(self._sample, rows)
         if self._sample.grouped and len(rows) > MOST_ROWS:
             own = pd.Series(rows).groupby(self.series[rows])
             rows = own.head(max(1, MOST_SERIES // own.ngroups)).to_numpy()[:MOST_SERIES]

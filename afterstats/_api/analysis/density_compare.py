@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..._data.inputs.benchmarks import beside_benchmarks
 from ..._data.recipe import Recipe
 from ..._data.sample import Sample
 from ..._kernels.arrays import Fit
-from ..._messages import count, quote
+from ..._messages import count, listing, quote
 from ..._options import checked_keywords, choice
 from ..._output import canvas
 from ..._output.tables import Printed, Starred, Table, make_summary
@@ -23,7 +24,7 @@ from ...errors import InputError
 from ...families._distributions import BY_NAME, resolve
 from ...families._distributions.base import DistributionFamily
 from . import running_plot, scoring
-from .entrants import Entrants
+from .entrants import Entrants, scorable
 from .losses import Losses
 from .observations import Observations
 from .scoring import COVERAGES, LOSSES, Scores
@@ -215,6 +216,9 @@ def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forec
         notes.append("The CRPS, and intervals that reach beyond those levels, rest on normal tails.")
     if forecasters:
         notes.append("Each forecaster is judged, and set against the benchmark, on its own rows.")
+    uncombined = recipe.benchmarks.names.difference(sample.names) if recipe.benchmarks else ()
+    if shown := [name for name in uncombined if str(name) in table.index]:
+        notes.append(f"These forecasters are scored, but not combined: {listing(shown, 10)}.")
     if recipe.exclude:
         notes.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     return notes
@@ -234,8 +238,10 @@ def compare_densities(
 ) -> DensityComparison:
     """Compare families on the wanted rows. ``own`` is a fit that is at hand already."""
     loss = choice("loss", loss, LOSSES)
+    field = beside_benchmarks(recipe, sample)
+    wanted = scorable(sample, wanted)
     entrants = Entrants.of(
-        sample, _families(families, own[0]), benchmark, wanted, forecasters=forecasters, reserved=BY_NAME
+        field, _families(families, own[0]), benchmark, wanted, forecasters=forecasters, reserved=BY_NAME
     )
     label = entrants.benchmark
     rows = np.flatnonzero(entrants.evaluated)
@@ -244,7 +250,7 @@ def compare_densities(
         distributions = family._distributions(recipe, sample, fit, 1)
         scores[name] = scoring.score(recipe, sample, distributions, rows, rows, crps)
     columns = np.array(list(entrants.forecasters.values()), int)
-    by_column = scoring.score_forecasters(recipe, sample, entrants.evaluated, columns, crps)
+    by_column = scoring.score_forecasters(recipe, sample, entrants.evaluated, columns, crps, field)
     scores |= {name: by_column[k] for name, k in entrants.forecasters.items() if k in by_column}
     if np.isnan(getattr(scores[label], loss)).all():
         raise InputError("There is no WIS, since no two levels make a central interval. Choose another loss.")

@@ -71,10 +71,13 @@ def score(
 
 
 def score_forecasters(
-    recipe: Recipe, sample: Sample, evaluated: Bools, columns: Ints, crps: bool
+    recipe: Recipe, sample: Sample, evaluated: Bools, columns: Ints, crps: bool, field: Sample | None = None
 ) -> dict[int, Scores]:
-    """Score some forecasters, each on its own rows. Those who have none are left out."""
-    entries = sample.distributions
+    """Score some forecasters, each on its own rows. Those who have none are left out.
+
+    The ``columns`` are those of ``field``, if it is given: the sample with further forecasters.
+    """
+    entries = (field or sample).distributions
     assert entries is not None
     own = np.flatnonzero(evaluated[entries.rows] & np.isin(entries.columns, columns))
     own = own[np.argsort(entries.columns[own], kind="stable")]

@@ -7,8 +7,10 @@ from typing import Any
 
 from ..._data.building import LongForm
 from ..._data.distributions.columns import DistributionColumns, checked_levels
+from ..._data.distributions.level_columns import LEVEL
 from ..._data.options import checked_options
 from ..._kernels.arrays import Fit
+from ..._messages import quote
 from ..._options import checked_keywords
 from ..._pipeline.model import Model
 from ...errors import InputError
@@ -58,7 +60,7 @@ class DensityCombination(Model):
         *,
         time: Hashable | Sequence[str],
         forecaster: Hashable,
-        forecast: Hashable,
+        forecast: Hashable | Sequence[Hashable] | Mapping[Hashable, float] | None = None,
         actual: Hashable | None = None,
         level: Hashable | None = None,
         bins: tuple[Hashable, Hashable] | None = None,
@@ -80,10 +82,13 @@ class DensityCombination(Model):
         bounds: tuple[float | None, float | None] | None = None,
         errors: str = "raise",
         pool_by: Hashable | None = None,
+        benchmarks: Any = None,
+        label: str | None = None,
     ) -> DensityCombination:
         """Make a model from a table with a row for each quantile, each bin, or each mean.
 
-        Give one of ``level``, ``bins`` and ``sd``. Samples and categories are not supported.
+        Give one of ``level``, ``bins`` and ``sd``; or none, if each forecaster's row has a column for each
+        quantile level. Samples and categories are not supported.
 
         Parameters
         ----------
@@ -93,8 +98,10 @@ class DensityCombination(Model):
             One of the names in `DensityCombination`.
         time, forecaster : str
             The columns that hold the date being forecast, and who forecast it.
-        forecast : str
-            The column of the quantiles, of the bins' probabilities, or of the means.
+        forecast : str, list or dict, optional
+            The column of the quantiles, of the bins' probabilities, or of the means. With a column for each
+            level, leave it out to take those named like ``0.1``, ``q0.1`` or ``10%``. A list chooses among
+            them, and a dict gives the levels of other names, such as ``{"p10": 0.1, "p90": 0.9}``.
         actual : str, optional
             The column of the outcomes, in ``data`` or in ``actuals``. Without any, the weights are equal.
         level : str, optional
@@ -122,12 +129,25 @@ class DensityCombination(Model):
         pool_by : str, optional
             A column, such as a category, with one value for each series. ``"auto"`` then learns its weights
             within each set of series that have the same value. The other families share nothing.
+        benchmarks : DataFrame, optional
+            Forecasters who are scored but not combined, in a table like ``data``. Each can be the
+            ``benchmark`` of a comparison or a report, and has a row under ``forecasters=True``.
+        label : str, optional
+            The variable's name in the summary and the report. Or one of ``groups``, whose values name the
+            variables. By default it is the name of ``actual``.
 
         Returns
         -------
         DensityCombination
             Its results are indexed by any groups, any origin, and the time.
         """
+        is_across = forecast is None or isinstance(forecast, list | Mapping)
+        if is_across and level is None and bins is None and sd is None:
+            level = LEVEL
+        elif is_across:
+            raise InputError("With level, bins or sd, forecast must be the name of one column.")
+        if label is not None and not isinstance(label, str):
+            raise InputError(f"label must be text, not {quote(label)}.")
         options = checked_options(
             panel=groups is not None or (isinstance(horizon, str) and origin is None),
             time=time,
@@ -146,9 +166,8 @@ class DensityCombination(Model):
             pool_by=pool_by,
             distributions=DistributionColumns.checked(level, bins, sd, df, levels),
         )
-        return cls._read(
-            LongForm(forecaster, forecast, actual), data, resolve(family), options, subset, actuals
-        )
+        form = LongForm(forecaster, forecast, actual, benchmarks=benchmarks, label=label)
+        return cls._read(form, data, resolve(family), options, subset, actuals)
 
     @classmethod
     @checked_keywords

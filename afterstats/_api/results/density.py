@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..._data.inputs.benchmarks import beside_benchmarks
 from ..._data.recipe import Recipe
 from ..._data.row_ranges import judged_rows
 from ..._distributions.shapes import Randomised, bounded
@@ -144,11 +145,11 @@ class DensityResults(ManySeries):
             The rows to judge, as in `afterstats.compare`.
         benchmark : str
             What the ratios and the Diebold-Mariano tests are against: a family, or a forecaster's name. Rows
-            on which that forecaster is absent are not judged.
+            on which that forecaster is absent are not judged. It may be one of the model's ``benchmarks``.
         loss : {"pinball", "wis", "crps"}
             What the tests, the ratios by series and the plot use.
         forecasters : bool
-            Add a row for each forecaster, judged on the rows on which it is present.
+            Add a row for each forecaster, combined or not, judged on the rows on which it is present.
         exclude : date, tuple or list, optional
             More dates to exclude. Every family, this one too, is then fitted without their outcomes.
         progress : bool, optional
@@ -208,7 +209,7 @@ class DensityResults(ManySeries):
         """
         wording = Wording.checked(label, units, decimals, thresholds)
         judging = Judging(benchmark, start, end, choice("loss", loss, LOSSES), bool(forecasters), wording)
-        find_benchmark(self._sample, benchmark)
+        find_benchmark(beside_benchmarks(self._recipe, self._sample), benchmark)
         return self._report("distributions", path, judging, title=title, template=template, engine=engine)
 
     def _row(self, time: Any, origin: Any) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +11,11 @@ import pandas as pd
 
 from ..._data.recipe import Recipe
 from ..._data.sample import Sample
+from ..._messages import count
 from ..._output.cards import Timing
 from ..._output.fit_summary import LOST, leading, rule_notes
 from ..._output.tables import Table, facts, make_summary
-from ..._output.text import fixed, percent
+from ..._output.text import fixed, percent, plain
 from ..._types import Bools
 from ...families._distributions.averages import Median
 from ...families._distributions.base import DistributionFamily
@@ -24,6 +26,8 @@ from ..analysis.losses import Losses
 from ..analysis.observations import Observations
 from ..analysis.scoring import COVERAGES, Scores
 from .calendar import timing
+
+_MOST_VARIABLES = 7  # after the first
 
 
 def _sums(observations: Observations, own: Scores, median: Scores) -> dict[str, float]:
@@ -45,6 +49,33 @@ def _means(sums: pd.DataFrame) -> pd.DataFrame:
     return means.assign(rows=sums["rows"], ratio=np.exp(sums["log_ratios"] / sums["series"]))
 
 
+def variable_names(recipe: Recipe, sample: Sample) -> list[str]:
+    """Name what is forecast: by the model's label, or by the values of the group that the label names."""
+    if recipe.label is None:
+        return [plain(recipe.response.label)]
+    if recipe.label in recipe.groups:
+        return sorted(map(plain, sample.members[1].unique(recipe.groups.index(recipe.label))))
+    return [plain(dict(recipe.series).get(recipe.label, recipe.label))]
+
+
+def scored_release(recipe: Recipe) -> str:
+    """Say which of the outcomes' vintages the forecasts are scored against."""
+    if recipe.release == "latest":
+        return "latest release"
+    if recipe.release in ("first", 0):
+        return "first release"
+    return f"release {count(int(recipe.release), 'period')} after the first"
+
+
+def _series_by_origin(sample: Sample) -> Counter[Any]:
+    """Count the series that were forecast at each origin."""
+    if sample.real_time is None or not sample.grouped:
+        return Counter()
+    series = sample.members[0][sample.panel.owners()]
+    pairs = pd.DataFrame({"origin": sample.real_time.origins, "series": series})
+    return Counter(pairs[~np.isnan(sample.panel.x).all(axis=1)].drop_duplicates()["origin"])
+
+
 @dataclass(frozen=True)
 class DensityScores:
     """A fit's losses and its forecasters', against the median of the quantiles. Those of parts add up."""
@@ -60,6 +91,8 @@ class DensityScores:
     last: Any
     no_actual: int
     timing: Timing | None
+    variables: frozenset[str]
+    series_by_origin: Counter[Any]
 
     @classmethod
     def of(cls, recipe: Recipe, sample: Sample, fit: DistributionFit, wanted: Bools) -> DensityScores:
@@ -101,6 +134,8 @@ class DensityScores:
                 np.add.reduceat(np.isnan(sample.panel.y), sample.panel.offsets[:-1], dtype=int)[used].sum()
             ),
             timing=timing(sample),
+            variables=frozenset(variable_names(recipe, sample)),
+            series_by_origin=_series_by_origin(sample),
         )
 
     def __add__(self, other: DensityScores) -> DensityScores:
@@ -116,6 +151,8 @@ class DensityScores:
             last=max(self.last, other.last),
             no_actual=self.no_actual + other.no_actual,
             timing=self.timing and other.timing and self.timing + other.timing,
+            variables=self.variables | other.variables,
+            series_by_origin=self.series_by_origin + other.series_by_origin,
         )
 
     @property
@@ -151,8 +188,12 @@ def _accuracy(scores: DensityScores) -> Table:
 
 def _settings(recipe: Recipe, family: DistributionFamily, scores: DensityScores) -> Table:
     horizons = sorted({min(scores.horizons), max(scores.horizons)})
+    first, *others = sorted(scores.variables)
+    if len(others) > _MOST_VARIABLES:
+        others[_MOST_VARIABLES - 1 :] = [f"{len(others) - _MOST_VARIABLES + 1:,} more"]
     left: list[tuple[str, Any]] = [
-        ("Dep. Variable", recipe.response.label),
+        ("Dep. Variable", first),
+        *(("and", name) for name in others),
         ("Family", family._title),
         ("Forecasts", scores.form),
         ("Levels", f"{len(scores.levels)}, {min(scores.levels):g} to {max(scores.levels):g}"),
@@ -160,6 +201,8 @@ def _settings(recipe: Recipe, family: DistributionFamily, scores: DensityScores)
     ]
     if scores.series:
         left.append(("Series", f"{scores.series:,}"))
+    if 0 < (live := scores.series_by_origin[scores.last]) < scores.series:
+        left.append(("Series at last origin", f"{live:,}"))
     if recipe.pool_by is not None:
         left.append(("Pooled by", recipe.pool_by))
     dates = "" if recipe.origin is None else " origin"
@@ -170,6 +213,8 @@ def _settings(recipe: Recipe, family: DistributionFamily, scores: DensityScores)
         ("Scored rows", f"{scores.nobs:,}"),
         ("Rows with no actual", f"{scores.no_actual:,}"),
     ]
+    if recipe.vintage is not None:
+        right.append(("Scored against", scored_release(recipe)))
     return facts("Density Combination Results", left, right)
 
 
@@ -186,6 +231,8 @@ def summarise(
             "The loss is the mean pinball loss over the levels, set against that of the forecasters' median "
             f"quantiles on the same rows.{over} Next weight supposes that every forecaster reports."
         )
+        if recipe.vintage is None and recipe.origin is not None:
+            stated.append("The outcomes have no vintages, so forecasts are scored against the values given.")
         if scores.ratio > LOST:
             notes = ["The combination lost to the median of the quantiles. See compare().", *notes]
     elif family._learns:

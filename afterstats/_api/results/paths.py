@@ -45,6 +45,13 @@ def path_rows(sample: Sample, fitted: Floats, origin: Any = None) -> Ints:
     return rows[np.argsort(real.knowledge.events[rows], kind="stable")]
 
 
+def newest_first(sample: Sample, rows: Ints) -> Ints:
+    """Put the rows of the latest round before those of series that took no part in it."""
+    if sample.real_time is None:
+        return rows
+    return rows[np.argsort(-sample.real_time.knowledge.issued[rows], kind="stable")]
+
+
 def labelled_path(sample: Sample, fitted: Floats, rows: Ints) -> pd.Series:
     """Label the forecasts of some rows by their times and, in a panel, their series."""
     index = sample.timeline().take(rows)

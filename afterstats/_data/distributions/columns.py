@@ -16,6 +16,8 @@ from ...errors import InputError
 
 MOST_LEVELS = 999
 
+LevelColumns = tuple[tuple[Hashable, float], ...]  # each column of quantiles, with its level
+
 
 def tidy_levels(levels: Floats) -> Floats:
     """Make levels equal that differ only by arithmetic, or by having been stored in single precision."""
@@ -55,7 +57,8 @@ class DistributionColumns:
         if sum(role is not None for role in (level, bins, sd)) != 1:
             raise InputError(
                 "Say what form the distributions have, with one of level= (quantiles), bins= (histograms) "
-                "and sd= (means and standard deviations). Samples and categories are not supported."
+                "and sd= (means and standard deviations). With a column for each level, leave out forecast= "
+                "too. Samples and categories are not supported."
             )
         if bins is not None and not (isinstance(bins, list | tuple) and len(bins) == 2):
             raise InputError('bins must name two columns, the lower and the upper edge: ("lower", "upper").')

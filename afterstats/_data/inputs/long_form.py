@@ -16,6 +16,7 @@ from ..._time.timeline import time_columns
 from ..._types import Floats, Ints
 from ...errors import InputError
 from ..distributions.forecasts import DistributionForecasts
+from ..distributions.level_columns import stack_levels
 from ..forecasts import ABSENT, Forecasts, PointForecasts
 from ..formula.terms import Term
 from ..numbering import number_series
@@ -184,6 +185,7 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     """Pivot to a row for each series, origin and date, in that order, and a column for each forecaster."""
     assert recipe.long is not None
     long, frame = recipe.long, adopt_case(frame, recipe.columns)
+    frame = stack_levels(frame, recipe.level_columns)
     if recipe.steps:
         recipe, frame = stack_steps(recipe, frame)
     faults: list[Fault] = []

@@ -40,7 +40,8 @@ def with_bounds(recipe: Recipe, found: dict[str, Columns], others: Sequence[Hash
             raise InputError(
                 f"{quote(name)} has no columns of bounds or quantiles, such as {quote(f'{name}-lo-80')} and "
                 f"{quote(f'{name}-hi-80')}, or {quote(f'{name}_q0.1')} and {quote(f'{name}_q0.9')}. Ask the "
-                "model for intervals, or combine points with Combination."
+                "model for intervals, or combine points with Combination. If each forecaster has its own "
+                "rows, with a column for each level, use from_long with forecaster= (--forecaster)."
             )
     _warn_left_out(bare)
     terms = tuple(term for term in recipe.terms if term.label in found)

@@ -13,12 +13,13 @@ from ...errors import InputError
 from ..arranging import Arrangement
 from ..building import without_actuals
 from ..inputs.actuals import in_years, read_actuals
+from ..inputs.benchmarks import of_benchmarks, with_benchmarks
 from ..real_time.rounds import rounds_together
 from ..recipe import Recipe
 from ..sample import Rows, Sample
 from .merge import merge
 from .quantile_revisions import with_kept_quantiles
-from .read import only_outcomes, rows_to_append, with_new_pools
+from .read import new_frame, only_outcomes, rows_to_append, with_new_pools
 from .renamed import check_series_codes, warn_of_respelt_names
 from .withdraw import blank_forecasts
 
@@ -79,6 +80,9 @@ def appended(
         warn_of_respelt_names(sample, new)
         blanks = blank_forecasts(reading, newdata, sample, new) if revise else None
         recipe = replace(reading, step=recipe.step)
+        if recipe.benchmarks is not None:
+            frame = new_frame(recipe, newdata, sample)
+            recipe = with_benchmarks(recipe, frame[of_benchmarks(recipe, sample, frame)])
         old, new = rounds_together(rows, replace(new, tables=[*new.tables, *tables]), recipe)
         rows, places = merge(
             old, new, recipe.response.label, revise=revise, long=recipe.long is not None, blanks=blanks

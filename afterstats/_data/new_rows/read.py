@@ -12,8 +12,10 @@ from ..._frames import adopt_case, as_frame, has, to_pandas
 from ..._messages import count, listing, quote, suggest, warn
 from ..._time.timeline import time_columns
 from ...errors import InputError
+from ..distributions.level_columns import named_as_levels, stack_levels
 from ..faults import gap_faults
 from ..formula.terms import Term
+from ..inputs.benchmarks import of_benchmarks
 from ..inputs.endog_exog import unmasked
 from ..inputs.long_form import read_long
 from ..inputs.wide_distributions import with_new_bounds
@@ -41,6 +43,7 @@ def new_frame(recipe: Recipe, data: Any, sample: Sample) -> pd.DataFrame:
             raise InputError(f"{_WHAT} has the shape {array.shape}, but needs {count(len(names), 'column')}.")
         data = pd.DataFrame(array, columns=names)
     frame = adopt_case(as_frame(data, _WHAT), [*recipe.columns, *names])
+    frame = stack_levels(frame, recipe.level_columns)
     for name, value in recipe.series:
         if name in frame.columns and not frame[name].isin([value]).all():
             raise InputError(
@@ -131,6 +134,10 @@ def rows_to_append(recipe: Recipe, data: Any, sample: Sample) -> tuple[Recipe, R
         wanted = listing([recipe.response.label, *names])
         raise InputError(f"append matches columns by name. Give a DataFrame or a dict with {wanted}.")
     frame = new_frame(recipe, data, sample)
+    if (uncombined := of_benchmarks(recipe, sample, frame)).any():
+        frame = as_frame(frame[~uncombined], "Apart from the benchmarks, the new data")
+    if recipe.level_columns and (unused := named_as_levels(frame.columns)):
+        warn(f"{_WHAT} has columns for levels that the fit does not read: {listing(unused)}.")
     if recipe.distributions is not None and recipe.long is None:
         recipe = with_new_bounds(recipe, frame)
     columns = recipe.by_forecaster(frame)

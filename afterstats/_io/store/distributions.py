@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._data.distributions.benchmarks import Benchmarks
 from ..._data.distributions.columns import DistributionColumns
 from ..._data.distributions.forecasts import DistributionForecasts
 from ..._data.recipe import Recipe
@@ -17,7 +18,7 @@ from ...errors import InputError
 from ...families._distributions import BY_NAME
 from ...families._distributions.base import DistributionFamily
 from ...families._distributions.fit import DistributionFit
-from .labels import Fetch, Store, decode_value, encode_value
+from .labels import Fetch, Store, decode_index, decode_value, encode_index, encode_value
 
 # Every field is named here, so that renaming something in the code cannot change the format.
 _ARRAYS = {
@@ -28,12 +29,42 @@ _ARRAYS = {
 _ROLES = ("level", "bins", "sd", "df")
 
 
+def _describe_shape(shape: Shape, store: Store) -> dict[str, str]:
+    return {name: store(getattr(shape, name)) for name in _ARRAYS[shape.kind]}
+
+
+def _rebuild_shape(form: str, arrays: dict[str, str], fetch: Fetch) -> Shape:
+    return SHAPES[form](**{name: fetch(arrays[name]) for name in _ARRAYS[form]})
+
+
+def _describe_benchmarks(benchmarks: Benchmarks, store: Store) -> dict[str, Any]:
+    return {
+        "names": encode_index(benchmarks.names, store),
+        "index": encode_index(benchmarks.index, store),
+        "present": store(benchmarks.forecasts.present),
+        "arrays": _describe_shape(benchmarks.forecasts.shape, store),
+    }
+
+
+def _rebuild_benchmarks(form: str, parts: dict[str, Any], fetch: Fetch) -> Benchmarks:
+    names = decode_index(parts["names"], fetch)
+    index = decode_index(parts["index"], fetch)
+    present = fetch(parts["present"])
+    shape = _rebuild_shape(form, parts["arrays"], fetch)
+    if present.dtype != bool or present.shape != (len(index), len(names)) or not _whole(shape, present.sum()):
+        raise ValueError("its benchmarks do not fit their rows")
+    return Benchmarks(names, index, DistributionForecasts(shape, present))
+
+
 def describe_distributions(recipe: Recipe, fit: DistributionFit, store: Store) -> dict[str, Any]:
     """Return the manifest's section."""
     shape = fit.forecasts.shape
     return {
         "form": shape.kind,
-        "arrays": {name: store(getattr(shape, name)) for name in _ARRAYS[shape.kind]},
+        "arrays": _describe_shape(shape, store),
+        "level_columns": encode_value(recipe.level_columns),
+        "benchmarks": recipe.benchmarks and _describe_benchmarks(recipe.benchmarks, store),
+        "label": recipe.label,
         "roles": {name: encode_value(getattr(recipe.distributions, name)) for name in _ROLES},
         "levels": fit.forecasts.chosen_levels,
         "part": recipe.part,
@@ -66,7 +97,7 @@ def rebuild_distributions(
     if name not in BY_NAME or own["form"] not in SHAPES:
         raise InputError("The file uses a family that this afterstats does not have. Upgrade afterstats.")
     family = BY_NAME[name]
-    shape = SHAPES[own["form"]](**{array: fetch(own["arrays"][array]) for array in _ARRAYS[own["form"]]})
+    shape = _rebuild_shape(own["form"], own["arrays"], fetch)
     levels = None if own["levels"] is None else tuple(map(float, own["levels"]))
     forecasts = DistributionForecasts(shape, ~np.isnan(sample.panel.x), levels)
     quantiles = fetch(own["quantiles"])
@@ -86,6 +117,11 @@ def rebuild_distributions(
     columns = DistributionColumns(
         levels=levels, **{role: decode_value(own["roles"][role]) for role in _ROLES}
     )
+    recipe = replace(
+        recipe, level_columns=decode_value(own.get("level_columns")) or (), label=own.get("label")
+    )
+    if own.get("benchmarks") is not None:
+        recipe = replace(recipe, benchmarks=_rebuild_benchmarks(own["form"], own["benchmarks"], fetch))
     return (
         replace(recipe, distributions=columns, part=bool(own["part"])),
         replace(sample, distributions=forecasts),

@@ -98,7 +98,7 @@ class Hub(_Tables):
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """The columns' roles and the outcomes, as keywords for `DensityCombination.from_long`."""
+        """The columns' roles, the outcomes and `left_out`, as keywords for `DensityCombination.from_long`."""
         forecasts, outcomes = self
         config = self._context.config
         groups = [
@@ -119,6 +119,10 @@ class Hub(_Tables):
         }
         if "horizon" in forecasts.columns and forecasts["horizon"].notna().any():
             keywords["horizon"] = "horizon"
+        if self.targets:
+            keywords["label"] = "target" if len(self.targets) > 1 else self.targets[0]
+        if len(self.left_out):
+            keywords["benchmarks"] = self._scorable_left_out(groups)
         if outcomes is not None:
             keywords |= {"actual": "observation", "actuals": outcomes}
         if outcomes is not None and "as_of" in outcomes.columns:
@@ -126,6 +130,14 @@ class Hub(_Tables):
         elif (days := least_delay(forecasts, config)) > 0:
             keywords["delay"] = f"{days}D"
         return keywords
+
+    def _scorable_left_out(self, groups: Sequence[str]) -> pd.DataFrame:
+        """Keep the tasks that agree with the members' in the columns that are too uniform to be groups."""
+        table = self.left_out
+        for name in self._context.config.group_columns(table.columns):
+            if name not in groups:
+                table = table[table[name].isin(self.forecasts[name].unique())]
+        return table
 
     def submission(self, quantiles: pd.DataFrame, *, round: str | date | None = None) -> pd.DataFrame:
         """Lay combined quantiles out as the hub's models do.
