@@ -152,6 +152,7 @@ CHECKS = (
     Check(row_order.rows_out_of_order, BUILD, wide_table),
     Check(pool_calendars.mixed_calendars, BUILD | APPEND | NEW_ROWS, pooled_points),
     Check(columns.unused_columns, COLUMNS),
+    Check(look_ahead.unnamed_timing, BUILD, without_origins),
     Check(columns.numbers_as_text, COLUMNS, formula_of_points),
     Check(columns.doubtful_forecasters, COLUMNS, formula_of_points),
     Check(names.similar_names, BUILD),

@@ -13,6 +13,7 @@ from .._data.formula.parsing import parse
 from .._messages import listing, quote
 from .._names import LABEL_NAME, TIME_NAME
 from .._time.dates import date_kind
+from .findings import Finding
 from .look_ahead import unnamed_timing
 from .subject import Subject
 
@@ -37,8 +38,8 @@ def _hides_numbers(column: pd.Series) -> bool:
     return 2 * len(values) > len(cells) and not counts(values)
 
 
-def unused_columns(subject: Subject) -> str:
-    """Say what ``.`` left out, and whether an unused column shows that the fit looks ahead."""
+def unused_columns(subject: Subject) -> Finding | str:
+    """Say what ``.`` left out and, if all the rows are here, whether that makes the fit look ahead."""
     others = subject.table.left_out
     sentences = []
     if others:
@@ -51,7 +52,9 @@ def unused_columns(subject: Subject) -> str:
         sentences.append(
             "To combine bounds or quantiles, use DensityCombination.from_formula (--distributions)."
         )
-    return " ".join([*sentences, unnamed_timing(subject)]).strip()
+    if others and hasattr(subject, "sample") and (timing := unnamed_timing(subject)):
+        return Finding(" ".join([*sentences, timing.example]), explains=(unnamed_timing,))
+    return " ".join(sentences)
 
 
 def numbers_as_text(subject: Subject) -> str | None:

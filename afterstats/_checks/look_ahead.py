@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from .._data.building import Table
 from .._data.numbering import number_series
 from .._data.recipe import Recipe
 from .._frames import lookup, to_pandas
@@ -19,32 +20,36 @@ from .._time.infer_calendar import settle
 from .._time.runs import Runs
 from .._time.timeline import find_times
 from ..errors import InputError
+from .findings import Finding
 from .row_order import read_dates
 from .subject import Subject
 
-_CHECKED = 3000
+_SCREENED = 3000  # so many rows show what kind of column one is. All its rows are then checked
 
 
-def _allowed(recipe: Recipe, head: pd.DataFrame) -> np.ndarray:
+def _allowed(recipe: Recipe, frame: pd.DataFrame) -> np.ndarray:
     column = recipe.horizon_column
-    given = recipe.horizon if column is None else pd.to_numeric(lookup(head, column), errors="coerce")
-    return np.broadcast_to(np.asarray(given, float), len(head))
+    given = recipe.horizon if column is None else pd.to_numeric(lookup(frame, column), errors="coerce")
+    return np.broadcast_to(np.asarray(given, float), len(frame))
 
 
-def _horizon_columns(recipe: Recipe, head: pd.DataFrame, spare: list[Hashable]) -> str:
+def _horizon_columns(recipe: Recipe, frame: pd.DataFrame, spare: list[Hashable]) -> Finding | None:
     for name in [*recipe.series_columns, *spare]:
-        if not HORIZON_NAME.fullmatch(str(name)) or (column := lookup(head, name)).dtype.kind not in "iuf":
+        if not HORIZON_NAME.fullmatch(str(name)):
             continue
-        values = column.to_numpy(float, na_value=np.nan)
-        if (values == np.floor(values)).all() and (values > _allowed(recipe, head)).any():
+        values = pd.to_numeric(lookup(frame, name), errors="coerce").to_numpy(float, na_value=np.nan)
+        known = values[np.isfinite(values)]
+        if (known == np.floor(known)).all() and (values > _allowed(recipe, frame)).any():
             start = f"groups names {quote(name)}, which" if name in recipe.groups else f"Column {quote(name)}"
-            return (
-                f"{start} seems to hold horizons of up to {values.max():g}, but every row is fitted as if "
+            longest = known.max(initial=0)
+            text = (
+                f"{start} seems to hold horizons of up to {longest:g}, but every row is fitted as if "
                 f"its horizon were {recipe.horizon}, so the weights probably look ahead. Name the column "
                 "that says when each forecast was made with origin= (--origin), or pass "
                 f"horizon={quote(name)} (--horizon)."
             )
-    return ""
+            return Finding(text, rank=(0, -longest))
+    return None
 
 
 def _lags(times: pd.Index, values: pd.Index) -> bool:
@@ -59,40 +64,53 @@ def _lags(times: pd.Index, values: pd.Index) -> bool:
     )
 
 
-def _earlier_dates(recipe: Recipe, head: pd.DataFrame, times: pd.Index | None, spare: list[Hashable]) -> str:
+def _dates_in(frame: pd.DataFrame, name: Hashable, times: pd.Index | None) -> pd.Index | None:
+    """Return a column as dates, or as numbered periods, if it may hold origins."""
+    values = pd.Index(lookup(frame, name))
+    if values.dtype.kind not in "iuf":
+        return read_dates(values)
+    if ORIGIN_NAME.fullmatch(str(name)):
+        return values
+    return values if times is not None and _lags(times[:_SCREENED], values[:_SCREENED]) else None
+
+
+def _earlier_dates(
+    recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None, spare: list[Hashable]
+) -> Finding | None:
     columns = {}
     for name in spare:
-        like_origin, values = ORIGIN_NAME.fullmatch(str(name)), pd.Index(lookup(head, name))
-        if values.dtype.kind not in "iuf":
-            dates = read_dates(values)
-        else:
-            dates = values if like_origin or (times is not None and _lags(times, values)) else None
-        if dates is not None and not dates.hasnans:
+        dates = _dates_in(frame, name, times)
+        if dates is not None and (ORIGIN_NAME.fullmatch(str(name)) or not dates[:_SCREENED].hasnans):
             columns[name] = dates
     if times is None:
         name = next((name for name in columns if not ORIGIN_NAME.fullmatch(str(name))), None)
         times = None if name is None else columns.pop(name)
-    if times is None or times.hasnans:
-        return ""
+    if times is None:
+        return None
     for name, dates in columns.items():
+        rows = np.flatnonzero(times.notna() & dates.notna())
+        if not len(rows):
+            continue
         try:
-            groups = [pd.Index(lookup(head, group)) for group in recipe.groups]
-            time, origin = aligned(times, dates, recipe.stated)
+            groups = [pd.Index(lookup(frame, group))[rows] for group in recipe.groups]
+            time, origin = aligned(times[rows], dates[rows], recipe.stated)
         except InputError:
             continue
-        series = number_series(groups, head.index)[0] if groups else np.zeros(len(head), np.int64)
+        series = number_series(groups, frame.index[rows])[0] if groups else np.zeros(len(rows), np.int64)
         calendars = settle(Runs.of(series, time)).take(series)
         ahead = Calendars(calendars.distinct, calendars.codes).horizons(series, time, origin)
         ahead[calendars.each(lambda one: one.reading == UNKNOWN)] = 0
-        if (excess := ahead - _allowed(recipe, head)).max() > 0:
+        excess = np.nan_to_num(ahead - _allowed(recipe, frame)[rows])
+        if excess.max() > 0:
             k = int(np.argmax(excess))
-            return (
+            text = (
                 f"Column {quote(name)} lies up to {count(int(ahead[k]), calendars[k].periods.name)} before "
-                f"the time ({quote(dates[k])} for {quote(times[k])}), which is more than the horizon. If it "
-                f"says when each forecast was made, the weights look ahead: pass origin={quote(name)} "
-                "(--origin)."
+                f"the time ({quote(dates[rows[k]])} for {quote(times[rows[k]])}), which is more than the "
+                "horizon. If it says when each forecast was made, the weights look ahead: pass "
+                f"origin={quote(name)} (--origin)."
             )
-    return ""
+            return Finding(text, rank=(1, -excess[k]))
+    return None
 
 
 def unused_vintages(subject: Subject) -> list[str]:
@@ -139,17 +157,13 @@ def _not_timing(frame: pd.DataFrame, times: pd.Index) -> set[Hashable]:
     }
 
 
-def unnamed_timing(subject: Subject) -> str:
-    """Say why the fit probably looks ahead, if a column of origins or horizons was not named."""
-    recipe = subject.recipe
-    table = subject.table
-    if recipe.origin is not None:
-        return ""
-    frame = recipe.by_forecaster(table.frame)
+def _times(recipe: Recipe, table: Table) -> pd.Index | None:
     if recipe.long is None and table.rows is not None:
-        times = table.rows.times
-    else:
-        times = find_times(table.frame, recipe.time)
+        return table.rows.times
+    return find_times(table.frame, recipe.time)
+
+
+def _spare_columns(recipe: Recipe, frame: pd.DataFrame, times: pd.Index | None) -> list[Hashable]:
     used = {*recipe.roles, *(recipe.long or ()), *recipe.response.columns}
     used |= set(() if recipe.distributions is None else recipe.distributions.columns)
     forecasts = {name for term in recipe.terms for name in term.columns}
@@ -157,10 +171,30 @@ def unnamed_timing(subject: Subject) -> str:
         forecasts &= _not_timing(frame, times)
     used |= forecasts
     named = [name for name in (*frame.columns, *frame.index.names) if name not in used and name is not None]
-    spare = [name for name in named if times is None or name != times.name][:50]
-    if not spare and not any(HORIZON_NAME.fullmatch(str(name)) for name in recipe.groups):
-        return ""
-    head = frame.iloc[:_CHECKED] if len(frame) < 2 * _CHECKED else frame.iloc[np.r_[:_CHECKED, -_CHECKED:0]]
-    if times is not None and len(head) < len(frame):
-        times = times[np.r_[:_CHECKED, -_CHECKED:0]] if len(frame) >= 2 * _CHECKED else times[:_CHECKED]
-    return _horizon_columns(recipe, head, spare) or _earlier_dates(recipe, head, times, spare)
+    return [name for name in named if times is None or name != times.name][:50]
+
+
+def timing_columns(recipe: Recipe, table: Table) -> list[Hashable]:
+    """List the unused columns that `unnamed_timing` must see, going by a table's first rows."""
+    if recipe.origin is not None:
+        return []
+    frame = recipe.by_forecaster(table.frame)
+    times = _times(recipe, table)
+    return [
+        name
+        for name in _spare_columns(recipe, frame, times)
+        if HORIZON_NAME.fullmatch(str(name))
+        or ORIGIN_NAME.fullmatch(str(name))
+        or _dates_in(frame, name, times) is not None
+    ]
+
+
+def unnamed_timing(subject: Subject) -> Finding | None:
+    """Say why the fit probably looks ahead, if a column of origins or horizons was not named."""
+    recipe = subject.recipe
+    if recipe.origin is not None:
+        return None
+    frame = recipe.by_forecaster(subject.table.frame)
+    times = _times(recipe, subject.table)
+    spare = _spare_columns(recipe, frame, times)
+    return _horizon_columns(recipe, frame, spare) or _earlier_dates(recipe, frame, times, spare)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks.checklist import Stage, run_checks
+from .._checks.look_ahead import timing_columns
 from .._checks.rounds import split_rounds
 from .._checks.row_order import possible_labels
 from .._checks.subject import Subject
@@ -86,7 +87,7 @@ def _read_partition(
         arrangement = building.arranged(recipe, frame, rows, own_tables)
         sample = arrangement.sample
         subject = Subject(
-            recipe.for_a_part(), table=building.Table(frame), arrangement=arrangement, sample=sample
+            recipe.for_a_part(), table=building.Table(frame, rows), arrangement=arrangement, sample=sample
         )
         findings = run_checks(Stage.BUILD, subject)
     # The checks of the fit must know of a split round.
@@ -134,9 +135,8 @@ class DaskData:
         with recorded_warnings() as notices:
             recipe, frame, self.tables, others = building.resolve(form, head, options, actuals)
             rows = recipe.read(frame) if recipe.long is None and recipe.distributions is None else None
-            run_checks(
-                Stage.COLUMNS, Subject(recipe, table=building.Table(frame, rows, actuals, others))
-            ).warn()
+            table = building.Table(frame, rows, actuals, others)
+            run_checks(Stage.COLUMNS, Subject(recipe, table=table)).warn()
         self.notices = (*building.file_notices(actuals), *notices)
 
         head = adopt_case(head, recipe.columns)
@@ -147,7 +147,7 @@ class DaskData:
         has_none = isinstance(form, building.LongForm) and form.actual is None
         self.reader = _Reader(recipe, names, bool(self.tables) or has_none)
 
-        self.columns = [*replace(recipe, left_out=()).columns]
+        self.columns = [*replace(recipe, left_out=()).columns, *timing_columns(recipe, table)]
         if recipe.distributions is not None and recipe.long is None:
             self.columns += forecast_columns(head, list(names))
         if recipe.time is None and not recipe.in_order:  # these show whether the rows' order is right

@@ -191,7 +191,10 @@ FAULTS = [
         PANELS,
         distribution_family="auto",
     ),
-    Fault("unused_columns", "pass origin='origin'", lambda: panel(lead=3), {}),
+    Fault(
+        "unused_columns", "left out 'fold'", lambda: panel().assign(fold=1), classes=POINTS, formula="y ~ ."
+    ),
+    Fault("unnamed_timing", "pass origin='origin'", lambda: panel(lead=3), {}),
     Fault(
         "numbers_as_text",
         "'d' as text",
@@ -385,6 +388,19 @@ def test_an_exclusion_that_matches_one_partition_is_enough():
     data = pd.concat([series("north"), series("gdp", MONTHS[:12])], ignore_index=True)
     fault = Fault("", "", lambda: data, {**ORIGIN, "exclude": "2016-06-01"})
     assert outcome(fault, "panel on Dask")[1] == []
+
+
+@pytest.mark.parametrize("kind", sorted(PANELS))
+@pytest.mark.parametrize(("column", "message"), [("origin", "up to 3 months"), ("h", "horizons of up to 3")])
+def test_an_unnamed_origin_or_horizon_is_found_on_any_row(kind, column, message):
+    """One series in the middle of 7,200 rows looks further ahead, and another has a gap in the column."""
+    months = pd.date_range("1990-01-01", periods=301, freq="MS")
+    leads = [3 if k == 12 else 1 for k in range(24)]
+    data = pd.concat([series(f"s{k}", months, h).assign(h=h) for k, h in enumerate(leads)], ignore_index=True)
+    data[column] = data[column].mask(data.index == 5)
+    data = data[["id", "time", "y", *NAMES, column]]
+    res, _ = outcome(Fault("", "", lambda: data, {}, family="mean", distribution_family="mean"), kind)
+    assert sum(message in text for text in res.data_warnings) == 1
 
 
 def test_a_readers_notes_add_up_on_dask():
