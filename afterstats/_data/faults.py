@@ -22,6 +22,12 @@ def skip_hint() -> str:
     return " errors='skip' (--errors skip) fits the other series." if is_accepted("errors") else ""
 
 
+def series_error(fault: Fault, codes: Ints, keys: pd.Index) -> InputError:
+    """Refuse a fault's first row, naming its series. ``codes`` are the rows' places in ``keys``."""
+    row = fault.rows[0]
+    return InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)}{skip_hint()}")
+
+
 def missing_dates(dates: pd.Index, index: pd.Index, what: str) -> list[Fault]:
     if not dates.hasnans:
         return []
@@ -92,8 +98,7 @@ def skip_reasons(
         if codes is None or keys is None:
             raise InputError(fault.describe(fault.rows[0]))
         if not skip:
-            row = fault.rows[0]
-            raise InputError(f"Series {quote(keys[codes[row]])}: {fault.describe(row)}{skip_hint()}")
+            raise series_error(fault, codes, keys)
         numbers, firsts = np.unique(codes[fault.rows], return_index=True)
         for number, first in zip(numbers.tolist(), firsts, strict=True):
             if number not in reasons:

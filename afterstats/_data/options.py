@@ -75,11 +75,6 @@ class Options:
         return [name for name in self.groups if name != self.horizon_column]
 
     @property
-    def skippable(self) -> tuple[Hashable, ...] | None:
-        """The groups, if a series with bad data may be skipped."""
-        return self.groups if self.errors == "skip" else None
-
-    @property
     def roles(self) -> list[Hashable]:
         """The columns that place a row."""
         dates = (name for option in (self.time, self.origin, self.vintage) for name in time_columns(option))

@@ -124,7 +124,7 @@ class Recipe(Options):
         names = [term.label for term in self.terms]
         columns = forecast_columns(frame, names)
         return read_usable_series(
-            lambda usable: read_wide_form(usable, names, roles), frame, self.skippable, columns, faults
+            lambda usable: read_wide_form(usable, names, roles), frame, self, columns, faults
         )
 
     def by_forecaster(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,9 @@ import pandas as pd
 from ..._frames import Fault, label_column, lookup, numbers
 from ..._messages import collected_warnings, warn
 from ...errors import InputError
+from ..faults import series_error
 from ..numbering import number_series
+from ..options import Options
 
 T = TypeVar("T")
 
@@ -26,13 +28,13 @@ class UnusableRows(Exception):
 def read_usable_series(
     read: Callable[[pd.DataFrame], T],
     frame: pd.DataFrame,
-    groups: Sequence[Hashable] | None,
+    options: Options,
     columns: Sequence[Hashable],
     faults: list[Fault],
 ) -> T:
     """Read a frame. Note unusable rows in ``faults``, and try again with ``columns`` blank in their series.
 
-    ``groups`` tell the series apart. If it is None, no series may be skipped, and such rows are an error.
+    Unless ``options`` let a panel skip a series, such rows are an error.
     """
     skipped = np.zeros(len(frame), bool)
     while True:
@@ -41,10 +43,13 @@ def read_usable_series(
                 result = read(frame)
         except UnusableRows as error:
             fault = error.fault
-            if not groups or skipped[fault.rows].all():
+            if not options.groups or skipped[fault.rows].all():
                 raise InputError(fault.describe(fault.rows[0])) from None
+            groups = [label_column(frame, name, "groups") for name in options.groups]
+            series, keys = number_series(groups, frame.index)
+            if options.errors != "skip":
+                raise series_error(fault, series, keys) from None
             faults.append(fault)
-            series = number_series([label_column(frame, name, "groups") for name in groups], frame.index)[0]
             skipped |= np.isin(series, series[fault.rows])
             frame = frame.copy(deep=False)
             for name in columns:

@@ -173,8 +173,6 @@ def reduce_long(recipe: Recipe, frame: pd.DataFrame, faults: list[Fault]) -> tup
     roles = recipe.distributions
     values = [recipe.long[1], *(name for name in roles.columns if name != roles.level)]
     found: list[Fault] = []
-    reduced, shape, places = read_usable_series(
-        partial(_reduced, recipe), frame, recipe.skippable, values, found
-    )
+    reduced, shape, places = read_usable_series(partial(_reduced, recipe), frame, recipe, values, found)
     faults += [fault.moved(places) for fault in found]
     return reduced, shape
