@@ -116,6 +116,28 @@ class Quantiles(Shape):
     def _normal_score(self, x: Floats, rows: Ints) -> tuple[Floats, Floats]:
         return follow(self.starts, self.values, self._z, rows, x, True)
 
+    def quantiles_at(self, x: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        """Return the least and the greatest quantile that equal each point but for rounding, or the point.
+
+        The point or the quantiles may have been computed, or stored in single precision.
+        """
+        knots, starts = runs(self.starts, rows)
+        owners = np.repeat(np.arange(len(rows)), np.diff(starts))
+        values = self.values[knots]
+        points = x[owners]
+        # A computed 0 is off by the rounding error of the numbers that it came from.
+        extent = np.zeros(len(rows))
+        np.maximum.at(extent, owners, np.minimum(np.abs(values), 1.0))
+        tolerance = 4 * np.finfo(np.float64).eps * np.maximum(np.abs(points), extent[owners])
+        single = _looks_single(values) | _looks_single(points)
+        tolerance[single] += np.finfo(np.float32).eps * np.abs(points[single])
+        equal = np.abs(values - points) <= tolerance
+        least = np.full(len(rows), np.nan)
+        greatest = np.full(len(rows), np.nan)
+        np.fmin.at(least, owners[equal], values[equal])
+        np.fmax.at(greatest, owners[equal], values[equal])
+        return np.where(np.isnan(least), x, least), np.where(np.isnan(greatest), x, greatest)
+
     def cdf_and_pdf(self, x: Floats, rows: Ints) -> tuple[Floats, Floats]:
         z, slope = self._normal_score(x, rows)
         z = np.clip(z, -40, 40)  # the cdf is 0 or 1 by then

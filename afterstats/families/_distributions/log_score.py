@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 
-from ..._distributions.shapes import Moments, runs
+from ..._distributions.shapes import Moments, Quantiles, runs
 from ..._messages import count, warn
 from ..._types import Floats
 from ...errors import EstimationWarning
@@ -41,12 +41,13 @@ class LogScores:
         sizes = np.diff(self._starts)
         lessons = np.repeat(np.arange(len(sizes)), sizes)
         y = schedule.outcomes[lessons]
-        scores = np.where(np.isnan(y), -np.inf, entries.shape.logpdf(y, own))
+        low, high = entries.shape.quantiles_at(y, own) if isinstance(entries.shape, Quantiles) else (y, y)
+        scores = np.where(np.isnan(y), -np.inf, entries.shape.logpdf(high, own))
         if not isinstance(entries.shape, Moments):
             best = np.full(len(sizes), -np.inf)
             np.maximum.at(best, lessons, scores)
             best = np.where(np.isfinite(best), best, 0.0)[lessons]
-            lump = entries.shape.cdf(y, own) - entries.shape.cdf(np.nextafter(y, -np.inf), own) > 1e-6
+            lump = entries.shape.cdf(high, own) - entries.shape.cdf(np.nextafter(low, -np.inf), own) > 1e-6
             densities = np.where(lump, 1.0, np.exp(scores - best))
             means = np.bincount(lessons, densities, len(sizes))[lessons] / sizes[lessons]
             with np.errstate(divide="ignore"):
