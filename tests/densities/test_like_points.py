@@ -85,7 +85,8 @@ def test_a_series_with_a_bad_distribution_is_skipped_and_teaches_the_others_noth
     with pytest.warns(DataWarning, match="1 series could not be used"):
         res = fit(form, dd.from_pandas(data, 4) if on_dask else data, errors="skip")
     without = fit(form, data[data.s != "b"])
-    assert res.skipped.to_dict() == {"b": str(refusal.value)}
+    assert list(res.skipped.index) == ["b"]
+    assert str(refusal.value).startswith(f"Series 'b': {res.skipped['b']} errors='skip'")
     assert list(res) == ["a", "c", "d"]
     assert_frame_equal(res.params, without.params, check_index_type=False)
     assert_allclose(res.get_forecast().conf_int(0.2), without.get_forecast().conf_int(0.2))
