@@ -17,20 +17,23 @@ from .._checks.subject import Subject
 from .._data import building
 from .._data.arranging import finest_calendars, latest_origin
 from .._data.distributions.wide_form import forecast_columns
+from .._data.inputs.actuals import read_actuals
 from .._data.inputs.long_form import forecaster_names
+from .._data.inputs.shared_columns import shared_columns
 from .._data.options import Options
 from .._data.outcomes import OutcomeTable
 from .._data.real_time.rounds import in_rounds
 from .._data.recipe import Recipe
 from .._data.sample import Rows
 from .._engine import is_dask
-from .._frames import adopt_case, lookup
+from .._frames import adopt_case, lookup, to_pandas
 from .._kernels.threads import thread_count
-from .._messages import collected_warnings, recorded_warnings, relay_warnings
+from .._messages import collected_warnings, recorded_warnings, relay_warnings, warn
 from .._pipeline.checked import rechecked
 from .._pipeline.model import Model
 from .._pipeline.pipeline import check_family, check_fit, fit_parts, share_errors, total
 from .._time.calendars import Calendar, finest_of
+from .._time.timeline import time_columns
 from .._types import Ints
 from ..errors import InputError
 from ..families import Family
@@ -142,6 +145,8 @@ class DaskData:
         head = adopt_case(head, recipe.columns)
         renames = {old: new for old, new in zip(data.columns, head.columns, strict=True) if old != new}
         self.data = data.rename(columns=renames) if renames else data
+        if actuals is not None:
+            self._compare_with_actuals(recipe, actuals)
         names = self._forecasters(recipe, frame)
         check_family(recipe, family, list(names))
         has_none = isinstance(form, building.LongForm) and form.actual is None
@@ -152,6 +157,23 @@ class DaskData:
             self.columns += forecast_columns(head, list(names))
         if recipe.time is None and not recipe.in_order:  # these show whether the rows' order is right
             self.columns += possible_labels(head, recipe.fitted_columns)
+
+    def _compare_with_actuals(self, recipe: Recipe, actuals: Any) -> None:
+        """Check the columns that the outcomes share with the forecasts, beyond the first rows."""
+        outcomes = to_pandas(actuals)
+        if not isinstance(outcomes, pd.DataFrame):
+            return
+        shared = shared_columns(self.data._meta, outcomes, recipe.columns)
+        if not shared:
+            return
+        wanted = {*recipe.series_columns, *time_columns(recipe.time), *shared}
+        distinct = self.data[[name for name in self.data.columns if name in wanted]].drop_duplicates()
+        with collected_warnings() as found:
+            read_actuals(recipe, actuals, distinct.compute())
+        for text in found:
+            if text not in self.notices:
+                warn(text)
+                self.notices += (text,)
 
     def _forecasters(self, recipe: Recipe, frame: pd.DataFrame) -> pd.Index:
         """Name the whole panel's forecasters. ``frame`` has some of the rows."""
