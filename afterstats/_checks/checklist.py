@@ -142,6 +142,7 @@ CHECKS = (
     Check(notation.mixed_notation, BUILD | APPEND, cumulative=True),
     Check(publication.doubtful_pairs, BUILD | APPEND, cumulative=True),
     Check(rounds.split_rounds, BUILD | APPEND | NEW_ROWS, with_origins),
+    Check(rounds.late_last_origin, BUILD | APPEND, with_origins),
     Check(publication.early_outcomes, BUILD | APPEND, with_origins),
     Check(publication.published_by_origin, BUILD | APPEND, with_origins),
     Check(publication.late_archive, BUILD | APPEND),

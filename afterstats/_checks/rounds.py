@@ -275,4 +275,45 @@ def split_rounds(subject: Subject) -> Finding | None:
     found = Finding.counted(
         int((single if single.any() else lonely).sum()), "row", text, series_label(dated, series[k])
     )
-    return replace(found, explains=(split_steps, regrouped_horizons)) if common.any() else found
+    consequences = (split_steps, regrouped_horizons) if common.any() else ()
+    return replace(found, explains=(late_last_origin, *consequences))
+
+
+def late_last_origin(subject: Subject) -> Finding | None:
+    """The latest origin comes just after the one before, and has none of its forecasters.
+
+    `split_rounds` finds that only if the two origins forecast a time in common.
+    """
+    rows = subject.arrangement.rows
+    dated = _events(subject).dated
+    assert dated.origin is not None and dated.origins is not None
+    ends = dated.origins.offsets[1:]
+    last = dated.origins.wall[ends - 1]
+    previous = dated.origins.wall[np.maximum(ends - 2, 0)]
+    gaps = Gaps(dated.origins)
+    usual = gaps.upper_quartile(gaps.between(dated.origin.wall))
+    close = (dated.origins.lengths >= _FEWEST_PATHS) & (2 * (last - previous) < usual)
+    if rows.rounds is not None or not close.any():
+        return None
+    made = dated.origin.wall[dated.origin.codes]
+
+    def reporting(origins: Ints) -> Bools:
+        """Tell who forecast from each series' origin, as series x forecasters."""
+        own = np.flatnonzero(made == origins[dated.series])
+        present = np.column_stack([~np.isnan(column[own]) for column in rows.forecasts.centres])
+        return pd.DataFrame(present).groupby(dated.series[own]).any().to_numpy()
+
+    late = reporting(last)
+    early = reporting(previous)
+    split = close & late.any(axis=1) & early.any(axis=1) & ~(late & early).any(axis=1)
+    if not split.any():
+        return None
+    number = int(np.argmax(split))
+    row = int(np.argmax((dated.series == number) & (made == last[number])))
+    text = (
+        f"The latest origin{dated.where(number)}, {dated.origin.shown(row)}, has only "
+        f"{listing(rows.names[late[number]], 3)}, and comes just after an origin that has "
+        f"{listing(rows.names[early[number]], 3)}. So the latest path leaves those forecasts out. If the two "
+        "origins make one round, say so with an alias or a column for rounds= (--rounds)."
+    )
+    return Finding(text, rank=series_label(dated, number))

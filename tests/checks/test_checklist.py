@@ -54,6 +54,11 @@ def split_round():
     return pd.concat([changed("c", lambda own: np.nan), late], ignore_index=True)
 
 
+def late_for_another_time():
+    late = panel().loc[latest].assign(origin=MONTHS[-2] + 2 * DAY, time=pd.Timestamp("2017-02-01"))
+    return pd.concat([changed("c", lambda own: np.nan), late.assign(a=np.nan, b=np.nan)], ignore_index=True)
+
+
 def taking_turns():
     """Two forecasters who never share a row until the last."""
     data = panel()
@@ -142,6 +147,7 @@ FAULTS = [
         {"actuals": lambda data: data.filter(["id", "time", "y"]).assign(time=data["time"] + DAY)},
     ),
     Fault("split_rounds", "never combined", split_round),
+    Fault("late_last_origin", "2016-12-03, has only 'c'", late_for_another_time),
     Fault("early_outcomes", "used too early", lambda: panel().assign(origin=lambda d: d["origin"] + 9 * DAY)),
     Fault(
         "published_by_origin",
@@ -348,7 +354,9 @@ def one_thread():
 
 
 def test_every_check_has_a_faulty_input():
-    assert {check.find.__name__ for check in checklist.CHECKS} == {fault.check for fault in FAULTS}
+    only_under_r = {"periods_as_day_counts"}  # tests/r has it
+    tested = {fault.check for fault in FAULTS} | only_under_r
+    assert {check.find.__name__ for check in checklist.CHECKS} == tested
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.check)
@@ -401,6 +409,18 @@ def test_an_unnamed_origin_or_horizon_is_found_on_any_row(kind, column, message)
     data = data[["id", "time", "y", *NAMES, column]]
     res, _ = outcome(Fault("", "", lambda: data, {}, family="mean", distribution_family="mean"), kind)
     assert sum(message in text for text in res.data_warnings) == 1
+
+
+@pytest.mark.parametrize("kind", sorted(PANELS))
+def test_a_column_that_disagrees_with_the_outcomes_is_found_in_any_series(kind):
+    data = panel(names=[f"s{k:02}" for k in range(50)]).assign(unit="MW")
+
+    def outcomes(table):
+        return table[["id", "time", "y"]].assign(unit=np.where(table["id"] == "s49", "GW", "MW"))
+
+    fault = Fault("", "", lambda: data, {**ORIGIN, "actuals": outcomes}, distribution_family="mean")
+    res, _ = outcome(fault, kind)
+    assert sum("'MW' for the forecasts and 'GW'" in text for text in res.data_warnings) == 1
 
 
 def test_a_readers_notes_add_up_on_dask():
