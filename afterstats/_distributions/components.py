@@ -31,6 +31,11 @@ def cdf(shape: float, z: Floats) -> Floats:
         a2 = a * a
         series = a * a2 / 6 * (1 - a2 / 20 * (1 - a2 / 42 * (1 - a2 / 72)))
         return np.where(a < 0.1, series, a + 12**0.5 / (3 / z + z)) / (2 * np.pi)
+    if shape == 4:  # the pooled density's; the tail is u^2 (3 - u) / 4, where u = 1 - |z| / sqrt(4 + z^2)
+        root = np.sqrt(4 + z * z)
+        u = 4 / (root * (root + np.abs(z)))
+        tail = u * u * (3 - u) / 4
+        return np.where(z < 0, tail, 1 - tail)
     return scipy.special.stdtr(shape, z)
 
 
