@@ -6,10 +6,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._api.results.prediction import Prediction, checked_seed
-from .._options import checked_keywords, choice, number, whole
-from .._time.aggregation import checked_wholes
-from ..errors import InputError
+import pandas as pd
+
+from .._api.results.prediction import Prediction, checked_seed, checked_sums, summed_prediction
+from .._api.results.sums import Sums
+from .._options import checked_keywords, number, whole
 
 # Given what to read from each part's Prediction, and the name or the columns of that, it joins the answers.
 Collect = Callable[[Callable[[Prediction], Any], Any], Any]
@@ -22,13 +23,9 @@ class DaskPrediction:
     in memory.
     """
 
-    def __init__(self, collect: Collect, *, paths: bool = False) -> None:
+    def __init__(self, collect: Collect, sums: Sums | None = None) -> None:
         self._collect = collect
-        self._paths = paths
-
-    def _need_paths(self, method: str) -> None:
-        if not self._paths:
-            raise InputError(f"{method} needs the path from one origin. Call res.get_forecast().{method}().")
+        self._sums = sums
 
     @property
     def predicted_mean(self) -> Any:
@@ -93,12 +90,30 @@ class DaskPrediction:
         return self._collect(lambda prediction: prediction.ppf(q, levels=levels), "ppf")
 
     @checked_keywords
-    def sf(self, x: float, *, progress: bool | None = None) -> Any:
+    def cdf(self, x: float, *, levels: bool = False, progress: bool | None = None) -> Any:
+        """Return every row's probability of an actual of at most one value.
+
+        Parameters
+        ----------
+        x, levels
+            As in `Prediction.cdf`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
+
+        Returns
+        -------
+        Series
+        """
+        number("x", x, -math.inf, math.inf)
+        return self._collect(lambda prediction: prediction.cdf(x, levels=levels), "cdf")
+
+    @checked_keywords
+    def sf(self, x: float, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return every row's probability of an actual above one threshold.
 
         Parameters
         ----------
-        x : float
+        x, levels
             As in `Prediction.sf`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
@@ -108,7 +123,7 @@ class DaskPrediction:
         Series
         """
         number("x", x, -math.inf, math.inf)
-        return self._collect(lambda prediction: prediction.sf(x), "sf")
+        return self._collect(lambda prediction: prediction.sf(x, levels=levels), "sf")
 
     @checked_keywords
     def simulate(
@@ -127,10 +142,8 @@ class DaskPrediction:
         -------
         pandas.DataFrame
         """
-        self._need_paths("simulate")
-        n = whole("n", n, 1)
-        start = checked_seed(seed)
-        return self._collect(lambda prediction: prediction._simulate(n, start, levels), None)
+        parts = checked_sums(self._sums, "simulate").simulate(whole("n", n, 1), checked_seed(seed), levels)
+        return pd.concat(parts).sort_index()
 
     @checked_keywords
     def aggregate(self, freq: Any, *, how: str = "mean", levels: bool = False) -> DaskPrediction:
@@ -145,11 +158,28 @@ class DaskPrediction:
         -------
         DaskPrediction
         """
-        self._need_paths("aggregate")
-        checked_wholes(freq)
-        choice("how", how, ("mean", "sum"))
+        sums = checked_sums(self._sums, "aggregate").over_periods(freq, how, levels)
+        response = sums.response
 
-        def collect(read: Callable[[Prediction], Any], names: Any) -> Any:
-            return self._collect(lambda path: read(path.aggregate(freq, how=how, levels=levels)), names)
+        def collect(read: Callable[[Prediction], Any], _: Any) -> Any:
+            parts = sums.each(lambda totals, points: read(Prediction(totals, None, points, None, response)))
+            return pd.concat(parts).sort_index()
 
-        return DaskPrediction(collect)
+        return DaskPrediction(collect, sums)
+
+    @checked_keywords
+    def total(self, by: Any = None, *, levels: bool = False, progress: bool | None = None) -> Prediction:
+        """Return the distribution of the sum over series, in memory.
+
+        Parameters
+        ----------
+        by, levels
+            As in `Prediction.total`.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
+
+        Returns
+        -------
+        Prediction
+        """
+        return summed_prediction(checked_sums(self._sums, "total").over_series(by, levels))

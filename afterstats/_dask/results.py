@@ -18,6 +18,7 @@ from .._api.results.density import DensityResults
 from .._api.results.discontinued import discontinued_note
 from .._api.results.panel import PanelResults
 from .._api.results.revisions import warned_if_empty
+from .._api.results.sums import Sums
 from .._checks.checklist import Stage, any_check
 from .._checks.subject import Subject
 from .._data.numbering import find_series
@@ -268,7 +269,13 @@ class DaskResults(Summarised):
         def collect(read: Work, names: Any) -> Any:
             return self._by_series(lambda res: read(res._path_prediction(origin)))
 
-        return DaskPrediction(collect, paths=True)
+        sums = Sums(functools.partial(self._on_paths, origin=origin), self._labels, self._recipe.response)
+        return DaskPrediction(collect, sums)
+
+    def _on_paths(self, work: Work, origin: Any) -> list[Any]:
+        """Return what some work gives on the steps of each part's paths."""
+        found = self._gather(lambda res: res._path_prediction(origin)._sums.parts(work))
+        return [one for (one,) in found]
 
     @checked_keywords
     def explain(self, origin: Any = None, *, progress: bool | None = None) -> pd.DataFrame:

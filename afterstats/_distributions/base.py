@@ -48,8 +48,13 @@ class Distributions(ABC):
 
     def table(self, levels: Floats, rows: Ints) -> Floats:
         """The quantiles of each row at the same probabilities, as rows x levels."""
-        found = self.ppf(np.tile(levels, len(rows)), rows.repeat(len(levels)))
-        return found.reshape(len(rows), len(levels))
+        table = np.empty((len(rows), len(levels)))
+        size = max(1, 2**17 // len(levels))  # rows at a time, which bounds the memory
+        for low in range(0, len(rows), size):
+            own = rows[low : low + size]
+            found = self.ppf(np.tile(levels, len(own)), own.repeat(len(levels)))
+            table[low : low + size] = found.reshape(len(own), len(levels))
+        return table
 
     def defined(self, rows: Ints) -> Bools:
         """Tell which rows have a distribution."""

@@ -15,8 +15,22 @@ LARGEST_SCORE = 3.0  # so that one wild outcome does not settle a correlation
 PRIOR_PAIRS = 10.0  # a prior correlation counts as so many observed pairs
 
 
-def normal_scores(pit: Floats) -> Floats:
-    return np.asarray(np.clip(scipy.special.ndtri(pit), -LARGEST_SCORE, LARGEST_SCORE))
+def normal_scores(below: Floats, at_most: Floats) -> Floats:
+    """Return the scores of outcomes y, from P(Y < y) and P(Y <= y).
+
+    An outcome on a point mass could have any score between the two, and gets their mean under the normal.
+    """
+    scores = scipy.special.ndtri(at_most)
+    on_mass = below < at_most
+    ends = scipy.special.ndtri([below[on_mass], at_most[on_mass]])
+    heights = np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi)
+    scores[on_mass] = (heights[0] - heights[1]) / (at_most - below)[on_mass]
+    return np.asarray(np.clip(scores, -LARGEST_SCORE, LARGEST_SCORE))
+
+
+def standardised(errors: Floats) -> Floats:
+    """Return scores for errors that have no distribution: the errors over their root mean square."""
+    return np.asarray(np.clip(errors / np.sqrt(np.nanmean(errors**2)), -LARGEST_SCORE, LARGEST_SCORE))
 
 
 def _pairwise(scores: Floats) -> tuple[Floats, Floats]:
@@ -60,6 +74,19 @@ def overlap_correlations(scores: Floats, horizon: int) -> Floats:
         walk = 1 - lag / horizon
         by_lag[lag] = (pairs[0, 1] * observed[0, 1] + PRIOR_PAIRS * walk) / (pairs[0, 1] + PRIOR_PAIRS)
     return np.asarray(scipy.linalg.toeplitz(by_lag))
+
+
+def with_another(root: Floats, scores: Floats, other: Floats) -> Floats:
+    """Give a `root` a row for one more variable, from its past scores and those of the steps beside them.
+
+    Its correlations with the steps are shrunk towards 0.
+    """
+    observed, pairs = _pairwise(np.column_stack([scores, other]))
+    correlations = (pairs * observed / (pairs + PRIOR_PAIRS))[-1, :-1]
+    shared = np.linalg.lstsq(root, correlations, rcond=0.05)[0]
+    shared /= np.maximum(np.linalg.norm(shared), 1.0)
+    own = np.sqrt(np.maximum(1 - shared @ shared, 0.0))
+    return np.vstack([np.pad(root, ((0, 0), (0, 1))), np.append(shared, own)])
 
 
 def root(correlations: Floats) -> Floats:

@@ -170,6 +170,9 @@ class Density(PointDensity):
     def logpdf(self, x: Floats, rows: Ints) -> Floats:
         return self.apply(Mixture.logpdf, x, rows)
 
+    def mass(self, x: Floats, rows: Ints) -> Floats:
+        return np.zeros(len(rows))
+
     def defined(self, rows: Ints) -> Bools:
         return ~np.isnan(self.apply(lambda _, zeros: zeros, np.zeros(len(rows)), rows))
 

@@ -361,10 +361,5 @@ def bounded(inner: Distributions, bounds: tuple[float, float] | None) -> Distrib
 
 def tabulate(distributions: Distributions, rows: Ints, levels: Floats) -> Floats:
     """Return the quantiles of some rows, as rows x levels."""
-    table = np.empty((len(rows), len(levels)))
-    size = max(1, 2**17 // len(levels))
-    for low in range(0, len(rows), size):
-        own = rows[low : low + size]
-        found = distributions.ppf(np.tile(levels, len(own)), np.repeat(own, len(levels)))
-        table[low : low + size] = found.reshape(len(own), len(levels))
+    table = distributions.table(levels, rows)
     return np.maximum.accumulate(table, axis=1, out=table)  # rounding could cross two that are equal

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,6 +72,20 @@ class PooledDensity(Density):
 
     def sf(self, x: Floats, rows: Ints) -> Floats:
         return self._at_points(super().sf(x, rows), x, rows, 0.0)
+
+    def mass(self, x: Floats, rows: Ints) -> Floats:
+        return self._at_points(np.zeros(len(rows)), x, rows, 1.0)
+
+    def table(self, levels: Floats, rows: Ints) -> Floats:
+        """Solve once for all the rows that share their weights, since they differ only in centre and unit."""
+        assert self.centres is not None
+        places, shared = np.unique(self.spreads.places[rows], return_inverse=True)
+        size = len(places)
+        standard = replace(
+            self, centres=np.zeros(size), spreads=Spreads(np.ones(size), places, self.spreads.table)
+        )
+        quantiles = Density.table(standard, levels, np.arange(size))
+        return self.centres[rows, None] + self.spreads.units[rows, None] * quantiles[shared]
 
     def _at_points(self, found: Floats, x: Floats, rows: Ints, value: float) -> Floats:
         """A point's probability belongs to "at most x", where a narrow t would split it."""

@@ -16,13 +16,13 @@ from .periods import Days, Months, Observed, Periods, Seconds, WorkingDays
 from .seconds import as_dates, to_instants
 
 
-def checked_wholes(freq: Any) -> Periods:
+def checked_wholes(freq: Any, name: str = "freq") -> Periods:
     """Read the periods to aggregate to."""
-    wholes = from_january(read_alias(freq, "freq"))
+    wholes = from_january(read_alias(freq, name))
     if not isinstance(wholes, Months | Days) or needs_a_date(wholes):
         raise InputError(
-            f"freq cannot be {quote(freq)}. Aggregate to years, half-years, quarters, months, weeks or days, "
-            "as in 'Y', 'Y-MAR', '2Q', 'Q', 'M', 'W' or 'D'."
+            f"{name} cannot be {quote(freq)}. Aggregate to years, half-years, quarters, months, weeks or "
+            "days, as in 'Y', 'Y-MAR', '2Q', 'Q', 'M', 'W' or 'D'."
         )
     return wholes
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._messages import collected_warnings, warn
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
 from .._types import Ints
@@ -15,7 +16,9 @@ from ._outlook import PAGE_WIDTH, Outlook
 
 CAPTION = (
     "the average of each calendar year that the path completes, with the outcomes already known in it. The "
-    "intervals allow for errors that persist from one period to the next."
+    "intervals allow for errors that persist from one period to the next. If the series is a rate of growth "
+    "on the previous period, the average is growth from the end of one year to the end of the next (fourth "
+    "quarter over fourth quarter), which is not the growth of the annual total."
 )
 
 
@@ -24,11 +27,14 @@ def _years(results: Any, outlook: Outlook, rows: Ints) -> pd.DataFrame | None:
     if results._sample.dating.by_row[rows[0]].periods.name == "year":
         return None
     try:
-        years = results._rows_prediction(rows).aggregate("Y")
+        with collected_warnings() as held:  # a path that completes no year just has no table
+            years = results._rows_prediction(rows).aggregate("Y")
     except InputError:  # such as weeks, which do not fit whole into years
         return None
     if years.predicted_mean.empty:
         return None
+    for text in held:
+        warn(text)
     columns = [
         ["Year", *map(str, years.predicted_mean.index.get_level_values(-1))],
         ["Average", *outlook.numbers(years.predicted_mean)],

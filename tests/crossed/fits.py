@@ -141,6 +141,11 @@ def paths(case, results, origin=None):
     total = CALENDARS[case.calendars[0]].total
     if total and not case.is_mixed:
         tables["aggregates"] = prediction.aggregate(total).summary_frame(ALPHA)
+    if len(case.calendars) > 1 and not case.is_mixed:
+        over_series = prediction.total(levels=case.form == "logs")
+        tables["totals"] = over_series.summary_frame(ALPHA)
+        if total:
+            tables["aggregated totals"] = over_series.aggregate(total, how="sum").summary_frame(ALPHA)
     return tables
 
 

@@ -230,6 +230,20 @@ def test_one_series_results_are_its_part_of_the_panel(case):
     assert_same(part, whole.loc["s0"])
 
 
+@crossed(cases(panels_only=True), examples=6)
+def test_totals_add_up_and_are_distributions(case):
+    assume(case.has_origins and not case.is_mixed)
+    path = Fit(case, invent(case)).results.get_forecast(split_round(case)[1])
+    total = path.total()
+    by_series = path.total(by="series")
+
+    assert_same(total.predicted_mean.to_frame(), path.predicted_mean.groupby(level=-1).sum().to_frame())
+    np.testing.assert_allclose(by_series.ppf(0.5), path.ppf(0.5)[by_series.predicted_mean.index], rtol=1e-3)
+    quantiles = total.ppf(0.3).dropna()
+    assert (total.cdf(total.ppf(0.3) + 1e-7)[quantiles.index] > 0.3 - 1e-5).all()
+    assert (total.cdf(total.ppf(0.3) - 1e-7)[quantiles.index] < 0.3 + 1e-5).all()
+
+
 @crossed(cases(forms=POINT_FORMS), examples=3)
 def test_explain_adds_up_to_the_latest_revisions(case):
     assume(case.has_origins)
@@ -259,8 +273,7 @@ def test_dask_equals_memory(case):
         on_dask = fit_tables(case, table, outcome_table(case, data))
 
         assert_same(numbers(case, on_dask.compute(), in_memory.table), in_memory.numbers)
-        if not case.has_distributions:
-            assert_same_paths(case, on_dask, in_memory.results)
+        assert_same_paths(case, on_dask, in_memory.results)
 
 
 @crossed(cases(), examples=6)

@@ -50,7 +50,8 @@ def test_an_aggregates_centre_is_its_median_and_not_the_sum_of_medians():
     medians = path.simulate(20_000, seed=0).groupby("series").sum().median(axis=1)
     assert_allclose(path.aggregate("Q", how="sum").predicted_mean, medians, rtol=0.03)
     assert (path.predicted_mean.groupby("series").sum() < 0.95 * medians).any()
-    assert path.aggregate("Y").predicted_mean.empty
+    with pytest.warns(UserWarning, match="The result is empty"):
+        assert path.aggregate("Y").predicted_mean.empty
 
 
 def test_the_dot_says_how_it_read_doubtful_columns():

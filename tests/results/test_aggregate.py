@@ -53,7 +53,8 @@ def test_the_distribution_is_that_of_the_simulated_paths(path):
 def test_a_sum_of_normals_is_normal():
     correlations = np.array([[1, 0.6, 0.2], [0.6, 1, 0.7], [0.2, 0.7, 1]])
     sizes = np.array([1.0, 2.0, 3.0])
-    found = totals.sum_quantiles(sizes[:, None] * totals.STEP_SCORES, copula.root(correlations))
+    steps = [totals.QuantileFunction(totals.STEP_SCORES, size * totals.STEP_SCORES) for size in sizes]
+    found = totals.sum_steps(steps, copula.root(correlations), np.tile([-np.inf, np.inf], (3, 1))).values
     sd = np.sqrt(sizes @ correlations @ sizes)
     np.testing.assert_allclose(stats.norm.cdf(found / sd), stats.norm.cdf(totals.SCORES), atol=0.002)
 
@@ -131,8 +132,10 @@ def test_levels_are_added_and_not_their_logs():
     years = path.aggregate("Y", how="sum", levels=True)
     assert years.predicted_mean.iloc[0] == pytest.approx(expected)
     assert years.ppf(0.5, levels=True).iloc[0] == pytest.approx(expected, rel=0.002)
+    with pytest.warns(UserWarning, match="adds up 'log.y.'.*levels=True"):
+        logs = path.aggregate("Y", how="sum")
     with pytest.raises(InputError, match=r"aggregate\(.*levels=True"):
-        path.aggregate("Y", how="sum").conf_int(levels=True)
+        logs.conf_int(levels=True)
 
 
 def test_bounds_hold():
@@ -158,4 +161,5 @@ def test_what_cannot_be_aggregated(path):
     for words, call in cases.items():
         with pytest.raises(InputError, match=words):
             call()
-    assert fit(DATA, "mean", **ROLES).at_horizon(1).get_forecast().aggregate("Y").summary_frame().empty
+    with pytest.warns(UserWarning, match="empty.*2019 has 4 periods, but the path has 1 .* outcomes of 2"):
+        assert fit(DATA, "mean", **ROLES).at_horizon(1).get_forecast().aggregate("Y").summary_frame().empty

@@ -75,15 +75,12 @@ def test_excluded_outcomes_do_not_shape_the_paths():
     pd.testing.assert_frame_equal(*draws)
 
 
-def test_a_series_draws_do_not_depend_on_the_rest_of_the_panel():
-    def draws(names):
-        data = pd.concat([rounds(origins=40).assign(id=name) for name in names], ignore_index=True)
-        res = PanelCombination.from_formula("y ~ a + b", data, "mean", groups="id", **ROLES).fit()
-        return res.get_forecast().simulate(1000, seed=3)
-
-    both = draws("pq")
-    pd.testing.assert_frame_equal(both.loc["q"], draws("q").loc["q"])
-    assert np.abs(rank_correlations(both)[:4, 4:]).max() < 0.12
+def test_a_panel_of_one_series_has_that_series_dependence():
+    data = rounds(origins=40).assign(id="q")
+    path = PanelCombination.from_formula("y ~ a + b", data, "mean", groups="id", **ROLES).fit().get_forecast()
+    alone = fit(data.drop(columns="id"), "mean", **ROLES).get_forecast()
+    found = rank_correlations(path.simulate(2000, seed=3))
+    np.testing.assert_allclose(found, rank_correlations(alone.simulate(2000, seed=3)), atol=0.08)
 
 
 def test_bounds_and_levels():

@@ -2,35 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import scipy  # its subpackages load when they are first used
 
 from ..._data.dating import Dating
 from ..._data.numbering import find_series_numbers
 from ..._data.outcomes import Outcomes
 from ..._data.sample import Sample
-from ..._distributions.base import Distributions
-from ..._distributions.totals import SCORES, STEP_SCORES, Totals, sum_quantiles
-from ..._messages import quote
+from ..._distributions import copula
+from ..._distributions.totals import Sum, Totals, sum_steps
+from ..._messages import Counted, count, quote, warn
 from ..._time.aggregation import count_parts, part_keys, period_index
 from ..._time.periods import Periods
 from ..._time.publication import Delay, due_dates
 from ..._types import Floats, Ints
-from ...errors import InputError
-from .paths import find_paths
+from ...errors import EstimationWarning, InputError
+from .data_revisions import Revision, Vintages
+from .paths import Path, Steps, find_paths
+
+
+@dataclass(frozen=True)
+class Aggregation:
+    """The longer periods, and whether their parts are averaged or added."""
+
+    periods: Periods
+    how: str
 
 
 @dataclass(frozen=True)
 class Span:
-    """A longer period that one series' path completes."""
+    """A longer period that one series' path reaches into."""
 
+    path: Path
     number: int  # of the period
     steps: Ints  # the path's steps in it
-    known: Floats  # the outcomes in it
+    n_known: int  # outcomes in it
+    known: float  # their sum
+    size: int  # how many of the series' periods it has
+    revision: Revision | None  # what may yet be added to the known outcomes
+
+    @property
+    def places(self) -> Ints:
+        """Those of its steps, among the rows that were asked for."""
+        return self.path.places[self.steps]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.steps) + self.n_known == self.size
+
+    def divisor(self, how: str) -> int:
+        return self.size if how == "mean" else 1
 
 
 class KnownOutcomes:
@@ -79,27 +103,72 @@ class KnownOutcomes:
         return own.dates_of(np.flatnonzero(usable))
 
 
-def _spans(
-    sample: Sample, dating: Dating, wholes: Periods, outcomes: Outcomes, series: int, rows: Ints
+def _where(sample: Sample, series: int) -> str:
+    return f" of series {quote(sample.members[1][series])}" if sample.grouped else ""
+
+
+def _path_spans(
+    steps: Steps, dating: Dating, wholes: Periods, known: KnownOutcomes, path: Path
 ) -> Iterator[Span]:
-    """Find the periods in which every part is a step of the path, or has a known outcome."""
+    sample = steps.sample
+    rows = steps.rows[path.places]
     calendar = dating.by_row[rows[0]]
-    where = f" of series {quote(sample.members[1][series])}" if sample.grouped else ""
     wall = dating.time.wall[dating.time.codes[rows]]
     step_keys = part_keys(calendar, wall, dating.time.instants[dating.time.codes[rows]])
     step_numbers = wholes.number(calendar.inside(wall))
     numbers = np.unique(step_numbers)
-    sizes = count_parts(calendar, wholes, numbers, dating.time.zone, where)
+    sizes = count_parts(calendar, wholes, numbers, dating.time.zone, _where(sample, path.series))
 
+    outcomes = known.at(path.series, rows[0])
     keys = part_keys(calendar, outcomes.walls, outcomes.moments)
+    values = steps.undo(outcomes.values)
     latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
     latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys)]
     known_numbers = wholes.number(calendar.inside(outcomes.walls[latest]))
-    for number, size in zip(numbers, sizes, strict=True):
-        steps = np.flatnonzero(step_numbers == number)
-        known = outcomes.values[latest[known_numbers == number]]
-        if len(steps) + len(known) == size:
-            yield Span(int(number), steps, known)
+    real = sample.real_time
+    revised = real is not None and not real.due and steps.recipe.release not in ("first", 0)
+    for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
+        own = latest[known_numbers == number]
+        revision = None
+        if real is not None and revised and len(own):
+            vintages = Vintages(keys, outcomes.vintages, values, real.knowledge.issued[rows[0]])
+            settled = vintages.settled(steps.recipe.release, calendar.periods, dating.time.zone)
+            revision = vintages.revision(keys[own], settled, path.origins)
+        inside = np.flatnonzero(step_numbers == number)
+        yield Span(path, number, inside, len(own), float(values[own].sum()), size, revision)
+
+
+def find_spans(steps: Steps, wholes: Periods) -> tuple[list[Span], str]:
+    """Find the periods in which every part is a step of a path, or has a known outcome.
+
+    Also return why there are none, for use if no other part of the panel has any.
+    """
+    sample = steps.sample
+    dating = sample.dating
+    if dating is None:
+        raise InputError("aggregate needs the rows' dates. Name their column with time= (--time).")
+    known = KnownOutcomes(sample, dating, steps.recipe.delay)
+    spans = [span for path in find_paths(steps) for span in _path_spans(steps, dating, wholes, known, path)]
+    complete = [span for span in spans if span.complete]
+    if unknown := sum(span.revision is not None and not span.revision.n_past for span in complete):
+        text = (
+            " had outcomes that will still be revised, and no past revisions were known by the origin. Those "
+            "outcomes are taken as exact, so the intervals are too narrow. Give earlier vintages in actuals=."
+        )
+        warn(Counted.of("no revisions", unknown, "period", ("", text)), EstimationWarning)
+    if not spans:
+        return [], "There are no forecasts that await their outcomes."
+    nearest = max(spans, key=lambda span: len(span.steps) + span.n_known - span.size)
+    label = period_index(wholes, np.array([nearest.number]), None)[0]
+    return complete, (
+        f"{label}{_where(sample, nearest.path.series)} has {count(nearest.size, 'period')}, but the path has "
+        f"{len(nearest.steps)} of them, and the outcomes of {nearest.n_known} were published by its origin. "
+        "Forecast the others too, give their outcomes in actuals=, or choose shorter periods."
+    )
+
+
+def warn_of_no_period(reason: str) -> None:
+    warn(f"The result is empty, because no longer period is complete. {reason}")
 
 
 def _index(sample: Sample, periods: pd.PeriodIndex, series: list[int]) -> pd.Index:
@@ -109,50 +178,42 @@ def _index(sample: Sample, periods: pd.PeriodIndex, series: list[int]) -> pd.Ind
     return pd.MultiIndex.from_arrays([*map(own.get_level_values, range(own.nlevels)), periods])
 
 
-@dataclass(frozen=True)
-class Steps:
-    """The rows of some paths, and how their values are to be read."""
+def sum_spans(steps: Steps, spans: list[Span], how: str) -> Totals:
+    """Return the distributions of some complete periods."""
+    functions = steps.quantile_functions(np.arange(len(steps.rows))) if spans else []
+    sums = []
+    for span in spans:
+        terms = [functions[place] for place in span.places]
+        root = span.path.root[span.steps]
+        limits = np.tile(steps.limits, (len(terms), 1))
+        if span.revision is not None and span.revision.sd > 0:
+            terms.append(span.revision.quantiles())
+            root = copula.with_another(root, span.path.scores[:, span.steps], span.revision.scores)
+            limits = np.vstack([limits, span.n_known * steps.limits - span.known])
+        of_counts = bool(steps.of_counts[span.places].all())
+        whole = Sum(sum_steps(terms, root, limits), limits.sum(axis=0), of_counts)
+        sums.append(whole.completed(span.known, span.divisor(how)))
+    return Totals.of(sums)
 
-    sample: Sample
-    density: Distributions
-    rows: Ints
-    points: Floats
-    bounds: tuple[float, float]
-    delay: Delay | None
-    undo: Callable[[Floats], Floats]  # to the scale on which they are added
 
-    def quantiles(self) -> Floats:
-        """Return the rows x their quantiles at `STEP_SCORES`."""
-        levels = np.tile(scipy.special.ndtr(STEP_SCORES), len(self.rows))
-        found = self.density.ppf(levels, self.rows.repeat(len(STEP_SCORES)))
-        return self.undo(np.clip(found, *self.bounds)).reshape(-1, len(STEP_SCORES))
+def span_points(steps: Steps, spans: list[Span], how: str, totals: Totals | None = None) -> Floats:
+    """Return the point forecasts of some complete periods. Those of distributions are their medians."""
+    if steps.recipe.distributions is None:
+        return np.array([(one.known + steps.points[one.places].sum()) / one.divisor(how) for one in spans])
+    totals = totals or sum_spans(steps, spans, how)
+    return totals.ppf(np.full(len(spans), 0.5), np.arange(len(spans)))
 
 
-def aggregate(steps: Steps, wholes: Periods, how: str) -> tuple[Totals, pd.Series]:
-    """Return the distributions and the point forecasts of the periods that the paths complete."""
+def aggregate(steps: Steps, aggregation: Aggregation) -> tuple[Totals, pd.Series, str]:
+    """Return the distributions and the point forecasts of the periods that the paths complete.
+
+    The text is the reason that `find_spans` gives.
+    """
     sample = steps.sample
-    dating = sample.dating
-    if dating is None:
-        raise InputError("aggregate needs the rows' dates. Name their column with time= (--time).")
-    outcomes = KnownOutcomes(sample, dating, steps.delay)
-    ends = np.sort(steps.undo(np.array(steps.bounds)))
-    at_scores = steps.quantiles()
-    series = []
-    numbers = []
-    points = []
-    quantiles = []
-    limits = []
-    for path in find_paths(sample, steps.density, steps.rows):
-        rows = steps.rows[path.places]
-        for span in _spans(sample, dating, wholes, outcomes.at(path.series, rows[0]), path.series, rows):
-            places = path.places[span.steps]
-            known = steps.undo(span.known).sum()
-            divisor = len(places) + len(span.known) if how == "mean" else 1
-            series.append(path.series)
-            numbers.append(span.number)
-            points.append((known + steps.undo(steps.points[places]).sum()) / divisor)
-            quantiles.append((known + sum_quantiles(at_scores[places], path.root[span.steps])) / divisor)
-            limits.append((known + len(places) * ends) / divisor)
-    periods = period_index(wholes, np.array(numbers, np.int64), dating.times.name)
-    totals = Totals(np.reshape(quantiles, (-1, len(SCORES))), np.reshape(limits, (-1, 2)))
-    return totals, pd.Series(points, _index(sample, periods, series), float, "combined")
+    spans, reason = find_spans(steps, aggregation.periods)
+    totals = sum_spans(steps, spans, aggregation.how)
+    points = span_points(steps, spans, aggregation.how, totals)
+    numbers = np.array([span.number for span in spans], np.int64)
+    periods = period_index(aggregation.periods, numbers, sample.timeline().name)
+    index = _index(sample, periods, [span.path.series for span in spans])
+    return totals, pd.Series(points, index, float, "combined"), reason

@@ -39,12 +39,14 @@ from ...families._base import Resources
 from ..analysis.changes import previous_rows, split_changes
 from ..analysis.compare import excluding
 from ..analysis.diagnostics import Diagnostics
+from ..analysis.paths import Steps
 from .calendar import calendar_table
 from .discontinued import discontinued_note, last_origins
 from .new_rows import forecast_new_rows
 from .paths import labelled_path, path_rows
 from .prediction import Prediction
 from .revisions import warned_if_empty
+from .sums import Sums
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -205,14 +207,9 @@ class Results(Summarised):
     # Forecasts
 
     def _prediction(
-        self, density: Distributions, rows: Ints | None, forecasts: pd.Series, sample: Sample | None = None
+        self, density: Distributions, rows: Ints | None, forecasts: pd.Series, sums: Sums | None = None
     ) -> Prediction:
-        recipe = self._recipe
-        prediction = Prediction(
-            density, rows, forecasts, recipe.bounds, recipe.response, sample, recipe.delay
-        )
-        prediction._of_medians = recipe.distributions is not None
-        return prediction
+        return Prediction(density, rows, forecasts, self._recipe.bounds, self._recipe.response, sums)
 
     def _in_levels(self, forecasts: pd.Series, levels: bool) -> pd.Series:
         if not levels:
@@ -307,9 +304,12 @@ class Results(Summarised):
     def _path(self, rows: Ints) -> pd.Series:
         return labelled_path(self._sample, self._fit.fitted, rows)
 
+    def _steps(self, rows: Ints) -> Steps:
+        return Steps(self._recipe, self._sample, self._density, self._fit.fitted, rows)
+
     def _rows_prediction(self, rows: Ints) -> Prediction:
         """Return the distribution of some series' paths."""
-        return self._prediction(self._density, rows, self._path(rows), self._sample)
+        return self._prediction(self._density, rows, self._path(rows), Sums.of(self._steps(rows)))
 
     def _path_points(self, origin: Any, levels: bool) -> pd.Series:
         return self._in_levels(self._path(self._path_rows(origin)), levels)

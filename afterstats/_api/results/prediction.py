@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._data.formula.terms import Term
-from ..._data.sample import Sample
 from ..._distributions.base import Distributions
-from ..._messages import quote, warn
-from ..._options import checked_keywords, choice, int_if_whole, number, whole
+from ..._messages import warn
+from ..._options import checked_keywords, int_if_whole, number, whole
 from ..._output.markdown import grid, in_quarto
 from ..._output.text import significant, when
-from ..._time.aggregation import checked_wholes
-from ..._time.publication import Delay
 from ..._types import Bools, Floats, Ints
 from ...errors import EstimationWarning, InputError
-from ..analysis.aggregates import Steps, aggregate
-from ..analysis.paths import draw_probabilities
+from .sums import Sums
 
 
 def checked_seed(seed: Any) -> int:
@@ -31,14 +29,26 @@ def checked_seed(seed: Any) -> int:
         raise InputError("seed must be a whole number from 0, or a NumPy Generator.") from None
 
 
-class _Aggregated(Term):
-    """A mean or sum of transformed values, which has no levels."""
+def summed_prediction(sums: Sums) -> Prediction:
+    """Compute sums that come in one piece: any in memory, and totals over series on Dask."""
+    (prediction,) = sums.each(
+        lambda totals, points: Prediction(totals, None, points, None, sums.response, sums)
+    )
+    return prediction
 
-    def undo(self, values: Floats) -> Floats:
-        raise InputError(
-            f"These are means or sums of {quote(self.label)}, and cannot be turned back into levels. "
-            "Add up the levels themselves, with aggregate(..., levels=True)."
-        )
+
+def checked_sums(sums: Sums | None, method: str) -> Sums:
+    """Refuse rows that are not the paths from an origin."""
+    if sums is None:
+        raise InputError(f"{method} needs the path from one origin. Call res.get_forecast().{method}().")
+    return sums
+
+
+def _is_for_every_row(given: Any, n_rows: int) -> bool:
+    """Tell whether an argument is a list of numbers that cannot hold one for each row."""
+    if not isinstance(given, list | tuple | range) or n_rows == 1 or len(given) in (0, 1, n_rows):
+        return False
+    return all(isinstance(value, Real) for value in given)
 
 
 class Prediction:
@@ -46,8 +56,9 @@ class Prediction:
 
     Arguments broadcast against the rows, as with SciPy's frozen distributions. A number, or one value for
     each row, gives a Series. A column of k values (``grid[:, None]``) gives a k x rows array. With a single
-    row, any array will do. Rows before the end of the burn-in have no density, and give NaN. With ``bounds``,
-    the probability beyond a bound sits on the bound.
+    row, any array will do. A list of any other length than the rows', as in ``sf([2, 3])``, gives a DataFrame
+    with a column for each value. Rows before the end of the burn-in have no density, and give NaN. With
+    ``bounds``, the probability beyond a bound sits on the bound.
 
     Attributes
     ----------
@@ -62,8 +73,6 @@ class Prediction:
     0.9
     """
 
-    _of_medians = False  # ``predicted_mean`` holds medians, which do not add up as means do
-
     def __init__(
         self,
         density: Distributions,
@@ -71,20 +80,15 @@ class Prediction:
         predicted_mean: pd.Series,
         bounds: tuple[float, float] | None,
         response: Term,
-        sample: Sample | None = None,
-        delay: Delay | None = None,
+        sums: Sums | None = None,
     ) -> None:
-        """``sample`` and the model's ``delay`` are given where the rows are paths.
-
-        The density then numbers its rows as the sample's panel does.
-        """
+        """``sums`` is given where the rows are paths, or sums of them."""
         self.predicted_mean = predicted_mean
         self._density = density
         self._rows = np.arange(len(predicted_mean)) if rows is None else rows
         self._low, self._high = bounds or (-np.inf, np.inf)
         self._response = response
-        self._sample = sample
-        self._delay = delay
+        self._sums = sums
 
     def _defined(self) -> Bools:
         return self._density.defined(self._rows)
@@ -108,6 +112,18 @@ class Prediction:
     def _falls(self) -> bool:
         """Tell whether the formula's transform reverses the order."""
         return bool(np.diff(self._response.undo(np.array([0.5, 1.0])))[0] < 0)
+
+    def _in_levels(self, x: Floats, rows: Ints, *, above: bool) -> Floats:
+        """Return the probability of a level above x, or else of at most x."""
+        falls = self._falls()
+        values = self._response.of_levels(x).copy()
+        # A level outside the transform's domain, such as a negative one for log, lies beyond every outcome.
+        outside = np.isnan(values) & ~np.isnan(x)
+        too_low = x[outside] < self._response.undo(np.ones(1))
+        values[outside] = np.where(too_low != falls, -np.inf, np.inf)
+        if falls:
+            values = np.nextafter(values, -np.inf)
+        return self._more_than(values, rows) if above != falls else self._at_most(values, rows)
 
     def _interval(self, alpha: float) -> Floats:
         tail = np.broadcast_to(number("alpha", alpha, 0, 1, ends="()") / 2, len(self._rows))
@@ -134,6 +150,9 @@ class Prediction:
             raise InputError(
                 f"The Series given to {name} has another index than the rows. Reindex it to match."
             )
+        if _is_for_every_row(given, len(index)):
+            table = self._apply(method, np.array(given, float)[:, None], name)
+            return pd.DataFrame(table.T, index, list(given))
         try:
             array = (
                 given.to_numpy(float, na_value=np.nan)
@@ -144,8 +163,8 @@ class Prediction:
         except (TypeError, ValueError):
             raise InputError(
                 f"{name} takes a number, or a number for each of the {len(index):,} rows. "
-                "For several numbers on "
-                "every row, pass them as a column: np.array(values)[:, None]."
+                f"For several numbers on every row, pass a list, as in {name}([0.1, 0.9]), or a column: "
+                "np.array(values)[:, None]."
             ) from None
         if name == "ppf" and ((array < 0) | (array > 1)).any():
             raise InputError("ppf takes probabilities from 0 to 1, such as 0.95.")
@@ -189,13 +208,16 @@ class Prediction:
         return self._apply(lambda values, rows: np.exp(self._log_density(values, rows)), x, "pdf")
 
     @checked_keywords
-    def cdf(self, x: Any, *, progress: bool | None = None) -> Any:
+    def cdf(self, x: Any, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return the probability of an actual of at most ``x``.
 
         Parameters
         ----------
         x : array_like
             Where to evaluate it.
+        levels : bool
+            ``x`` is a value of ``y`` itself, and not of a transform on the left of the formula, such as
+            ``log(y)``.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 
@@ -203,16 +225,18 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(self._at_most, x, "cdf")
+        return self._apply(partial(self._in_levels, above=False) if levels else self._at_most, x, "cdf")
 
     @checked_keywords
-    def sf(self, x: Any, *, progress: bool | None = None) -> Any:
+    def sf(self, x: Any, *, levels: bool = False, progress: bool | None = None) -> Any:
         """Return the probability of an actual above ``x``. It is ``1 - cdf(x)``, but exact far in the tail.
 
         Parameters
         ----------
         x : array_like
-            The threshold. With a transform on the left of the formula, it is on that scale, as in `cdf`.
+            The threshold.
+        levels : bool
+            As in `cdf`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 
@@ -220,7 +244,7 @@ class Prediction:
         -------
         pandas.Series or numpy.ndarray
         """
-        return self._apply(self._more_than, x, "sf")
+        return self._apply(partial(self._in_levels, above=True) if levels else self._more_than, x, "sf")
 
     @checked_keywords
     def ppf(self, q: Any, *, levels: bool = False, progress: bool | None = None) -> Any:
@@ -273,20 +297,14 @@ class Prediction:
         draws = np.clip(draws, self._low, self._high)
         return pd.Series(draws[0], self.predicted_mean.index, name="draw") if size is None else draws
 
-    def _paths_sample(self, method: str) -> Sample:
-        if self._sample is None:
-            raise InputError(f"{method} needs the path from one origin. Call res.get_forecast().{method}().")
-        return self._sample
-
     @checked_keywords
     def simulate(
         self, n: int = 1000, *, seed: Any = None, levels: bool = False, progress: bool | None = None
     ) -> pd.DataFrame:
         """Draw whole paths, whose steps hang together as the errors known at the origin did.
 
-        Each step keeps its own distribution, and a Gaussian copula joins them. A panel's series are drawn
-        independently of each other, so a total over series has too little spread if their errors move
-        together.
+        Each step keeps its own distribution, and a Gaussian copula joins them. A panel's series share a
+        common factor. For the distribution of their sum, `total` is more accurate than adding up the draws.
 
         Parameters
         ----------
@@ -312,15 +330,8 @@ class Prediction:
         >>> res.get_forecast().simulate(500, seed=0).shape
         (4, 500)
         """
-        return self._simulate(whole("n", n, 1), checked_seed(seed), levels)
-
-    def _simulate(self, n: int, seed: int, levels: bool) -> pd.DataFrame:
-        draws = draw_probabilities(self._paths_sample("simulate"), self._density, self._rows, n, seed)
-        draws = self._density.ppf(draws.ravel(), self._rows.repeat(n)).reshape(draws.shape)
-        draws = np.clip(draws, self._low, self._high)
-        if levels:
-            draws = self._response.undo(draws)
-        return pd.DataFrame(draws, self.predicted_mean.index, pd.RangeIndex(n, name="draw"), copy=False)
+        (draws,) = checked_sums(self._sums, "simulate").simulate(whole("n", n, 1), checked_seed(seed), levels)
+        return draws
 
     @checked_keywords
     def aggregate(
@@ -329,10 +340,13 @@ class Prediction:
         """Return the distribution of the path's mean or sum over longer periods, such as years.
 
         A period includes the outcomes already known in it, at their latest values published by the origin.
-        One that those and the path do not complete is left out. The steps hang together as in `simulate`,
+        Under ``release=n`` or ``"latest"``, the distribution allows for their revisions. A period that those
+        outcomes and the path do not complete is left out. The steps depend on each other as in `simulate`,
         but the paths are quasi-random, so every call gives the same numbers. Probabilities are good to about
-        0.002, and the tails beyond 0.001 are extrapolated. At a lump of probability, as on a bound, they can
-        be off by 0.05 or more: count `simulate`'s paths there.
+        0.002, those of point masses too, and the tails beyond 0.001 are extrapolated.
+
+        The mean of a year's quarterly growth rates is growth from one fourth quarter to the next. It is not
+        annual growth, which compares the years' totals. The manual's "Totals" has a recipe for that.
 
         Parameters
         ----------
@@ -359,22 +373,46 @@ class Prediction:
         >>> res.get_forecast().aggregate("Y").predicted_mean.round(1).rename(str).to_dict()
         {'2009': 9.2}
         """
-        response = self._response
-        steps = Steps(
-            sample=self._paths_sample("aggregate"),
-            density=self._density,
-            rows=self._rows,
-            points=self.predicted_mean.to_numpy(),
-            bounds=(self._low, self._high),
-            delay=self._delay,
-            undo=response.undo if levels else np.asarray,
-        )
-        totals, points = aggregate(steps, checked_wholes(freq), choice("how", how, ("mean", "sum")))
-        if self._of_medians:
-            points[:] = totals.ppf(np.full(len(points), 0.5), np.arange(len(points)))
-        if levels or response.expression is None:
-            return Prediction(totals, None, points, None, Term.plain(response.columns[0]))
-        return Prediction(totals, None, points, None, _Aggregated(response.label, response.columns))
+        return summed_prediction(checked_sums(self._sums, "aggregate").over_periods(freq, how, levels))
+
+    @checked_keywords
+    def total(self, by: Any = None, *, levels: bool = False, progress: bool | None = None) -> Prediction:
+        """Return the distribution of the sum over a panel's series, at each time.
+
+        The point forecast is the sum of the series' own, so a hierarchy adds up. The series' errors share one
+        common factor, whose strength is learnt from each total's past errors that were known at the origin.
+        Every call gives the same numbers. It chains with `aggregate`, in either order.
+
+        A series with no forecast for a time is left out of that time's total, with a warning. Series on
+        different calendars cannot be in one total.
+
+        Parameters
+        ----------
+        by : str, list of str, dict or pandas.Series, optional
+            One or more of the ``groups`` columns, or a mapping from each series to its parent, such as a
+            region. By default, all the series make one total.
+        levels : bool
+            First undo a transform on the left of the formula, such as ``log(y)``.
+        progress : bool, optional
+            Whether to show progress bars, as in `Combination.fit`.
+
+        Returns
+        -------
+        Prediction
+            By time; with ``by``, by parent and time.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from afterstats import PanelCombination, datasets
+        >>> paths = datasets.load_macro_paths()
+        >>> data = pd.concat([paths.assign(shop="north"), paths.assign(shop="south")], ignore_index=True)
+        >>> roles = {"groups": "shop", "time": "time", "origin": "origin"}
+        >>> res = PanelCombination.from_formula("y ~ .", data, "auto", **roles).fit()
+        >>> res.get_forecast().total().conf_int(0.2).shape
+        (4, 2)
+        """
+        return summed_prediction(checked_sums(self._sums, "total").over_series(by, levels))
 
     @checked_keywords
     def summary_frame(
@@ -404,13 +442,20 @@ class Prediction:
         )
         if len(outside := np.flatnonzero((mean < lower) | (mean > upper))):
             k = outside[-1]
+            cause = (
+                "The forecasters disagree: the point is their weighted mean, and the interval follows those "
+                "with the most weight. Look for a wild forecast, or use density='tracking', which is centred "
+                "on the point."
+            )
+            if self._sums is not None and self._sums.grouping is not None:
+                cause = (
+                    "The point is the sum of the series' own. Where those are the medians of skewed "
+                    "distributions, their sum is not the total's median, which is ppf(0.5)."
+                )
             warn(
                 f"The forecast for {when(index, k)}, {mean[k]:g}, lies outside its own "
                 f"{100 * (1 - alpha):g}% interval ({lower[k]:g} to "
-                f"{upper[k]:g}){f', as on {len(outside) - 1:,} more rows' * (len(outside) > 1)}. The "
-                "forecasters disagree: the point is their weighted mean, and the interval follows those with "
-                "the most weight. Look for a wild forecast, or use density='tracking', which is centred on "
-                "the point.",
+                f"{upper[k]:g}){f', as on {len(outside) - 1:,} more rows' * (len(outside) > 1)}. {cause}",
                 EstimationWarning,
             )
         if levels:

@@ -72,6 +72,13 @@ class Term:
             ) from None
         return values
 
+    def of_levels(self, values: Floats) -> Floats:
+        """Return the term at some values of its one column. It is NaN where it is undefined."""
+        if self.expression is None:
+            return values
+        with np.errstate(all="ignore"):
+            return np.asarray(interpret(ast.parse(self.expression, mode="eval").body, lambda _: values))
+
     def evaluate(self, frame: pd.DataFrame, faults: list[Fault]) -> Floats:
         """Compute the term. A gap in any of its columns is a gap in the term."""
         inputs = [numbers(lookup(frame, name), faults) for name in self.columns]
