@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +25,7 @@ from .._output.text import plain
 from ..errors import InputError
 from ..families import Mean
 from ..studies._simulation import FULL_REPLICATIONS
-from . import forecasts, inputs, outputs
+from . import forecasts, inputs, outputs, totals
 from .hub import HubFolder
 from .messages import tell
 from .parser import flags_by_command
@@ -76,7 +78,8 @@ def run_command(args: Namespace) -> None:
         if source is None:
             {"screen": screen, "study": study, "template": template}[args.command](args)
         else:
-            {"fit": fit, "update": fit, "compare": compare, "report": report}[args.command](args, source)
+            commands = {"fit": fit, "update": fit, "total": total, "compare": compare, "report": report}
+            commands[args.command](args, source)
 
 
 def _check_outputs(args: Namespace, source: Source, table: str | None, *others: str | None) -> None:
@@ -96,10 +99,9 @@ def _level(args: Namespace) -> float:
     return 100 * level if level < 1 else level
 
 
-def fit(args: Namespace, source: Source) -> None:
-    """Print the summary and the live forecasts with their intervals, and write them and the results."""
-    _check_outputs(args, source, args.output, args.save)
-    level = _level(args)
+@contextmanager
+def _results_on_cluster(args: Namespace, source: Source) -> Iterator[Any]:
+    """Fit or load the results. They may stay on Dask, for as long as the context lasts."""
     with cluster.connect(getattr(args, "scheduler", None)) as client:
         results = source.results(lazily=True)
         _tell_skipped(results)
@@ -109,6 +111,14 @@ def fit(args: Namespace, source: Source) -> None:
                 "--scheduler was not used: that takes a folder of Parquet files, --groups and, for point "
                 "forecasts, a FORMULA.",
             )
+        yield results
+
+
+def fit(args: Namespace, source: Source) -> None:
+    """Print the summary and the live forecasts with their intervals, and write them and the results."""
+    _check_outputs(args, source, args.output, args.save)
+    level = _level(args)
+    with _results_on_cluster(args, source) as results:
         summary = results.summary()
         print(summary)
         if isinstance(results, DaskResults):
@@ -118,6 +128,17 @@ def fit(args: Namespace, source: Source) -> None:
     forecasts.print_latest(results, level)
     source.write(results, 1 - level / 100, summary)
     outputs.write(args.save, results.save)
+
+
+def total(args: Namespace, source: Source) -> None:
+    """Print the totals over series of the latest forecasts, with their intervals."""
+    _check_outputs(args, source, args.output)
+    totals.check_flags(args)
+    level = _level(args)
+    with _results_on_cluster(args, source) as results:
+        frame = totals.total_frame(args, results, 1 - level / 100)
+    totals.print_totals(frame, level)
+    outputs.write_result(args, lambda: frame.reset_index(allow_duplicates=True), frame)
 
 
 def compare(args: Namespace, source: Source) -> None:

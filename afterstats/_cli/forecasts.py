@@ -99,6 +99,13 @@ def quantile_table(results: DensityResults, rows: Ints | slice) -> pd.DataFrame:
     return table.iloc[rows].sort_index().reset_index()
 
 
+def describe_interval(low: float, high: float, level: float, unit: float) -> str:
+    """Write an interval, with enough digits to show differences of the size ``unit``."""
+    if np.isnan(low):
+        return "no interval yet"
+    return f"{level:g}% interval {significant(low, unit)} to {significant(high, unit)}"
+
+
 def print_latest(results: Any, level: float) -> None:
     sample, rows = results._sample, results._path_rows()
     if sample.distributions is not None:
@@ -114,11 +121,7 @@ def print_latest(results: Any, level: float) -> None:
     spread = results.resid.abs().median()
     for k, (row, (point, low, high)) in enumerate(zip(shown, frame.to_numpy(), strict=True)):
         unit = high - low if sample.grouped else spread
-        band = (
-            "no interval yet"
-            if np.isnan(low)
-            else f"{level:g}% interval {significant(low, unit)} to {significant(high, unit)}"
-        )
+        band = describe_interval(low, high, level, unit)
         made = "" if sample.real_time is None else f", made {made_at(sample, row)}"
         own = ""
         if levels is not None:

@@ -25,7 +25,7 @@ def check(args: Namespace, table: str | None, *others: str | None) -> None:
             _output_encoding(args)
     taken = [
         Path(source).resolve()
-        for source in (getattr(args, name, None) for name in ("file", "actuals", "template"))
+        for source in (getattr(args, name, None) for name in ("file", "actuals", "template", "parents"))
         if source
     ]
     for path in filter(None, (table, *others)):

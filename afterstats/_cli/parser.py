@@ -350,6 +350,15 @@ def _update_flags(parser: argparse.ArgumentParser) -> None:
     _actuals_flags(parser, columns=False)
 
 
+def _total_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to add up").add_argument
+    add("--by", action="append", metavar="COL", help="a total for each value of this column of --groups")
+    add("--parents", metavar="FILE", help="a table with the columns of --groups and the one that --by names")
+    add("--aggregate", metavar="FREQ", help="also add up over longer periods, such as Y, Q or M")
+    add("--how", choices=["sum", "mean"], help="with --aggregate, over each period (default: sum)")
+    _level_flag(parser)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """Make the parser."""
     parser = _Parser(prog="afterstats", description="Combine several forecasts of a series into one.")
@@ -378,6 +387,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     update = command("update", "add a round to saved results", "the combined forecasts and weights")
     _update_flags(update)
+
+    total = command("total", "add up a panel's latest forecasts, from data or saved results", "the totals")
+    _model_flags(total)
+    _family_flags(total)
+    _total_flags(total)
 
     compare = command("compare", "compare families, on data or on saved results", "the table")
     _model_flags(compare)
@@ -420,7 +434,7 @@ def build_parser() -> argparse.ArgumentParser:
     _report_flags(report)
     _wording_flags(report)
 
-    for sub in (fit, compare, report):
+    for sub in (fit, total, compare, report):
         _distribution_flags(sub, writes=sub is fit)
 
     study = command("study", "repeat one of the paper's studies and write a report")
@@ -434,10 +448,10 @@ def build_parser() -> argparse.ArgumentParser:
     add("--n-jobs", type=int, metavar="N", help="threads (default: every core)")
     add("--table", metavar="OUT", help="also write the figures as .csv, .tsv, .xlsx or .parquet")
 
-    for sub in (fit, screen, study):
+    for sub in (fit, total, screen, study):
         sub.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
 
-    for sub in (fit, update, compare, screen, report, study):
+    for sub in (fit, update, total, compare, screen, report, study):
         sub.add_argument(
             "--progress",
             action=argparse.BooleanOptionalAction,

@@ -24,7 +24,7 @@ from .files import file_options, read_outcomes
 from .parser import fitting_flags
 from .sources import Source, refuse_point_flags
 
-_ALSO_WITH_SAVED = {"compare": ("--exclude", "--option"), "report": ()}
+_ALSO_WITH_SAVED = {"compare": ("--exclude", "--option"), "report": (), "total": ()}
 
 
 def is_saved(path: str) -> bool:
@@ -46,8 +46,8 @@ class SavedResults(Source):
         super().__init__(args)
         if args.command not in _ALSO_WITH_SAVED:
             raise InputError(
-                f"{args.file} holds saved results, and {args.command} takes data. Give it to update, compare "
-                "or report."
+                f"{args.file} holds saved results, and {args.command} takes data. Give it to update, total, "
+                "compare or report."
             )
         refused = self.unusable_flags()
         given = ["the FORMULA"] if args.formula is not None else [one for one in args.flags if one in refused]
