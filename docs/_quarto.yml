@@ -25,6 +25,7 @@ website:
           - data.md
           - outcomes.md
           - rounds.md
+          - totals.md
           - pooling.md
           - intervals.md
           - nonnegative.md
