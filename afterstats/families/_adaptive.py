@@ -11,6 +11,7 @@ from .._kernels.arrays import Fit, Panel, convex_fit, exact_hits
 from .._pooling.members import row_medians
 from .._pooling.rules import LeastSquares
 from .._types import Floats
+from . import _references as cite
 from ._after import GAfter
 from ._averages import BatesGranger, Median
 from ._online import BOA, MLPol
@@ -52,6 +53,12 @@ class Adaptive(PointFamily):
     """
 
     name, _title, _remedy = "adaptive", "Adaptive", ""
+    _method = (
+        "It blends four rules that fail in different ways: g-AFTER, constrained least squares, ML-Poly and "
+        "the median. Each rule is weighted by its own past accuracy. The blend is this software’s own, and "
+        "the references describe its parts."
+    )
+    _references = (cite.CHENG_WANG_YANG, cite.GAILLARD_STOLTZ_VAN_ERVEN, cite.WINTENBERGER)
     _passes = 5
     _next_caveat = (
         "Part of the weight goes to the median of the next forecasts. That part is shown spread equally, "
@@ -84,6 +91,19 @@ class Auto(PointFamily):
     """
 
     name, _title, _remedy, _density_kind = "auto", "Auto", "", "tracking"
+    _method = (
+        "It blends four rules that fail in different ways: g-AFTER, constrained least squares, ML-Poly and "
+        "the median. Each rule is weighted by its own past accuracy. Where there are few past errors to "
+        "learn from, it leans towards Bates-Granger weights, which are inversely proportional to recent "
+        "squared errors. A forecast that is unusually far from the others loses weight, and a persistent "
+        "bias is corrected. The blend is this software’s own, and the references describe its parts."
+    )
+    _references = (
+        cite.BATES_GRANGER,
+        cite.CHENG_WANG_YANG,
+        cite.GAILLARD_STOLTZ_VAN_ERVEN,
+        cite.WINTENBERGER,
+    )
     _passes = 8
     _next_caveat = (
         "The next weights depend in part on how the next forecasts lie among each other, so they are shown "

@@ -14,6 +14,7 @@ from .._messages import count, listing, quote, suggest
 from .._options import choice, number, whole
 from .._pooling.rules import Likelihood
 from ..errors import InputError
+from . import _references as cite
 from ._points import PointFamily
 
 Prior = Sequence[float] | Mapping[Any, float] | None
@@ -166,6 +167,13 @@ class GAfter(_After):
     share: float = 0.0
 
     name, _title, _aliases = "g", "g-AFTER", ("Ag", "g-AFTER")
+    _method = (
+        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
+        "likelihood of its past errors, so the weight moves towards the most accurate. g-AFTER averages "
+        "that likelihood over normal, Laplace and Student’s t errors, so it learns how heavy the tails are "
+        "along with the weights."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def _masses(self) -> dict[float, float]:
         return {NORMAL: 1.0, LAPLACE: self.c1} | dict.fromkeys(self.df, self.c2 / len(self.df))
@@ -201,6 +209,12 @@ class TAfter(_After):
     share: float = 0.0
 
     name, _title, _aliases = "t", "t-AFTER", ("At", "t-AFTER")
+    _method = (
+        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
+        "likelihood of its past errors, so the weight moves towards the most accurate. t-AFTER assumes "
+        "Student’s t errors, so one large error does not cost a good forecaster its weight."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def _masses(self) -> dict[float, float]:
         return dict.fromkeys(self.df, 1.0)
@@ -233,6 +247,12 @@ class L1After(_After):
     share: float = 0.0
 
     name, _title, _aliases = "l1", "L1-AFTER", ("A1", "L1-AFTER")
+    _method = (
+        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
+        "likelihood of its past errors, so the weight moves towards the most accurate. L1-AFTER assumes "
+        "Laplace errors, so it goes by absolute errors."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def _masses(self) -> dict[float, float]:
         return {LAPLACE: 1.0}
@@ -269,6 +289,12 @@ class L2After(_After):
     share: float = 0.0
 
     name, _title, _aliases = "l2", "L2-AFTER", ("A2", "L2-AFTER")
+    _method = (
+        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
+        "likelihood of its past errors, so the weight moves towards the most accurate. L2-AFTER assumes "
+        "normal errors, so it goes by squared errors."
+    )
+    _references = (cite.ZOU_YANG, cite.CHENG_WANG_YANG)
 
     def _masses(self) -> dict[float, float]:
         return {NORMAL: 1.0}

@@ -15,6 +15,7 @@ from .._messages import count, quote, suggest
 from .._options import number
 from .._pooling.rules import InverseLoss
 from ..errors import InputError
+from . import _references as cite
 from ._points import PointFamily, Windowed
 
 _BY_RANK = (
@@ -42,6 +43,11 @@ class Mean(PointFamily):
     """
 
     name, _title, _aliases = "mean", "Simple average", ("SA",)
+    _method = (
+        "Every forecaster who reports gets the same weight. Nothing is estimated, which makes this the "
+        "usual benchmark for other methods."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def _fit(self, panel: Panel) -> Fit:
         return averages.mean(panel)
@@ -62,6 +68,11 @@ class Median(PointFamily):
     """
 
     name, _title, _aliases, _next_caveat = "median", "Median", ("MD",), _BY_RANK
+    _method = (
+        "The combined forecast is the middle one of the forecasts, or the mean of the middle two. Nothing "
+        "is estimated, and one outlying forecast has little effect."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def _fit(self, panel: Panel) -> Fit:
         return averages.trimmed_mean(panel, panel.x.shape[1])
@@ -90,6 +101,11 @@ class TrimmedMean(PointFamily):
     trim: float = 1
 
     name, _title, _aliases, _next_caveat = "trimmed", "Trimmed mean", ("TM",), _BY_RANK
+    _method = (
+        "It drops the highest and the lowest forecasts, and averages the rest. Nothing is estimated, and "
+        "one outlying forecast has little effect."
+    )
+    _references = (cite.CHENG_WANG_YANG, cite.JOSE_WINKLER)
 
     def __post_init__(self) -> None:
         self._set(trim=_checked_trim(self.trim))
@@ -115,6 +131,11 @@ class WinsorizedMean(PointFamily):
     trim: float = 1
 
     name, _title, _next_caveat = "winsorized", "Winsorized mean", _BY_RANK
+    _method = (
+        "It replaces the highest and the lowest forecasts by the nearest of the others, and then takes the "
+        "average. Nothing is estimated."
+    )
+    _references = (cite.JOSE_WINKLER,)
 
     def __post_init__(self) -> None:
         self._set(trim=_checked_trim(self.trim))
@@ -144,6 +165,12 @@ class Fixed(PointFamily):
     weights: Mapping[Any, float] | Sequence[tuple[Any, float]] | None = None
 
     name, _title, _self_sufficient = "fixed", "Fixed weights", False
+    _method = (
+        "The weights were chosen by the analyst, and are not estimated. Where a forecaster is absent, the "
+        "weights of the others are rescaled to sum to one. The reference introduced weighted averages of "
+        "forecasts."
+    )
+    _references = (cite.BATES_GRANGER,)
 
     def __post_init__(self) -> None:
         if self.weights is None:
@@ -212,6 +239,11 @@ class BatesGranger(Windowed):
     discount: float = 1.0
 
     name, _title, _aliases = "bg", "Bates-Granger", ("Bates-Granger",)
+    _method = (
+        "Each forecaster’s weight is inversely proportional to the sum of its past squared errors, in which "
+        "older errors may be discounted. Correlations between the errors are ignored."
+    )
+    _references = (cite.BATES_GRANGER,)
 
     def __post_init__(self) -> None:
         super().__post_init__()

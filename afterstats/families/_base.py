@@ -36,6 +36,8 @@ class Family:
 
     name: ClassVar[str]
     _title: ClassVar[str]
+    _method: ClassVar[str] = ""  # what it does, in a paragraph for the reader of a report
+    _references: ClassVar[tuple[str, ...]] = ()
     _next_caveat: ClassVar[str] = ""  # why the next weights depend on the next forecasts, if they do
 
     _needs: ClassVar[str] = "more earlier rows than forecasters"  # before it leaves equal weights

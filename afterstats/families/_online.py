@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .._kernels.arrays import Fit, Panel
 from .._kernels.online import online
+from . import _references as cite
 from ._points import PointFamily
 
 
@@ -26,6 +27,12 @@ class MLPol(PointFamily):
     """
 
     name, _title, _aliases = "mlpol", "ML-Poly", ("ML-Poly",)
+    _method = (
+        "It is an online learning rule. A forecaster gets weight in so far as leaning towards it would have "
+        "reduced the combination’s past squared errors. Each forecaster has its own learning rate, which "
+        "is set from the data."
+    )
+    _references = (cite.GAILLARD_STOLTZ_VAN_ERVEN,)
 
     def _fit(self, panel: Panel) -> Fit:
         return online(panel, boa=False)
@@ -51,6 +58,12 @@ class BOA(PointFamily):
     """
 
     name, _title = "boa", "BOA"
+    _method = (
+        "Bernstein online aggregation is an online learning rule. A forecaster’s weight grows exponentially "
+        "with what the combination would have gained by leaning towards it, less a penalty for the "
+        "variability of that gain."
+    )
+    _references = (cite.WINTENBERGER,)
 
     def _fit(self, panel: Panel) -> Fit:
         return online(panel, boa=True)

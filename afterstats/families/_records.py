@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .._kernels import ranking, spectral
 from .._kernels.arrays import Fit, Panel
 from .._options import choice, count_or_share, flag, number
+from . import _references as cite
 from ._points import Windowed
 
 
@@ -29,6 +30,11 @@ class Best(Windowed):
     k: float = 1
 
     name, _title, _needs = "best", "Best so far", "an earlier row"
+    _method = (
+        "It ranks the forecasters by their past mean squared error, and gives equal weights to the best, or "
+        "the best few. The others get none."
+    )
+    _references = (cite.AIOLFI_TIMMERMANN,)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -58,6 +64,11 @@ class InverseRank(Windowed):
     """
 
     name, _title, _needs = "rank", "Inverse rank", "an earlier row"
+    _method = (
+        "It ranks the forecasters by their past mean squared error, and weights each in inverse proportion "
+        "to its rank. Ranks are less sensitive to outliers than the errors themselves."
+    )
+    _references = (cite.AIOLFI_TIMMERMANN,)
 
     def _kernel(self, panel: Panel) -> Fit:
         return ranking.by_rank(panel, 0)
@@ -92,6 +103,11 @@ class MinimumVariance(Windowed):
     shrinkage: str | float = "auto"
 
     name, _title = "covariance", "Minimum variance"
+    _method = (
+        "It takes the weights that sum to one and minimise the mean squared error, given the covariances of "
+        "the past errors. The covariances may be shrunk to steady the weights, which can be negative."
+    )
+    _references = (cite.NEWBOLD_GRANGER, cite.LEDOIT_WOLF)
     _needs = "two earlier rows or, without shrinkage, as many as forecasters"
 
     def __post_init__(self) -> None:
@@ -135,6 +151,11 @@ class Eigenvector(Windowed):
     keep: float | None = None
 
     name, _title = "eigen", "Eigenvector"
+    _method = (
+        "The weights are an eigenvector of the matrix of mean products of the past errors, scaled to sum to "
+        "one. Of all the eigenvectors, it takes the one with the lowest past mean squared error."
+    )
+    _references = (cite.HSIAO_WAN,)
     _needs = "as many earlier rows as it keeps forecasters, and one more to correct for bias"
 
     def __post_init__(self) -> None:

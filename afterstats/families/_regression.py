@@ -10,6 +10,7 @@ from .._kernels.arrays import Fit, Panel
 from .._messages import count, join
 from .._options import choice, flag, number, whole
 from .._pooling.rules import LeastSquares
+from . import _references as cite
 from ._points import Windowed
 
 
@@ -35,6 +36,11 @@ class OLS(Windowed):
     """
 
     name, _title, _aliases = "ols", "OLS", ("LR",)
+    _method = (
+        "It regresses the past outcomes on the forecasts and an intercept, by ordinary least squares. The "
+        "coefficients are the weights. They can be negative, and need not sum to one."
+    )
+    _references = (cite.GRANGER_RAMANATHAN,)
 
     def _adds_intercept(self) -> bool:
         return True
@@ -90,6 +96,11 @@ class CLR(Windowed):
     discount: float = 1.0
 
     name, _title = "clr", "CLR"
+    _method = (
+        "Constrained linear regression takes the weights that would have given the lowest past squared "
+        "error, among those that are non-negative and sum to one. It has no intercept."
+    )
+    _references = (cite.CHENG_WANG_YANG,)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -125,6 +136,12 @@ class LAD(Windowed):
     convex: bool = False
 
     name, _title = "lad", "LAD"
+    _method = (
+        "It regresses the past outcomes on the forecasts by least absolute deviations, and takes the "
+        "coefficients as weights. It is the regression approach of the reference, with a loss that is less "
+        "sensitive to outliers than squared error."
+    )
+    _references = (cite.GRANGER_RAMANATHAN,)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -168,6 +185,11 @@ class CompleteSubset(Windowed):
     seed: int = 0
 
     name, _title, _needs = "subset", "Complete subset", "more than k earlier rows"
+    _method = (
+        "It regresses the past outcomes on every subset of the forecasters of a given size, or on a sample "
+        "of 1,000 subsets if there are more, and averages the forecasts of those regressions."
+    )
+    _references = (cite.ELLIOTT_GARGANO_TIMMERMANN,)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -204,6 +226,11 @@ class EgalitarianLasso(Windowed):
     """
 
     name, _title, _needs = "pelasso", "Egalitarian lasso", "two earlier rows"
+    _method = (
+        "It selects forecasters by the lasso, and gives those selected equal weights. The penalty is the "
+        "one that would have forecast the past outcomes best."
+    )
+    _references = (cite.DIEBOLD_SHIN,)
 
     def _kernel(self, panel: Panel) -> Fit:
         return lasso.egalitarian_lasso(panel)

@@ -17,6 +17,7 @@ from ..._distributions.linear_pool import Pool
 from ..._distributions.scores import mean_pinball
 from ..._distributions.shapes import Quantiles, runs, tabulate
 from ..._types import Bools, Floats, Ints
+from .. import _references as cite
 from .base import DistributionFamily, Task, normalised
 from .fit import DistributionFit
 
@@ -164,6 +165,13 @@ class Auto(DistributionFamily):
 
     name = "auto"
     _title = "Guarded pool"
+    _method = (
+        "Outlying quantiles are first pulled in towards those of the other forecasters. The distributions "
+        "are then mixed, with more weight for the forecasters whose recent pinball losses were lower, over "
+        "all series and horizons. The rule is this software’s own, and the reference describes weighted "
+        "mixtures of distributions."
+    )
+    _references = (cite.HALL_MITCHELL,)
     _rule = (
         "Wild quantiles are clipped. The distributions are then pooled, with weights from each forecaster's "
         "recent pinball loss in all series and at all horizons."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Floats
+from .. import _references as cite
 from .base import DistributionFamily, PoolFamily, Task, normalised
 from .fit import DistributionFit
 
@@ -20,6 +21,11 @@ class Mean(DistributionFamily):
 
     name = "mean"
     _title = "Mean of quantiles"
+    _method = (
+        "Each quantile of the combined distribution is the mean of the forecasters’ quantiles at that "
+        "level. Nothing is estimated."
+    )
+    _references = (cite.GENEST,)
     _rule = "Each quantile is the mean of the forecasters' quantiles at that level."
     _learns = False
 
@@ -36,6 +42,12 @@ class Median(DistributionFamily):
 
     name = "median"
     _title = "Median of quantiles"
+    _method = (
+        "Each quantile of the combined distribution is the median of the forecasters’ quantiles at that "
+        "level. This is a variant of quantile averaging on which one outlying forecast has little effect. "
+        "Nothing is estimated."
+    )
+    _references = (cite.GENEST,)
     _rule = "Each quantile is the median of the forecasters' quantiles at that level."
     _learns = False
     _guarded = True
@@ -62,6 +74,11 @@ class Linear(PoolFamily):
 
     name = "linear"
     _title = "Equal linear pool"
+    _method = (
+        "The probability of any event is the mean of the probabilities that the forecasters give it. "
+        "Disagreement between the forecasters therefore widens the intervals. Nothing is estimated."
+    )
+    _references = (cite.HALL_MITCHELL,)
     _rule = "The cdf is the mean of the forecasters' cdfs."
     _learns = False
 

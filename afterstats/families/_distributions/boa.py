@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Floats, Ints
+from .. import _references as cite
 from .base import DistributionFamily, Task, normalised
 from .fit import DistributionFit
 
@@ -59,6 +60,12 @@ class Boa(DistributionFamily):
 
     name = "boa"
     _title = "CRPS learning"
+    _method = (
+        "Each quantile of the combined distribution is a weighted mean of the forecasters’ quantiles. The "
+        "weights are learnt separately for each level from the past pinball losses, by Bernstein online "
+        "aggregation."
+    )
+    _references = (cite.BERRISCH_ZIEL, cite.WINTENBERGER)
     _rule = (
         "Each quantile is a weighted mean of the forecasters', with weights that Bernstein online "
         "aggregation learns for that level under the pinball loss."

@@ -10,6 +10,7 @@ from ..._distributions.shapes import Moments, Quantiles, runs
 from ..._messages import count, warn
 from ..._types import Floats
 from ...errors import EstimationWarning
+from .. import _references as cite
 from .base import PoolFamily, Task, normalised
 
 FLOOR = 1e-3  # of the mean density on the row
@@ -71,6 +72,12 @@ class After(PoolFamily):
 
     name = "after"
     _title = "AFTER pool"
+    _method = (
+        "The combined distribution is a weighted mixture of the forecasters’ distributions. Each weight is "
+        "proportional to the likelihood that the forecaster gave to the past outcomes, so the weight moves "
+        "towards the most accurate."
+    )
+    _references = (cite.YANG,)
     _rule = (
         "A linear pool, whose weights are in proportion to the product of each forecaster's densities at "
         "earlier outcomes."
@@ -130,6 +137,11 @@ class Optimal(PoolFamily):
 
     name = "optimal"
     _title = "Optimal pool"
+    _method = (
+        "The combined distribution is a weighted mixture of the forecasters’ distributions, with the "
+        "weights that would have given the best log score on the past outcomes."
+    )
+    _references = (cite.HALL_MITCHELL, cite.GEWEKE_AMISANO)
     _rule = "A linear pool, with the weights that would have given the best log score on earlier outcomes."
 
     def _weights(self, task: Task) -> tuple[Floats, Floats]:
