@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -57,13 +58,17 @@ def execute(codes: Sequence[tuple[str, int]], folder: Path) -> list[list[Any]]:
     )
     environment.pop("MPLBACKEND", None)
     try:
-        client.execute(
-            cleanup_kc=True,
-            cwd=str(folder),
-            env=environment,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
+        with warnings.catch_warnings():
+            # On Windows, zmq says that it adds a thread to the default event loop. That works, and the other
+            # remedy, a different event loop policy, would change the user's whole process.
+            warnings.filterwarnings("ignore", "Proactor event loop does not implement", RuntimeWarning)
+            client.execute(
+                cleanup_kc=True,
+                cwd=str(folder),
+                env=environment,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
     except CellExecutionError as error:
         failed = next(
             (k for k, cell in enumerate(cells) if any(o.output_type == "error" for o in cell.outputs)), 0
