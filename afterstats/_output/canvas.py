@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -23,6 +23,34 @@ BLUE, ORANGE, RED, GREY, INK = COLOURS[0], COLOURS[1], COLOURS[5], "#BBBBBB", "#
 NAVY = "#004B75"
 _QUARTO_WIDTH = 7  # inches, which is Quarto's default for HTML
 _COLLECTED: ContextVar[list[Any] | None] = ContextVar("figures", default=None)
+# A report's colours for its forecasters and methods. Red is kept for outcomes, and navy for the combination.
+_NAMED_COLOURS = (
+    *("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#8C510A", "#6A3D9A", "#F0E442", "#222222", "#0072B2"),
+    *("#999933", "#882255", "#44AA99", "#FB9A99", "#B2DF8A", "#CAB2D6", "#117733", "#DDCC77", "#666666"),
+    *("#E7298A", "#FDBF6F", "#332288", "#80CDC1"),
+)
+_ASSIGNED: ContextVar[dict[str, str] | None] = ContextVar("colours", default=None)
+
+
+@contextlib.contextmanager
+def keeping_colours(assigned: dict[str, str]) -> Iterator[None]:
+    """Give each name one colour in all the plots that are drawn with the same ``assigned``."""
+    token = _ASSIGNED.set(assigned)
+    try:
+        yield
+    finally:
+        _ASSIGNED.reset(token)
+
+
+def colours_of(names: Iterable[Any], usual: Sequence[str] = COLOURS) -> list[str]:
+    """Colour forecasters or methods: by name inside `keeping_colours`, and otherwise in turn."""
+    assigned = _ASSIGNED.get()
+    if assigned is None:
+        return [usual[k % len(usual)] for k, _ in enumerate(names)]
+    return [
+        assigned.setdefault(plain(name), _NAMED_COLOURS[len(assigned) % len(_NAMED_COLOURS)])
+        for name in names
+    ]
 
 
 def _show_once(figure: Any) -> None:

@@ -29,7 +29,7 @@ def plot_changes(
     revisions = table.iloc[:, :forecasters]
     layers: list[tuple[Any, pd.Series, dict[str, Any]]] = [
         (name, revisions[name], {"color": colour})
-        for name, colour in zip(named, canvas.COLOURS, strict=False)
+        for name, colour in zip(named, canvas.colours_of(named), strict=True)
     ]
     others = revisions.loc[:, [name not in named for name in revisions.columns]].sum(axis=1)
     layers.append(("Other forecasters", others, {"color": canvas.GREY}))

@@ -46,9 +46,10 @@ def plot_path(
     past = ax.plot(known, outcomes, "o-", color=canvas.RED, lw=1.1, ms=2.5, mew=0)
     own = pd.DataFrame() if own is None else own
     lines = []
+    colours = canvas.colours_of(own.columns, _OWN_COLOURS)
     for k, (_, values) in enumerate(own.items()):
         style = {
-            "color": _OWN_COLOURS[k % 5],
+            "color": colours[k],
             "ls": ("--", ":")[k // 5 % 2],
             "marker": "." if len(x) == 1 else "",
         }
@@ -79,9 +80,10 @@ def plot_hedgehog(
 def plot_differences(ax: Any, totals: pd.DataFrame, benchmark: str, loss: str) -> None:
     """Draw each column's running total of its loss less the benchmark's."""
     x, handles = canvas.time_axis(ax, totals.index), []
+    colours = canvas.colours_of(totals.columns, canvas.COLOURS[:6])
     for k, (_, column) in enumerate(totals.items()):
         style = {
-            "color": canvas.COLOURS[k % 6],
+            "color": colours[k],
             "ls": ("-", "--", ":", "-.")[k // 6 % 4],
             "lw": 1.8 if k == 0 else 1.1,
         }

@@ -55,15 +55,14 @@ def plot_paths(
     names = [*weights.columns[named], rest[0] if len(rest) == 1 else f"{len(rest):,} others"]
     names[-1] = names[-1] if shown is None else "Others"
     draw = _lines if kind == "lines" else _bars if bars else _areas
-    handles = draw(ax, x, values[:, named], others)
+    handles = draw(ax, x, values[:, named], others, [*canvas.colours_of(weights.columns[named]), canvas.GREY])
     step = 1 if kind == "lines" else -1  # as they are stacked
     canvas.legend(ax, handles[::step], names[: len(handles)][::step])
     canvas.label(ax, title, y="Weight")
 
 
-def _areas(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list[Any]:
+def _areas(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray, colours: list[str]) -> list[Any]:
     layers = np.column_stack([named, others.sum(axis=1)]) if others.size else named
-    colours = [*canvas.COLOURS[: named.shape[1]], canvas.GREY]
     borders = canvas.edges(x)
     handles = ax.stackplot(
         borders, np.nan_to_num(np.vstack([layers, layers[-1]])).T, colors=colours, step="post", lw=0
@@ -72,12 +71,9 @@ def _areas(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> lis
     return list(handles)
 
 
-def _bars(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list[Any]:
+def _bars(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray, colours: list[str]) -> list[Any]:
     layers = np.column_stack([named, others.sum(axis=1)]) if others.size else named
-    colours, width = (
-        [*canvas.COLOURS[: named.shape[1]], canvas.GREY],
-        0.85 * np.diff(x).min(initial=np.inf if len(x) > 1 else 1),
-    )
+    width = 0.85 * np.diff(x).min(initial=np.inf if len(x) > 1 else 1)
     bottoms = np.cumsum(layers, axis=1) - layers
     ax.set_ylim(0, 1)
     if len(x) <= 8:
@@ -87,12 +83,11 @@ def _bars(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list
     ]
 
 
-def _lines(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray) -> list[Any]:
+def _lines(ax: Any, x: np.ndarray, named: np.ndarray, others: np.ndarray, colours: list[str]) -> list[Any]:
     rest = ax.plot(x, others, color=canvas.GREY, lw=0.6)[:1] if others.size else []
     ax.axhline(0, color=canvas.INK, lw=0.5)
     handles = [
-        ax.plot(x, path, color=colour, lw=1.4)[0]
-        for path, colour in zip(named.T, canvas.COLOURS, strict=False)
+        ax.plot(x, path, color=colour, lw=1.4)[0] for path, colour in zip(named.T, colours, strict=False)
     ]
     typical = np.quantile(np.abs(np.nan_to_num(named)).max(axis=1), 0.8)
     if np.nanmax(np.abs(named)) > 5 * typical > 0:  # a barely identified regression would flatten the rest

@@ -384,7 +384,6 @@ class DensityReport(ResultsReport):
             f"The data has {count(len(entries.rows), 'distribution')}, on "
             f"{count(len(entries.present), 'row')}.",
             _FORMS[entries.shape.kind],
-            self._family._rule,
             *rule_notes(self._recipe, timing(self._sample)),
         )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 from .._messages import quote, suggest
@@ -21,6 +22,11 @@ class Report(Mapping[str, Any]):
 
     Prose and tables display as Markdown. A figure is drawn with pyplot when it is asked for, and gives None.
     """
+
+    @cached_property
+    def _colours(self) -> dict[str, str]:
+        """The colour of each forecaster that a figure has shown so far."""
+        return {}
 
     def _parts(self) -> dict[str, Callable[[], Any]]:
         return {
@@ -65,7 +71,8 @@ class Report(Mapping[str, Any]):
         parts = self._parts()
         if name not in parts:
             raise KeyError(f"The report has no part {quote(name)}. {suggest(name, parts)}")
-        return parts[name]()
+        with canvas.keeping_colours(self._colours):
+            return parts[name]()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._parts())

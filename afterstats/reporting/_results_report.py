@@ -14,6 +14,7 @@ from .._version import __version__
 from ._markdown import named, prose
 from ._outlook import Outlook
 from ._parts import Report, no_figure
+from ._reader import for_reader
 
 
 class ResultsReport(Report):
@@ -70,9 +71,18 @@ class ResultsReport(Report):
         }
 
     def _part_warnings(self) -> Markdown:
+        """Empty if there are none. Other parts may name problems, so this one never reassures."""
         if warnings := self._warnings():
-            return Markdown(f"**Warnings about the data.** {prose(*warnings)}")
-        return prose("The checks of the data found nothing to warn of.")
+            return Markdown(f"**Warnings about the data.** {prose(*map(for_reader, warnings))}")
+        return Markdown("")
+
+    def _part_method(self) -> Markdown:
+        return prose(f"The method of combination is “{self._family._title}”.", self._family._method)
+
+    def _part_references(self) -> Markdown:
+        references = self._family._references
+        heading = "Reference:" if len(references) == 1 else "References:"
+        return prose(heading, *references) if references else Markdown("")
 
     def _part_thresholds_table(self) -> Markdown:
         return self._outlook.thresholds_table()

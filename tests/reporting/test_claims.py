@@ -67,4 +67,4 @@ def test_the_options_and_the_warnings_reach_the_page(macro, tmp_path):
     assert "mean absolute error" in text
     assert "that of “naive”" in text
     assert "79 rows from 1990Q1" in text
-    assert text.index("A wild forecast") < text.index("Figure 1")
+    assert text.index("An outlying forecast") < text.index("Figure 1")

@@ -20,7 +20,7 @@ def test_the_report_has_the_comparisons_figures_and_keeps_names_as_text(tmp_path
     options = {"start": "2020-07", "benchmark": "mean", "loss": "crps"}
     page = res.report(
         tmp_path / "r.html", engine="builtin", label="Sales", thresholds=[0], **options
-    ).read_text()
+    ).read_text("utf-8")
     text = " ".join(page.split())
     ratio = res.compare(**options).table.loc["auto", "crps_ratio"]
     assert (
@@ -32,7 +32,9 @@ def test_the_report_has_the_comparisons_figures_and_keeps_names_as_text(tmp_path
 
 def test_the_template_shows_every_part():
     shown = set(
-        re.findall(r'report(?:\[|\.captioned\()"(\w+)"', bundled("reports", "distributions.qmd").read_text())
+        re.findall(
+            r'report(?:\[|\.captioned\()"(\w+)"', bundled("reports", "distributions.qmd").read_text("utf-8")
+        )
     )
     assert shown == set(fit_report(fit(moments(origins=3))))
 

@@ -167,8 +167,8 @@ def odd_fits():
 @pytest.mark.parametrize("results", list(odd_fits()))
 def test_every_part_copes_with_odd_fits(results):
     report = reporting.fit_report(results())
-    templates = bundled("reports", "combination.qmd").read_text() + RELEASED.read_text()
-    templates += RELEASED.with_name("combination-v2.qmd").read_text()
+    templates = bundled("reports", "combination.qmd").read_text("utf-8") + RELEASED.read_text("utf-8")
+    templates += RELEASED.with_name("combination-v2.qmd").read_text("utf-8")
     assert set(report) == set(re.findall(r'report(?:\[|\.captioned\()"(\w+)"', templates))
     assert_finished(
         html.unescape(" ".join(str(part) for part in report.values() if part is not None)).replace("**", "")
@@ -181,7 +181,9 @@ def test_an_edited_template_and_one_without_parameters(tmp_path):
     mine = tmp_path / "mine.qmd"
     assert main(["template", "-o", str(mine)]) == 0
     mine.write_text(
-        mine.read_text() + '\nWe scored `{python} report.results.nobs` rows of `{python} "*a*"`, as $x^2$.\n'
+        mine.read_text("utf-8")
+        + '\nWe scored `{python} report.results.nobs` rows of `{python} "*a*"`, as $x^2$.\n',
+        "utf-8",
     )
     assert "We scored 40 rows of *a*" in page_text(
         fit(make()).report(tmp_path / "a.html", template=mine, engine="builtin"), 6
@@ -216,11 +218,11 @@ def test_a_failed_render_leaves_nothing_behind(tmp_path, scratch, body, message)
     (tmp_path / "out.html").write_text("old")
     with pytest.raises(RenderError, match=message):
         fit(make()).report(tmp_path / "out.html", template=tmp_path / "mine.qmd", engine="builtin")
-    assert (tmp_path / "out.html").read_text() == "old"
+    assert (tmp_path / "out.html").read_text("utf-8") == "old"
     assert not list(scratch.iterdir())
     if "PID" in body and os.name == "posix":
         with pytest.raises(ProcessLookupError):
-            os.kill(int((tmp_path / "pid").read_text()), 0)
+            os.kill(int((tmp_path / "pid").read_text("utf-8")), 0)
 
 
 def test_a_missing_extra_names_the_command(monkeypatch, tmp_path):
@@ -264,7 +266,7 @@ def quarto(tmp_path, monkeypatch):
 def test_the_call_to_quarto(quarto, tmp_path, scratch, suffix, target):
     quarto("ok")
     made = fit(make()).report(tmp_path / f"a b; c.{suffix}", title="{{< include x >}}")
-    seen = json.loads(zipfile.Path(made, "seen").read_text())
+    seen = json.loads(zipfile.Path(made, "seen").read_text("utf-8"))
     assert seen["args"][:6] == ["render", "report.qmd", "--to", target, "--output", f"report.{suffix}"]
     assert "--no-execute-daemon" in seen["args"]
     assert (seen["python"], seen["given"]) == (sys.executable, True)
@@ -282,7 +284,7 @@ def test_quartos_failures(quarto, tmp_path, scratch, mode, message):
     (tmp_path / "out.html").write_text("old")
     with pytest.raises(RenderError, match=message):
         fit(make()).report(tmp_path / "out.html")
-    assert (tmp_path / "out.html").read_text() == "old"
+    assert (tmp_path / "out.html").read_text("utf-8") == "old"
     assert not list(scratch.iterdir())
 
 
