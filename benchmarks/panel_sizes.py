@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from afterstats import PanelCombination
 from afterstats._api.analysis.losses import Losses
 from afterstats._api.analysis.observations import Observations
 
 RUNS = 1000
+LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 
 
 def rejection_rates(series: int, dates: int, horizon: int, correlation: float) -> dict[str, float]:
@@ -26,15 +28,22 @@ def rejection_rates(series: int, dates: int, horizon: int, correlation: float) -
         shocks = shocks + np.sqrt(1 - correlation) * rng.normal(size=(series, length))
         return sum(shocks[:, lag : lag + dates] for lag in range(horizon)).ravel()
 
+    def pinball(error: np.ndarray) -> np.ndarray:
+        """Score the calibrated normal quantiles around a forecast that has this error."""
+        misses = error[:, None] - np.sqrt(2 * horizon) * ndtri(LEVELS)
+        return np.asarray(np.maximum(LEVELS * misses, (LEVELS - 1) * misses).mean(axis=1))
+
     pvalues = []
     for _ in range(RUNS):
         shared = errors()
-        values = {"own": (shared + errors()) ** 2, "base": (shared + errors()) ** 2}
-        losses = Losses.of(observations, values, "base", "mean")
+        own = shared + errors()
+        base = shared + errors()
+        squared = Losses.of(observations, {"own": own**2, "base": base**2}, "base", "mean")
+        scores = Losses.of(observations, {"own": pinball(own), "base": pinball(base)}, "base", "geometric")
         pvalues.append(
             {
-                "both methods' loss": losses.test("own", "date", symmetric=True).pvalue,
-                "the benchmark's loss": losses.test("own", "date").pvalue,
+                "points": squared.test("own", "date").pvalue,
+                "distributions": scores.test("own", "origin").pvalue,
             }
         )
     return dict((pd.DataFrame(pvalues) < 0.05).mean())

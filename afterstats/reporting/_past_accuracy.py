@@ -72,8 +72,8 @@ class PastAccuracy:
 
     def _contributions(self) -> Floats:
         """What each observation adds to the ratio's distance from 1, up to a common factor."""
-        cells = self.losses.cells
-        return self.losses.differences(OWN) / np.bincount(cells)[cells]
+        losses = self.losses
+        return (losses.values[OWN] - losses.base) / np.bincount(losses.cells, losses.base)[losses.cells]
 
     def over_series(self) -> str:
         """Say how a panel's series make one ratio and one test."""

@@ -86,7 +86,8 @@ def test_the_overlap_of_many_cells_is_the_largest_of_each():
         assert observations.overlap_within_cells(rows) == expected
 
 
-def test_many_short_series_do_not_favour_the_benchmark():
+@pytest.mark.parametrize(("how", "by"), [("mean", "date"), ("geometric", "origin")])
+def test_many_short_series_do_not_favour_the_benchmark(how, by):
     sample = afterstats.PanelCombination.from_formula(
         "y ~ a + b", panel(200, 12), groups="series", time="time"
     )._sample
@@ -95,6 +96,6 @@ def test_many_short_series_do_not_favour_the_benchmark():
     rejected = []
     for _ in range(200):
         own, base = rng.normal(size=(2, 2400)) ** 2
-        losses = Losses.of(observations, {"own": own, "base": base}, "base", "mean")
-        rejected.append(losses.test("own", "date", symmetric=True).pvalue < 0.05)
+        losses = Losses.of(observations, {"own": own, "base": base}, "base", how)
+        rejected.append(losses.test("own", by).pvalue < 0.05)
     assert 0.01 < np.mean(rejected) < 0.1

@@ -15,7 +15,7 @@ def with_tests(table: pd.DataFrame, losses: Losses, loss: str) -> tuple[pd.DataF
     """Add `TEST_COLUMNS` to a panel's table, with notes on them."""
     by_horizon = losses.sample.by_horizon
     parts = losses.split(losses.horizons) if by_horizon else [(0, losses)]
-    tests = {horizon: part.test_table("date", symmetric=True) for horizon, part in parts}
+    tests = {horizon: part.test_table("date") for horizon, part in parts}
     table = table.join(pd.concat(tests, names=["horizon"]) if by_horizon else tests[0])
     if not table["dm_stat"].count():
         return table, ["There are too few dates for the Diebold-Mariano test, or no losses differ."]

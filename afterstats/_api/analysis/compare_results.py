@@ -166,8 +166,9 @@ class Comparison(Printed):
     ) -> Figure:
         """Plot the running total of each family's loss less the benchmark's.
 
-        Where there are several series or horizons, each one's differences are divided by the benchmark's mean
-        loss there, and averaged at each date. A pooled panel's are scaled as in ``scaled_ratio``.
+        Where there are several series or horizons, each one's differences are divided by a mean loss there,
+        and averaged at each date. That is the benchmark's loss for one series, and both methods' in a panel.
+        A pooled panel's are scaled as in ``scaled_ratio``.
 
         Parameters
         ----------

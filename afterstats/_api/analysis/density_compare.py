@@ -131,7 +131,8 @@ class DensityComparison(Printed):
     ) -> Figure:
         """Plot the running total of each family's loss less the benchmark's.
 
-        The differences are divided by the benchmark's mean loss in their series, and averaged at each date.
+        The differences are divided by the benchmark's mean loss (in a panel, by both methods' mean loss in
+        their series), and averaged at each date.
 
         Parameters
         ----------

@@ -59,8 +59,8 @@ class Losses:
     ===========  ===============================================  ========================================
     how          The ratio                                        A difference is divided by
     ===========  ===============================================  ========================================
-    "mean"       The mean of the cells' ratios of mean losses     The benchmark's mean loss in its cell
-    "geometric"  The geometric mean of the series' ratios         The benchmark's mean loss in its series
+    "mean"       The mean of the cells' ratios of mean losses     Both methods' mean loss in its cell
+    "geometric"  The geometric mean of the series' ratios         Both methods' mean loss in its series
     "scaled"     The ratio of the sums of losses over ``scales``  Its entry in ``scales``
     ===========  ===============================================  ========================================
     """
@@ -189,12 +189,12 @@ class Losses:
 
     # Differences and their tests
 
-    def differences(self, method: str, *, symmetric: bool = False) -> Floats:
+    def differences(self, method: str) -> Floats:
         """A method's losses less the benchmark's, free of units. NaN marks those that are left out.
 
-        A divisor that comes from the benchmark's losses alone is small just where the benchmark was lucky,
-        which favours it in a test over many short series. A ``symmetric`` one is the mean of both methods'
-        losses. The ``scales`` come from the outcomes, and stay as they are.
+        In a panel, the divisor is the mean of both methods' losses. The benchmark's alone would be small just
+        where the benchmark was lucky, which favours it over many short series. For one series it serves,
+        since a test does not depend on a constant divisor, and all methods then have the same unit.
         """
         own = self.values[method]
         if self.how == "scaled":
@@ -202,10 +202,10 @@ class Losses:
             relative = pd.Series(np.abs(self.base) / self.scales).mean()  # so that the benchmark's mean is 1
             return ratio(own - self.base, self.scales * (relative if relative > 0 else 1.0))
         sizes = np.abs(self.base)
-        if symmetric:
+        if self.sample.grouped:
             sizes += np.abs(own)
             sizes /= 2
-        if self.how == "geometric":  # a series in which the benchmark had no loss counts as a tie
+        if self.how == "geometric":  # a series without any loss counts as a tie
             present = ~np.isnan(own)
             units = _group_means(self.series[present], sizes[present], len(self.sample.members[1]))
             return (own - self.base) / np.where(units > 0, units, np.inf)[self.series]
@@ -231,7 +231,7 @@ class Losses:
     def _overlap_within_cells(self) -> int:
         return self.observations.overlap_within_cells(self.rows)
 
-    def mean_differences(self, method: str, by: By, *, symmetric: bool = False) -> Differences:
+    def mean_differences(self, method: str, by: By) -> Differences:
         """Reduce a method's loss differences to one sequence.
 
         Averaging them by "date" or by "origin" keeps series that err together from counting as separate
@@ -240,7 +240,7 @@ class Losses:
         if by == "observation":
             values = (self.values[method] - self.base) / (np.abs(self.base).mean() or 1.0)
         else:
-            values = self.differences(method, symmetric=symmetric)
+            values = self.differences(method)
         part = self
         if (missing := np.isnan(values)).any():
             part = replace(self, values={}).take(~missing)
@@ -255,9 +255,9 @@ class Losses:
             values = means[part._date_counts > 0]
         return Differences(values, part._overlap_within_cells)
 
-    def test(self, method: str, by: By, *, symmetric: bool = False) -> LossTest:
+    def test(self, method: str, by: By) -> LossTest:
         """Test `mean_differences` for a mean of 0: by Diebold-Mariano or, across series, by a t-test."""
-        differences = self.mean_differences(method, by, symmetric=symmetric)
+        differences = self.mean_differences(method, by)
         if not differences.enough:
             return LossTest(enough=False)
         values = differences.values
@@ -270,11 +270,11 @@ class Losses:
             return LossTest()
         return LossTest(*diebold_mariano(values, differences.overlap))
 
-    def test_table(self, by: By, *, symmetric: bool = False) -> pd.DataFrame:
+    def test_table(self, by: By) -> pd.DataFrame:
         """Tabulate each method's test, as the tables of comparisons show it."""
         table = np.full((len(self.values), 2), np.nan)
         for k, method in enumerate(self.values):
             if method != self.benchmark:
-                test = self.test(method, by, symmetric=symmetric)
+                test = self.test(method, by)
                 table[k] = test.statistic, test.pvalue
         return pd.DataFrame(table, pd.Index(list(self.values), name="family"), TEST_COLUMNS)
