@@ -25,6 +25,21 @@ def diebold_mariano(difference: Floats, horizon: int) -> tuple[float, float]:
     return statistic, float(2 * scipy.special.stdtr(n - 1, -abs(statistic)))
 
 
+def sign_test(difference: Floats, horizon: int) -> float:
+    """Is the median loss difference zero? Return the two-sided p-value of the exact binomial test.
+
+    Differences that lie ``horizon`` apart do not overlap. As in Diebold and Mariano (1995), each of those
+    subsequences is tested, and the smallest p-value gets Bonferroni's correction. Zeros are left out.
+    """
+    smallest = 1.0
+    for first in range(horizon):
+        part = difference[first::horizon]
+        above = np.count_nonzero(part > 0)
+        below = np.count_nonzero(part < 0)
+        smallest = min(smallest, 2 * float(scipy.special.bdtr(min(above, below), above + below, 0.5)))
+    return min(1.0, horizon * smallest)
+
+
 def confidence_set(losses: Floats, horizon: int, seed: int) -> Floats:
     """The p-values of Hansen, Lunde and Nason's model confidence set, for rows x models of losses."""
     from arch.bootstrap import MCS

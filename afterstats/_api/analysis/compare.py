@@ -15,6 +15,7 @@ from ..._data.options import checked_options
 from ..._data.recipe import Recipe
 from ..._data.row_ranges import judged_rows
 from ..._data.sample import Sample
+from ..._distributions.density import PointDensity
 from ..._evaluation.accuracy import cell_means, ratio
 from ..._frames import as_frame, select
 from ..._kernels.arrays import Fit
@@ -23,20 +24,22 @@ from ..._options import checked_keywords, number, whole
 from ..._pipeline import checked
 from ..._r.formula import formula_text
 from ..._time.spans import checked_spans, describe_spans
-from ..._types import Bools, Floats
+from ..._types import Bools, Floats, Ints
 from ...errors import InputError
 from ...families import CLR, Family
 from ...families._points import PointFamily
 from ...families._registry import BY_NAME, QUICK, resolve
-from . import compare_panel_tests, compare_pooled, compare_tables
+from . import compare_notes, compare_panel_tests, compare_pooled, compare_tables
 from .across_series import row_scales
 from .benchmark import Loss
 from .compare_results import Comparison
-from .entrants import NOTHING_TO_COMPARE, Entrants
+from .entrants import NOTHING_TO_COMPARE
 from .losses import Losses
 from .observations import Observations
+from .other_fits import enter, split_off_fits
+from .series_groups import SeriesGroups
 
-Families = Sequence[str | Family] | dict[str, str | Family] | str | None
+Families = Sequence[str | Family] | dict[str, Any] | str | None
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Terms:
     scores: bool | None = None
     alpha: float = 0.1
     seed: int = 0
+    by: Any = None
     panel_tests: bool = True  # a report has tests of its own
 
 
@@ -74,13 +78,10 @@ def _labelled(families: Any, own: PointFamily | None) -> dict[str, PointFamily]:
     return entrants
 
 
-def _density_scores(
-    recipe: Recipe, sample: Sample, family: PointFamily, fit: Fit, rows: Bools, n_jobs: int
-) -> Floats:
-    """Each row's CRPS and log score."""
-    out, own = np.full((len(rows), 2), np.nan), np.flatnonzero(rows)
-    density = family._distributions(recipe, sample, fit, n_jobs)
-    out[own] = np.column_stack([density.crps(own), density.log_scores(own)])
+def _density_scores(density: PointDensity, numbers: Ints, rows: Bools) -> Floats:
+    """Give each marked row the CRPS and the log score of its distribution, which ``numbers`` lists."""
+    out = np.full((len(rows), 2), np.nan)
+    out[rows] = np.column_stack([density.crps(numbers), density.log_scores(numbers)])
     return out
 
 
@@ -133,17 +134,38 @@ def _one_series(
     ]
 
 
-def _panel(losses: Losses, ratios: pd.DataFrame, scores: dict[str, Floats]) -> pd.DataFrame:
-    """A table that describes the series' ratios; with origins, at each horizon."""
+def _panel(
+    losses: Losses, ratios: pd.DataFrame, cells: Ints, scores: dict[str, Floats], tests: bool
+) -> pd.DataFrame:
+    """A table that describes the ``ratios`` of some ``cells``; with origins, at each horizon."""
     sample = losses.sample
-    horizons = sample.panel.horizons[sample.used()] if sample.by_horizon else None
+    horizons = sample.panel.horizons[cells] if sample.by_horizon else None
     table = compare_tables.many_series(ratios, horizons)
     if scores:
-        own_crps, logs = (one.iloc[sample.used()] for one in _mean_scores(sample, scores))
+        own_crps, logs = (one.iloc[cells] for one in _mean_scores(sample, scores))
         relative = own_crps.apply(ratio, args=(own_crps.get(losses.benchmark, own_crps.iloc[:, 0]),))
         for column, values in (("crps_ratio", relative), ("log_score", logs)):
             table[column] = values.mean() if horizons is None else values.groupby(horizons).mean().stack()
-    return table
+    if losses.how == "scaled":
+        table = compare_pooled.with_scaled_ratios(table, losses)
+    return compare_panel_tests.with_tests(table, losses) if tests else table
+
+
+def _by_group(
+    groups: SeriesGroups, losses: Losses, ratios: pd.DataFrame, scores: dict[str, Floats], loss: Loss
+) -> list[Comparison]:
+    """Compare the same forecasts within each group of series."""
+    sample = losses.sample
+    used = sample.used()
+    parts = []
+    for members in groups.members:
+        inside = members[sample.members[0][used]]
+        part = losses.take(members[losses.series])
+        table = _panel(part, ratios[inside], used[inside], scores, tests=True)
+        parts.append(
+            Comparison(table, ratios[inside], part.benchmark, len(part), (), part, loss.name, used[inside])
+        )
+    return parts
 
 
 def _loss_table(recipe: Recipe, sample: Sample, errors: dict[str, Floats], base: str, loss: Loss) -> Losses:
@@ -167,14 +189,18 @@ def compare_sample(
     terms = replace(
         terms, alpha=number("alpha", terms.alpha, 0, 1, ends="()"), seed=whole("seed", terms.seed, 0, 2**63)
     )
+    families, others = split_off_fits(families, terms.benchmark, sample)
+    if others and not families and own is None:
+        families = ["mean"]
     labelled = _labelled(families, own and own[0])
     loss = Loss.checked(terms.loss)
     panel = sample.panel
     reserved = (compare_tables.BEST_SINGLE, compare_tables.BEST_CONVEX)
-    entrants = Entrants.of(
-        sample, labelled, terms.benchmark, rows, forecasters=terms.forecasters, reserved=reserved
+    entrants, facts = enter(
+        sample, labelled, others, terms.benchmark, rows, forecasters=terms.forecasters, reserved=reserved
     )
     rows = entrants.evaluated
+    groups = None if terms.by is None else SeriesGroups.of(terms.by, sample, rows)
     with_scores = not sample.grouped if terms.scores is None else terms.scores
 
     errors, scores, notes = {}, {}, []
@@ -183,7 +209,12 @@ def compare_sample(
         errors[name] = np.where(rows, panel.y - fit.fitted, np.nan)
         notes += estimation_warnings(recipe, family, sample, fit)
         if with_scores:
-            scores[name] = _density_scores(recipe, sample, bound, fit, rows, n_jobs)
+            density = bound._distributions(recipe, sample, fit, n_jobs)
+            scores[name] = _density_scores(density, np.flatnonzero(rows), rows)
+    for name, other in others.items():
+        errors[name] = np.where(rows, panel.y - other.results._fit.fitted[other.places], np.nan)
+        if with_scores:
+            scores[name] = _density_scores(other.results._density, other.places[rows], rows)
     for name, column in entrants.forecasters.items():
         errors[name] = np.where(rows, panel.y - panel.x[:, column], np.nan)
     if np.isnan(errors[entrants.benchmark]).all():
@@ -197,9 +228,13 @@ def compare_sample(
     losses = _loss_table(recipe, sample, errors, entrants.benchmark, loss)
     ratios, left_out = compare_tables.loss_ratios(losses)
     more = left_out.copy()
-    facts: list[str] = []
-    if sample.grouped:
-        table = _panel(losses, ratios, scores)
+    parts: list[Comparison] = []
+    if groups is not None:
+        parts = _by_group(groups, losses, ratios, scores, loss)
+        table = groups.stacked([part.table for part in parts])
+        facts += groups.notes
+    elif sample.grouped:
+        table = _panel(losses, ratios, sample.used(), scores, terms.panel_tests)
     else:
         table, more = _one_series(losses, errors, scores, terms)
         ratios = (
@@ -220,11 +255,13 @@ def compare_sample(
     if recipe.pool is not None:
         facts += compare_pooled.notes(recipe, entrants.families, own and own[0], len(sample.names))
     if losses.how == "scaled":
-        table, note = compare_pooled.with_scaled_ratios(table, losses)
-        facts.append(note)
+        facts.append(compare_pooled.scaled_ratio_note(losses))
     test_notes: list[str] = []
     if sample.grouped and terms.panel_tests:
-        table, test_notes = compare_panel_tests.with_tests(table, losses, loss.name)
+        test_notes = compare_panel_tests.notes(table, losses, loss.name)
+    if "tail_index" in table:
+        notes += compare_notes.heavy_tails(table.pop("tail_index"), loss.name)
+        table["sign_pvalue"] = table.pop("sign_pvalue")  # it comes last
     if recipe.exclude:
         facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
     adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
@@ -235,7 +272,19 @@ def compare_sample(
         warn(facts[-1])
     every_note = (*more, *facts, *notes, *test_notes)
     footnotes = (*left_out, *facts, *test_notes)
-    return Comparison(table, ratios, losses.benchmark, len(losses), every_note, losses, loss.name, footnotes)
+    return Comparison(
+        table,
+        ratios,
+        losses.benchmark,
+        len(losses),
+        every_note,
+        losses,
+        loss.name,
+        sample.used(),
+        _facts=footnotes,
+        _groups=groups,
+        _parts=parts,
+    )
 
 
 def excluding(recipe: Recipe, sample: Sample, exclude: Any) -> tuple[Recipe, Sample]:
@@ -258,6 +307,7 @@ def compare(
     loss: str | Callable[..., Any] = "squared",
     forecasters: bool = False,
     scores: bool | None = None,
+    by: pd.Series | None = None,
     groups: Hashable | Sequence[Hashable] | None = None,
     time: Hashable | Sequence[str] | None = None,
     horizon: int | str = 1,
@@ -292,15 +342,16 @@ def compare(
     families : list or dict, optional
         Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
         ``bg``, ``ols``, ``clr`` by its fast solver, ``mlpol``, ``boa`` and ``adaptive``. "all" adds every
-        other but ``fixed``.
+        other but ``fixed``. A dict may also hold results, such as ``{"pooled": res}``. All methods are then
+        compared on the observations that those have too, matched by series, origin and time.
     start : int, float or date, optional
         The first row to judge. A whole number counts from 0 in each series (from the end if negative), and
         0.5 is the second half. Earlier rows still teach the weights. By default all rows are judged.
     end : int, float or date, optional
         The last date to judge or, as in a slice, the first position not to.
     benchmark : str or Family
-        What the ratios and Diebold-Mariano tests are against: a family, or a forecaster's name. Rows on which
-        that forecaster is absent are not judged.
+        What the ratios and Diebold-Mariano tests are against: a family, a key of ``families``, or a
+        forecaster's name. Rows on which that forecaster is absent are not judged.
     loss : {"squared", "absolute"} or callable
         What the tests and `Comparison.ratios` use. A function takes an array of errors, or arrays of actuals
         and forecasts, and returns the losses.
@@ -309,6 +360,9 @@ def compare(
     scores : bool, optional
         Score each family's density by CRPS and the log score. By default for one series and not for a panel,
         where it takes long.
+    by : pandas.Series, optional
+        A label for each series of a panel, such as ``screen(...).table["cause"]``. The table gains an outer
+        level, with each group's ratios and tests. Series without a label are left out of it, with a warning.
     exclude : date, tuple or list, optional
         As in `Combination`. These rows are not judged either.
     groups, horizon, errors
@@ -359,5 +413,5 @@ def compare(
     )
     formula = formula_text(formula)
     recipe, sample = checked.build(formula, select(as_frame(data), subset), options, actuals)
-    terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
+    terms = Terms(benchmark, loss, forecasters, scores, alpha, seed, by)
     return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._output.tables import Starred, Table
 from ..._output.text import column, fixed, probability
+from . import compare_notes
 
 _HORIZONS_ACROSS = 5
 _HEADS = {
@@ -73,6 +74,7 @@ def _one_series(table: pd.DataFrame, title: str, loss: str) -> Table:
         "Rel. loss" if loss == "loss" else "Rel. MAE": list(map(fixed, table[ratio])),
         "DM": [Starred(fixed(row.dm_stat, 2), row.dm_pvalue) for row in table.itertuples()],
         "DM p": list(map(probability, table["dm_pvalue"])),
+        "Sign p": list(map(probability, table["sign_pvalue"])),
         "MCS p": list(map(probability, table["mcs_pvalue"])),
     }
     if table["nobs"].nunique() > 1:
@@ -116,6 +118,7 @@ def footnotes(table: pd.DataFrame, loss: str) -> list[str]:
             notes.append(f"No test was run at these horizons: {', '.join(untested)}.")
     else:
         notes.append(f"MAE is the mean absolute error. DM is {test}")
+        notes.append(compare_notes.SIGN_TEST)
         notes.append("MCS p is the p-value of the model confidence set.")
         notes.append("The two last rows were chosen with hindsight.")
     if "log_score" in table:

@@ -32,12 +32,17 @@ def notes(recipe: Recipe, entrants: dict[str, PointFamily], own: PointFamily | N
     return [" ".join(sentences)] if sentences else []
 
 
-def with_scaled_ratios(table: pd.DataFrame, losses: Losses) -> tuple[pd.DataFrame, str]:
-    """Add the column ``scaled_ratio`` to a panel's table, with a note of its figures over all rows."""
+def with_scaled_ratios(table: pd.DataFrame, losses: Losses) -> pd.DataFrame:
+    """Add the column ``scaled_ratio`` to a panel's table."""
     overall, by_horizon = scaled_ratios(losses)
     column = by_horizon.stack() if losses.sample.by_horizon else overall
-    figures = ", ".join(f"{label} {fixed(value)}" for label, value in overall.items())
-    return table.assign(scaled_ratio=column.reindex(table.index)), (
+    return table.assign(scaled_ratio=column.reindex(table.index))
+
+
+def scaled_ratio_note(losses: Losses) -> str:
+    """Define the scaled ratio, and give it over all rows."""
+    figures = ", ".join(f"{label} {fixed(losses.ratio(label))}" for label in losses.values)
+    return (
         "The scaled ratio, which is also the one given by horizon, divides each loss by its series' mean "
         "loss from one outcome to the next, and compares the sums. Unlike a mean of the series' ratios, it "
         f"suits short series. Over all rows it is: {figures}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,9 +15,11 @@ from ..._options import checked_keywords
 from ..._output import canvas
 from ..._output.tables import Printed, Table, make_summary
 from ..._output.text import column, fixed, probability
+from ..._types import Ints
 from . import compare_panel_tests, compare_paper, running_plot
 from .across_series import scaled_ratios
 from .losses import TEST_COLUMNS, Losses
+from .series_groups import SeriesGroups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +44,8 @@ class Comparison(Printed):
         ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
         ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series. A panel's
         ``dm_stat`` and ``dm_pvalue`` test the loss differences, freed of units and averaged at each date.
+        The last column, ``sign_pvalue``, tests whether the median of the loss differences is 0. With ``by``,
+        the groups make an outer level of the index.
     ratios : pandas.DataFrame
         The mean loss over the benchmark's, with a row for each series and horizon and a column for each
         family.
@@ -59,7 +64,10 @@ class Comparison(Printed):
     notes: tuple[str, ...]
     _losses: Losses
     _loss: str
+    _used: Ints  # the cells that `ratios` lists
     _facts: tuple[str, ...] = ()  # those of the notes that a paper's table needs too
+    _groups: SeriesGroups | None = None
+    _parts: Sequence[Comparison] = ()  # one for each of the groups
 
     @property
     def _sample(self) -> Sample:
@@ -67,10 +75,12 @@ class Comparison(Printed):
 
     @property
     def by_horizon(self) -> pd.DataFrame:
-        """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio."""
+        """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio. ``by`` splits it."""
+        if self._groups is not None:
+            return self._groups.stacked([part.by_horizon for part in self._parts])
         if self._losses.how == "scaled":
             return scaled_ratios(self._losses)[1]
-        horizons = pd.Index(self._sample.panel.horizons[self._sample.used()], name="horizon")
+        horizons = pd.Index(self._sample.panel.horizons[self._used], name="horizon")
         return self.ratios.set_axis(horizons).groupby("horizon").mean()
 
     def _overall(self) -> pd.Series:
@@ -84,7 +94,7 @@ class Comparison(Printed):
         """The table without a panel's tests, which are laid out apart."""
         if not self._sample.grouped:
             return self.table
-        return self.table.drop(columns=TEST_COLUMNS, errors="ignore")
+        return self.table.drop(columns=[*TEST_COLUMNS, "tail_index"], errors="ignore")
 
     def _cells(self) -> Cells:
         table = self._main_table
@@ -96,6 +106,7 @@ class Comparison(Printed):
             + [
                 fixed(row.dm_stat, 2),
                 probability(row.dm_pvalue),
+                probability(row.sign_pvalue),
                 probability(row.mcs_pvalue) + "*" * (row.in_mcs is True),
             ]
             + [f"{row.nobs:,}"] * partly
@@ -104,7 +115,9 @@ class Comparison(Printed):
             )
         ]
         third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
-        return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "MCS p"] + ["Rows"] * partly
+        return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "Sign p", "MCS p"] + [
+            "Rows"
+        ] * partly
 
     def _horizon_cells(
         self, values: pd.DataFrame, in_units: bool = False, marks: pd.DataFrame | None = None
@@ -133,22 +146,18 @@ class Comparison(Printed):
             for k, cells in enumerate(parts)
         ]
 
-    def summary(self) -> Summary:
-        """Tabulate the comparison.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-        """
+    def _tables(self, group: str = "") -> tuple[list[Table], list[Table]]:
+        """Lay out the tables for the screen, and those for a paper."""
         sample, table = self._sample, self._main_table
-        scope = (
-            count(self.nobs, "row")
-            + f" of {len(sample.members[1]) - len(sample.reasons()):,} series" * sample.grouped
-        )
+        scope = count(self.nobs, "row")
+        if sample.grouped:
+            scope += f" of {len(np.unique(sample.members[0][self._used])):,} series"
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
         if self._losses.how == "scaled" and sample.by_horizon:
             what = f"Scaled {what.replace('Mean', 'mean')}"
         title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
+        if group:
+            title = f"{group}: {what} relative to {self.benchmark}"
         if sample.by_horizon:
             tables = self._by_horizon(title)
         else:
@@ -156,9 +165,28 @@ class Comparison(Printed):
             if len(self.by_horizon) > 1:
                 tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
         paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
-        footnotes = [*compare_paper.footnotes(table, self._loss), *self._facts]
         tests = compare_panel_tests.tables(self.table) if sample.grouped else []
-        return make_summary([*tables, *tests], self.notes, footnotes=footnotes, paper=[*paper, *tests])
+        return [*tables, *tests], [*paper, *tests]
+
+    def summary(self) -> Summary:
+        """Tabulate the comparison.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        if self._groups is None:
+            tables, paper = self._tables()
+        else:
+            tables = [self._groups.sizes(self._losses)]
+            paper = tables.copy()
+            for number, part in enumerate(self._parts):
+                own_tables, own_paper = part._tables(self._groups.title(number))
+                tables += own_tables
+                paper += own_paper
+        first = self._parts[0] if self._parts else self
+        footnotes = [*compare_paper.footnotes(first._main_table, self._loss), *self._facts]
+        return make_summary(tables, self.notes, footnotes=footnotes, paper=paper)
 
     @checked_keywords
     def plot(

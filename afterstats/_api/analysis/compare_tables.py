@@ -16,6 +16,7 @@ from ..._kernels.constrained import best_fixed_weights
 from ..._messages import count, quote
 from ..._output.cards import describe_ratios
 from ..._types import Floats, Ints
+from . import compare_notes
 from .benchmark import Loss
 from .losses import Losses
 
@@ -72,6 +73,7 @@ def explain(table: pd.DataFrame, loss: Loss, alpha: float, best: Collection[Any]
         f"DM is the Diebold-Mariano test of equal {'MSFE' if loss.squared else f'mean {loss.name}'} with the "
         "Harvey-Leybourne-Newbold correction; below 0 favours the family. Its p-values are two-sided, and "
         "not adjusted for testing several families." * bool(table["dm_stat"].count()),
+        compare_notes.SIGN_TEST * bool(table["sign_pvalue"].count()),
         f"* marks the {100 * (1 - alpha):g}% model confidence set (MCS)." * bool(table["mcs_pvalue"].count()),
         f"The best single forecaster{named} and the best fixed convex weights were chosen with hindsight, so "
         "nobody could have used them." + " An absent forecaster counts as the simple average there." * gaps,

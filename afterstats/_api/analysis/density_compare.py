@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,11 +23,13 @@ from ..._types import Bools
 from ...errors import InputError
 from ...families._distributions import BY_NAME, resolve
 from ...families._distributions.base import DistributionFamily
-from . import running_plot, scoring
-from .entrants import Entrants, scorable
+from . import compare_notes, running_plot, scoring
+from .entrants import scorable
 from .losses import Losses
 from .observations import Observations
+from .other_fits import enter, split_off_fits
 from .scoring import COVERAGES, LOSSES, Scores
+from .series_groups import SeriesGroups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +51,8 @@ class DensityComparison(Printed):
         ``crps``; their ratios to the benchmark's on the same rows (``pinball_ratio``, ``wis_ratio``,
         ``crps_ratio``), which in a panel are geometric means over the series; the shares of outcomes in the
         central intervals (``coverage_50``, ``coverage_80``, ``coverage_95``); Diebold-Mariano against the
-        benchmark (``dm_stat``, ``dm_pvalue``); and ``nobs``.
+        benchmark (``dm_stat``, ``dm_pvalue``); ``nobs``; and ``sign_pvalue``, which tests whether the median
+        loss difference is 0. With ``by``, the groups make an outer level of the index.
     horizon_table : pandas.DataFrame
         The same, for each horizon and family.
     ratios : pandas.DataFrame
@@ -71,6 +74,9 @@ class DensityComparison(Printed):
     notes: tuple[str, ...]
     _losses: Losses
     _loss: str
+    _footnotes: Sequence[str] = ()  # those of the notes that a paper's table needs too
+    _groups: SeriesGroups | None = None
+    _parts: Sequence[DensityComparison] = ()  # one for each of the groups
 
     @property
     def _sample(self) -> Sample:
@@ -78,17 +84,20 @@ class DensityComparison(Printed):
 
     @property
     def by_horizon(self) -> pd.DataFrame:
-        """The ratio of the losses at each horizon, with a column for each family."""
+        """The ratio of the losses at each horizon, with a column for each family. ``by`` splits it too."""
+        if self._groups is not None:
+            return self._groups.stacked([part.by_horizon for part in self._parts])
         return self.horizon_table[f"{self._loss}_ratio"].unstack().reindex(columns=self.table.index)
 
     def _loss_table(self, title: str) -> Table:
         table = self.table
         rows = [
             [name, *(fixed(row[f"{loss}_ratio"]) for loss in LOSSES)]
-            + [Starred(fixed(row.dm_stat, 2), row.dm_pvalue), probability(row.dm_pvalue), f"{row.nobs:,.0f}"]
+            + [Starred(fixed(row.dm_stat, 2), row.dm_pvalue), probability(row.dm_pvalue)]
+            + [probability(row.sign_pvalue), f"{row.nobs:,.0f}"]
             for name, row in table.iterrows()
         ]
-        return Table(rows, ["Family", "Pinball", "WIS", "CRPS", "DM", "DM p", "Rows"], title=title)
+        return Table(rows, ["Family", "Pinball", "WIS", "CRPS", "DM", "DM p", "Sign p", "Rows"], title=title)
 
     def _level_table(self) -> Table:
         columns = [list(map(percent, self.table[name])) for name in COVERAGES]
@@ -110,6 +119,9 @@ class DensityComparison(Printed):
             for part in np.array_split(np.arange(len(ratios)), -(-len(ratios) // 7))
         ]
 
+    def _tables(self, title: str) -> list[Table]:
+        return [self._loss_table(title), self._level_table(), *self._horizon_tables()]
+
     def summary(self) -> Summary:
         """Tabulate the comparison.
 
@@ -117,13 +129,17 @@ class DensityComparison(Printed):
         -------
         statsmodels.iolib.summary.Summary
         """
+        if self._groups is not None:
+            tables = [self._groups.sizes(self._losses)]
+            for number, part in enumerate(self._parts):
+                tables += part._tables(f"{self._groups.title(number)}: losses relative to {self.benchmark}")
+            return make_summary(tables, self.notes, footnotes=self._footnotes)
         sample = self._sample
         scope = count(self.nobs, "row")
         if sample.grouped:
             scope += f" of {len(sample.members[1]):,} series"
         title = f"Losses relative to {self.benchmark}, on {scope}"
-        tables = [self._loss_table(title), self._level_table(), *self._horizon_tables()]
-        return make_summary(tables, self.notes, footnotes=self.notes)
+        return make_summary(self._tables(title), self.notes, footnotes=self._footnotes)
 
     @checked_keywords
     def plot(
@@ -148,7 +164,7 @@ class DensityComparison(Printed):
         return self._plot(running_plot.rivals(self._losses), ax, fig, horizon)
 
     def _plot(self, names: list[str], ax: Any = None, fig: Any = None, horizon: int | None = None) -> Any:
-        losses = running_plot.at_horizon(self._losses, horizon, self.by_horizon.index)
+        losses = running_plot.at_horizon(self._losses, horizon, np.unique(self._losses.horizons))
         totals = running_plot.running_totals(losses, names or [self.benchmark], relative=True)
         ax = running_plot.draw(totals, self.benchmark, "relative loss", ax, fig)
         tame = totals.loc[:, totals.max() <= 5 * len(totals)]  # a wild loss would flatten the other lines
@@ -160,6 +176,11 @@ class DensityComparison(Printed):
 def _families(families: Any, own: DistributionFamily) -> dict[str, DistributionFamily]:
     if isinstance(families, str):
         families = list(BY_NAME) if families == "all" else [families]
+    if isinstance(families, dict):
+        labelled = {str(label): resolve(family) for label, family in families.items()}
+        if labelled.get(own.name, own) != own:
+            raise InputError(f"{quote(own.name)} names this fit. Give the other family another label.")
+        return {own.name: own} | labelled
     if families is not None and not isinstance(families, list | tuple):
         raise InputError(f'families must list names, such as ["mean", "linear"], not {quote(families)}.')
     return {family.name: family for family in map(resolve, [own, *(USUAL if families is None else families)])}
@@ -178,7 +199,14 @@ def _table(scores: dict[str, Scores], benchmark: str, observations: Observations
     ]
     tests = losses[loss].test_table("origin")
     table = pd.concat([pd.DataFrame(lines, tests.index), tests], axis=1)
-    return table.assign(nobs=[len(own.rows) for own in scores.values()])
+    table.insert(table.columns.get_loc("sign_pvalue"), "nobs", [len(own.rows) for own in scores.values()])
+    return table
+
+
+def _scores_within(scores: dict[str, Scores], marked: Bools) -> dict[str, Scores]:
+    """Keep the scores on the marked rows of the panel, of the methods that have any."""
+    parts = {method: own.take(marked[own.rows]) for method, own in scores.items()}
+    return {method: part for method, part in parts.items() if len(part.rows)}
 
 
 def _horizon_table(scores: dict[str, Scores], losses: Losses, loss: str) -> pd.DataFrame:
@@ -186,11 +214,34 @@ def _horizon_table(scores: dict[str, Scores], losses: Losses, loss: str) -> pd.D
     horizons = losses.observations.horizons
     tables = {}
     for horizon in np.unique(losses.horizons).tolist():
-        parts = {method: own.take(horizons[own.rows] == horizon) for method, own in scores.items()}
-        present = {method: part for method, part in parts.items() if len(part.rows)}
+        present = _scores_within(scores, horizons == horizon)
         tables[horizon] = _table(present, losses.benchmark, losses.observations, loss)
-    table = pd.concat(tables)
+    table = pd.concat(tables).drop(columns="tail_index")
     return table.set_axis(pd.MultiIndex.from_tuples(list(table.index), names=["horizon", "family"]))
+
+
+def _compared(
+    scores: dict[str, Scores], benchmark: str, observations: Observations, loss: str
+) -> DensityComparison:
+    """Tabulate the scores. There are no notes yet, and the table still has its tail indices for them."""
+    losses = scoring.loss_table(observations, scores, benchmark, loss)
+    table = _table(scores, benchmark, observations, loss)
+    by_horizon = _horizon_table(scores, losses, loss)
+    return DensityComparison(
+        table, by_horizon, losses.ratio_table(), benchmark, len(losses), (), losses, loss
+    )
+
+
+def _by_group(whole: DensityComparison, scores: dict[str, Scores], groups: SeriesGroups) -> DensityComparison:
+    """Compare the same forecasts within each group of series."""
+    observations = whole._losses.observations
+    parts = []
+    for members in groups.members:
+        own_scores = _scores_within(scores, members[observations.series])
+        parts.append(_compared(own_scores, whole.benchmark, observations, whole._loss))
+    table = groups.stacked([part.table for part in parts])
+    horizon_table = groups.stacked([part.horizon_table for part in parts])
+    return replace(whole, table=table, horizon_table=horizon_table, _groups=groups, _parts=parts)
 
 
 def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forecasters: bool) -> list[str]:
@@ -209,6 +260,7 @@ def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forec
             "the Harvey-Leybourne-Newbold correction; below 0 favours the family. Its p-values are "
             "two-sided, and not adjusted for testing several families."
         )
+        notes.append(compare_notes.SIGN_TEST)
     else:
         notes.append("There are too few origins for the Diebold-Mariano test, or no losses differ.")
     if table["wis"].isna().all():
@@ -218,7 +270,7 @@ def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forec
     if forecasters:
         notes.append("Each forecaster is judged, and set against the benchmark, on its own rows.")
     uncombined = recipe.benchmarks.names.difference(sample.names) if recipe.benchmarks else ()
-    if shown := [name for name in uncombined if str(name) in table.index]:
+    if shown := [name for name in uncombined if str(name) in table.index.unique("family")]:
         notes.append(f"These forecasters are scored, but not combined: {listing(shown, 10)}.")
     if recipe.exclude:
         notes.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
@@ -235,29 +287,46 @@ def compare_densities(
     benchmark: Hashable = "median",
     loss: str = "pinball",
     forecasters: bool = False,
+    by: Any = None,
     crps: bool = True,
 ) -> DensityComparison:
     """Compare families on the wanted rows. ``own`` is a fit that is at hand already."""
     loss = choice("loss", loss, LOSSES)
+    families, others = split_off_fits(families, benchmark, sample)
     field = beside_benchmarks(recipe, sample)
     wanted = scorable(sample, wanted)
-    entrants = Entrants.of(
-        field, _families(families, own[0]), benchmark, wanted, forecasters=forecasters, reserved=BY_NAME
+    entrants, facts = enter(
+        field,
+        _families(families, own[0]),
+        others,
+        benchmark,
+        wanted,
+        forecasters=forecasters,
+        reserved=BY_NAME,
     )
+    groups = None if by is None else SeriesGroups.of(by, sample, entrants.evaluated)
     label = entrants.benchmark
     rows = np.flatnonzero(entrants.evaluated)
     scores = {}
     for name, family, fit in entrants.fits(recipe, sample, own, n_jobs=1):
         distributions = family._distributions(recipe, sample, fit, 1)
         scores[name] = scoring.score(recipe, sample, distributions, rows, rows, crps)
+    for name, other in others.items():
+        results = other.results
+        scores[name] = scoring.score(
+            results._recipe, sample, results._density, other.places[rows], rows, crps
+        )
     columns = np.array(list(entrants.forecasters.values()), int)
     by_column = scoring.score_forecasters(recipe, sample, entrants.evaluated, columns, crps, field)
     scores |= {name: by_column[k] for name, k in entrants.forecasters.items() if k in by_column}
     if np.isnan(getattr(scores[label], loss)).all():
         raise InputError("There is no WIS, since no two levels make a central interval. Choose another loss.")
 
-    losses = scoring.loss_table(Observations(sample), scores, label, loss)
-    table = _table(scores, label, losses.observations, loss)
-    notes = tuple(_notes(recipe, sample, table, loss, forecasters))
-    by_horizon = _horizon_table(scores, losses, loss)
-    return DensityComparison(table, by_horizon, losses.ratio_table(), label, len(rows), notes, losses, loss)
+    comparison = _compared(scores, label, Observations(sample), loss)
+    if groups is not None:
+        comparison = _by_group(comparison, scores, groups)
+        facts += groups.notes
+    table = comparison.table
+    footnotes = [*_notes(recipe, sample, table, loss, forecasters), *facts]
+    notes = (*footnotes, *compare_notes.heavy_tails(table["tail_index"], loss))
+    return replace(comparison, table=table.drop(columns="tail_index"), notes=notes, _footnotes=footnotes)

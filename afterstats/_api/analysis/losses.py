@@ -14,14 +14,16 @@ import scipy
 from ..._data.sample import Sample
 from ..._evaluation.accuracy import ratio
 from ..._evaluation.forecast_tests import rows_needed
-from ..._evaluation.loss_tests import diebold_mariano
+from ..._evaluation.loss_tests import diebold_mariano, sign_test
+from ..._evaluation.tail_index import hill
 from ..._types import Bools, Floats, Ints
 from .observations import Observations
 
 How = Literal["mean", "geometric", "scaled"]
 By = Literal["observation", "date", "origin", "series"]
-TEST_COLUMNS = ["dm_stat", "dm_pvalue"]
+TEST_COLUMNS = ["dm_stat", "dm_pvalue", "sign_pvalue"]
 _ROUNDING_ERROR = 1e-10  # in differences that are free of units
+_TIE = 1e-8  # a smaller difference, as a share of a usual loss, has no sign
 
 
 class Differences(NamedTuple):
@@ -34,6 +36,13 @@ class Differences(NamedTuple):
     def enough(self) -> bool:
         """Whether there are enough of them for a test that allows for their overlap."""
         return len(self.values) >= rows_needed(self.overlap)
+
+    def diebold_mariano(self) -> LossTest:
+        if not self.enough:
+            return LossTest(enough=False)
+        if not np.abs(self.values).max() > _ROUNDING_ERROR:
+            return LossTest()
+        return LossTest(*diebold_mariano(self.values, self.overlap))
 
 
 class LossTest(NamedTuple):
@@ -258,23 +267,34 @@ class Losses:
     def test(self, method: str, by: By) -> LossTest:
         """Test `mean_differences` for a mean of 0: by Diebold-Mariano or, across series, by a t-test."""
         differences = self.mean_differences(method, by)
+        if by != "series":
+            return differences.diebold_mariano()
         if not differences.enough:
             return LossTest(enough=False)
-        values = differences.values
-        if by == "series":
-            if not values.std(ddof=1) > _ROUNDING_ERROR:
-                return LossTest()
-            result = scipy.stats.ttest_1samp(values, 0.0)
-            return LossTest(float(result.statistic), float(result.pvalue))
-        if not np.abs(values).max() > _ROUNDING_ERROR:
+        if not differences.values.std(ddof=1) > _ROUNDING_ERROR:
             return LossTest()
-        return LossTest(*diebold_mariano(values, differences.overlap))
+        result = scipy.stats.ttest_1samp(differences.values, 0.0)
+        return LossTest(float(result.statistic), float(result.pvalue))
 
-    def test_table(self, by: By) -> pd.DataFrame:
-        """Tabulate each method's test, as the tables of comparisons show it."""
-        table = np.full((len(self.values), 2), np.nan)
+    @cached_property
+    def _tie(self) -> float:
+        """The largest of `mean_differences` that counts as 0. One outlier can make a series' unit huge."""
+        sizes = np.abs(self.base)
+        if self.sample.grouped or not sizes.any():
+            return _TIE
+        return float(_TIE * np.median(sizes[sizes > 0]) / sizes.mean())
+
+    def test_table(self, by: Literal["observation", "date", "origin"]) -> pd.DataFrame:
+        """Tabulate each method's `TEST_COLUMNS`, and the ``tail_index`` of the differences that they test."""
+        table = np.full((len(self.values), len(TEST_COLUMNS) + 1), np.nan)
         for k, method in enumerate(self.values):
-            if method != self.benchmark:
-                test = self.test(method, by)
-                table[k] = test.statistic, test.pvalue
-        return pd.DataFrame(table, pd.Index(list(self.values), name="family"), TEST_COLUMNS)
+            if method == self.benchmark:
+                continue
+            differences = self.mean_differences(method, by)
+            test = differences.diebold_mariano()
+            signed = np.where(np.abs(differences.values) > self._tie, differences.values, 0.0)
+            table[k, :2] = test.statistic, test.pvalue
+            if test.enough and signed.any():
+                tail_index, _ = hill(signed[signed != 0])
+                table[k, 2:] = sign_test(signed, differences.overlap), tail_index
+        return pd.DataFrame(table, pd.Index(list(self.values), name="family"), [*TEST_COLUMNS, "tail_index"])

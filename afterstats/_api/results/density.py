@@ -125,13 +125,14 @@ class DensityResults(ManySeries):
     @checked_keywords
     def compare(
         self,
-        families: str | Sequence[str] | None = None,
+        families: str | Sequence[str] | dict[str, Any] | None = None,
         *,
         start: Any = None,
         end: Any = None,
         benchmark: Hashable = "median",
         loss: str = "pinball",
         forecasters: bool = False,
+        by: pd.Series | None = None,
         exclude: Any = None,
         progress: bool | None = None,
     ) -> DensityComparison:
@@ -139,8 +140,10 @@ class DensityResults(ManySeries):
 
         Parameters
         ----------
-        families : list of str, optional
+        families : list of str or dict, optional
             By default all but ``"optimal"``, which is slow; "all" adds it. This fit's family comes first.
+            A dict gives labels, and may hold other results, as in `afterstats.compare`. Those are scored at
+            this fit's levels.
         start, end : int, float or date, optional
             The rows to judge, as in `afterstats.compare`.
         benchmark : str
@@ -150,6 +153,8 @@ class DensityResults(ManySeries):
             What the tests, the ratios by series and the plot use.
         forecasters : bool
             Add a row for each forecaster, combined or not, judged on the rows on which it is present.
+        by : pandas.Series, optional
+            A label for each series, as in `afterstats.compare`.
         exclude : date, tuple or list, optional
             More dates to exclude. Every family, this one too, is then fitted without their outcomes.
         progress : bool, optional
@@ -169,6 +174,7 @@ class DensityResults(ManySeries):
             benchmark=benchmark,
             loss=loss,
             forecasters=bool(forecasters),
+            by=by,
         )
 
     @checked_keywords

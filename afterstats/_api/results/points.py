@@ -158,17 +158,19 @@ class PointResults(Results):
         loss: str | Callable[..., Any] = "squared",
         forecasters: bool = False,
         scores: bool | None = None,
+        by: pd.Series | None = None,
         exclude: Any = None,
         alpha: float = 0.1,
         seed: int = 0,
         progress: bool | None = None,
     ) -> Comparison:
-        """Compare this fit with other families on the same data.
+        """Compare this fit with other families on the same data, or with other results.
 
         Parameters
         ----------
-        families, start, end, benchmark, loss, forecasters, scores, alpha, seed
-            As in `afterstats.compare`. This fit's family comes first.
+        families, start, end, benchmark, loss, forecasters, scores, by, alpha, seed
+            As in `afterstats.compare`. This fit's family comes first. To compare with other results, name
+            them: ``res.compare({"pooled": other})``.
         exclude : date, tuple or list, optional
             More dates to exclude. Every family, this one too, is then fitted without their outcomes.
         progress : bool, optional
@@ -179,7 +181,7 @@ class PointResults(Results):
         Comparison
         """
         own = self._excluding(exclude)
-        terms = Terms(benchmark, loss, forecasters, scores, alpha, seed)
+        terms = Terms(benchmark, loss, forecasters, scores, alpha, seed, by)
         rows = judged_rows(own._sample, start, end)
         fitted = (self._family, own._fit)
         return compare_sample(own._recipe, own._sample, families, rows, terms, self._n_jobs, fitted)
