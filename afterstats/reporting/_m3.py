@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._api.analysis.compare import compare
 from .._api.analysis.screen import screen
 from .._api.models.panel import PanelCombination
 from .._messages import count, join
@@ -25,6 +26,8 @@ from ._parts import Report
 
 _BEYOND = {"CLR": CLR("nnls"), "ML-Poly": "mlpol", "BOA": "boa", "Adaptive": "adaptive", "Auto": "auto"}
 _EXAMPLES = ("N1837", "N2217")
+_CAUSES = ("variance", "outlier", "tails")
+_BY_CAUSE = {"SA": "SA", "MD": "MD", "A1": "A1", "A2": "A2", "At": "At", "Auto": "auto"}
 _HEADS = ["Mean", "s.e.", "Median", "Min", "Q1", "Q3", "Max"]
 
 
@@ -71,10 +74,26 @@ class M3Report(Report):
     def _screen(self) -> pd.DataFrame:
         return screen(self._data.history, groups="series", season="month").table
 
+    def _against_g(self, families: Any, by: pd.Series) -> pd.DataFrame:
+        """Describe the families' MSFE over g-AFTER's, in each group of series."""
+        return compare(
+            "y ~ .",
+            self._data.forecasts,
+            families,
+            groups="series",
+            time="step",
+            start=TRAINING_ROWS,
+            benchmark="Ag",
+            by=by,
+        ).table
+
     @cached_property
     def _subset(self) -> pd.DataFrame:
-        heavy = self._ratios[self._screen["heavy_tailed"]]
-        return describe_ratios(heavy.div(heavy["Ag"], axis=0))
+        return self._against_g(self._methods, self._screen["heavy_tailed"]).loc[True]
+
+    @cached_property
+    def _by_cause(self) -> pd.DataFrame:
+        return self._against_g(_BY_CAUSE, self._screen["cause"])
 
     @cached_property
     def _diagnostics(self) -> Any:
@@ -182,6 +201,31 @@ class M3Report(Report):
             f"On our subset, g-AFTER has a lower mean ratio than {beaten} of the "
             f"{count(len(paper), 'rival')}.",
         )
+
+    def _part_causes(self) -> Markdown:
+        counts = self._screen["cause"].value_counts()
+        means = self._by_cause["mean"].unstack().loc[list(_CAUSES)]
+        best = means.idxmin(axis=1)
+        leaders = f"{best.iloc[0]} for every cause"
+        if best.nunique() > 1:
+            leaders = join([f"{family} for {cause}" for cause, family in best.items()])
+        return prose(
+            f"The screen puts {counts['variance']} of the flagged series down to a changing variance, "
+            f"{counts['outlier']} to one outlier, and {counts['tails']} to the tails themselves.",
+            f"Over these three groups, t-AFTER’s mean ratio to g-AFTER runs from {fixed(means['At'].min())} "
+            f"to {fixed(means['At'].max())}. The lowest mean ratio is that of {leaders}.",
+        )
+
+    def _part_causes_table(self) -> Markdown:
+        causes = [*_CAUSES, ""]
+        counts = self._screen["cause"].value_counts()
+        rows = [["Series", "", *(f"{counts[cause]:,}" for cause in causes)]]
+        for family in _BY_CAUSE:
+            groups = self._by_cause.xs(family, level="family").loc[causes]
+            means = [f"{fixed(group['mean'])} ({fixed(group['se'])})" for _, group in groups.iterrows()]
+            rows.append([family, "mean (s.e.)", *means])
+            rows.append(["", "median", *map(fixed, groups["median"])])
+        return grid(rows, ["Method", "Statistic", *map(str.capitalize, _CAUSES), "Not flagged"], left=2)
 
     def _part_examples(self) -> Markdown:
         sentences = []
