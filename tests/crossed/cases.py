@@ -28,7 +28,7 @@ CALENDARS = {  # by their names for freq=
 MIXED_CALENDARS = [("Q", "Q", "M"), ("M", "Q", "M"), ("M", "Q-FEB", "Q"), ("W-SAT", "M"), ("B", "W-SAT")]
 
 POINT_FORMS = ("long", "wide", "logs")
-DISTRIBUTION_FORMS = ("quantiles", "normal", "histogram")
+DISTRIBUTION_FORMS = ("quantiles", "normal", "histogram", "level columns")
 POOLED_FAMILIES = ("auto", "g", "t", "l1", "l2", "bg", "clr")
 POINT_FAMILIES = (*POOLED_FAMILIES, "mean", "median", "trimmed", "ols", "mlpol", "boa", "adaptive")
 DISTRIBUTION_FAMILIES = ("auto", "median", "mean", "linear", "after", "boa")

@@ -22,6 +22,8 @@ def keywords(case):
         options.update(forecaster="forecaster", forecast="value", actual="y")
     if case.form == "quantiles":
         options["level"] = "level"
+    if case.form == "level columns":
+        del options["forecast"]
     if case.form == "normal":
         options["sd"] = "sd"
     if case.form == "histogram":
@@ -79,6 +81,9 @@ def forecast_table(case, data):
     sd = rows["sd"]
     if case.form == "quantiles":
         parts = [long.assign(level=level, value=centre + z * sd) for level, z in QUANTILES.items()]
+    elif case.form == "level columns":
+        columns = {str(level): centre + z * sd for level, z in QUANTILES.items()}
+        parts = [long.drop(columns="value").assign(**columns)]
     elif case.form == "histogram":
         parts = [
             long.assign(**{"from": centre + z * sd, "to": centre + (z + 1) * sd, "value": probability})

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from crossed.cases import POINT_FORMS, Case, cases
+from crossed.cases import DISTRIBUTION_FORMS, POINT_FORMS, Case, cases
 from crossed.data import FORECASTERS, Data, invent, split_round
 from crossed.fits import (
     ALPHA,
@@ -164,6 +164,21 @@ def test_the_commands_fit_and_update_equal_one_fit(case, tmp_path_factory):
     assert_same(written.set_axis(FORECAST_COLUMNS, axis=1), expected.reset_index(drop=True))
 
 
+@crossed(cases(forms=DISTRIBUTION_FORMS), examples=3)
+def test_a_benchmark_moves_nothing_and_is_scored_as_a_member_is(case, tmp_path_factory):
+    assume(not case.scattered_origins)  # docs/distributions.md: a benchmark must have the round's origin
+    data = invent(case)
+    without = Fit(case, data)
+    copy = without.table.query("forecaster == 'ben'").assign(forecaster="copy")
+    file = tmp_path_factory.mktemp("benchmark") / "fit.afs"
+    Fit(case, data, benchmarks=copy).results.save(file)
+    loaded = afterstats.load(file)
+
+    assert_same(numbers(case, loaded, without.table), without.numbers)
+    table = loaded.compare([], forecasters=True).table
+    pd.testing.assert_series_equal(table.loc["copy"], table.loc["ben"], check_names=False)
+
+
 @crossed(cases(), examples=8)
 def test_the_order_of_rows_and_the_names_do_not_matter(case):
     data = invent(case)
@@ -260,6 +275,7 @@ def test_explain_adds_up_to_the_latest_revisions(case):
 @crossed(cases(panels_only=True), examples=3)
 @example(case=Case(calendars=("M", "Q", "M"), pool="partial", timing="vintages", release=1, gaps=True))
 @example(case=Case(calendars=("Q", "Q", "Q"), form="quantiles", timing="vintages", bounded=True))
+@example(case=Case(calendars=("M", "M", "M"), form="level columns", timing="vintages", first_horizon=-1))
 @example(case=POOLED_COUNTS)
 @example(case=SEPARATE_AMOUNTS)
 def test_dask_equals_memory(case):
