@@ -48,7 +48,7 @@ class Stage(Flag):
     BUILD = auto()  # a model is made or, on Dask, a partition is read: table, arrangement, sample
     APPEND = auto()  # data is appended: arrangement, sample
     FIT = auto()  # any fit, also that of append: sample, family, fit
-    REFIT = auto()  # the fit of append, unless it revises: sample, fit, earlier
+    REFIT = auto()  # the fit of append, unless it revises: sample, family, fit, earlier
     NEW_ROWS = auto()  # new rows are forecast: new, family, fit; arrangement and sample as `Extended` says
     PREDICTION = auto()  # the distributions of some rows are asked for: predicted
 

@@ -24,9 +24,13 @@ def changed_forecasts(subject: Subject) -> str | None:
     if not moved.any():
         return None
     row = int(rows[np.argmax(moved)])
-    return (
+    finding = (
         "The new data changes forecasts that were already issued, such as the one for "
-        f"{when(sample.timeline(), row)} from {quote(sample.real_time.origins[row])}: by its "
-        "dates, it was known by then. If it came out later, say when with vintage= or delay=. "
-        "Results that an earlier version saved can also change because a rule was corrected."
+        f"{when(sample.timeline(), row)} from {quote(sample.real_time.origins[row])}"
+    )
+    if len(sample.skipped) > len(earlier.sample.skipped) and subject.family._shares(subject.recipe):
+        return f"{finding}: a series is now skipped, so the others no longer learn from it. Correct its rows."
+    return (
+        f"{finding}: by its dates, it was known by then. If it came out later, say when with vintage= or "
+        "delay=. Results that an earlier version saved can also change because a rule was corrected."
     )

@@ -538,9 +538,8 @@ class Results(Summarised):
         results = model._fit(self._n_jobs, progress)
         if revise:
             return results
-        subject = Subject(
-            recipe, sample=sample, fit=results._fit, earlier=Earlier(self._sample, self._fit, places)
-        )
+        earlier = Earlier(self._sample, self._fit, places)
+        subject = Subject(recipe, sample=sample, family=model.family, fit=results._fit, earlier=earlier)
         given = run_checks(Stage.REFIT, subject).warn()
         if not given:
             return results
