@@ -181,6 +181,31 @@ def _spelt_alike(rows: Rows, recipe: Recipe) -> Rows:
     return replace(rows, times=rows.times.take(events.first_rows[events.of_rows]))
 
 
+def _with_labels_borrowed(
+    rows: Rows, ids: pd.Index, values: Floats, faults: list[Fault]
+) -> tuple[Rows, pd.Index]:
+    """Note the rows that lack a time, an origin or a forecaster, so that their series can be skipped.
+
+    The pivot needs a place for every row, so these borrow the labels of their series' first complete row.
+    """
+    gaps = [(dates.name, dates.isna()) for dates in (rows.times, rows.origins) if dates is not None]
+    gaps.append((ids.name, ids.isna() & ~np.isnan(values)))
+    incomplete = np.any([empty for _, empty in gaps], axis=0)
+    if not incomplete.any():
+        return rows, ids
+
+    def describe(row: int) -> str:
+        name = next(name for name, empty in gaps if empty[row])
+        return f"Column {quote(name)} is empty at {row_name(rows.index, row)}. Fill it in, or drop the row."
+
+    faults.append(Fault(np.flatnonzero(incomplete), describe))
+    own = pd.Series(np.arange(len(ids)))
+    series = number_series(rows.groups, rows.index)[0]
+    first_complete = own.mask(incomplete | ids.isna()).groupby(series).transform("first")
+    source = own.mask(incomplete, first_complete.fillna(own)).to_numpy(np.int64)
+    return replace(rows.take(source), index=rows.index, y=rows.y), ids.take(source)
+
+
 def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     """Pivot to a row for each series, origin and date, in that order, and a column for each forecaster."""
     assert recipe.long is not None
@@ -195,12 +220,14 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     faults = [fault.moved(kept) for fault in faults]
     actuals = numbers(lookup(frame, recipe.response.label, "actual"), faults)
     flat = Rows(actuals, PointForecasts(), pd.Index([]), frame.index, **recipe.place(frame, actuals, faults))
+    values = numbers(lookup(frame, long[1], "forecast"), faults)
+    ids = label_column(frame, long[0], "forecaster")
+    if recipe.groups:
+        flat, ids = _with_labels_borrowed(flat, ids, values, faults)
     if recipe.freq is not None:
         flat = _spelt_alike(flat, recipe)
     times, origins = flat.times, flat.origins
     assert times is not None
-    values = numbers(lookup(frame, long[1], "forecast"), faults)
-    ids = label_column(frame, long[0], "forecaster")
     row, index = number_series(row_labels(flat), frame.index)
 
     given = np.flatnonzero(ids.notna() | ~np.isnan(values))  # a row with neither brings only an actual
