@@ -26,10 +26,10 @@ _LEAST_RATIO = 1 / 16  # of that variance, to the variance of a sum of independe
 _NEIGHBOURS = 3  # a time borrows the past errors of so many times on each side, at half the weight for each
 
 
-def _grid_weights() -> Floats:
+def _grid_weights(mean: Floats | float = 0.0, sd: Floats | float = 1.0) -> Floats:
     """Return the probability that a normal score is nearest to each point of the grid."""
     edges = np.concatenate([[-np.inf], (GRID[1:] + GRID[:-1]) / 2, [np.inf]])
-    return np.diff(scipy.special.ndtr(edges))
+    return np.diff(scipy.special.ndtr((edges - mean) / sd))
 
 
 def table_moments(tables: Floats) -> tuple[Floats, Floats, Floats]:
@@ -100,9 +100,7 @@ def _terms(summands: Summands, correlations: Floats) -> Floats:
     own = np.sqrt(1 - correlations)
     terms = [series.at(common + own * noise) for series, noise in zip(summands.widest, noises, strict=False)]
     if summands.size > len(summands.widest):
-        table = summands.rest_table - summands.rest_table @ _grid_weights()
-        nodes, weights = np.polynomial.hermite_e.hermegauss(8)
-        shift = np.average(np.interp(common + own * nodes[:, None], GRID, table), axis=0, weights=weights)
+        shift = (_grid_weights(common[:, None], own[:, None]) - _grid_weights()) @ summands.rest_table
         variance = summands.rest_spread.variance - correlations * summands.rest_spread.squared_loading
         terms.append(summands.rest_centre + shift + np.sqrt(np.maximum(variance, 0)) * rest_noise)
     return np.array(terms)

@@ -147,6 +147,19 @@ def test_skewed_distributions_are_added_around_their_means():
     assert 0.65 < np.diff(stats.gamma.cdf(ends, 400)).mean() < 0.95
 
 
+@pytest.mark.parametrize(("n", "rate"), [(3, 0.3), (100, 0.5)])
+def test_totals_of_counts_are_counts_around_their_mean(n, rate):
+    data = shops(n, 0.0)
+    data["y"] = stats.poisson.ppf(stats.norm.cdf(data["y"] - 20), rate)
+    data[["a", "b"]] *= rate / 20
+    path = fit(data, density="nonnegative").get_forecast()
+    for total in (path.total(), path.total().aggregate("Y", how="sum")):
+        draws = total.rvs(4000, random_state=0)
+        assert (draws == np.round(draws)).all()
+        np.testing.assert_allclose(draws.mean(axis=0), total.predicted_mean, rtol=0.02, atol=0.1)
+    np.testing.assert_allclose(path.total().cdf(0), np.exp(-n * rate), atol=0.15)
+
+
 def test_what_is_refused(path):
     res = fit(DATA)
     calls = {
