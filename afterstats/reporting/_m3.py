@@ -89,7 +89,8 @@ class M3Report(Report):
 
     @cached_property
     def _subset(self) -> pd.DataFrame:
-        return self._against_g(self._methods, self._screen["heavy_tailed"]).loc[True]
+        methods = list(published_table(5).index)
+        return self._against_g(methods, self._screen["heavy_tailed"]).loc[True]
 
     @cached_property
     def _by_cause(self) -> pd.DataFrame:
