@@ -105,6 +105,8 @@ if __name__ == "__main__":
     smallest = [(2, 8), (2, 12), (2, 20), (4, 16), (4, 20), (8, 32)]
     table = pd.DataFrame({(h, rows): rejection_rates(h, 2000, rows) for h, rows in smallest})
     print("The smallest samples", table.rename_axis(columns=["horizon", "rows"]).to_string(), sep="\n")
-    print(pd.DataFrame({f"{rows} rows": heavy_tail_rates(rows, 5000) for rows in (100, 1000)}).to_string())
+    print(
+        pd.DataFrame({f"{rows} rows": heavy_tail_rates(rows, 5000) for rows in (30, 100, 1000)}).to_string()
+    )
     for rows in (40, 100):
         print(f"Tested after every observation up to {rows}: {repeated_rate(rows, 5000):.3f}")
