@@ -129,7 +129,8 @@ def _one_series(
     return table, [
         "* marks a difference from the benchmark at the 5% level, by the two-sided Diebold-Mariano test with "
         "the Harvey-Leybourne-Newbold correction. Its lag is the count of outcomes still awaited. .table has "
-        "the tests, the model confidence set and the best weights in hindsight.",
+        "the tests, the model confidence set and the best weights in hindsight. Its sign_pvalue tests "
+        "whether the median loss difference is 0.",
         *[f"There are too few rows for a test at the horizons {listing(untested)}."] * bool(untested),
     ]
 

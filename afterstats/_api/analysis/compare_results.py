@@ -78,9 +78,9 @@ class Comparison(Printed):
         """The mean of `ratios` at each horizon; for a pooled panel, the scaled ratio. ``by`` splits it."""
         if self._groups is not None:
             return self._groups.stacked([part.by_horizon for part in self._parts])
-        if self._losses.how == "scaled":
-            return scaled_ratios(self._losses)[1]
         horizons = pd.Index(self._sample.panel.horizons[self._used], name="horizon")
+        if self._losses.how == "scaled":
+            return scaled_ratios(self._losses)[1].reindex(horizons.unique().sort_values())
         return self.ratios.set_axis(horizons).groupby("horizon").mean()
 
     def _overall(self) -> pd.Series:
@@ -96,28 +96,33 @@ class Comparison(Printed):
             return self.table
         return self.table.drop(columns=[*TEST_COLUMNS, "tail_index"], errors="ignore")
 
-    def _cells(self) -> Cells:
+    def _cells(self, signs: bool = True) -> Cells:
+        """The main table. Printed text has no room in it for the sign tests."""
         table = self._main_table
         if "dm_stat" not in table:
             return [[str(name), *map(fixed, row)] for name, row in table.iterrows()], ["Family", *table]
         other, partly = "loss" in table, table["nobs"].nunique() > 1
         rows = [
             [str(name), msfe, fixed(row.msfe_ratio), fixed(row["loss_ratio" if other else "mae_ratio"])]
-            + [
-                fixed(row.dm_stat, 2),
-                probability(row.dm_pvalue),
-                probability(row.sign_pvalue),
-                probability(row.mcs_pvalue) + "*" * (row.in_mcs is True),
-            ]
+            + [fixed(row.dm_stat, 2), probability(row.dm_pvalue)]
+            + [probability(row.sign_pvalue)] * signs
+            + [probability(row.mcs_pvalue) + "*" * (row.in_mcs is True)]
             + [f"{row.nobs:,}"] * partly
             for (name, row), msfe in zip(
                 table.astype({"in_mcs": object}).iterrows(), column(table["msfe"]), strict=True
             )
         ]
         third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
-        return rows, ["Family", "MSFE", "Rel. MSFE", third, "DM", "DM p", "Sign p", "MCS p"] + [
-            "Rows"
-        ] * partly
+        tests = ["DM", "DM p", "Sign p", "MCS p"] if signs else ["DM", "DM p", "MCS p"]
+        return rows, ["Family", "MSFE", "Rel. MSFE", third, *tests] + ["Rows"] * partly
+
+    def _sign_tests(self) -> list[Table]:
+        """One series' sign tests, if any was run."""
+        if self._sample.grouped or not len(pvalues := self.table["sign_pvalue"].dropna()):
+            return []
+        return [
+            Table([[name, probability(pvalue)] for name, pvalue in pvalues.items()], ["Family", "Sign p"])
+        ]
 
     def _horizon_cells(
         self, values: pd.DataFrame, in_units: bool = False, marks: pd.DataFrame | None = None
@@ -161,7 +166,11 @@ class Comparison(Printed):
         if sample.by_horizon:
             tables = self._by_horizon(title)
         else:
-            tables = [Table(*self._cells(), title=title), *compare_paper.scores(table)]
+            tables = [
+                Table(*self._cells(signs=False), title=title),
+                *self._sign_tests(),
+                *compare_paper.scores(table),
+            ]
             if len(self.by_horizon) > 1:
                 tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
         paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
