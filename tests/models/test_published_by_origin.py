@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import afterstats
-from afterstats import DensityCombination, PanelCombination
+from afterstats import Combination, DensityCombination, PanelCombination
 from afterstats.errors import DataWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
@@ -70,3 +70,15 @@ def test_they_are_refused_unless_the_user_says_when_outcomes_are_published():
     with pytest.raises(InputError, match=r"own outcome.*delay=1"):
         fit(None, data, outcomes, vintage=None)
     assert fit(None, data, outcomes, vintage=None, delay=0).nobs == len(outcomes)
+
+
+def test_an_annual_total_takes_the_published_outcome_in_place_of_its_forecast():
+    quarters = pd.period_range("2010Q1", "2020Q4", freq="Q")
+    outcomes = pd.DataFrame({"time": quarters, "y": np.arange(len(quarters)) % 7.0})
+    rows = [(origin, origin + h, 100.0, 100.0) for origin in quarters[1:-2] for h in (-1, 0, 1, 2)]
+    data = pd.DataFrame(rows, columns=["origin", "time", "a", "b"])
+    res = Combination.from_formula(
+        "y ~ a + b", data, "mean", origin="origin", time="time", actuals=outcomes, delay=1
+    ).fit()
+    total = res.get_forecast("2020Q2").aggregate("Y", how="sum").predicted_mean
+    assert total.to_list() == pytest.approx([outcomes["y"].iloc[-4] + 300])

@@ -116,16 +116,22 @@ def _path_spans(
     wall = dating.time.wall[dating.time.codes[rows]]
     step_keys = part_keys(calendar, wall, dating.time.instants[dating.time.codes[rows]])
     step_numbers = wholes.number(calendar.inside(wall))
-    numbers = np.unique(step_numbers)
-    sizes = count_parts(calendar, wholes, numbers, dating.time.zone, _where(sample, path.series))
 
     outcomes = known.at(path.series, rows[0])
     keys = part_keys(calendar, outcomes.walls, outcomes.moments)
+    real = sample.real_time
+    awaited = np.ones(len(rows), bool)
+    if real is not None:  # an outcome that was out by the origin takes the place of its forecast
+        awaited = ~(real.knowledge.take(rows).published_by_origin() & np.isin(step_keys, keys))
+    if not awaited.any():
+        return
+    numbers = np.unique(step_numbers[awaited])
+    sizes = count_parts(calendar, wholes, numbers, dating.time.zone, _where(sample, path.series))
+
     values = steps.undo(outcomes.values)
     latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
-    latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys)]
+    latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys[awaited])]
     known_numbers = wholes.number(calendar.inside(outcomes.walls[latest]))
-    real = sample.real_time
     revised = real is not None and not real.due and steps.recipe.release not in ("first", 0)
     for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
         own = latest[known_numbers == number]
@@ -134,7 +140,7 @@ def _path_spans(
             vintages = Vintages(keys, outcomes.vintages, values, real.knowledge.issued[rows[0]])
             settled = vintages.settled(steps.recipe.release, calendar.periods, dating.time.zone)
             revision = vintages.revision(keys[own], settled, path.origins)
-        inside = np.flatnonzero(step_numbers == number)
+        inside = np.flatnonzero(awaited & (step_numbers == number))
         yield Span(path, number, inside, len(own), float(values[own].sum()), size, revision)
 
 
