@@ -40,6 +40,13 @@ class Fault:
         return Fault(place[self.rows], lambda i: self.describe(source[i]))
 
 
+class UnusableRows(Exception):
+    """Some rows of a table hold no proper distribution. `read_usable_series` decides what follows."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
+
+
 def to_pandas(data: Any) -> Any:
     """Convert a polars or Arrow object, and pass anything else through."""
     if is_from(data, "polars", "pyarrow"):

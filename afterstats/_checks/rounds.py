@@ -297,7 +297,7 @@ def late_last_origin(subject: Subject) -> Finding | None:
         return None
     made = dated.origin.wall[dated.origin.codes]
 
-    def reporting(origins: Ints) -> Bools:
+    def reporting(origins: Floats) -> Bools:
         """Tell who forecast from each series' origin, as series x forecasters."""
         own = np.flatnonzero(made == origins[dated.series])
         present = np.column_stack([~np.isnan(column[own]) for column in rows.forecasts.centres])

@@ -19,7 +19,6 @@ from ..errors import InputError
 from .arranging import Arrangement, arrangement_of
 from .distributions.benchmarks import Benchmarks
 from .distributions.columns import LevelColumns
-from .distributions.skipping import read_usable_series
 from .distributions.wide_form import forecast_columns, quantile_columns, read_wide_form, with_stems
 from .faults import undated_values
 from .forecasts import Forecasts, PointForecasts
@@ -30,6 +29,7 @@ from .options import Options
 from .real_time.rounds import in_rounds
 from .real_time.series_calendars import stated_in
 from .sample import Rows
+from .skipping import read_usable_series
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..._distributions.shapes import Histograms, Moments, Quantiles
-from ..._frames import Fault, numbers, row_name
+from ..._frames import Fault, UnusableRows, numbers, row_name
 from ..._messages import Counted, warn
 from ..._types import Bools, Floats, Ints
 from .columns import tidy_levels
-from .skipping import UnusableRows
 
 _SUM_SLACK = 1e-4  # a sum of probabilities this close to 1 is only rounded
 _SUM_LIMIT = 0.1

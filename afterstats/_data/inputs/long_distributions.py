@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from ..._distributions.shapes import Shape
-from ..._frames import Fault, has, lookup, row_name
+from ..._frames import Fault, UnusableRows, has, lookup, row_name
 from ..._messages import listing, quote
 from ..._time.timeline import time_columns
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
 from ..distributions.columns import DistributionColumns
 from ..distributions.forms import Lines, checked_numbers, read_bins, read_moments, read_quantiles
-from ..distributions.skipping import UnusableRows, read_usable_series
 from ..recipe import Recipe
+from ..skipping import read_usable_series
 
 
 def _levels(column: pd.Series, wanted: Bools) -> Floats:

@@ -8,21 +8,14 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ..._frames import Fault, label_column, lookup, numbers
-from ..._messages import collected_warnings, warn
-from ...errors import InputError
-from ..faults import series_error
-from ..numbering import number_series
-from ..options import Options
+from .._frames import Fault, UnusableRows, label_column, lookup, numbers
+from .._messages import collected_warnings, warn
+from ..errors import InputError
+from .faults import series_error
+from .numbering import number_series
+from .options import Options
 
 T = TypeVar("T")
-
-
-class UnusableRows(Exception):
-    """Some rows of a table hold no proper distribution. `read_usable_series` decides what follows."""
-
-    def __init__(self, fault: Fault) -> None:
-        self.fault = fault
 
 
 def read_usable_series(
