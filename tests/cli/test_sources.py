@@ -167,10 +167,10 @@ def test_python_calls_say_where_an_option_belongs():
 @pytest.mark.parametrize(
     ("target", "call", "disowned"),
     [
-        ("_fitting.model.as_frame", lambda: Combination.from_formula("y ~ a", points()), ["errors="]),
-        ("_fitting.model.as_frame", lambda: DensityCombination.from_formula("y ~ a", points()), ["pool="]),
+        ("_pipeline.model.as_frame", lambda: Combination.from_formula("y ~ a", points()), ["errors="]),
+        ("_pipeline.model.as_frame", lambda: DensityCombination.from_formula("y ~ a", points()), ["pool="]),
         (
-            "_analysis.backtest.thread_count",
+            "_api.analysis.backtest.thread_count",
             lambda: afterstats.backtest(points().y, {"m": np.mean}),
             ["errors=", "pool=", "origin="],
         ),

@@ -122,7 +122,7 @@ def test_the_m3_report(m3_folder, tmp_path):
 
 
 def test_the_simulation_report(tmp_path, capsys):
-    sizes = ["--replications", "2", "--datasets", "5", "--engine", "builtin"]
+    sizes = ["--replications", "2", "--datasets", "5", "--engine", "builtin", "--progress"]
     assert main(["study", "simulation", *sizes, "-o", str(tmp_path / "s.html")]) == 0
     assert "/39" in capsys.readouterr().err
     text = page_text(tmp_path / "s.html", 2)
