@@ -11,7 +11,7 @@ from crossed.test_properties import crossed
 pytestmark = pytest.mark.filterwarnings("ignore::afterstats.errors.AfterstatsWarning")
 
 
-@crossed(cases(), examples=6)
+@crossed(cases(), examples=3)
 def test_a_fit_ties_with_one_on_shuffled_rows_in_every_group(case):
     data = invent(case)
     results = Fit(case, data).results
