@@ -35,9 +35,9 @@ def _allowed(recipe: Recipe, frame: pd.DataFrame) -> np.ndarray:
 
 def _horizon_columns(recipe: Recipe, frame: pd.DataFrame, spare: list[Hashable]) -> Finding | None:
     for name in [*recipe.series_columns, *spare]:
-        if not HORIZON_NAME.fullmatch(str(name)):
+        if not HORIZON_NAME.fullmatch(str(name)) or (column := lookup(frame, name)).dtype.kind not in "iuf":
             continue
-        values = pd.to_numeric(lookup(frame, name), errors="coerce").to_numpy(float, na_value=np.nan)
+        values = column.to_numpy(float, na_value=np.nan)
         known = values[np.isfinite(values)]
         if (known == np.floor(known)).all() and (values > _allowed(recipe, frame)).any():
             start = f"groups names {quote(name)}, which" if name in recipe.groups else f"Column {quote(name)}"

@@ -423,6 +423,10 @@ def test_a_column_that_disagrees_with_the_outcomes_is_found_in_any_series(kind):
     assert sum("'MW' for the forecasts and 'GW'" in text for text in res.data_warnings) == 1
 
 
+def test_a_column_of_spans_is_not_read_as_a_count_of_steps():
+    assert outcome(Fault("", "", lambda: plain(panel()).assign(step=DAY), {}), "panel")[1] == []
+
+
 def test_a_readers_notes_add_up_on_dask():
     dd = pytest.importorskip("dask.dataframe")
     long = shaped_for("distributions", panel())
