@@ -269,7 +269,10 @@ class DaskResults(Summarised):
         def collect(read: Work, names: Any) -> Any:
             return self._by_series(lambda res: read(res._path_prediction(origin)))
 
-        sums = Sums(functools.partial(self._on_paths, origin=origin), self._labels, self._recipe.response)
+        series = self._labels  # a total must name the skipped ones as missing from it
+        if len(self.skipped):
+            series = series.append(self.skipped.index).unique().sort_values().set_names(series.names)
+        sums = Sums(functools.partial(self._on_paths, origin=origin), series, self._recipe.response)
         return DaskPrediction(collect, sums)
 
     def _on_paths(self, work: Work, origin: Any) -> list[Any]:

@@ -102,10 +102,10 @@ def test_later_outcomes_have_no_say():
 def test_a_series_with_no_forecast_is_named():
     data = DATA[(DATA["shop"] != 7) | (DATA["time"] != "2030Q4")]
     path = fit(data).get_forecast()
-    with pytest.warns(DataWarning, match="1 series had no forecast .*: 7. So 1 of the 2 totals .*2030Q4"):
+    with pytest.warns(DataWarning, match="1 series had no forecast .*: 7. .* in 1 total: .*2030Q4"):
         total = path.total()
     assert total.predicted_mean.iloc[1] == pytest.approx(39 * 20, abs=1)
-    with pytest.warns(DataWarning, match=": 7. So 1 of the 1 total"):
+    with pytest.warns(DataWarning, match=": 7. .* in 1 total"):
         path.aggregate("Y").total()
 
 
@@ -192,6 +192,19 @@ def test_dask_equals_memory(path):
             lambda one: one.simulate(3, seed=0),
         ):
             pd.testing.assert_frame_equal(read(lazy), read(path))
+
+
+@pytest.mark.filterwarnings("ignore:.*could not be used")
+def test_dask_names_skipped_series_and_those_that_complete_no_period():
+    dask = pytest.importorskip("dask")
+    frames = pytest.importorskip("dask.dataframe")
+    data = shops(6)
+    data.loc[3, "a"] = np.inf
+    data = data[(data["shop"] < 2) | (data["time"] < "2030Q4")]
+    with dask.config.set(scheduler="synchronous"):
+        path = fit(frames.from_pandas(data, npartitions=4), errors="skip").get_forecast()
+        with pytest.warns(DataWarning, match="5 series had no forecast .*: 0, 2, 3"):
+            assert path.aggregate("Y").total().conf_int().notna().all(axis=None)
 
 
 def test_the_command(path, tmp_path, capsys, monkeypatch):

@@ -58,6 +58,13 @@ def test_revisions_that_cannot_be_learnt_are_named():
         revised_path(40, n=2).aggregate("Y")
 
 
+def test_a_later_release_without_vintages_is_named():
+    data = datasets.load_macro_paths()
+    path = Combination.from_formula("y ~ .", data, "mean", release=1, **ROLES).fit().get_forecast()
+    with pytest.warns(EstimationWarning, match="1 period had outcomes that will still be revised"):
+        path.aggregate("Y")
+
+
 def rare_sales(rate, steps, forecast):
     rng = np.random.default_rng(2)
     months = pd.period_range(end="2029-12", periods=200, freq="M")

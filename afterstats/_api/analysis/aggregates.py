@@ -132,11 +132,14 @@ def _path_spans(
     latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
     latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys[awaited])]
     known_numbers = wholes.number(calendar.inside(outcomes.walls[latest]))
-    revised = real is not None and not real.due and steps.recipe.release not in ("first", 0)
+    revised = steps.recipe.release not in ("first", 0)
     for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
         own = latest[known_numbers == number]
         revision = None
-        if real is not None and revised and len(own):
+        if real is not None and revised and len(own) and real.due:  # there are no vintages to learn from
+            if steps.recipe.release != "latest":
+                revision = Revision(0.0, 0, np.empty(0), np.empty(0))
+        elif real is not None and revised and len(own):
             vintages = Vintages(keys, outcomes.vintages, values, real.knowledge.issued[rows[0]])
             settled = vintages.settled(steps.recipe.release, calendar.periods, dating.time.zone)
             revision = vintages.revision(keys[own], settled, path.origins)

@@ -52,7 +52,9 @@ def _calendars(steps: Steps, groups: Ints, series: Ints) -> dict[tuple[int, Any]
 def _read_part(steps: Steps, grouping: Grouping, aggregation: Aggregation | None) -> _Part:
     sample = steps.sample
     if sample.dating is None:
-        raise InputError("total needs the rows' dates, to match the series. Name them with time= (--time).")
+        raise InputError(
+            "total needs the rows' dates, to match the series. Name them with the model's time= (--time)."
+        )
     numbers = grouping.numbers(steps.sample)
     series = numbers[steps.series[steps.rows]]
     groups = grouping.groups[series]
@@ -87,8 +89,8 @@ def _read_part(steps: Steps, grouping: Grouping, aggregation: Aggregation | None
                 "point": span_points(steps, spans, aggregation.how),
                 "known": [span.known for span in spans],
                 "n_known": [span.n_known for span in spans],
-                "divisor": [span.divisor(aggregation.how) for span in spans],
-                "first_step": [span.steps[0] for span in spans],
+                "divisor": np.array([span.divisor(aggregation.how) for span in spans], np.int64),
+                "first_step": np.array([span.steps[0] for span in spans], np.int64),
                 "revision": pd.Series([span.revision for span in spans], dtype=object),
             }
         )
@@ -125,9 +127,9 @@ def _warn_of_missing(members: pd.DataFrame, column: str, index: pd.Index, groupi
     missing = appearances < np.bincount(groups[short], minlength=grouping.groups.max() + 1)[grouping.groups]
     warn(
         f"{count(int(missing.sum()), 'series')} had no forecast for some of the totals: "
-        f"{listing(grouping.series[missing])}. So {len(short):,} of the {count(len(sizes), 'total')} add up "
-        f"only the other series: {listing(index[short], 4)}. Give the missing forecasts, or put those series "
-        "in a total of their own with by=."
+        f"{listing(grouping.series[missing])}. Only the other series are added up in "
+        f"{count(len(short), 'total')}: {listing(index[short], 4)}. Give the missing forecasts, or put those "
+        "series in a total of their own with by=."
     )
 
 

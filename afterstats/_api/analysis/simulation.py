@@ -95,7 +95,7 @@ def draw_shared(gather: Gather, series: pd.Index, n: int, seed: int) -> SharedDr
     if any(part is None for part in parts):
         warn(
             "The rows have no dates by which to match the series, so the series are drawn independently, and "
-            "a sum over them may have too little spread. Name the dates with time= (--time).",
+            "a sum over them may have too little spread. Name the dates with the model's time=.",
             EstimationWarning,
         )
         return None
