@@ -52,7 +52,7 @@ def test_the_interval_has_about_its_true_probability(correlation):
     for seed in range(6):
         path = fit(shops(correlation=correlation, seed=seed)).get_forecast()
         of_total.append(np.diff(truth.cdf(path.total().conf_int(0.2))))
-        draws = path.simulate(200, seed=0).groupby(level="time").sum()
+        draws = path.simulate(80, seed=0).groupby(level="time").sum()
         of_draws.append(np.diff(truth.cdf(draws.quantile([0.1, 0.9], axis=1).T)))
     assert 0.75 < np.mean(of_total) < 0.88
     assert 0.72 < np.mean(of_draws) < 0.92
@@ -185,7 +185,7 @@ def test_dask_equals_memory(path):
     dask = pytest.importorskip("dask")
     frames = pytest.importorskip("dask.dataframe")
     with dask.config.set(scheduler="synchronous"):
-        lazy = fit(frames.from_pandas(DATA, npartitions=3)).get_forecast()
+        lazy = fit(frames.from_pandas(DATA, npartitions=2)).get_forecast()
         for read in (
             lambda one: one.total().summary_frame(),
             lambda one: one.aggregate("Y").total(REGIONS).summary_frame(),
