@@ -156,7 +156,7 @@ def report(args: Namespace, source: Source) -> None:
     rendering.prepare(args.output, args.engine, args.template)
     results = source.results()
     _tell_skipped(results)
-    options = {name: getattr(args, name) for name in ("title", "template", "engine", *vars(wording))}
+    options = {name: getattr(args, name) for name in ("title", "brief", "template", "engine", *vars(wording))}
     options |= source.evaluation(results._sample)
     outputs.write(args.output, lambda path: results.report(path, **options))
 

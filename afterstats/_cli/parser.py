@@ -432,6 +432,7 @@ def build_parser() -> argparse.ArgumentParser:
     _family_flags(report)
     _judging_flags(report)
     _report_flags(report)
+    report.add_argument("--brief", action="store_true", help="write a note of two pages")
     _wording_flags(report)
 
     for sub in (fit, total, compare, report):
@@ -460,7 +461,10 @@ def build_parser() -> argparse.ArgumentParser:
 
     template = command("template", "copy out a report's document, to edit it")
     template.add_argument(
-        "name", nargs="?", default="combination", choices=["combination", "distributions", "m3", "simulation"]
+        "name",
+        nargs="?",
+        default="combination",
+        choices=["combination", "distributions", "brief", "m3", "simulation"],
     )
     template.add_argument("-o", "--output", required=True, metavar="OUT", help="a new .qmd file")
     return parser

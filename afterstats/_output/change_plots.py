@@ -11,6 +11,7 @@ import pandas as pd
 from . import canvas
 
 MOST_NAMED = 6
+OTHER_CAUSES = ("Weights", "Entry and exit", "Intercept", "Bounds")  # in the order of their columns
 _HATCHES = ("////", "....", "xxxx", "\\\\\\\\")  # of the parts that are no forecaster's
 
 
@@ -33,9 +34,9 @@ def plot_changes(
     ]
     others = revisions.loc[:, [name not in named for name in revisions.columns]].sum(axis=1)
     layers.append(("Other forecasters", others, {"color": canvas.GREY}))
-    for name, hatch in zip(table.columns[forecasters:], _HATCHES, strict=False):
+    for name, cause, hatch in zip(table.columns[forecasters:], OTHER_CAUSES, _HATCHES, strict=False):
         style = {"color": "white", "edgecolor": "#666666", "hatch": hatch, "linewidth": 0.5}
-        layers.append((str(name).capitalize(), table[name], style))
+        layers.append((cause if name == "membership" else str(name).capitalize(), table[name], style))
 
     x = np.arange(len(table))
     above = np.zeros(len(table))

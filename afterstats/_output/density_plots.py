@@ -45,7 +45,7 @@ def plot_fan(
     line = ax.plot(x, fitted, color=canvas.NAVY, lw=1.1)
     dots = ax.plot(x, y, "o", color=canvas.RED, ms=4 if len(y) < 60 and not title else 3, mew=0)
     limit_view(ax, y, fitted, bands[1])
-    canvas.legend(ax, [*dots, *line, *handles], ["Actual", "Combined", *names])
+    canvas.legend(ax, [*dots, *line, *handles], ["Outcome", "Combined", *names])
     canvas.label(ax, title or "Combined forecast and intervals", y=name)
 
 
@@ -100,7 +100,7 @@ def _finish_row(ax: Any, handles: list[Any], names: list[str], actual: float, po
     names = [*names, "Combined"]
     if not np.isnan(actual):
         handles.append(ax.axvline(actual, color=canvas.RED, lw=1.4))
-        names.append("Actual")
+        names.append("Outcome")
     ax.set_ylim(bottom=0)
     canvas.legend(ax, handles, names)
 

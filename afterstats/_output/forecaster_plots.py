@@ -80,7 +80,7 @@ def plot_forecasters(
     labels = ["Combined", "Forecasters"]
     if not np.isnan(actual):
         handles.append([ax.axvline(actual, color=canvas.RED, lw=1.2) for ax in (upper, lower)][0])
-        labels.append("Actual")
+        labels.append("Outcome")
     canvas.label(upper, title, y="Probability of at most")
     upper.set(xlim=view, ylim=(-0.02, 1.02))
 

@@ -55,7 +55,7 @@ def plot_path(
         }
         lines += ax.plot(x, values, lw=1.1, zorder=1.9, **style)
     limit_view(ax, outcomes.to_numpy(), path.to_numpy(), bands[1], own.to_numpy(float))
-    canvas.legend(ax, [*past, *line, *lines, *handles], ["Actual", "Combined", *own.columns, *names])
+    canvas.legend(ax, [*past, *line, *lines, *handles], ["Outcome", "Combined", *own.columns, *names])
     canvas.label(ax, title or f"The forecast made {made}", y=name)
 
 
@@ -73,7 +73,7 @@ def plot_hedgehog(
     past = ax.plot(known, outcomes, color=canvas.RED, lw=1.3)
     latest = ax.plot(*lines[-1].T, ".-", color=canvas.NAVY, lw=1.8, ms=3)
     ax.margins(x=0.01)
-    canvas.legend(ax, [*past, earlier, *latest], ["Actual", "Earlier paths", "Latest path"])
+    canvas.legend(ax, [*past, earlier, *latest], ["Outcome", "Earlier forecasts", "Latest forecast"])
     canvas.label(ax, title or "The combined forecast from each origin", y=name)
 
 

@@ -7,34 +7,48 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._api.results.prediction import Prediction
 from .._messages import collected_warnings, warn
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
-from .._types import Ints
+from .._types import Floats, Ints
 from ..errors import InputError
 from ._outlook import PAGE_WIDTH, Outlook
 
 CAPTION = (
-    "the average of each calendar year that the path completes, with the outcomes already known in it. The "
+    "the average of each calendar year, from its published outcomes and the forecasts for the rest. The "
     "intervals allow for errors that persist from one period to the next. If the series is a rate of growth "
     "on the previous period, the average is growth from the end of one year to the end of the next (fourth "
     "quarter over fourth quarter), which is not the growth of the annual total."
 )
 
 
-def _years(results: Any, outlook: Outlook, rows: Ints) -> pd.DataFrame | None:
-    """One series' table, as text, if its path completes a year and has more than one period in it."""
+def annual_prediction(results: Any, rows: Ints, points: Floats | None = None) -> Prediction | None:
+    """The years that one series' path completes, if they have more than one period each.
+
+    ``points`` stand in for the path's own point forecasts.
+    """
     if results._sample.dating.by_row[rows[0]].periods.name == "year":
         return None
+    path = results._rows_prediction(rows)
+    if points is not None:
+        path.predicted_mean = pd.Series(points, path.predicted_mean.index)
     try:
         with collected_warnings() as held:  # a path that completes no year just has no table
-            years = results._rows_prediction(rows).aggregate("Y")
+            years: Prediction = path.aggregate("Y")
     except InputError:  # such as weeks, which do not fit whole into years
         return None
     if years.predicted_mean.empty:
         return None
     for text in held:
         warn(text)
+    return years
+
+
+def _years(results: Any, outlook: Outlook, rows: Ints) -> pd.DataFrame | None:
+    """One series' table, as text."""
+    if (years := annual_prediction(results, rows)) is None:
+        return None
     columns = [
         ["Year", *map(str, years.predicted_mean.index.get_level_values(-1))],
         ["Average", *outlook.numbers(years.predicted_mean)],

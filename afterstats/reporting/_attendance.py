@@ -9,9 +9,9 @@ import pandas as pd
 
 from .._api.analysis.changes import previous_round
 from .._data.sample import Sample
-from .._messages import count
+from .._messages import count, quote
 from .._types import Floats, Ints
-from ._words import share, some_names
+from ._words import capitalized, in_words, share, some_names
 
 _NAMED = 5
 
@@ -57,7 +57,7 @@ class Attendance:
         series = sample.members[0][sample.panel.owners()]
         self._names = sample.names
         self._grouped = sample.grouped
-        self._before = "in the round before" if sample.real_time else "on the row before"
+        self._before = "in the previous round" if sample.real_time else "in the previous period"
         reported = np.zeros((len(sample.members[1]), len(self._names)), bool)  # by series and forecaster
         np.logical_or.at(reported, series[live], ~np.isnan(x[live]))
         self.present = reported.any(axis=0)
@@ -80,26 +80,33 @@ class Attendance:
         """Say who is missing, or nothing if nobody is."""
         if not self.missed.any():
             return ""
-        expected = count(int((self.present | self.missed).sum()), "forecaster")
+        expected = int((self.present | self.missed).sum())
         gone = self.missed & ~self.present
         partly = self.missed & self.present
+        among = f" of the {in_words(expected)} forecasters"
         clauses = []
-        if gone.any():
-            clauses.append(f"{gone.sum():,} did not report ({self._listed(gone)})")
-        if partly.any():
-            clauses.append(f"{partly.sum():,} reported only in part ({self._listed(partly)})")
-        subject = "the missing forecasts" if partly.any() else "they" if gone.sum() > 1 else "it"
+        for chosen, did in ((gone, "did not report this time"), (partly, "reported only in part")):
+            if chosen.any():
+                subject = in_words(int(chosen.sum())) + ("" if clauses else among)
+                if expected == 1:
+                    subject = "the forecaster"
+                clauses.append(f"{subject} {did} ({self._listed(chosen)})")
+        holder = "the missing forecasts" if partly.any() else "they" if gone.sum() > 1 else "it"
         scope = ""
         if self._grouped:
             scope = f", on average over the panel, with gaps in {count(self._series, 'series')}"
         return (
-            f"Of {expected}, {' and '.join(clauses)}; {subject} held {share(self.held.sum())} of the weight "
-            f"{self._before}{scope}."
+            f"{capitalized(', and '.join(clauses))}. {capitalized(self._before)} {holder} had "
+            f"{share(self.held.sum())} of the weight{scope}."
         )
+
+    def repeats(self, warning: str) -> bool:
+        """Tell whether a warning names as missing a forecaster whom `sentence` already counts."""
+        return any(f"from the latest round: {quote(name)} " in warning for name in self._names[self.missed])
 
     def long_absent(self) -> str:
         """Name those who are in the data, but were absent from the round before as well."""
         absent = ~(self.present | self.missed)
         if not (absent.any() and self.present.any()):
             return ""
-        return f"Absent now, and {self._before} too: {self._listed(absent)}."
+        return f"No forecast came from {self._listed(absent)}, either this time or {self._before}."

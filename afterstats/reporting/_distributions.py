@@ -26,9 +26,9 @@ from .._output.text import fixed, percent, plain, probability, rounded
 from .._types import Bools, Floats, Ints
 from ..families._distributions import BY_NAME
 from . import _coverage
+from ._brief import WithBrief
 from ._markdown import named, prose
 from ._outlook import MOST_SERIES
-from ._results_report import ResultsReport
 from ._words import some_names
 
 _LISTED = 15
@@ -44,7 +44,7 @@ _FORMS = {
 _NOTHING = Markdown("")
 
 
-class DensityReport(ResultsReport):
+class DensityReport(WithBrief):
     """The latest forecast, the record against a benchmark, the coverage, and the forecasters."""
 
     results: DensityResults
@@ -180,6 +180,9 @@ class DensityReport(ResultsReport):
         ]
         return f"The intervals may be too narrow: of the actuals, {', and '.join(short)}." if short else ""
 
+    def _concerns(self) -> list[str]:
+        return [self._attendance.sentence()]
+
     def _no_figure(self, reason: str) -> None:
         """No template of distributions numbers an empty figure, so none needs a stand-in."""
 
@@ -236,9 +239,9 @@ class DensityReport(ResultsReport):
         ratios = self._comparison._losses.series_ratios(self._family.name)
         return ratios.set_axis(self._sample.members[1].to_flat_index()[ratios.index]).sort_values()
 
-    def _part_evidence(self) -> Markdown:
+    def _past_accuracy(self) -> list[str]:
         if (comparison := self._comparison) is None:
-            return prose("No row has both a forecast and an actual yet.")
+            return ["No forecast has an outcome yet."]
         own = comparison.table.iloc[0]
         sentences = [
             f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
@@ -261,6 +264,12 @@ class DensityReport(ResultsReport):
             if self._sample.grouped:
                 won = int((self._series_ratios < 1 / LOST).sum())
                 sentences.append(f"It did better in {won:,} of {count(len(self._series_ratios), 'series')}.")
+        return sentences
+
+    def _part_evidence(self) -> Markdown:
+        sentences = self._past_accuracy()
+        if (comparison := self._comparison) is None:
+            return prose(*sentences)
         ratios = comparison.table[f"{self._judging.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
         if len(ratios):
             sentences.append(

@@ -19,10 +19,13 @@ from .._output.markdown import Markdown, grid
 from .._output.pooling import PoolCard, pool_setting
 from .._output.text import fixed, percent, significant
 from .._output.times import time_of
+from ..families._registry import resolve
 from . import _coverage
 from ._front_page import FrontPage
 from ._markdown import named, prose
 from ._parts import no_table
+from ._reader import for_reader
+from ._words import with_reader_headers
 
 LISTED = 12
 _RIVALS = ("g", "t", "bg", "median")  # quick ones, which need few kernels of their own
@@ -67,18 +70,21 @@ class FitReport(FrontPage):
         return [record.evidence(), record.exceptions(), record.few_rows(), self._spread()]
 
     def _captions(self) -> dict[str, str]:
-        intervals = "The share of the actuals that each central interval held."
-        if not self._sample.by_horizon:
-            intervals += " The interval score adds a penalty for misses to the width; lower is better."
+        intervals = "The share of the outcomes that each central interval covered, and how many were "
+        if self._sample.by_horizon:
+            intervals += "above and below the 95% interval."
+        else:
+            intervals += "above and below it. The interval score adds a penalty for misses to the width; "
+            intervals += "lower is better."
         return super()._captions() | {
             "horizons_table": f"The combination against {self._benchmark}. {self._how_judged()}",
-            "comparison_table": "Accuracy against the benchmark, on the same rows. This fit comes first; g "
-            "is g-AFTER, t is t-AFTER, bg is Bates-Granger, and mean is the simple average.",
+            "comparison_table": f"Accuracy against {self._benchmark}, on the same observations. The "
+            "method of this report comes first.",
             "intervals_table": intervals,
             "tests_table": "Tests of the predictive density. A p-value below 0.05 speaks against it.",
             "other_tests_table": "The further tests that apply where forecasts do not overlap.",
             "diagnostics_figure": "Checks of the predictive density. The probability integral transform "
-            "(PIT) is where each actual fell in its own predictive distribution.",
+            "(PIT) is where each outcome fell in its own predictive distribution.",
             "screen_table": "The heavy-tail screen, which regresses a series on its seasons and lags, prunes "
             "the terms by AIC, and measures the excess kurtosis of what is left. “Without it” leaves out the "
             "largest residual, “Normal p” tests normality, and a lower “t df” means heavier tails.",
@@ -86,25 +92,38 @@ class FitReport(FrontPage):
         }
 
     def _part_finding(self) -> Markdown:
-        lead = prose(self._combines(), *(one for one in self._lead() if one != self._combines()))
-        return Markdown(f"{lead} **{prose(self._record.headline())}** {prose(*self._evidence())}")
+        combines = "" if self._sample.grouped else self._combines()
+        lead = f"{self._lead()} {prose(combines, self._attendance.sentence())}"
+        return Markdown(f"{lead.strip()} {self._part_evidence()}")
 
     def _part_evidence(self) -> Markdown:
-        return prose(*self._evidence())
+        return Markdown(f"**{prose(self._record.headline())}** {prose(*self._evidence())}")
+
+    @cached_property
+    def _titles(self) -> dict[str, str]:
+        """The name by which the report knows each method that a comparison labels."""
+        families = [*map(resolve, (*_RIVALS, "mean")), self._family]
+        titles = {family._label(): family._title for family in families}
+        if self._family._label() != self._family.name:  # its options set it apart from a rival of its kind
+            titles[self._family._label()] += ", as fitted"
+        return {label: title for label, title in titles.items() if label not in self._sample.names}
+
+    def _title_of(self, label: Any) -> str:
+        return self._titles.get(label, label)
 
     def _rule(self) -> str:
         """Say what each forecast could know."""
         horizons = np.unique(self._sample.panel.horizons)
-        lag = count(int(horizons[0]), "row") if len(horizons) == 1 else "its horizon"
-        plainly = f"Each row’s weights use only the actuals from at least {lag} earlier."
+        lag = count(int(horizons[0]), "period") if len(horizons) == 1 else "its horizon"
+        plainly = f"Each forecast’s weights use only the outcomes from at least {lag} earlier."
         notes = rule_notes(self.results._recipe, self._card.timing)
-        return " ".join([plainly] * (self._sample.real_time is None) + notes)
+        return " ".join([plainly] * (self._sample.real_time is None) + [for_reader(note) for note in notes])
 
     def _remarks(self) -> list[str]:
         """What the family could not learn, and the size of any intercept."""
         results, panel = self.results, self._sample.panel
         said = {*results.data_warnings, self._family._next_caveat}
-        notes = [note for note in results._findings.notes() if note not in said]
+        notes = [for_reader(note) for note in results._findings.notes() if note not in said]
         if (size := results.intercept.abs().mean()) > 0:
             sizes, errors = (
                 cell_means(panel, np.abs(one))
@@ -128,7 +147,7 @@ class FitReport(FrontPage):
         if self._pooling is None:
             return Markdown("")
         rivals = "learn from this part alone" if self.results._recipe.part else "are pooled in the same way"
-        return prose(self._pooling.note(), f"The rival families of this report {rivals}.")
+        return prose(for_reader(self._pooling.note()), f"The other methods in this report {rivals}.")
 
     def _part_pooling_table(self) -> Markdown:
         return Markdown("") if self._pooling is None else grid(*self._pooling.table_cells(LISTED))
@@ -154,29 +173,34 @@ class FitReport(FrontPage):
 
     def _part_horizons_table(self) -> Markdown:
         if self._record.empty:
-            return no_table("Rows judged", "No row yet")
+            return no_table("Observations", "There are none yet")
         return grid(*self._record.horizon_cells(), left=2)
 
     def _draw_differences(self) -> bool:
         if self._comparison is None:
             return False
-        self._comparison.plot(canvas.axes(None, None, (8, 3.2)))
+        ax = canvas.axes(None, None, (8, 3.2))
+        self._comparison.plot(ax)
+        ax.set_title("", loc="left")  # the caption says it
+        for text in ax.get_legend().get_texts():
+            text.set_text(self._title_of(text.get_text()))
         return True
 
     def _gaps(self) -> str:
         counts = self._card.counts
-        parts = [
-            f"{count(counts[kind], 'row')} {'has' if counts[kind] == 1 else 'have'} {what}"
-            for kind, what in [
-                ("some absent", "some forecasters absent, whose weight goes to the others"),
-                ("no actual", "no actual, and so a forecast but no score"),
-                ("no forecast", "no forecast at all"),
+        sentences = [
+            wording.format(f"{counts[kind]:,}")
+            for kind, wording in [
+                (
+                    "some absent",
+                    "In {} of them some forecasters are absent, and their weight goes to the others.",
+                ),
+                ("no actual", "The outcome is not known for {}."),
+                ("no forecast", "There is no forecast at all for {}."),
             ]
             if counts[kind]
         ]
-        if not parts:
-            return "There are no gaps."
-        return f"{'; '.join(parts)}. {self._attendance.long_absent()}".strip()
+        return " ".join(filter(None, [*sentences, self._attendance.long_absent()]))
 
     def _settings(self) -> list[list[str]]:
         recipe, horizons = self.results._recipe, np.unique(self._sample.panel.horizons)
@@ -184,7 +208,7 @@ class FitReport(FrontPage):
         options = "; ".join(
             f"{name} = {option_text(value)}" for name, value in self._family._options().items()
         )
-        rows += [["Family", self._family._title], ["Options", options or "none"]]
+        rows += [["Method", self._family._title], ["Options", options or "none"]]
         if recipe.pool is not None:
             rows.append(["Pool", pool_setting(recipe)])
         rows += [
@@ -198,39 +222,49 @@ class FitReport(FrontPage):
 
     def _part_comparison_table(self) -> Markdown:
         if (comparison := self._comparison) is None:
-            return no_table("Family", "No row can be judged yet")
-        if not self._sample.by_horizon:
-            return grid(*comparison._cells())
-        table = comparison.by_horizon
-        shown = table.iloc[np.unique(np.linspace(0, len(table) - 1, 7).round().astype(int))]
-        return grid(*comparison._horizon_cells(shown)[0])
+            return no_table("Method", "There is nothing to compare yet")
+        if self._sample.by_horizon:
+            table = comparison.by_horizon
+            shown = table.iloc[np.unique(np.linspace(0, len(table) - 1, 7).round().astype(int))]
+            rows, headers = with_reader_headers(comparison._horizon_cells(shown)[0])
+        else:
+            rows, headers = with_reader_headers(comparison._cells())
+        return grid([[self._title_of(label), *cells] for label, *cells in rows], headers)
 
     def _comparison_by_horizon(self) -> Markdown:
         assert self._comparison is not None
         means, record = self._comparison._overall(), self._record
+        best = named(self._title_of(means.idxmin()))
         return prose(
             f"Each figure is the {record.loss} over that of {record.benchmark}"
             + (record.averaged.rstrip(",") or ", averaged over the series") * self._sample.grouped
             + ". Seven evenly spaced horizons are shown" * (len(self._comparison.by_horizon) > 7)
-            + f". On average, {named(means.idxmin())} had the lowest, at {fixed(means.min())}."
+            + f". On average, {best} had the lowest, at {fixed(means.min())}."
         )
 
     def _part_density(self) -> Markdown:
         checks = self._diagnostics
         if not checks.nobs:
-            return prose("No row has both a density and an actual yet, so the intervals cannot be checked.")
+            return prose(
+                "No forecast has both a density and an outcome yet, so the intervals cannot be checked."
+            )
         units = ""
         if self._sample.grouped:
             units = "Widths and scores are in the data’s units, so the largest series dominate their means."
         cautions = [*checks._mass_notes(), *self.results._fitted_findings().notes()]
         return prose(
-            _coverage.overall(checks), _coverage.shortfalls(checks), _coverage.tests(checks), units, *cautions
+            _coverage.shortfalls(checks, self._horizon_unit),
+            _coverage.covered(checks),
+            _coverage.tests(checks),
+            _coverage.log_score(checks),
+            units,
+            *map(for_reader, cautions),
         )
 
     def _part_intervals_table(self) -> Markdown:
         if not self._diagnostics.nobs:
-            return no_table("Interval", "No row can be checked yet")
-        return grid(*self._diagnostics._interval_cells())
+            return no_table("Interval", "No forecast can be checked yet")
+        return grid(*_coverage.interval_cells(self._diagnostics))
 
     def _part_tests_table(self) -> Markdown:
         checks = self._diagnostics

@@ -8,16 +8,16 @@ from .._api.results.calendar import worked_row
 from .._messages import count
 from .._output.markdown import Markdown, wide_grid
 from .._types import Bools
-from . import _annual, _coverage
+from . import _annual, _annual_changes, _coverage
 from ._across_series import AcrossSeries
-from ._attendance import Attendance
+from ._annual_changes import AnnualChanges
+from ._brief import WithBrief
 from ._markdown import prose
 from ._past_accuracy import PastAccuracy
-from ._results_report import ResultsReport
-from ._revision import Revision
+from ._words import horizon_unit
 
 
-class FrontPage(ResultsReport):
+class FrontPage(WithBrief):
     """What a committee reads first."""
 
     @cached_property
@@ -35,21 +35,12 @@ class FrontPage(ResultsReport):
         return self._record.benchmark
 
     @cached_property
-    def _revision(self) -> Revision:
-        return Revision(self.results, self._outlook)
+    def _annual_changes(self) -> AnnualChanges:
+        return AnnualChanges(self.results, self._outlook)
 
     @cached_property
-    def _attendance(self) -> Attendance:
-        return Attendance(self.results, self._outlook.live)
-
-    def _about(self, caption: str) -> str:
-        """Start a caption with the variable's label and units, as far as they were given."""
-        wording = self._wording
-        if wording.label:
-            return f"{self._name}: {caption}"
-        if wording.units:
-            return f"In {wording.units}: {caption}"
-        return caption[0].upper() + caption[1:]
+    def _horizon_unit(self) -> str | None:
+        return horizon_unit(self._recipe, self._sample)
 
     def _combines(self) -> str:
         """Say what is combined: the forecasts of this round or, if there is none, all in the data."""
@@ -59,43 +50,69 @@ class FrontPage(ResultsReport):
             scope = f" in a panel of {count(len(self.results), 'series')}"
         return f"{self._family._title} combines {count(number, 'forecast')} of {self._variable}{scope}."
 
-    def _lead(self) -> list[str]:
-        """The sentences before the verdict."""
-        missing = self._attendance.sentence()
+    def _lead(self) -> Markdown:
+        """The latest outcome, the forecast and its change."""
+        outlook = self._outlook
         if self._sample.grouped:
-            return [self._combines(), missing]
-        return [self._outlook.sentence(), missing or self._combines()]
+            return prose(self._combines())
+        outcome = outlook.latest_outcome(self._variable)
+        if not len(outlook.rows):
+            return prose(outcome, "There is no current forecast: every forecast in the data has its outcome.")
+        after = prose(outlook.further_ahead(), self._revision.summary())
+        return Markdown(f"{prose(outcome)} **{prose(outlook.sentence())}** {after}".strip())
 
     def _captions(self) -> dict[str, str]:
         captions = {
             "annual_table": self._about(_annual.CAPTION),
+            "annual_changes_table": self._about(_annual_changes.CAPTION),
             "thresholds_table": self._about("the probability of an outcome above each threshold."),
-            "revision_table": self._about(
-                f"how the forecasts moved, before rounding. {self._revision.meaning()}"
-            ),
+            "revision_table": self._about(f"how the forecast has changed. {self._revision.meaning()}"),
             "changes_figure": self._about(
-                "the causes of the change since the previous origin. “Membership” is the effect of the "
-                "forecasters who joined or were missing."
+                "the causes of the change since the previous round. “Entry and exit” is the effect of the "
+                "forecasters who joined or did not report."
             ),
-            "path_table": "The weights for the next row.",
+            "path_table": "The weights for the next period.",
         }
         if len(self._outlook.rows):
             captions["path_table"] = self._about(self._outlook.path_caption())
         return super()._captions() | captions
 
     def _part_opening(self) -> Markdown:
-        return Markdown(f"{prose(*self._lead())} **{prose(self._record.headline())}**")
+        """The verdict comes here only if it is bad news, or there is no one forecast to lead with."""
+        headline = prose(self._record.headline())
+        if self._sample.grouped or not len(self._outlook.rows):
+            return Markdown(f"{self._lead()} **{headline}**")
+        if self._record.clearly_loses:
+            return Markdown(f"**{headline}** {self._lead()}")
+        return self._lead()
+
+    def _concerns(self) -> list[str]:
+        outlook = self._outlook
+        concerns = [self._attendance.sentence(), _coverage.shortfalls(self._diagnostics, self._horizon_unit)]
+        if len(outlook.rows) and not self._sample.grouped and not outlook.has_density(0):
+            concerns.append("The forecast has no interval, because there are too few past errors to go by.")
+        if self._wording.thresholds and not str(outlook.thresholds_table()):
+            concerns.append("No current forecast has a density, so the thresholds have no probabilities.")
+        return concerns
 
     def _part_cautions(self) -> Markdown:
-        """What the opening's verdict and interval could hide."""
-        record = self._record
-        no_chances = ""
-        if self._wording.thresholds and not str(self._outlook.thresholds_table()):
-            no_chances = "No live forecast has a density, so there are no probabilities for the thresholds."
-        return prose(record.exceptions(), _coverage.shortfalls(self._diagnostics), no_chances)
+        return self._in_caution(*self._concerns())
 
     def _warnings(self) -> list[str]:
-        return [*super()._warnings(), *self.results._discontinued]
+        warnings = [*super()._warnings(), *self.results._discontinued]
+        if self._sample.grouped:
+            return warnings
+        return [warning for warning in warnings if not self._attendance.repeats(warning)]
+
+    def _changes(self) -> list[str]:
+        return [self._revision.sentence(), *self._annual_changes.sentences()]
+
+    def _past_accuracy(self) -> list[str]:
+        record = self._record
+        sentences = [record.headline(), record.evidence(), record.exceptions(), record.few_rows()]
+        if _coverage.shortfalls(self._diagnostics):  # page 1 has it, and a mean over all would soften it
+            return sentences
+        return [*sentences, _coverage.covered(self._diagnostics)]
 
     def _part_path_table(self) -> Markdown:
         return self._outlook.path_table() if len(self._outlook.rows) else self._part_next_table()
@@ -118,7 +135,13 @@ class FrontPage(ResultsReport):
         return prose(worked_row(self._sample)[1] if self._sample.real_time else "")
 
     def _part_movement(self) -> Markdown:
-        return prose(self._revision.sentence() or "There is no live forecast to compare.")
+        return prose(self._revision.sentence() or "There is no current forecast to compare.")
+
+    def _part_annual_changes(self) -> Markdown:
+        return prose(*self._annual_changes.sentences())
+
+    def _part_annual_changes_table(self) -> Markdown:
+        return self._annual_changes.table()
 
     def _part_revision_table(self) -> Markdown:
         return self._revision.table()

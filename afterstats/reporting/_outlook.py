@@ -17,12 +17,14 @@ from .._output.markdown import Markdown, wide_grid
 from .._output.text import decimals_for, plain, rounded
 from .._output.times import made_at, origin_of, time_of, times_of
 from .._types import Floats, Ints
-from ._words import chance, share
+from ._rounding import percentages
+from ._words import capitalized, chance
 
 MOST_ROWS = 60
 MOST_SERIES = 12  # of a panel that has more live rows than that
 _MOST_FORECASTERS = 9
 _LEADERS = 4  # of more forecasters than that
+_IN_A_YEAR = {"quarter": 4, "month": 12}
 PAGE_WIDTH = 96  # in characters of the report's tables
 
 Column = list[Any]  # a header, and then the cells
@@ -63,8 +65,27 @@ class Outlook:
         by_series = pd.Series(self.points).groupby(self.series[self.rows])
         return max((decimals_for(own, narrowest) for _, own in by_series), default=0)
 
-    def numbers(self, values: Iterable[float], *, signed: bool = False) -> list[str]:
-        return [rounded(value, self.decimals, signed=signed, grouped=self._large) for value in values]
+    def numbers(
+        self, values: Iterable[float], *, signed: bool = False, decimals: int | None = None
+    ) -> list[str]:
+        decimals = self.decimals if decimals is None else decimals
+        return [rounded(value, decimals, signed=signed, grouped=self._large) for value in values]
+
+    def level(self, value: float) -> str:
+        """Write a value of the variable, with its units."""
+        return self._wording.with_units(self.numbers([value])[0])
+
+    def amount(self, change: float, decimals: int) -> str:
+        """Write the size of a change, with its units. That of a percentage is in percentage points."""
+        size = self.numbers([abs(change)], decimals=decimals)[0]
+        if (self._wording.units or "").startswith("%"):
+            return f"{size} percentage points"
+        return self._wording.with_units(size)
+
+    def effect(self, change: float, decimals: int) -> str:
+        """Say what a cause did to a forecast whose units have been given."""
+        size = self.numbers([abs(change)], decimals=decimals)[0]
+        return f"{'raised' if change > 0 else 'lowered'} it by {size}"
 
     def ranges(self, ends: Floats) -> list[str]:
         return ["none yet" if np.isnan(pair).any() else " to ".join(self.numbers(pair)) for pair in ends]
@@ -81,28 +102,53 @@ class Outlook:
         """Date the round, if the rows shown share one."""
         return f", made {made_at(self._sample, self.rows[0])}" if len(set(self.origins)) == 1 else ""
 
+    def latest_outcome(self, variable: str) -> str:
+        """State one series' last outcome before the forecasts begin."""
+        sample = self._sample
+        order = (
+            np.arange(len(sample.panel.y)) if sample.real_time is None else sample.real_time.knowledge.events
+        )
+        known = ~np.isnan(sample.panel.y)
+        if len(self.rows):
+            known &= order < order[self.rows[0]]
+        if not known.any():
+            return ""
+        row = int(np.flatnonzero(known)[np.argmax(order[known])])
+        value = sample.panel.y[row]
+        decimals = (
+            self.decimals if len(self.rows) or self._wording.decimals is not None else decimals_for([value])
+        )
+        level = self._wording.with_units(self.numbers([value], decimals=decimals)[0])
+        return f"{capitalized(variable)} was {level} in {time_of(sample, row)}."
+
+    def _interval(self, k: int) -> str:
+        if not self.has_density(k):
+            return ""
+        return f", with an 80% interval of {self._wording.with_units(self.ranges(self.intervals['80%'])[k])}"
+
     def sentence(self) -> str:
         """State the nearest forecast."""
         if not len(self.rows):
             return ""
-        subject = f"The forecast of {self._wording.label}" if self._wording.label else "The forecast"
-        made = f"{self.made()}," if self.origins else ""
-        point = self._wording.with_units(self.numbers(self.points)[0])
-        band = ""
-        if self.has_density(0):
-            band = (
-                f", with a 95% interval of {self._wording.with_units(self.ranges(self.intervals['95%'])[0])}"
-            )
-        return f"{subject} for {time_of(self._sample, self.rows[0])}{made} is {point}{band}."
+        when = time_of(self._sample, self.rows[0])
+        return f"The combined forecast for {when} is {self.level(self.points[0])}{self._interval(0)}."
+
+    def further_ahead(self) -> str:
+        """State one series' forecast for a year after the nearest, or else its last."""
+        if len(self.rows) < 2:
+            return ""
+        k = len(self.rows) - 1
+        if (dating := self._sample.dating) is not None:
+            k = min(k, _IN_A_YEAR.get(dating.by_row[self.rows[0]].periods.name, k))
+        first, later = np.round(self.points[[0, k]], self.decimals)
+        verb = "rises to" if later > first else "falls to" if later < first else "is also"
+        when = time_of(self._sample, self.rows[k])
+        return f"It {verb} {self.level(self.points[k])} in {when}{self._interval(k)}."
 
     def where_the_rest_are(self) -> str:
         if len(self.rows) == len(self.live):
             return ""
-        return (
-            f"The tables have {len(self.rows)} of the {len(self.live):,} live forecasts. For all of them, "
-            "with their intervals, call get_forecast().summary_frame() on the results, or give the command "
-            "“afterstats fit” a file to write with -o."
-        )
+        return f"The tables have {len(self.rows)} of the {len(self.live):,} current forecasts."
 
     def index(self) -> list[Column]:
         """The columns that name a row."""
@@ -111,7 +157,7 @@ class Outlook:
             columns.append(["Series", *map(plain, self._sample.members[1].take(self.series[self.rows]))])
         if len(set(self.origins)) > 1:
             columns.append(["Made", *self.origins])
-        return [*columns, ["For", *times_of(self._sample, self.rows)]]
+        return [*columns, ["Period", *times_of(self._sample, self.rows)]]
 
     def interval_columns(self) -> list[Column]:
         return [[f"{level} interval", *self.ranges(ends)] for level, ends in self.intervals.items()]
@@ -136,15 +182,15 @@ class Outlook:
         combined = ["Combined", *self.numbers(self.points)]
         columns = self.interval_columns() if any(map(self.has_density, range(len(x)))) else []
         if not np.isnan(actuals).all():
-            columns.append(["Actual", *self.numbers(actuals)])
+            columns.append(["Outcome", *self.numbers(actuals)])
         own = [[self._sample.names[j], *self.numbers(x[:, j])] for j in self.listed.index]
         if len(self.listed) < len(self.weights):
             own.append(["Lowest", *self.numbers(np.nanmin(x, axis=1))])
             own.append(["Highest", *self.numbers(np.nanmax(x, axis=1))])
         if weighted := not self._sample.grouped:
             index[-1].append("Weight")
-            for column, weight in zip(own, self.listed, strict=False):
-                column.append(share(weight))
+            for column, weight in zip(own, percentages(self.weights)[: len(self.listed)], strict=False):
+                column.append(weight)
             for column in (combined, *columns, *own[len(self.listed) :]):
                 column.append("")
         return wide_grid([*index, combined], [*columns, *own], PAGE_WIDTH, len(index), footer=weighted)
@@ -157,7 +203,7 @@ class Outlook:
                 "are listed, and the range of all."
             )
         if len(self.rows) > 1 and not self._sample.grouped:
-            caption += " The weight is the mean over the path."
+            caption += " Each weight is the mean over the periods shown."
         return caption
 
     def chances(self, prediction: Any) -> list[Column]:

@@ -23,7 +23,7 @@ from ._words import horizons
 LEVEL = 0.05
 BURN_IN = 5
 MATERIAL = 0.01  # a ratio nearer to 1 than this is a tie
-BETTER, WORSE, UNCLEAR, UNTESTED = "better", "worse", "no clear difference", "too few rows"
+BETTER, WORSE, UNCLEAR, UNTESTED = "better", "worse", "no clear difference", "too few observations"
 OWN, BASE = "combination", "benchmark"  # the methods in the table of losses
 
 
@@ -108,9 +108,14 @@ class PastAccuracy:
         """Each series' ratio, the best first, by the series' number."""
         return self.losses.series_ratios(OWN).sort_values(kind="stable")
 
+    @property
+    def clearly_loses(self) -> bool:
+        """Whether the tests find it worse than the benchmark at any horizon."""
+        return not self.empty and bool((self.by_horizon["verdict"] == WORSE).any())
+
     def headline(self) -> str:
         if self.empty:
-            return "The combination cannot be judged yet."
+            return "The combination’s accuracy cannot be measured yet."
         verdicts = self.by_horizon["verdict"]
         where = {kind: verdicts.index[verdicts == kind] for kind in (BETTER, WORSE, UNCLEAR)}
         clear = [
@@ -123,7 +128,7 @@ class PastAccuracy:
         if len(where[UNCLEAR]):
             rest.append(f"no clear difference at {horizons(where[UNCLEAR])}")
         if len(untested):
-            rest.append(f"too few rows at {horizons(untested)}")
+            rest.append(f"too few observations at {horizons(untested)}")
         if clear:
             ending = f", with {', and '.join(rest)}" if rest else ""
             return f"The combination did {join(clear)}{ending}."
@@ -131,8 +136,11 @@ class PastAccuracy:
             scope = ""
             if len(verdicts) > 1:
                 scope = " at any horizon that could be tested" if len(untested) else " at any horizon"
-            return f"There is no clear difference between the combination and {self.benchmark}{scope}."
-        return f"There are too few rows to tell the combination from {self.benchmark}."
+            return (
+                f"There is no clear difference in accuracy between the combination and "
+                f"{self.benchmark}{scope}."
+            )
+        return f"There are too few observations to tell the combination from {self.benchmark}."
 
     def exceptions(self) -> str:
         """Say where the combination lost, if it gained at other horizons. A mean over all would hide that."""
@@ -170,19 +178,17 @@ class PastAccuracy:
             if self._any_scored:
                 return f"There is no error to compare with, since {self.benchmark} made none."
             known = f" that was made with {count(self._burn_in, 'outcome')} known" if self._burn_in else ""
-            return f"No forecast{known} has an actual among the rows to judge."
+            return f"No forecast{known} has an outcome in the evaluation sample."
         table, sample = self.by_horizon, self._sample
         over, p = ["series"] * sample.grouped + ["horizons"] * (len(table) > 1), table["pvalue"].iloc[0]
         average = self.averaged or (f", on average over the {join(over)}," if over else "")
         test = f" ({self.test_name} p {'= ' * bool(p >= 0.001)}{probability(p)})" * bool(
             len(table) == 1 and p >= 0
         )
-        skipped = f", each forecast with at least {count(self._burn_in, 'outcome')} known" * bool(
-            self._burn_in
-        )
+        skipped = f", each made with at least {count(self._burn_in, 'outcome')} known" * bool(self._burn_in)
         return (
             f"The combination’s {self.loss} was{average} {versus(self.ratio)} that of "
-            f"{self.benchmark}{test}. That is out of sample, on {count(len(self.losses), 'row')} from "
+            f"{self.benchmark}{test}. That is out of sample, on {count(len(self.losses), 'forecast')} for "
             f"{self._span(self.losses)}{skipped}."
         )
 
@@ -199,8 +205,8 @@ class PastAccuracy:
             if (rest - 1) / (self.ratio - 1) < 0.5:
                 names = [self._when(losses.rows[np.argmax(losses.dates == date)]) for date in dates]
                 return (
-                    f"Most of the difference comes from {join(names)}: on the other rows, the error was "
-                    f"{versus(rest)} the benchmark’s."
+                    f"Most of the difference comes from {join(names)}: in the other periods, the error was "
+                    f"{versus(rest)} that of {self.benchmark}."
                 )
         return ""
 
@@ -210,7 +216,7 @@ class PastAccuracy:
             + [fixed(row["ratio"]), probability(row["pvalue"]), row["verdict"]]
             for h, row in self.by_horizon.iterrows()
         ]
-        return rows, ["Horizon", "Judged", "Rows", "Error ratio", "p-value", "Verdict"]
+        return rows, ["Horizon", "Periods", "Observations", "Error ratio", "p-value", "Verdict"]
 
     def ranking_cells(self, each: int) -> tuple[list[list[str]], list[str]]:
         """The best and the worst series."""
@@ -221,4 +227,4 @@ class PastAccuracy:
             [plain(labels[order.index[k]]), f"{k + 1:,}", f"{sizes[order.index[k]]:,}", fixed(order.iloc[k])]
             for k in places
         ]
-        return rows, ["Series", f"Rank of {len(order):,}", "Rows", "Error ratio"]
+        return rows, ["Series", f"Rank of {len(order):,}", "Observations", "Error ratio"]

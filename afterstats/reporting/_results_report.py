@@ -11,10 +11,13 @@ from .._io.store.manifest import Judging
 from .._output.markdown import Markdown, grid
 from .._types import Bools
 from .._version import __version__
+from ._attendance import Attendance
 from ._markdown import named, prose
 from ._outlook import Outlook
 from ._parts import Report, no_figure
 from ._reader import for_reader
+from ._revision import Revision
+from ._words import capitalized
 
 
 class ResultsReport(Report):
@@ -57,6 +60,27 @@ class ResultsReport(Report):
         diagnostics: Diagnostics = self.results._diagnostics(self._evaluated)
         return diagnostics
 
+    @cached_property
+    def _revision(self) -> Revision:
+        return Revision(self.results, self._outlook)
+
+    @cached_property
+    def _attendance(self) -> Attendance:
+        return Attendance(self.results, self._outlook.live)
+
+    def _about(self, caption: str) -> str:
+        """Start a caption with the variable's label and units, as far as they were given."""
+        wording = self._wording
+        if wording.label:
+            return f"{self._name}: {caption}"
+        if wording.units:
+            return f"In {wording.units}: {caption}"
+        return capitalized(caption)
+
+    def _in_caution(self, *sentences: str) -> Markdown:
+        """Make the paragraph of what to worry about, or nothing."""
+        return Markdown(f"**Cautions.** {prose(*sentences)}" if any(sentences) else "")
+
     def _warnings(self) -> list[str]:
         return list(self.results.data_warnings)
 
@@ -65,8 +89,8 @@ class ResultsReport(Report):
 
     def _captions(self) -> dict[str, str]:
         return {
-            "differences_figure": f"The running total of each family’s loss, less that of {self._benchmark}. "
-            "A line falls while its family does better.",
+            "differences_figure": f"The running total of each method’s loss, less that of {self._benchmark}. "
+            "A line falls while its method does better.",
             "settings": "Settings.",
         }
 
@@ -93,7 +117,7 @@ class ResultsReport(Report):
 
     def _part_diagnostics_figure(self) -> None:
         if self._diagnostics.nobs < 2:
-            self._no_figure("Too few rows have a density to plot its checks.")
+            self._no_figure("Too few observations have a density to plot its checks.")
         else:
             self._diagnostics.plot()
 

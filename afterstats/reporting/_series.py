@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._api.analysis.screen import ScreenOptions, screen_errors
-from .._api.analysis.screen_notes import FAMILY_ADVICE
 from .._api.analysis.screen_results import ScreenTable
 from .._api.results import plots
 from .._checks.attendance import departed
@@ -20,8 +20,16 @@ from .._output.text import column, fixed, significant
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
 from ._parts import no_figure, no_table
+from ._reader import for_reader
+from ._rounding import percentages
+from ._words import in_words, with_reader_headers
 
 _RECENT = 24  # the rows of the first page's chart
+_MEANING = "An 80% interval should cover the outcome four times in five."
+_ADVICE = (
+    "Whatever the screen finds, the recommended method is “Auto”. Cheng, Wang and Yang (2015) choose t-AFTER "
+    "for heavy tails, but g-AFTER’s forecasts are as accurate."
+)
 
 
 class SeriesReport(FitReport):
@@ -51,9 +59,9 @@ class SeriesReport(FitReport):
         horizon = f" at horizon {self._horizon}" if self._sample.by_horizon else ""
         captions = {
             "forecast_figure": self._about(
-                "the latest actuals and combined forecasts, with their intervals."
+                f"the latest outcomes and combined forecasts, with their intervals. {_MEANING}"
             ),
-            "history_figure": self._about("the actuals and the combined forecasts over time."),
+            "history_figure": self._about("the outcomes and the combined forecasts over time."),
             "weights_figure": "The forecasters’ weights over time.",
             "weights_table": f"The forecasters’ weights and errors{horizon}.",
             "next_figure": self._about(f"the predictive density for {self._when(row)}."),
@@ -62,17 +70,26 @@ class SeriesReport(FitReport):
         if self._sample.by_horizon:
             captions["forecast_figure"] = self._about(
                 f"the combined forecast{self._outlook.made()}, with its intervals and the "
-                "forecasters’ own paths."
+                f"forecasters’ own forecasts. {_MEANING}"
             )
-            captions["history_figure"] = self._about("the combined path from each origin, over the actuals.")
+            captions["history_figure"] = self._about("the combined forecast of each round, and the outcomes.")
             captions["weights_figure"] = "The forecasters’ weights in the latest round, by horizon."
         return super()._captions() | captions
+
+    @staticmethod
+    def _under_caption(ax: Any, y: str) -> None:
+        """Label a plot whose caption takes the place of its title."""
+        ax.set_title("", loc="left")
+        canvas.label(ax, y=y)
 
     def _part_data(self) -> Markdown:
         times = self._sample.times if self._sample.by_horizon else np.arange(len(self._sample.index))
         first, last = self._when(int(times.argmin())), self._when(int(times.argmax()))
+        each = " (one for each round and horizon)" if self._sample.by_horizon else ""
         return prose(
-            f"There are {count(len(times), 'row')}, from {first} to {last}.", self._gaps(), self._rule()
+            f"The data has {count(len(times), 'observation')}{each}, from {first} to {last}.",
+            self._gaps(),
+            self._rule(),
         )
 
     def _part_forecast_figure(self) -> None:
@@ -82,18 +99,18 @@ class SeriesReport(FitReport):
             plots.forecast(ax, self.results, None, own=own)
         else:
             plots.forecast(ax, self.results, _RECENT)
-        canvas.label(ax, y=self._name)
+        self._under_caption(ax, self._name)
 
     def _part_changes_figure(self) -> None:
         if self._sample.real_time and self._revision:
             ax = canvas.axes(None, None, (8, 3))
             self.results.plot_changes(ax)
-            canvas.label(ax, y=f"Change in {self._name}")
+            self._under_caption(ax, f"Change in {self._name}")
 
     def _part_record_figure(self) -> None:
         ax = canvas.axes(None, None, (8, 3.2))
         (self.results.plot_origins if self._sample.by_horizon else self.results.plot_forecast)(ax)
-        canvas.label(ax, y=self._name)
+        self._under_caption(ax, self._name)
 
     def _part_history_figure(self) -> None:
         if len(self._sample.index) > _RECENT:
@@ -119,12 +136,12 @@ class SeriesReport(FitReport):
             )
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
         second = (
-            f"The errors are heavy-tailed for {heavy:,} of the {count(screened, 'forecaster')} "
+            f"The errors are heavy-tailed for {in_words(heavy)} of the {count(screened, 'forecaster')} "
             f"that could be screened{f', at horizon {self._horizon}' * self._sample.by_horizon}."
         )
         if not screened:
             second = "No forecaster’s errors could be screened."
-        return prose(first, second, FAMILY_ADVICE)
+        return prose(first, second, _ADVICE)
 
     def _part_screen_table(self) -> Markdown:
         results = self._screen._results
@@ -137,7 +154,7 @@ class SeriesReport(FitReport):
                 key=lambda k: -results[k].kurtosis,
             )[:LISTED],
         ]
-        rows, headers, _ = self._screen._cells(None)
+        rows, headers = with_reader_headers(self._screen._cells(None)[:2])
         return grid(
             [[rows[k][0] if k == 0 else f"Errors of {rows[k][0]}", *rows[k][1:]] for k in shown], headers
         )
@@ -155,19 +172,20 @@ class SeriesReport(FitReport):
             return prose("The weights were equal throughout.", *self._remarks())
         row, weights = self._latest
         top = weights[weights.abs() >= 0.005].iloc[:3] if weights.abs().max() >= 0.005 else weights.iloc[:1]
+        printed = dict(zip(weights.index, percentages(weights), strict=True))
         mass = self.results.component_weights.iloc[
             row if self._sample.order is None else self._sample.order[row]
         ]
         return prose(
             f"For {self._when(row)}, the most weight is on "
-            f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
-            f"The intervals come from a mixture of distributions of the error, in which {mass.idxmax()} has "
-            f"the most weight, {mass.max():.0%}."
+            f"{join([f'{named(name)} ({printed[name]})' for name in top.index])}.",
+            f"The intervals come from a mixture of error distributions, in which {mass.idxmax()} has "
+            f"the largest share, {mass.max():.0%}."
             if mass.count() > 1
             else "",
             f"The table lists the {LISTED} forecasters with the most weight."
             * (len(self._sample.names) > LISTED),
-            "The table’s errors, root mean squared (RMSE) and mean absolute (MAE), are over all rows"
+            "The table’s errors, root mean squared (RMSE) and mean absolute (MAE), are over all observations"
             + f" at horizon {self._horizon}" * self._sample.by_horizon
             + ".",
             *self._remarks(),
@@ -177,20 +195,27 @@ class SeriesReport(FitReport):
         if self._equal_weights:
             no_figure("The weights were equal throughout.")
         else:
-            self.results.plot_weights(canvas.axes(None, None, (8, 3.2)))
+            ax = canvas.axes(None, None, (8, 3.2))
+            self.results.plot_weights(ax)
+            self._under_caption(ax, "Weight")
 
     def _part_weights_table(self) -> Markdown:
         row, latest = self._latest
         card = self.results.at_horizon(self._horizon)._scorecard() if self._sample.by_horizon else self._card
         table = leading(card.forecasters.assign(next_weight=latest), LISTED, [])
+        table = table.sort_values(["next_weight", "mean_weight"], ascending=False, kind="stable")
+        now = dict(zip(latest.index, percentages(latest), strict=True))
+        means = card.forecasters["mean_weight"].dropna()
+        usual = dict(zip(means.index, percentages(means), strict=True))
         rows = [
-            [name, "absent" if np.isnan(one.next_weight) else fixed(one.next_weight), fixed(one.mean_weight)]
-            + [rmse, mae, f"{one.rows:,.0f}"]
+            [name, now.get(name, "absent"), usual.get(name, "-")] + [rmse, mae, f"{one.rows:,.0f}"]
             for (name, one), rmse, mae in zip(
                 table.iterrows(), column(table["rmse"]), column(table["mae"]), strict=True
             )
         ]
-        return grid(rows, ["Forecaster", f"Weight, {self._when(row)}", "Mean weight", "RMSE", "MAE", "Rows"])
+        return grid(
+            rows, ["Forecaster", f"Weight, {self._when(row)}", "Mean weight", "RMSE", "MAE", "Observations"]
+        )
 
     def _part_comparison(self) -> Markdown:
         if self._comparison is None:
@@ -201,10 +226,10 @@ class SeriesReport(FitReport):
         usable = table[~table["hindsight"]]
         best, kept = usable["msfe"].idxmin(), usable["in_mcs"].dropna()
         return prose(
-            f"Of these families, {named(best)} had the lowest mean squared error (MSFE).",
+            f"Of these methods, {named(self._title_of(best))} had the lowest mean squared error (MSFE).",
             f"The model confidence set keeps {int(kept.sum())} of the {len(kept)}." * bool(len(kept)),
             f"“Rel.” is relative to {self._record.benchmark}, and MAE is the mean absolute error.",
-            *self._comparison.notes,
+            *map(for_reader, self._comparison.notes),
         )
 
     @cached_property
@@ -219,13 +244,9 @@ class SeriesReport(FitReport):
         if len(self._outlook.rows):
             return prose(self._outlook.where_the_rest_are())
         return prose(
-            "Every forecast in the data already has its actual. To get the next forecast, add a row "
-            "with the forecasters’",
-            "new values and an empty actual.",
-            self._family._next_caveat.partition(", so")[0].rstrip(".") + "."
-            if self._family._next_caveat
-            else "",
-            "These weights will apply if all forecasters report." * self._has_next_weights,
+            for_reader(self._family._next_caveat.partition(", so")[0]) if self._family._next_caveat else "",
+            "The table’s weights will apply to the next period if all forecasters report."
+            * self._has_next_weights,
             "The next weights are not shown, since they rest on forecasters who have left." * self._departed,
         )
 
@@ -237,11 +258,12 @@ class SeriesReport(FitReport):
         params = self.results.params
         order = np.argsort(-params.abs().to_numpy(), kind="stable")
         shown = order[: max(1, min(LISTED, int((params.abs() >= 0.0005).sum())))]
-        rows = [[name, fixed(weight)] for name, weight in params.iloc[shown].items()]
+        names = list(params.index[shown])
+        weights = list(params.iloc[shown])
         if len(shown) < len(order):
-            rows.append(
-                [count(len(order) - len(shown), "other"), fixed(params.iloc[order[len(shown) :]].sum())]
-            )
+            names.append(count(len(order) - len(shown), "other"))
+            weights.append(params.iloc[order[len(shown) :]].sum())
+        rows = [[name, weight] for name, weight in zip(names, percentages(weights), strict=True)]
         if self.results.next_intercept:
             rows.append(["(intercept)", significant(self.results.next_intercept)])
         return grid(rows, ["Forecaster", "Next weight"])

@@ -557,11 +557,22 @@ class Results(Summarised):
 
         write_archive(path, self._recipe, self._sample, self._family, self._fit)
 
-    def _report(self, name: str, path: PathLike, judging: Judging, **rendering: Any) -> Path:
+    def _report(self, name: str, path: PathLike, judging: Judging, *, brief: bool, **rendering: Any) -> Path:
         """Render the template of that name from a file of these results."""
         judged_rows(self._sample, judging.start, judging.end)
+        if brief and rendering["template"] is not None:
+            raise InputError(
+                "Give brief=True (--brief) or template= (--template), not both. To edit the two-page note, "
+                "copy it with: afterstats template brief -o mine.qmd"
+            )
 
         def write(file: Path) -> None:
             write_archive(file, self._recipe, self._sample, self._family, self._fit, judging)
 
-        return render(name, path, files={"results": write}, **rendering)
+        made = render("brief" if brief else name, path, files={"results": write}, **rendering)
+        if not len(self._path_rows()):
+            warn(
+                "The report has no current forecast, because every row already has its outcome. To get one, "
+                "add a row with the forecasters' new values and an empty outcome."
+            )
+        return made

@@ -183,6 +183,7 @@ class DensityResults(ManySeries):
         path: PathLike,
         *,
         title: str | None = None,
+        brief: bool = False,
         template: PathLike | None = None,
         engine: str = "auto",
         benchmark: Hashable = "median",
@@ -200,7 +201,7 @@ class DensityResults(ManySeries):
 
         Parameters
         ----------
-        path, title, engine, label, units, decimals, thresholds
+        path, title, brief, engine, label, units, decimals, thresholds
             As in `CombinationResults.report`.
         template : str or path, optional
             Your own copy of the template, from ``afterstats template distributions``. Its code is run.
@@ -216,7 +217,9 @@ class DensityResults(ManySeries):
         wording = Wording.checked(label, units, decimals, thresholds)
         judging = Judging(benchmark, start, end, choice("loss", loss, LOSSES), bool(forecasters), wording)
         find_benchmark(beside_benchmarks(self._recipe, self._sample), benchmark)
-        return self._report("distributions", path, judging, title=title, template=template, engine=engine)
+        return self._report(
+            "distributions", path, judging, brief=brief, title=title, template=template, engine=engine
+        )
 
     def _row(self, time: Any, origin: Any) -> int:
         """Find one series' row. By default the first of the latest path or, without origins, the last."""

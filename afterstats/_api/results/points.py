@@ -376,6 +376,7 @@ class PointResults(Results):
         path: PathLike,
         *,
         title: str | None = None,
+        brief: bool = False,
         template: PathLike | None = None,
         engine: str = "auto",
         benchmark: Any = "mean",
@@ -397,14 +398,16 @@ class PointResults(Results):
             A name that ends in ``.html`` (one self-contained file), ``.pdf`` or ``.docx``.
         title : str, optional
             Replaces the template's title.
+        brief : bool, default False
+            Write a note of two pages: the forecast, what has changed, and a paragraph on past accuracy.
         template : str or path, optional
             Your own copy of the template, from ``afterstats template``. Its code is run.
         engine : {"auto", "quarto", "builtin"}
             By default Quarto if it is on the PATH, and otherwise the built-in renderer.
         benchmark, start, end, forecasters
-            As in `afterstats.compare`. By default the rows after the burn-in are judged.
+            As in `afterstats.compare`. By default the evaluation sample starts after the burn-in.
         loss : {"squared", "absolute"}
-            The errors on which the combination is judged.
+            The loss by which the combination is compared with the benchmark.
         label, units : str, optional
             What to call the variable on the left of the formula, such as "CPI inflation" and "%".
         decimals : int, optional
@@ -422,4 +425,6 @@ class PointResults(Results):
         loss = choice("loss", loss, ("squared", "absolute"))
         find_benchmark(self._sample, benchmark)
         judging = Judging(benchmark, start, end, loss, bool(forecasters), wording)
-        return self._report("combination", path, judging, title=title, template=template, engine=engine)
+        return self._report(
+            "combination", path, judging, brief=brief, title=title, template=template, engine=engine
+        )
