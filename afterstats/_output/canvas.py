@@ -25,8 +25,8 @@ _QUARTO_WIDTH = 7  # inches, which is Quarto's default for HTML
 _COLLECTED: ContextVar[list[Any] | None] = ContextVar("figures", default=None)
 # A report's colours for its forecasters and methods. Red is kept for outcomes, and navy for the combination.
 _NAMED_COLOURS = (
-    *("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#8C510A", "#6A3D9A", "#F0E442", "#222222", "#0072B2"),
-    *("#999933", "#882255", "#44AA99", "#FB9A99", "#B2DF8A", "#CAB2D6", "#117733", "#DDCC77", "#666666"),
+    *("#009E73", "#CC79A7", "#E69F00", "#6A3D9A", "#56B4E9", "#8C510A", "#222222", "#999933", "#0072B2"),
+    *("#882255", "#44AA99", "#FB9A99", "#F0E442", "#B2DF8A", "#CAB2D6", "#117733", "#DDCC77", "#666666"),
     *("#E7298A", "#FDBF6F", "#332288", "#80CDC1"),
 )
 _ASSIGNED: ContextVar[dict[str, str] | None] = ContextVar("colours", default=None)

@@ -140,7 +140,7 @@ def plot_checks(fig: Any, times: pd.Index | None, pit: Floats, z: Floats, scores
         canvas.label(correlations, "Coverage of central intervals", "Nominal", "Observed")
         if len(scores := scores[~np.isnan(scores)]):
             path.hist(np.maximum(scores, np.quantile(scores, 0.005)), bins=30, color=canvas.BLUE)
-        canvas.label(path, "Log scores", "Log score", "Rows")
+        canvas.label(path, "Log scores", "Log score", "Observations")
         return
     centred, lags = z - z.mean(), np.arange(1, min(20, max(n // 3, 1)) + 1)
     correlations.bar(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._api.results.prediction import Prediction
+from .._api.results.sums import Sums
 from .._messages import collected_warnings, warn
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
@@ -30,9 +32,12 @@ def annual_prediction(results: Any, rows: Ints, points: Floats | None = None) ->
     """
     if results._sample.dating.by_row[rows[0]].periods.name == "year":
         return None
-    path = results._rows_prediction(rows)
+    steps = results._steps(rows)
     if points is not None:
-        path.predicted_mean = pd.Series(points, path.predicted_mean.index)
+        fitted = steps.fitted.copy()
+        fitted[rows] = points
+        steps = replace(steps, fitted=fitted)
+    path = results._prediction(results._density, rows, results._path(rows), Sums.of(steps))
     try:
         with collected_warnings() as held:  # a path that completes no year just has no table
             years: Prediction = path.aggregate("Y")

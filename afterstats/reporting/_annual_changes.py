@@ -92,16 +92,15 @@ class AnnualChanges:
             if not one.outcomes:
                 plain_changes.append(f"for {year} {verb}")
                 continue
-            effects = [f"newly published or revised outcomes {self._effect(one.outcomes)}"]
+            why = ", because of new outcomes"
             if one.forecasts:
-                effects.append(f"new forecasts {self._effect(one.forecasts)}")
-            sentences.append(f"The annual average for {year} {verb}: {', and '.join(effects)}.")
+                outcomes = self._outlook.effect(one.outcomes, self._decimals)
+                forecasts = self._outlook.effect(one.forecasts, self._decimals)
+                why = f": new outcomes {outcomes}, and new forecasts {forecasts}"
+            sentences.append(f"The annual average for {year} {verb}{why}.")
         if plain_changes:
             moved = (table["change"][table["outcomes"] == 0] != 0).any()
             subject = "With the new forecasts, the" if moved else "The"
             listed = join([plain_changes[0], *(f"that {one}" for one in plain_changes[1:])])
             sentences.append(f"{subject} annual average {listed}.")
         return sentences
-
-    def _effect(self, value: float) -> str:
-        return self._outlook.effect(value, self._decimals)

@@ -119,6 +119,8 @@ class Outlook:
             self.decimals if len(self.rows) or self._wording.decimals is not None else decimals_for([value])
         )
         level = self._wording.with_units(self.numbers([value], decimals=decimals)[0])
+        if self._wording.label is None:  # a column's name makes a poor subject
+            return f"The latest value of {variable} was {level}, in {time_of(sample, row)}."
         return f"{capitalized(variable)} was {level} in {time_of(sample, row)}."
 
     def _interval(self, k: int) -> str:

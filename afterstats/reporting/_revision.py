@@ -159,9 +159,16 @@ class Revision:
             return f"The forecast has changed little since {self.previous_round()}."
         periods = times_of(self._sample, outlook.rows)
         sentence = f"Since {self.previous_round()}, the forecast for {periods[first]} {self._from_to(first)}."
+        changes = np.nan_to_num(printed_changes(self._before, outlook.points, outlook.decimals))
         largest = int(np.nanargmax(sizes))
-        if largest != first and printed_changes(self._before, outlook.points, outlook.decimals)[largest]:
-            sentence += f" The largest revision is for {periods[largest]}, which {self._from_to(largest)}."
+        kind = "revision"
+        if largest == first:  # the periods after it may have moved the other way
+            largest = int(np.nanargmin((outlook.points - self._before) * np.sign(changes[first])))
+            kind = "upward revision" if changes[first] < 0 else "downward revision"
+            if changes[largest] * changes[first] >= 0:
+                return sentence
+        if changes[largest]:
+            sentence += f" The largest {kind} is for {periods[largest]}, which {self._from_to(largest)}."
         return sentence
 
     def sentence(self) -> str:
@@ -186,7 +193,8 @@ class Revision:
         decimals = self._decimals
         added = pd.Series(self._causes.mean().to_numpy())
         top = added[added.abs().nlargest(_MOST_CAUSES).index]
-        top = top[top.round(decimals) != 0]
+        visible = top[top.round(decimals) != 0]
+        top = top.iloc[:1] if visible.empty and change else visible
         if top.empty:
             return ""
         causes = [self._cause_in_words(number) for number in top.index]

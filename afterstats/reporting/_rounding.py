@@ -16,8 +16,8 @@ def apportion(parts: Any, total: float, decimals: int) -> Floats:
     units = np.round(exact)
     lacking = np.round(total * 10.0**decimals) - units.sum()
     step = np.sign(lacking)
-    nearest = np.argsort(step * (units - exact), kind="stable")
-    units[nearest[: int(abs(lacking))]] += step
+    for _ in range(int(abs(lacking))):
+        units[np.argmax(step * (exact - units))] += step
     return np.asarray(units / 10.0**decimals)
 
 

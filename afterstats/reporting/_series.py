@@ -135,9 +135,10 @@ class SeriesReport(FitReport):
                 f"excess kurtosis of {fixed(own.kurtosis, 2)}, against a threshold of {own._threshold:g}."
             )
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
+        where = f" at horizon {self._horizon}" if self._sample.by_horizon else ""
         second = (
-            f"The errors are heavy-tailed for {in_words(heavy)} of the {count(screened, 'forecaster')} "
-            f"that could be screened{f', at horizon {self._horizon}' * self._sample.by_horizon}."
+            f"Of the {count(screened, 'forecaster')} that could be screened, {in_words(heavy)} "
+            f"{'have' if heavy > 1 else 'has'} heavy-tailed errors{where}."
         )
         if not screened:
             second = "No forecaster’s errors could be screened."

@@ -17,7 +17,7 @@ def test_better_and_worse_need_a_test():
     data = make(rows=200)
     noisy = data.assign(f3=data["f3"] + np.random.default_rng(0).normal(0, 9, 200))
     assert "did better than the simple average" in part(fit(noisy, "bg"), "finding")
-    assert "too few rows to tell" in part(fit(noisy.head(11), "bg"), "finding")
+    assert "too few observations to tell" in part(fit(noisy.head(11), "bg"), "finding")
     assert "no clear difference" in part(fit(data, "mean"), "finding")
 
 
@@ -38,9 +38,9 @@ def test_a_revision_is_traced_to_its_forecaster(paths):
     before = fit(paths, "mean", time="time", origin="origin")
     paths.loc[paths["origin"] == "2009Q3", "holt"] += 14
     res = fit(paths, "mean", time="time", origin="origin")
-    change = before.forecast()["2009Q4"] + 2 - before.forecast("2009Q2")["2009Q4"]
+    change = round(before.forecast()["2009Q4"] + 2, 2) - round(before.forecast("2009Q2")["2009Q4"], 2)
     assert f"| {change:+.2f} | holt |" in part(res, "next_table")
-    assert "Since 2009Q2, the path moved by" in part(res, "revision")
+    assert "Since 2009Q2, the forecast has risen by" in part(res, "revision")
 
 
 def test_next_weights_on_someone_who_has_left_are_not_printed():
@@ -66,5 +66,5 @@ def test_the_options_and_the_warnings_reach_the_page(macro, tmp_path):
     text = " ".join(html.unescape(page.read_text(encoding="utf-8")).split())
     assert "mean absolute error" in text
     assert "that of “naive”" in text
-    assert "79 rows from 1990Q1" in text
+    assert "79 forecasts for 1990Q1" in text
     assert text.index("An outlying forecast") < text.index("Figure 1")

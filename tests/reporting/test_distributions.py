@@ -31,11 +31,8 @@ def test_the_report_has_the_comparisons_figures_and_keeps_names_as_text(tmp_path
 
 
 def test_the_template_shows_every_part():
-    shown = set(
-        re.findall(
-            r'report(?:\[|\.captioned\()"(\w+)"', bundled("reports", "distributions.qmd").read_text("utf-8")
-        )
-    )
+    templates = [bundled("reports", f"{name}.qmd").read_text("utf-8") for name in ("distributions", "brief")]
+    shown = set(re.findall(r'report(?:\[|\.captioned\()"(\w+)"', "".join(templates)))
     assert shown == set(fit_report(fit(moments(origins=3))))
 
 

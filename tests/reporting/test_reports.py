@@ -52,11 +52,12 @@ def test_the_report_of_a_fit(macro, tmp_path, scratch):
     res = fit(macro.assign(y=macro["y"].iloc[:-1]))
     text = page_text(res.report(tmp_path / "fit.html", engine="builtin"), figures=7)
     assert_finished(text)
-    band = res.get_prediction().summary_frame().iloc[-1]
-    assert text.index("The forecast for") < text.index("There is no clear difference between") < 400
-    assert "on 156 rows from 1970Q3 to 2009Q2" in text
-    assert "for 2009Q3 is {:.3f}, with a 95% interval of {:.3f} to {:.3f}".format(*band) in text
-    assert "Table 5: Accuracy against the benchmark" in text
+    band = res.get_prediction().summary_frame(0.2).iloc[-1]
+    assert text.index("The combined forecast for") < text.index("Figure 1") < text.index("Table 1")
+    assert text.index("Table 1") < text.index("There is no clear difference")
+    assert "on 156 forecasts for 1970Q3 to 2009Q2" in text
+    assert "for 2009Q3 is {:.3f}, with an 80% interval of {:.3f} to {:.3f}".format(*band) in text
+    assert "Table 5: Accuracy against the simple average" in text
     assert not list(scratch.iterdir())
 
 
@@ -98,8 +99,8 @@ def test_the_us_survey_goes_from_file_to_report(real_files, tmp_path):
         == 0
     )
     text = page_text(tmp_path / "us.html", 7)
-    assert re.search(r"Of \d\d forecasters, \d+ did not report", text)
-    assert "The forecast for 2012Q2 is 8." in text
+    assert re.search(r"\w+ of the \d\d forecasters did not report", text)
+    assert "The combined forecast for 2012Q2 is 8." in text
 
 
 def test_the_m3_report(m3_folder, tmp_path):
@@ -167,8 +168,10 @@ def odd_fits():
 @pytest.mark.parametrize("results", list(odd_fits()))
 def test_every_part_copes_with_odd_fits(results):
     report = reporting.fit_report(results())
-    templates = bundled("reports", "combination.qmd").read_text("utf-8") + RELEASED.read_text("utf-8")
-    templates += RELEASED.with_name("combination-v2.qmd").read_text("utf-8")
+    files = [bundled("reports", f"{name}.qmd") for name in ("combination", "brief")]
+    templates = "".join(
+        one.read_text("utf-8") for one in [*files, *RELEASED.parent.glob("combination-v*.qmd")]
+    )
     assert set(report) == set(re.findall(r'report(?:\[|\.captioned\()"(\w+)"', templates))
     assert_finished(
         html.unescape(" ".join(str(part) for part in report.values() if part is not None)).replace("**", "")
@@ -315,7 +318,7 @@ def test_a_narrow_interval_gets_enough_digits():
     assert 0 < high - low < 0.01
 
 
-@pytest.mark.parametrize(("version", "figures"), [(1, 5), (2, 7)])
+@pytest.mark.parametrize(("version", "figures"), [(1, 5), (2, 7), (3, 8)])
 def test_the_released_templates_still_render(paths, tmp_path, version, figures):
     template = RELEASED.with_name(f"combination-v{version}.qmd")
     res = fit(paths, "auto", time="time", origin="origin")

@@ -33,21 +33,23 @@ def test_page_one_names_the_missing_and_the_weight_that_they_held(paths):
     res = fit(paths, "bg", **DATED)
     held = res.weights.loc[paths["origin"] == "2009Q2", ["holt", "var"]].sum(axis=1).mean()
     report = reporting.fit_report(res)
-    for name in ("opening", "finding"):
+    for name in ("cautions", "finding"):
         assert re.search(
-            r"Of 7 forecasters, 2 did not report \(“(holt|var)” and “(holt|var)”\)", said(report, name)
+            r"Two of the seven forecasters did not report this time \(“(holt|var)” and “(holt|var)”\)",
+            said(report, name),
         )
-        assert f"they held {held:.0%} of the weight" in said(report, name)
+        assert f"they had {held:.0%} of the weight" in said(report, name)
     assert "combines 5 forecasts" in said(report, "finding")
 
 
 def test_one_who_never_gives_a_horizon_is_not_missed_but_one_who_stops_is(paths):
     last_step = paths.groupby("origin").cumcount() == 3
     paths.loc[last_step, "holt"] = np.nan
-    assert "combines 7 forecasts" in said(reporting.fit_report(fit(paths, "mean", **DATED)), "opening")
+    assert "report" not in said(reporting.fit_report(fit(paths, "mean", **DATED)), "cautions")
     paths.loc[last_step & (paths["origin"] == "2009Q3"), "var"] = np.nan
-    opening = said(reporting.fit_report(fit(paths, "mean", **DATED)), "opening")
-    assert "1 reported only in part (“var”); the missing forecasts held 4% " in opening  # 1/6 of 1 row in 4
+    cautions = said(reporting.fit_report(fit(paths, "mean", **DATED)), "cautions")
+    assert "One of the seven forecasters reported only in part (“var”)" in cautions
+    assert "the missing forecasts had 4% " in cautions  # 1/6 of 1 row in 4
 
 
 def test_the_path_stands_beside_each_forecasters_own(paths):
@@ -58,7 +60,9 @@ def test_the_path_stands_beside_each_forecasters_own(paths):
     for name in res.params.columns:
         assert list(shown[name]) == [f"{value:.1f}" for value in latest[name]]
     point = res.forecast().iloc[0]
-    assert re.match(rf"The forecast of Prices for 2009Q4, .* is {point:.1f}%, ", said(report, "opening"))
+    assert said(report, "opening").startswith(
+        f"Prices was 9.6% in 2009Q3. **The combined forecast for 2009Q4 is {point:.1f}%, "
+    )
     (chances,) = tables(report["thresholds_table"])
     assert list(chances["Above 9%"]) == [f"{1 - below:.0%}" for below in res.get_forecast().cdf(9)]
 
@@ -83,9 +87,15 @@ def test_the_november_round_gives_no_false_comfort(real_time):
         forecasts, "auto", time="target", origin="origin", actuals=outcomes, **columns
     ).fit()
     report = reporting.fit_report(res)
-    assert re.search(r"4 did not report .* held 61% of the weight", said(report, "opening"))
-    assert "but 3.0% above it at horizons 4 to 12" in said(report, "cautions")
-    assert "the 95% interval held 86% at horizons 4 to 12" in said(report, "cautions")
+    assert re.search(
+        r"Four of the seven forecasters did not .* had 61% of the weight", said(report, "cautions")
+    )
+    assert said(report, "warnings") == ""  # it would only repeat that
+    assert "but 3.0% above it at horizons 4 to 12" in said(report, "evidence")
+    assert (
+        "4 to 12 quarters ahead, the 95% interval covered 86% of 504 outcomes, with all 69 misses above"
+        in said(report, "cautions")
+    )
     assert "No test could be run at horizon 12" in said(report, "density")
     assert "Most of the difference" not in said(report, "finding")  # two thirds remain without the top dates
 
@@ -104,7 +114,7 @@ def test_a_panel_has_every_live_forecast_or_says_where_they_are(series, rows):
     res = PanelCombination.from_formula("y ~ .", data, "bg", groups="series", time="when").fit()
     report = reporting.fit_report(res)
     assert len(tables(report["path_table"])[0]) == rows
-    assert ("12 of the 70 live forecasts" in said(report, "next")) == (rows < series)
+    assert ("12 of the 70 current forecasts" in said(report, "next")) == (rows < series)
 
 
 def test_a_wide_frame_is_split_and_has_no_na():
@@ -134,8 +144,9 @@ def test_dates_print_as_periods_and_a_completed_year_gets_its_average(paths):
     )
     res = fit(dated, "bg", **DATED)
     report = reporting.fit_report(res, decimals=2, thresholds=9)
-    assert list(tables(report["path_table"])[0]["For"][:2]) == ["2009Q4", "2010Q1"]
-    assert "The forecast for 2009Q4, made on 1 July 2009," in said(report, "opening")
+    assert list(tables(report["path_table"])[0]["Period"][:2]) == ["2009Q4", "2010Q1"]
+    assert "The combined forecast for 2009Q4 is" in said(report, "opening")
+    assert "since 1 April 2009" in said(report, "opening")
     assert "used outcomes up to 2009Q3" in said(report, "worked_row")
     words = " ".join(said(report, name) for name in report if not name.endswith("_figure"))
     assert not re.search(r"\d{4}-\d\d-01", words)
@@ -153,5 +164,6 @@ def test_where_a_year_is_forecast_each_quarter_the_round_before_is_the_last_quar
     data = data.assign(y=(data["time"].dt.year % 3).astype(float), **make(rows=len(data)).drop(columns="y"))
     data.loc[data["origin"] >= "2009Q1", "f1"] = np.nan  # it left two rounds ago
     data.loc[data["origin"] == "2009Q3", "f2"] = np.nan
-    opening = said(reporting.fit_report(fit(data, "mean", delay=1, **DATED)), "opening")
-    assert "Of 2 forecasters, 1 did not report (“f2”); it held 50% of the weight" in opening
+    cautions = said(reporting.fit_report(fit(data, "mean", delay=1, **DATED)), "cautions")
+    assert "One of the two forecasters did not report this time (“f2”)" in cautions
+    assert "In the previous round it had 50% of the weight" in cautions
