@@ -60,28 +60,31 @@ class LevelRegression:
     Only those with no negative outcome or forecast take part. The sums are about their own means.
     """
 
-    observations: int
-    cells: int
-    xx: float
-    xv: float
-    vv: float
-    dependent_xx: float  # xx, inflated for the errors' dependence; with it, the variance of xv
-    rise: float  # the sum over the cells of the last x less the mean x
-    distance: float  # the same, in absolute values
+    signed_cells: int  # those that take no part
+    observations: int = 0
+    cells: int = 0
+    xx: float = 0.0
+    xv: float = 0.0
+    vv: float = 0.0
+    dependent_xx: float = 0.0  # xx, inflated for the errors' dependence; with it, the variance of xv
+    rise: float = 0.0  # the sum over the cells of the last x less the mean x
+    distance: float = 0.0  # the same, in absolute values
 
     @classmethod
-    def of(cls, panel: Panel, series: Ints, y: Floats, forecasts: Floats) -> LevelRegression | None:
+    def of(cls, panel: Panel, series: Ints, y: Floats, forecasts: Floats) -> LevelRegression:
         """``series`` numbers each cell's series."""
         starts = panel.offsets[:-1]
-        nonnegative = np.fmin.reduceat(np.fmin(y, forecasts), starts) >= 0
+        least = np.fmin.reduceat(np.fmin(y, forecasts), starts)
+        nonnegative = least >= 0
+        signed_cells = int(np.count_nonzero(least < 0))
         if not nonnegative.any():
-            return None
+            return cls(signed_cells)
         positive = np.repeat(nonnegative, panel.lengths) & (forecasts > 0)
         rows = np.flatnonzero(positive & ~np.isnan(y) & ~exact_hits(y, forecasts))
         sizes = np.diff(np.searchsorted(rows, panel.offsets))
         cells = np.flatnonzero(sizes)
         if not len(cells):
-            return None
+            return cls(signed_cells)
         sizes = sizes[cells]
         firsts = np.cumsum(sizes) - sizes
 
@@ -99,6 +102,7 @@ class LevelRegression:
         last = candidates[np.searchsorted(candidates, panel.offsets[cells + 1]) - 1]
         rises = np.log(forecasts[last]) - mean_x
         return cls(
+            signed_cells=signed_cells,
             observations=len(rows),
             cells=len(cells),
             xx=xx.sum(),
@@ -114,6 +118,8 @@ class LevelRegression:
 
     def messages(self) -> list[str]:
         """Warn if the slope is clear, and the latest levels are far enough from the past ones to matter."""
+        if self.signed_cells > self.cells:  # the variable can be negative, so neither remedy would do
+            return []
         degrees = self.observations - self.cells - 1
         if degrees < FEWEST_DEGREES or not self.xx > 0:
             return []
@@ -132,7 +138,7 @@ class LevelRegression:
         ]
 
 
-def errors_grow_with_level(subject: Subject) -> LevelRegression | None:
+def errors_grow_with_level(subject: Subject) -> LevelRegression:
     sample = subject.sample
     return LevelRegression.of(sample.panel, sample.members[0], sample.first_outcomes(), subject.fit.fitted)
 

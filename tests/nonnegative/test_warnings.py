@@ -54,7 +54,9 @@ def test_errors_that_grow_get_a_warning_whose_remedies_work():
 def test_there_is_no_warning_where_the_errors_or_the_level_are_steady():
     negative = growing()
     negative.loc[negative["origin"] == 0, "y"] = -1.0
-    for table in (growing(proportional=False), growing(growth=0.0), negative):
+    mostly_negative = growing()
+    mostly_negative.loc[(negative["origin"] == 0) & (negative["series"] >= 25), "y"] = -1.0
+    for table in (growing(proportional=False), growing(growth=0.0), negative, mostly_negative):
         assert not said(lambda table=table: fit(table, density=None), GROW)
 
 
