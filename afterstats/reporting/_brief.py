@@ -6,6 +6,7 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from .._messages import count
 from .._output.markdown import Markdown, wide_grid
@@ -17,6 +18,8 @@ from ._reader import for_reader
 from ._results_report import ResultsReport
 
 _MOST_ROWS = 13
+_MOST_ROWS_OF_PANEL = 10
+_MOST_DRAWN = 4
 _WARNING_ROOM = 700  # in characters
 
 
@@ -39,10 +42,13 @@ class WithBrief(ResultsReport):
     def _brief_rows(self) -> Ints:
         """The places in the outlook of the rows to tabulate. In a panel, each series' nearest forecast."""
         outlook = self._outlook
+        most = _MOST_ROWS_OF_PANEL if self._sample.grouped else _MOST_ROWS
+        if self._wording.thresholds:  # their columns may need a table of their own
+            most = most // 2 + 1
         places = np.arange(len(outlook.rows))
-        if self._sample.grouped and len(places) > _MOST_ROWS:
+        if self._sample.grouped and len(places) > most:
             places = np.sort(np.unique(outlook.series[outlook.rows], return_index=True)[1])
-        return places[:_MOST_ROWS]
+        return places[:most]
 
     def _captions(self) -> dict[str, str]:
         shown = len(self._brief_rows)
@@ -53,6 +59,10 @@ class WithBrief(ResultsReport):
         if self._revision:
             caption += f" {self._revision.meaning(causes=False)}"
         return super()._captions() | {
+            "brief_figure": self._about(
+                "the outcomes and the combined forecast. An 80% interval should cover the outcome four times "
+                "in five."
+            ),
             "brief_table": self._about(caption),
             "brief_annual_table": self._about(_annual.CAPTION),
         }
@@ -64,6 +74,16 @@ class WithBrief(ResultsReport):
         if len(shown) < len(warnings):
             shown.append(f"The full report has {count(len(warnings) - len(shown), 'more warning')}.")
         return self._in_caution(*self._concerns(), *shown)
+
+    def _part_brief_figure(self) -> None:
+        """Draw the fan chart. In a panel, draw the first few series of the table."""
+        if not self._sample.grouped:
+            self["forecast_figure"]
+            return
+        outlook = self._outlook
+        numbers = pd.unique(outlook.series[outlook.rows[self._brief_rows]])
+        labels = self._sample.members[1].take(numbers) if len(numbers) else self.results._kept
+        self.results.plot_forecast(list(labels[:_MOST_DRAWN]), last=None if self._sample.by_horizon else 40)
 
     def _part_brief_table(self) -> Markdown:
         outlook = self._outlook

@@ -77,6 +77,16 @@ def shortfalls(checks: Diagnostics, unit: str | None = None) -> str:
     return " ".join([f"Past outcomes were {side} the intervals too often.", *sentences])
 
 
+def rejection(checks: Diagnostics) -> str:
+    """Say so if the tests reject even after Bonferroni's adjustment for their number."""
+    if not checks.nobs:
+        return ""
+    pvalues = checks.tests["pvalue"].dropna()
+    if not (pvalues * len(pvalues) < LEVEL).any():
+        return ""
+    return "Tests on past outcomes reject that the intervals are well calibrated, so treat them with care."
+
+
 def covered(checks: Diagnostics) -> str:
     """Give the coverage over all horizons, with the misses on each side."""
     if not checks.nobs:

@@ -67,7 +67,13 @@ class FitReport(FrontPage):
 
     def _evidence(self) -> list[str]:
         record = self._record
-        return [record.evidence(), record.exceptions(), record.few_rows(), self._spread()]
+        return [
+            record.evidence(),
+            record.exceptions(),
+            record.few_rows(),
+            self._spread(),
+            self._horizon_note(),
+        ]
 
     def _captions(self) -> dict[str, str]:
         intervals = "The share of the outcomes that each central interval covered, and how many were "
@@ -111,13 +117,23 @@ class FitReport(FrontPage):
     def _title_of(self, label: Any) -> str:
         return self._titles.get(label, label)
 
+    def _comparison_notes(self) -> list[str]:
+        """The comparison's own notes, with the report's names for the methods."""
+        assert self._comparison is not None
+        notes = " ".join(map(for_reader, self._comparison.notes))
+        for label, title in self._titles.items():
+            notes = notes.replace(named(label), named(title))
+        return [notes.replace("the family", "the method").replace("families", "methods")]
+
     def _rule(self) -> str:
         """Say what each forecast could know."""
         horizons = np.unique(self._sample.panel.horizons)
         lag = count(int(horizons[0]), "period") if len(horizons) == 1 else "its horizon"
         plainly = f"Each forecast’s weights use only the outcomes from at least {lag} earlier."
         notes = rule_notes(self.results._recipe, self._card.timing)
-        return " ".join([plainly] * (self._sample.real_time is None) + [for_reader(note) for note in notes])
+        if self._sample.real_time is not None:
+            plainly = "The origin of a round of forecasts is the time at which they were made."
+        return " ".join([plainly, *map(for_reader, notes)])
 
     def _remarks(self) -> list[str]:
         """What the family could not learn, and the size of any intercept."""
@@ -195,8 +211,8 @@ class FitReport(FrontPage):
                     "some absent",
                     "In {} of them some forecasters are absent, and their weight goes to the others.",
                 ),
-                ("no actual", "The outcome is not known for {}."),
-                ("no forecast", "There is no forecast at all for {}."),
+                ("no actual", "For {} of them the outcome is not known."),
+                ("no forecast", "For {} of them there is no forecast at all."),
             ]
             if counts[kind]
         ]
@@ -211,8 +227,9 @@ class FitReport(FrontPage):
         rows += [["Method", self._family._title], ["Options", options or "none"]]
         if recipe.pool is not None:
             rows.append(["Pool", pool_setting(recipe)])
+        density = self._family._density_name(recipe)
         rows += [
-            ["Density", self._family._density_name(recipe)],
+            ["Density", "the method’s own" if density == "family" else density],
             [
                 "Horizon",
                 ", ".join(map(str, horizons)) if len(horizons) < 6 else f"{horizons[0]} to {horizons[-1]}",

@@ -42,6 +42,11 @@ class FrontPage(WithBrief):
     def _horizon_unit(self) -> str | None:
         return horizon_unit(self._recipe, self._sample)
 
+    def _horizon_note(self) -> str:
+        if self._horizon_unit is None or self._record.empty or len(self._record.by_horizon) < 2:
+            return ""
+        return f"A forecast’s horizon is the number of {self._horizon_unit}s that it looks ahead."
+
     def _combines(self) -> str:
         """Say what is combined: the forecasts of this round or, if there is none, all in the data."""
         number = int(self._attendance.present.sum()) or len(self._sample.names)
@@ -88,7 +93,9 @@ class FrontPage(WithBrief):
 
     def _concerns(self) -> list[str]:
         outlook = self._outlook
-        concerns = [self._attendance.sentence(), _coverage.shortfalls(self._diagnostics, self._horizon_unit)]
+        checks = self._diagnostics
+        intervals = _coverage.shortfalls(checks, self._horizon_unit) or _coverage.rejection(checks)
+        concerns = [self._attendance.sentence(), intervals]
         if len(outlook.rows) and not self._sample.grouped and not outlook.has_density(0):
             concerns.append("The forecast has no interval, because there are too few past errors to go by.")
         if self._wording.thresholds and not str(outlook.thresholds_table()):
@@ -110,6 +117,7 @@ class FrontPage(WithBrief):
     def _past_accuracy(self) -> list[str]:
         record = self._record
         sentences = [record.headline(), record.evidence(), record.exceptions(), record.few_rows()]
+        sentences.append(self._horizon_note())
         if _coverage.shortfalls(self._diagnostics):  # page 1 has it, and a mean over all would soften it
             return sentences
         return [*sentences, _coverage.covered(self._diagnostics)]

@@ -100,7 +100,11 @@ class Outlook:
 
     def made(self) -> str:
         """Date the round, if the rows shown share one."""
-        return f", made {made_at(self._sample, self.rows[0])}" if len(set(self.origins)) == 1 else ""
+        if len(set(self.origins)) != 1:
+            return ""
+        if isinstance(self._sample.real_time.origins, pd.PeriodIndex):
+            return f", made in {self.origins[0]}"
+        return f", made {made_at(self._sample, self.rows[0])}"
 
     def latest_outcome(self, variable: str) -> str:
         """State one series' last outcome before the forecasts begin."""

@@ -28,6 +28,7 @@ _STANDARD_TERMS = {
     "teach nothing": "are not used in estimation",
     "with an actual": "with an outcome",
     "no actual": "no outcome",
+    "earlier row": "earlier observation",
     "Too few rows": "Too few observations",
     "Their rows are": "Those periods are",
     "shortest wait for an outcome": "shortest time until an outcome was published",

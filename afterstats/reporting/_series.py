@@ -22,7 +22,7 @@ from ._markdown import named, prose
 from ._parts import no_figure, no_table
 from ._reader import for_reader
 from ._rounding import percentages
-from ._words import in_words, with_reader_headers
+from ._words import with_reader_headers
 
 _RECENT = 24  # the rows of the first page's chart
 _MEANING = "An 80% interval should cover the outcome four times in five."
@@ -137,7 +137,7 @@ class SeriesReport(FitReport):
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
         where = f" at horizon {self._horizon}" if self._sample.by_horizon else ""
         second = (
-            f"Of the {count(screened, 'forecaster')} that could be screened, {in_words(heavy)} "
+            f"Of the {count(screened, 'forecaster')} that could be screened, {heavy or 'none'} "
             f"{'have' if heavy > 1 else 'has'} heavy-tailed errors{where}."
         )
         if not screened:
@@ -180,7 +180,7 @@ class SeriesReport(FitReport):
         return prose(
             f"For {self._when(row)}, the most weight is on "
             f"{join([f'{named(name)} ({printed[name]})' for name in top.index])}.",
-            f"The intervals come from a mixture of error distributions, in which {mass.idxmax()} has "
+            f"The intervals come from a mixture of error distributions, in which {named(mass.idxmax())} has "
             f"the largest share, {mass.max():.0%}."
             if mass.count() > 1
             else "",
@@ -230,7 +230,7 @@ class SeriesReport(FitReport):
             f"Of these methods, {named(self._title_of(best))} had the lowest mean squared error (MSFE).",
             f"The model confidence set keeps {int(kept.sum())} of the {len(kept)}." * bool(len(kept)),
             f"“Rel.” is relative to {self._record.benchmark}, and MAE is the mean absolute error.",
-            *map(for_reader, self._comparison.notes),
+            *self._comparison_notes(),
         )
 
     @cached_property

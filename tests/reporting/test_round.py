@@ -104,7 +104,7 @@ def test_a_section_with_nothing_to_show_has_no_table_and_no_figure():
     res = PanelCombination.from_formula("y ~ .", make_panel([3] * 20), groups="series", time="when").fit()
     report = reporting.fit_report(res)
     shown = [name for name in report if name.endswith(("_table", "_figure")) and str(report.captioned(name))]
-    assert sorted(shown) == ["forecast_figure", "weights_table"]
+    assert sorted(shown) == ["brief_figure", "forecast_figure", "weights_table"]
 
 
 @pytest.mark.parametrize(("series", "rows"), [(30, 30), (70, 12)])
