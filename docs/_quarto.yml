@@ -1,4 +1,4 @@
-# Build with site/build.py, which adds index.md, bundled-data.md and reference/.
+# Build with site/build.py, which adds index.md, bundled-data.md and api/.
 project:
   type: website
   render: ["*.md", "*.qmd"]
@@ -11,70 +11,78 @@ website:
     style: docked
     collapse-level: 2
     contents:
-      - section: Start
+      - text: Overview
+        href: index.md
+      - section: Walkthroughs
         contents:
-          - text: Overview
-            href: index.md
-          - tutorial.md
-          - which-family.md
-          - glossary.md
-      - section: Guides
+          - walkthroughs/heavy-tails.qmd
+          - walkthroughs/forecast-round.qmd
+          - walkthroughs/panel.qmd
+      - section: How-to guides
         contents:
-          - real-time.md
-          - calendar.md
-          - data.md
-          - outcomes.md
-          - rounds.md
-          - totals.md
-          - pooling.md
-          - intervals.md
-          - nonnegative.md
-          - distributions.md
-          - screen.md
-          - hubs.md
-          - tests.md
-          - reports.md
-          - saving.md
-          - command-line.md
-          - scale.md
-          - from-r.md
-          - recipes.md
-      - section: Gallery
-        contents:
-          - text: Screen, then choose
-            href: gallery/screen.qmd
-          - text: One outlier
-            href: gallery/outlier.qmd
-          - text: A new round
-            href: gallery/round.qmd
-          - text: A short panel
-            href: gallery/short-panel.qmd
-          - text: Distributions
-            href: gallery/distributions.qmd
-          - text: Tables for a paper
-            href: gallery/tables.qmd
-          - text: Your own document
-            href: gallery/own-document.qmd
-      - section: Methods
-        contents:
-          - methods.md
-          - families.md
-          - auto.md
-          - densities.md
-          - simulations.md
-          - speed.md
-          - bibliography.md
+          - guides/data.md
+          - guides/real-time.md
+          - guides/choosing.md
+          - guides/screening.md
+          - guides/comparing.md
+          - guides/intervals.md
+          - guides/rounds.md
+          - guides/pooling.md
+          - guides/totals.md
+          - guides/distributions.md
+          - guides/hubs.md
+          - guides/reports.md
+          - guides/command-line.md
+          - guides/large-panels.md
+          - guides/other-packages.md
+          - guides/from-r.md
       - section: Reference
         contents:
-          - reference/index.md
-          - reference/models.md
-          - reference/results.md
-          - reference/answers.md
-          - reference/functions.md
-          - reference/families.md
-          - reference/modules.md
+          - reference/input.md
+          - reference/calendar.md
+          - reference/distributions.md
+          - reference/warnings.md
+          - reference/reports.md
+          - reference/saved-files.md
+          - reference/upgrading.md
+          - reference/glossary.md
           - bundled-data.md
-          - development.md
+      - section: Methods and evidence
+        contents:
+          - methods/after.md
+          - methods/families.md
+          - methods/auto.md
+          - methods/pooling.md
+          - methods/densities.md
+          - methods/distributions.md
+          - methods/tests.md
+          - methods/evidence.md
+          - methods/bibliography.md
+      - section: API
+        contents:
+          - api/index.md
+          - api/models.md
+          - api/functions.md
+          - api/families.md
+          - api/modules.md
+          - section: Results
+            contents:
+              - api/CombinationResults.md
+              - api/PanelResults.md
+              - api/DensityResults.md
+              - api/DaskPanelResults.md
+              - api/DaskDensityResults.md
+              - api/Prediction.md
+              - api/DaskPrediction.md
+              - api/Comparison.md
+              - api/DensityComparison.md
+              - api/ScreenResult.md
+              - api/ScreenTable.md
+              - api/Diagnostics.md
+              - api/HypothesisTest.md
+              - api/HypothesisTests.md
+              - api/Hub.md
+      - development.md
 
 from: markdown+gfm_auto_identifiers+lists_without_preceding_blankline-citations-implicit_figures
 filters: [site/pages.lua]

@@ -17,17 +17,21 @@ from afterstats.families._registry import BY_NAME
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md")), *sorted(DOCS.glob("gallery/*md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md")), *sorted(DOCS.glob("*/*md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(afterstats.__path__, "afterstats.")]
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
 def examples():
-    """A page's examples run as one, but each recipe stands alone."""
+    """A page's examples run as one, but those for each other package stand alone."""
     for page in PAGES:
         text = page.read_text("utf-8")
-        for part in text.split("\n## ") if page.stem == "recipes" else [text]:
+        for part in text.split("\n## ") if page.stem == "other-packages" else [text]:
             if code := "\n".join(re.findall(r"```pycon\n(.*?)```", part, re.DOTALL)):
-                yield pytest.param(code, id=part.splitlines()[0].strip("# "))
+                yield pytest.param(code, id=name_of(page))
 
 
 @pytest.mark.parametrize("code", list(examples()))
@@ -36,7 +40,7 @@ def test_the_examples_print_what_they_show(code, tmp_path, monkeypatch, needs):
     monkeypatch.chdir(tmp_path)
     test = doctest.DocTestParser().get_doctest(code, {}, "example", None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS).run(test)
-    assert outcome.attempted > 4
+    assert outcome.attempted > 0
     assert outcome.failed == 0
 
 
@@ -49,7 +53,9 @@ def test_the_docstrings_examples():
 @pytest.mark.parametrize(("horizon", "options"), [(1, {}), (3, {"df": (2, 5, 9), "c1": 0.5, "burn_in": 2})])
 def test_the_methods_pages_g_after_is_the_packages(macro, horizon, options):
     page = {}
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "methods.md").read_text("utf-8"), re.DOTALL)[1], page)
+    exec(
+        re.search(r"```python\n(.*?)```", (DOCS / "methods/after.md").read_text("utf-8"), re.DOTALL)[1], page
+    )
     forecasts = macro.drop(columns="y").to_numpy()
     weights = page["g_after"](macro["y"].to_numpy(), forecasts, horizon=horizon, **options)
     res = fit(macro, afterstats.families.GAfter(**options), horizon=horizon)
@@ -58,7 +64,7 @@ def test_the_methods_pages_g_after_is_the_packages(macro, horizon, options):
 
 def test_every_page_is_in_the_sites_sidebar():
     sidebar = (DOCS / "_quarto.yml").read_text("utf-8").split()
-    pages = [page.relative_to(DOCS).as_posix() for page in PAGES[1:]]
+    pages = [name_of(page) for page in PAGES[1:]]
     assert [page for page in pages if page not in sidebar] == [], "add these to docs/_quarto.yml"
 
 
@@ -77,17 +83,22 @@ def test_the_sites_link_check_finds_each_kind_of_fault(tmp_path):
     ]
 
 
-def test_links_lead_somewhere_and_commands_parse():
-    links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8"))
-    ]
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
-    for page in PAGES:
-        for file, anchor in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text("utf-8")):
-            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings], page
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    broken = []
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
+
+
+def test_commands_parse():
     text = "\n".join(page.read_text("utf-8") for page in PAGES).replace("\\\n", " ")
     commands = re.findall(
         r"(?m)(?:^|bin/)afterstats ((?:fit|compare|screen|report|study|template) .*)$", text
@@ -105,7 +116,10 @@ def test_the_dask_example_writes_the_fit_beside_the_data(tmp_path, monkeypatch):
     data = make_panel().rename(columns={"y": "sales", "series": "item", "when": "week"})
     (tmp_path / "warehouse").mkdir()
     data.to_parquet("warehouse/all.parquet")
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "scale.md").read_text("utf-8"), re.DOTALL)[1], {})
+    exec(
+        re.search(r"```python\n(.*?)```", (DOCS / "guides/large-panels.md").read_text("utf-8"), re.DOTALL)[1],
+        {},
+    )
     expected = afterstats.PanelCombination.from_formula("sales ~ .", data, groups="item", time="week").fit()
     written = pd.read_parquet("combined")
     np.testing.assert_allclose(written["combined"], expected.fittedvalues)

@@ -29,7 +29,7 @@ def gather(source: Path) -> None:
     readme = readme.replace("](data/README.md)", "](bundled-data.md)")
     (source / "index.md").write_text(readme, "utf-8")
     shutil.copy(ROOT / "data" / "README.md", source / "bundled-data.md")
-    reference.write(source / "reference")
+    reference.write(source / "api")
     # The repository shows a page's title as its first heading, and Quarto wants it in a header.
     for page in source.rglob("*.md"):
         heading, _, body = page.read_text("utf-8").partition("\n")
@@ -49,7 +49,7 @@ def render(quarto: str, source: Path) -> list[str]:
     )
     if done.returncode:
         sys.exit(done.stdout)
-    examples = sorted((source / "_site" / "gallery").glob("*.html"))
+    examples = sorted((source / "_site" / "walkthroughs").glob("*.html"))
     warned = [page.name for page in examples if "cell-output-stderr" in page.read_text("utf-8")]
     return re.findall(r"(?m)^\W*WARN.*$", done.stdout) + [f"An example in {name} warns" for name in warned]
 

@@ -1,7 +1,8 @@
-"""Write the reference's pages with quartodoc. It finds every name in an ``__all__``."""
+"""Write the API reference's pages with quartodoc. It finds every name in an ``__all__``."""
 
 from __future__ import annotations
 
+import functools
 import inspect
 import re
 from collections.abc import Iterator
@@ -17,7 +18,6 @@ import afterstats
 TITLES = {
     "models": "Models",
     "results": "Results",
-    "answers": "Predictions, comparisons and tests",
     "functions": "Functions",
     "families": "Families",
     "modules": "Data sets, studies, reports and errors",
@@ -34,15 +34,13 @@ def public_names(module: ModuleType = afterstats) -> Iterator[tuple[str, Any]]:
             yield name, thing
 
 
-def page_of(name: str, thing: Any) -> str:
-    """Choose the page of a public name."""
+def section_of(name: str, thing: Any) -> str:
+    """Choose the section of the index that lists a public name."""
     if "." in name:
         return "families" if name.startswith("families.") else "modules"
     if not inspect.isclass(thing):
         return "functions"
-    if hasattr(thing, "fit"):
-        return "models"
-    return "results" if name.endswith("Results") else "answers"
+    return "models" if hasattr(thing, "fit") else "results"
 
 
 def markdown(docstring: str) -> str:
@@ -78,34 +76,31 @@ def prepare(docstring: griffe.Docstring) -> None:
         parameter.name, _, parameter.annotation = heading.partition(" : ")
 
 
-def entry(name: str, thing: Any, level: int, *, signature: bool) -> str:
-    """Render one docstring under a heading whose anchor is its name."""
-    target = thing.final_target if thing.is_alias else thing
+@functools.cache
+def describe(target: griffe.Object, *, signature: bool) -> str:
+    """Render a docstring. It can be parsed only once, and several classes may inherit it."""
     prepare(target.docstring)
     renderer = MdRenderer(header_level=5, display_name="name", table_style="description-list")
-    parts = [f"{'#' * level} {name if level == 2 else thing.name} {{#{name}}}"]
     if signature:
-        parts.append(renderer.signature(target))
-    return "\n\n".join([*parts, renderer.render(target)])
+        return f"{renderer.signature(target)}\n\n{renderer.render(target)}"
+    return renderer.render(target)
 
 
-def members(name: str, page: str, owner: Any, described: dict[str, str]) -> Iterator[str]:
-    """Render a class's public members. One that an earlier class shares becomes a link to it."""
-    links = []
+def entry(heading: str, name: str, thing: Any, *, signature: bool) -> str:
+    """Render one docstring under a heading whose anchor is its name."""
+    target = thing.final_target if thing.is_alias else thing
+    return f"{heading} {{#{name}}}\n\n{describe(target, signature=signature)}"
+
+
+def members(name: str, owner: Any, marks: str) -> Iterator[str]:
+    """Render a class's public members, with those that it inherits."""
     for label, member in sorted(owner.all_members.items()):
-        if label.startswith("_") or not member.docstring:
-            continue
-        if member.canonical_path in described:
-            links.append(f"[`{label}`]({described[member.canonical_path]})")
-            continue
-        described[member.canonical_path] = f"{page}.md#{name}.{label}"
-        yield entry(f"{name}.{label}", member, 3, signature=member.is_function)
-    if links:
-        yield f"### Shared members {{#{name}-shared}}\n\n`{name}` also has {', '.join(links)}."
+        if not label.startswith("_") and member.docstring:
+            yield entry(f"{marks} {label}", f"{name}.{label}", member, signature=member.is_function)
 
 
 def write(folder: Path) -> None:
-    """Write the pages and their index."""
+    """Write the index, a page for each results class, and a page for each other section."""
     source = Path(afterstats.__file__).parents[1]
     package = griffe.load(
         "afterstats",
@@ -113,22 +108,29 @@ def write(folder: Path) -> None:
         docstring_parser="numpy",
         docstring_options={"warnings": False},
     )
-    pages = {page: [f"# {title}"] for page, title in TITLES.items()}
-    rows: dict[str, list[str]] = {page: [] for page in TITLES}
-    described: dict[str, str] = {}
+    pages: dict[str, list[str]] = {}
+    rows: dict[str, list[str]] = {section: [] for section in TITLES}
     for name, thing in public_names():
-        page = page_of(name, thing)
+        section = section_of(name, thing)
         parsed = package[name]
-        constructed = parsed.is_function or page in ("models", "families")
-        pages[page].append(entry(name, parsed, 2, signature=constructed))
-        if parsed.is_class:
-            pages[page].extend(members(name, page, parsed, described))
+        if section == "results":
+            link = f"{name}.md"
+            introduction = describe(parsed.final_target, signature=False)
+            pages[name] = [f"# {name}", introduction, *members(name, parsed, "##")]
+        else:
+            link = f"{section}.md#{name}"
+            page = pages.setdefault(section, [f"# {TITLES[section]}"])
+            constructed = parsed.is_function or section in ("models", "families")
+            page.append(entry(f"## {name}", name, parsed, signature=constructed))
+            if parsed.is_class:
+                page.extend(members(name, parsed, "###"))
         summary = " ".join(parsed.docstring.value.partition("\n\n")[0].split())
-        rows[page].append(f"| [`{name}`]({page}.md#{name}) | {summary} |")
+        rows[section].append(f"| [`{name}`]({link}) | {summary} |")
 
-    index = ["# Index of names", "These are the public names of `afterstats`. Any other is private."]
+    pages["index"] = ["# Index of names", "These are the public names of `afterstats`. Any other is private."]
+    for section, title in TITLES.items():
+        table = "\n".join(["| Name | What it is |", "| --- | --- |", *rows[section]])
+        pages["index"] += [f"## {title}", table]
     folder.mkdir()
-    for page, title in TITLES.items():
-        (folder / f"{page}.md").write_text("\n\n".join(pages[page]) + "\n", "utf-8")
-        index += [f"## {title}", "\n".join(["| Name | What it is |", "| --- | --- |", *rows[page]])]
-    (folder / "index.md").write_text("\n\n".join(index) + "\n", "utf-8")
+    for name, parts in pages.items():
+        (folder / f"{name}.md").write_text("\n\n".join(parts) + "\n", "utf-8")
