@@ -19,6 +19,11 @@ from ._points import PointFamily
 
 Prior = Sequence[float] | Mapping[Any, float] | None
 
+_HOW_AFTER_WEIGHTS = (
+    "AFTER (adaptive forecast combination via exponential re-weighting) weights each forecaster by the "
+    "likelihood of its past errors, so the weight moves towards the most accurate."
+)
+
 
 def _degrees(df: Any) -> tuple[float, ...]:
     values = tuple(number("df", value, 0.1, 1e6) for value in (df if np.iterable(df) else [df]))
@@ -119,7 +124,11 @@ class GAfter(_After):
 
     .. math:: W_j \propto l_j^{A_2} + c_1 l_j^{A_1} + c_2 l_j^{A_t}
 
-    The three terms are forecaster :math:`j`'s likelihoods in `L2After`, `L1After` and `TAfter`.
+    The three terms are forecaster :math:`j`'s likelihoods in `L2After`, `L1After` and `TAfter`. AFTER
+    stands for adaptive forecast combination via exponential re-weighting.
+
+    The defaults reproduce the paper's M3 table, and depart from its text in ``scale_timing`` and
+    ``normal_scale``. The equations as printed are ``GAfter(scale_timing="past", normal_scale="sd")``.
 
     Parameters
     ----------
@@ -132,10 +141,11 @@ class GAfter(_After):
     burn_in : int
         A forecaster's first errors only feed its scales.
     scale_timing : {"current", "past"}
-        Whether the scale that scores a row includes that row's error. "current" reproduces the paper's
-        M3 table; "past" is its equations as printed. Neither looks ahead.
+        Whether the scale that scores a row includes that row's error. The paper's equations have
+        "past", but its M3 table needs "current". Neither looks ahead.
     normal_scale : {"rms", "sd"}
-        The root mean square of the errors, or their centred sample standard deviation.
+        The root mean square of the errors, or their centred sample standard deviation. The paper's text
+        has "sd", but its M3 table needs "rms".
     t_scale : {"median", "mle"}
         The median absolute error over the t's upper quartile, or the maximum-likelihood scale. "mle" takes
         time in proportion to the square of the number of rows.
@@ -168,8 +178,7 @@ class GAfter(_After):
 
     name, _title, _aliases = "g", "g-AFTER", ("Ag", "g-AFTER")
     _method = (
-        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
-        "likelihood of its past errors, so the weight moves towards the most accurate. g-AFTER averages "
+        f"{_HOW_AFTER_WEIGHTS} g-AFTER averages "
         "that likelihood over normal, Laplace and Student’s t errors, so it learns how heavy the tails are "
         "along with the weights."
     )
@@ -188,6 +197,9 @@ class TAfter(_After):
     Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, and :math:`w_j` its
     prior. :math:`f_k` is the t density with the k-th of `df`, and :math:`s` the median absolute error so far
     over that density's upper quartile.
+
+    The default scale includes the error that it scores. The paper's equations as printed are
+    ``TAfter(scale_timing="past")``.
 
     Parameters
     ----------
@@ -210,8 +222,7 @@ class TAfter(_After):
 
     name, _title, _aliases = "t", "t-AFTER", ("At", "t-AFTER")
     _method = (
-        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
-        "likelihood of its past errors, so the weight moves towards the most accurate. t-AFTER assumes "
+        f"{_HOW_AFTER_WEIGHTS} t-AFTER assumes "
         "Student’s t errors, so one large error does not cost a good forecaster its weight."
     )
     _references = (cite.CHENG_WANG_YANG,)
@@ -228,6 +239,9 @@ class L1After(_After):
 
     Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its mean
     absolute error so far, and :math:`w_j` its prior.
+
+    The default scale includes the error that it scores. The paper's equations as printed are
+    ``L1After(scale_timing="past")``.
 
     Parameters
     ----------
@@ -247,11 +261,7 @@ class L1After(_After):
     share: float = 0.0
 
     name, _title, _aliases = "l1", "L1-AFTER", ("A1", "L1-AFTER")
-    _method = (
-        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
-        "likelihood of its past errors, so the weight moves towards the most accurate. L1-AFTER assumes "
-        "Laplace errors, so it goes by absolute errors."
-    )
+    _method = f"{_HOW_AFTER_WEIGHTS} L1-AFTER assumes Laplace errors, so it goes by absolute errors."
     _references = (cite.CHENG_WANG_YANG,)
 
     def _masses(self) -> dict[float, float]:
@@ -266,6 +276,9 @@ class L2After(_After):
 
     Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its root
     mean square error so far, :math:`w_j` its prior, and :math:`\phi` the standard normal density.
+
+    The default scale includes the error that it scores, and is not centred. The paper's equations as printed
+    are ``L2After(scale_timing="past", normal_scale="sd")``.
 
     Parameters
     ----------
@@ -289,11 +302,7 @@ class L2After(_After):
     share: float = 0.0
 
     name, _title, _aliases = "l2", "L2-AFTER", ("A2", "L2-AFTER")
-    _method = (
-        "AFTER (aggregated forecast through exponential re-weighting) weights each forecaster by the "
-        "likelihood of its past errors, so the weight moves towards the most accurate. L2-AFTER assumes "
-        "normal errors, so it goes by squared errors."
-    )
+    _method = f"{_HOW_AFTER_WEIGHTS} L2-AFTER assumes normal errors, so it goes by squared errors."
     _references = (cite.ZOU_YANG, cite.CHENG_WANG_YANG)
 
     def _masses(self) -> dict[float, float]:
