@@ -8,11 +8,10 @@ from typing import Any
 
 from .._messages import quote
 from ..errors import InputError
-from .cells import Starred, Table
+from .cells import Starred, Table, stars
 from .latex_text import beyond_pdflatex, for_latex
 from .text import plain
 
-STAR_LEVELS = (0.1, 0.05, 0.01)
 _STARS_NOTE = r"$^{*}\,p<0.10$, $^{**}\,p<0.05$, $^{***}\,p<0.01$."
 _STARS_ROOM = r"@{\hspace{1.8em}}"
 _LINES_ON_A_PAGE = 36
@@ -28,8 +27,8 @@ def _cell(value: Any) -> str:
     written = for_latex(text)
     if _NUMBER.fullmatch(text):
         written = re.sub(r"^-", "$-$", written).replace("inf", r"$\infty$").replace(r"\textless{}", "$<$")
-    if isinstance(value, Starred) and (stars := sum(value.pvalue < level for level in STAR_LEVELS)):
-        written += rf"\rlap{{$^{{{'*' * stars}}}$}}"
+    if stars(value):
+        written += rf"\rlap{{$^{{{stars(value)}}}$}}"
     return written
 
 
@@ -86,9 +85,10 @@ def latex_tabular(table: Table, *, center: bool) -> str:
     return "\n".join(lines)
 
 
-def latex_with_notes(tabulars: Sequence[str], notes: Sequence[str]) -> str:
+def latex_with_notes(tabulars: Sequence[str], notes: Sequence[str], *, starred: bool) -> str:
     """Join tables that are written already, and add each note as a paragraph."""
-    return _with_requirements("\n\n".join([*tabulars, *map(for_latex, notes)]))
+    legend = [_STARS_NOTE] if starred else []
+    return _with_requirements("\n\n".join([*tabulars, *legend, *map(for_latex, notes)]))
 
 
 def _pages(tables: Sequence[Table]) -> list[list[Table]]:

@@ -1,4 +1,4 @@
-"""statsmodels summaries that fit a terminal and escape what they hold."""
+"""statsmodels summaries that fit a terminal and escape their contents."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
 from .._options import checked_keywords
-from .cells import Table
+from .cells import STARS_NOTE, Table, stars
 from .latex import latex_table, latex_tabular, latex_with_notes
 from .markdown import grid, in_quarto
 from .text import for_markdown, for_spreadsheet, plain, shorten
@@ -31,20 +31,34 @@ class SafeTable(SimpleTable):
     """A table of text. statsmodels escapes nothing in HTML and little in LaTeX, so it is written here."""
 
     def __init__(self, rows: Iterable[Sequence[Any]], headers: Sequence[Any] = (), title: str = "") -> None:
-        self.body = [[plain(cell) for cell in row] for row in rows]
+        self._cells = [list(row) for row in rows]
+        self.body = [[plain(cell) for cell in row] for row in self._cells]
         self.heads, self.caption = [plain(head) for head in headers], plain(title)
         super().__init__(
             self.body or [[""] * len(self.heads)], headers=self.heads or None, title=self.caption
         )
 
-    def _all_rows(self) -> list[list[str]]:
-        return [self.heads, *self.body] if self.heads else self.body
+    def _with_heads(self, body: list[list[str]]) -> list[list[str]]:
+        return [self.heads, *body] if self.heads else body
+
+    def _has_stars(self) -> bool:
+        return any(stars(cell) for row in self._cells for cell in row)
+
+    def _starred_body(self, *, aligned: bool = False) -> list[list[str]]:
+        """Write the cells with their stars. ``aligned`` pads the stars, so that the figures line up."""
+        room = [0] * len(self._cells[0]) if self._cells else []
+        if aligned and self.heads:
+            room = [max(len(stars(cell)) for cell in column) for column in zip(*self._cells, strict=True)]
+        return [
+            [plain(cell) + stars(cell).ljust(width) for cell, width in zip(row, room, strict=True)]
+            for row in self._cells
+        ]
 
     def _left(self, column: int) -> bool:
         return column == 0 if self.heads else column % 2 == 0
 
     def as_text(self, **unused: Any) -> str:
-        rows = self._all_rows()
+        rows = self._with_heads(self._starred_body(aligned=True))
         widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
         while sum(widths) + 2 * (len(widths) - 1) > WIDTH and max(widths) > 10:
             widths[widths.index(max(widths))] -= 1
@@ -72,20 +86,21 @@ class SafeTable(SimpleTable):
             )
 
         caption = [f"<caption>{html.escape(self.caption)}</caption>"] if self.caption else []
-        rows = [row(cells, bool(self.heads) and i == 0) for i, cells in enumerate(self._all_rows())]
+        lines = self._with_heads(self._starred_body())
+        rows = [row(cells, bool(self.heads) and i == 0) for i, cells in enumerate(lines)]
         return "\n".join(
             ['<table class="simpletable tex2jax_ignore mathjax_ignore">', *caption, *rows, "</table>"]
         )
 
     def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
-        return latex_tabular(Table(self.body, self.heads, self.caption), center=center)
+        return latex_tabular(Table(self._cells, self.heads, self.caption), center=center)
 
     def as_markdown(self) -> str:
         title = f"**{for_markdown(self.caption)}**\n\n" * bool(self.caption)
-        return title + str(grid(self.body, self.heads or [""] * len(self.body[0])))
+        return title + str(grid(self._starred_body(), self.heads or [""] * len(self.body[0])))
 
     def as_csv(self, **unused: Any) -> str:
-        return _csv([[self.caption]] * bool(self.caption) + self._all_rows())
+        return _csv([[self.caption]] * bool(self.caption) + self._with_heads(self.body))
 
 
 class SafeSummary(Summary):
@@ -103,6 +118,9 @@ class SafeSummary(Summary):
     def _notes(self) -> list[str]:
         return str(self.extra_txt or "").splitlines()
 
+    def _legend(self) -> list[str]:
+        return [STARS_NOTE] if any(table._has_stars() for table in self.tables) else []
+
     def __repr__(self) -> str:
         return self.as_text()
 
@@ -111,9 +129,10 @@ class SafeSummary(Summary):
             textwrap.fill(note, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
             for note in self._notes()
         ]
-        return "\n".join(
-            [*(table.as_text() for table in self.tables), "=" * WIDTH, *["Notes:"][: len(notes)], *notes]
-        )
+        lines = [*(table.as_text() for table in self.tables), "=" * WIDTH, *self._legend()]
+        if notes:
+            lines += ["Notes:", *notes]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str | None:
         return None if in_quarto() else self.as_html()
@@ -123,18 +142,22 @@ class SafeSummary(Summary):
 
     def _repr_markdown_(self) -> str:
         return "\n\n".join(
-            [*(table.as_markdown() for table in self.tables), *map(for_markdown, self._notes())]
+            [
+                *(table.as_markdown() for table in self.tables),
+                *map(for_markdown, self._legend() + self._notes()),
+            ]
         )
 
     def as_html(self) -> str:
         notes = [
-            f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(note)}</p>' for note in self._notes()
+            f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(note)}</p>'
+            for note in self._legend() + self._notes()
         ]
         return "\n".join([*(table.as_html() for table in self.tables), *notes])
 
     def as_latex(self) -> str:
         tables = [table.as_latex_tabular() for table in self.tables]
-        return latex_with_notes(tables, self._notes())
+        return latex_with_notes(tables, self._notes(), starred=bool(self._legend()))
 
     @checked_keywords
     def to_latex(self, caption: str | None = None, label: str | None = None) -> str:

@@ -127,7 +127,7 @@ def _one_series(
     table = pd.concat(tables, names=["horizon"])
     untested = [h for h, own in tables.items() if not own["dm_pvalue"].count()]
     return table, [
-        "* marks a difference from the benchmark at the 5% level, by the two-sided Diebold-Mariano test with "
+        "Stars mark a difference from the benchmark, by the two-sided Diebold-Mariano test with "
         "the Harvey-Leybourne-Newbold correction. Its lag is the count of outcomes still awaited. .table has "
         "the tests, the model confidence set and the best weights in hindsight. Its sign_pvalue tests "
         "whether the median loss difference is 0.",

@@ -13,7 +13,7 @@ from ..._data.sample import Sample
 from ..._messages import count
 from ..._options import checked_keywords
 from ..._output import canvas
-from ..._output.tables import Printed, Table, make_summary
+from ..._output.tables import Printed, Starred, Table, make_summary
 from ..._output.text import column, fixed, probability
 from ..._types import Ints
 from . import compare_panel_tests, compare_paper, running_plot
@@ -27,6 +27,11 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 Cells = tuple[list[list[str]], list[str]]
+
+
+def _confidence_set_cell(pvalue: float, member: bool) -> str:
+    """Write a p-value of the model confidence set, in brackets if the method is in the set."""
+    return f"[{probability(pvalue)}]" if member else probability(pvalue)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -104,9 +109,9 @@ class Comparison(Printed):
         other, partly = "loss" in table, table["nobs"].nunique() > 1
         rows = [
             [str(name), msfe, fixed(row.msfe_ratio), fixed(row["loss_ratio" if other else "mae_ratio"])]
-            + [fixed(row.dm_stat, 2), probability(row.dm_pvalue)]
+            + [Starred(fixed(row.dm_stat, 2), row.dm_pvalue), probability(row.dm_pvalue)]
             + [probability(row.sign_pvalue)] * signs
-            + [probability(row.mcs_pvalue) + "*" * (row.in_mcs is True)]
+            + [_confidence_set_cell(row.mcs_pvalue, row.in_mcs is True)]
             + [f"{row.nobs:,}"] * partly
             for (name, row), msfe in zip(
                 table.astype({"in_mcs": object}).iterrows(), column(table["msfe"]), strict=True
@@ -125,24 +130,26 @@ class Comparison(Printed):
         ]
 
     def _horizon_cells(
-        self, values: pd.DataFrame, in_units: bool = False, marks: pd.DataFrame | None = None
+        self, values: pd.DataFrame, in_units: bool = False, pvalues: pd.DataFrame | None = None
     ) -> list[Cells]:
         """Lay out a frame of horizons x families, a few horizons to a table."""
         texts = compare_paper.as_text(values, in_units)
-        if marks is not None:
-            texts += marks.reindex_like(values).map(lambda p: "*" if p < 0.05 else " ")
+        pvalues = (pd.DataFrame() if pvalues is None else pvalues).reindex_like(values).astype(float)
         parts = np.array_split(np.arange(len(texts)), -(-len(texts) // 7))
         return [
             (
-                [[str(name), *texts[name].iloc[part]] for name in texts],
+                [
+                    [str(name), *map(Starred, texts[name].iloc[part], pvalues[name].iloc[part])]
+                    for name in texts
+                ],
                 ["Family, at horizon", *map(str, texts.index[part])],
             )
             for part in parts
         ]
 
     def _by_horizon(self, title: str) -> list[Table]:
-        marks = None if self._sample.grouped else self.table["dm_pvalue"].unstack()
-        sections = [(title, self._horizon_cells(self.by_horizon, marks=marks))]
+        pvalues = None if self._sample.grouped else self.table["dm_pvalue"].unstack()
+        sections = [(title, self._horizon_cells(self.by_horizon, pvalues=pvalues))]
         for heading, values, in_units in compare_paper.scores_by_horizon(self.table, self.ratios.columns):
             sections.append((heading, self._horizon_cells(values, in_units)))
         return [

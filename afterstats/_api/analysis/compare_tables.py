@@ -74,7 +74,8 @@ def explain(table: pd.DataFrame, loss: Loss, alpha: float, best: Collection[Any]
         "Harvey-Leybourne-Newbold correction; below 0 favours the family. Its p-values are two-sided, and "
         "not adjusted for testing several families." * bool(table["dm_stat"].count()),
         compare_notes.SIGN_TEST * bool(table["sign_pvalue"].count()),
-        f"* marks the {100 * (1 - alpha):g}% model confidence set (MCS)." * bool(table["mcs_pvalue"].count()),
+        f"Brackets mark the members of the {100 * (1 - alpha):g}% model confidence set (MCS)."
+        * bool(table["mcs_pvalue"].count()),
         f"The best single forecaster{named} and the best fixed convex weights were chosen with hindsight, so "
         "nobody could have used them." + " An absent forecaster counts as the simple average there." * gaps,
     ]
