@@ -107,6 +107,60 @@ def intercept_note(size: float) -> str:
     )
 
 
+def _advice(recipe: Recipe, family: PointFamily, *, panel: bool) -> str:
+    """Suggest what docs/which-family.md recommends, as far as the fit does not have it."""
+    options = []
+    if not family._recommended:
+        options.append('family="auto"')
+    if panel and recipe.pool is None:
+        options.append('pool="partial"')
+    return f" Try {', '.join(options)}." if options else ""
+
+
+def _starting_weights(family: PointFamily, errors: pd.Series) -> str:
+    """Say why a family that learns has not left the simple average. ``errors`` are the forecasters'."""
+    needed = family._rows_to_learn(len(errors))
+    if not needed or errors.nunique() < 2:
+        return ""
+    return f"{family._title} keeps its starting weights until it has {count(needed, 'outcome')}"
+
+
+def _series_verdict(recipe: Recipe, family: PointFamily, card: Scorecard) -> list[str]:
+    """Say if the combination lost to the simple average, or is the simple average."""
+    advice = _advice(recipe, family, panel=False)
+    if card.msfe_ratio > LOST or card.rivals["rmse"].iloc[0] > 0 == card.rivals["rmse"].iloc[1]:
+        margin = f": its MSFE is {card.msfe_ratio - 1:.1%} higher" if card.msfe_ratio > 1.0005 else ""
+        return [f"The combination lost to the simple average{margin}.{advice}"]
+    reason = _starting_weights(family, card.forecasters["rmse"])
+    if reason and abs(card.msfe_ratio - 1) <= LOST - 1:
+        return [f"So far the combination is the simple average: {reason}.{advice}"]
+    return []
+
+
+def _panel_verdict(recipe: Recipe, family: PointFamily, card: PanelScorecard, units: str) -> str:
+    """Count the ``units``, such as series, in which the combination lost to the simple average, or is it."""
+    total = int(card.ratios.count())
+    lost = int((card.ratios > LOST).sum())
+    same = int(((card.ratios - 1).abs() <= LOST - 1).sum())
+    where = "in" if card.series else "at"
+    advice = _advice(recipe, family, panel=bool(card.series))
+    reason = _starting_weights(family, card.forecasters["rmse_ratio"])
+    if not total:
+        return "The combination cannot be compared with the simple average yet."
+    if same == total:
+        because = f": {reason}.{advice}" if reason else "."
+        return f"So far the combination is the simple average {where} all {total:,} {units}{because}"
+
+    verdict = f"The combination lost to the simple average {where} {lost:,} of {total:,} {units}"
+    lost_on_average = card.spread["mean"] > LOST
+    verdict += ", and on average." if lost_on_average else "."
+    if same and reason:
+        verdict += f" {where.capitalize()} {same:,} it is still the simple average: {reason}."
+    if lost_on_average or (reason and 2 * same > total):
+        verdict += advice
+    return verdict
+
+
 def _footnotes(recipe: Recipe, timing: Timing | None, listed: int, forecasters: int) -> list[str]:
     """What a paper's reader needs to know of the summary."""
     footnotes = [
@@ -159,10 +213,7 @@ def summarise_series(
     pooling: PoolCard | None = None,
 ) -> Any:
     """Lay out one series' results."""
-    notes = [*notes, *rule_notes(recipe, card.timing)]
-    if card.msfe_ratio > LOST or card.rivals["rmse"].iloc[0] > 0 == card.rivals["rmse"].iloc[1]:
-        margin = f": its MSFE is {card.msfe_ratio - 1:.1%} higher" if card.msfe_ratio > 1.0005 else ""
-        notes.insert(0, f"The combination lost to the simple average{margin}.{family._remedy}")
+    notes = [*_series_verdict(recipe, family, card), *notes, *rule_notes(recipe, card.timing)]
     gaps = card.counts["some absent"] > 0
     if gaps:
         notes.append(
@@ -256,20 +307,21 @@ def summarise_panel(
     pooling: PoolCard | None = None,
 ) -> Any:
     """Lay out the results of several series, or of several horizons."""
-    spread, lost, judged = card.spread, int((card.ratios > LOST).sum()), int(card.ratios.count())
-    cells = "series" if card.timing is None else "series and horizons" if card.series else "horizons"
-    verdict = (
-        f"The combination lost to the simple average {'in' if card.series else 'at'} {lost:,} of {judged:,} "
-        f"{cells}"
-    )
-    verdict += f", and on average.{family._remedy}" if spread["mean"] > LOST else "."
+    spread = card.spread
+    if card.timing is None:
+        units = "series"
+    elif card.series:
+        units = "pairs of series and horizon"
+    else:
+        units = "horizons"
+    verdict = _panel_verdict(recipe, family, card, units)
     across = pooling if card.series else None  # a pooled panel's series may be too short for their own ratios
     notes = [verdict if across is None else across.verdict(), *notes]
     notes += rule_notes(recipe, card.timing)
     if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
         notes.append(intercept_note(size.mean()))
     means = (
-        f"Weights are means over the {cells}. RMSE and MAE are medians of the ratios to the simple average's."
+        f"Weights are means over the {units}. RMSE and MAE are medians of the ratios to the simple average's."
     )
     notes.append(means)
     rows = [

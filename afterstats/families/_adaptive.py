@@ -52,7 +52,8 @@ class Adaptive(PointFamily):
     The rule is this package's own. The manual's page "Adaptive and auto" has every step.
     """
 
-    name, _title, _remedy = "adaptive", "Adaptive", ""
+    name = "adaptive"
+    _title = "Adaptive"
     _method = (
         "It blends four rules that fail in different ways: g-AFTER, constrained least squares, ML-Poly and "
         "the median. Each rule is weighted by its own past accuracy. The blend is this software’s own, and "
@@ -90,7 +91,10 @@ class Auto(PointFamily):
     The rule is this package's own. The manual's page "Adaptive and auto" has every step and constant.
     """
 
-    name, _title, _remedy, _density_kind = "auto", "Auto", "", "tracking"
+    name = "auto"
+    _title = "Auto"
+    _recommended = True
+    _density_kind = "tracking"
     _method = (
         "It blends four rules that fail in different ways: g-AFTER, constrained least squares, ML-Poly and "
         "the median. Each rule is weighted by its own past accuracy. Where there are few past errors to "

@@ -35,7 +35,7 @@ class PointFamily(Family):
     """A rule for combining point forecasts. A subclass gives `_fit`, which calls its kernel."""
 
     _aliases: ClassVar[tuple[str, ...]] = ()
-    _remedy: ClassVar[str] = ' Try family="auto".'  # for losing to the simple average
+    _recommended: ClassVar[bool] = False  # if not, a summary suggests "auto" when the fit disappoints
     _density_kind: ClassVar[str] = "family"  # the default where the forecasts have no origins
     _self_sufficient: ClassVar[bool] = True  # its default options are enough to fit it
     _passes: ClassVar[int] = 1  # how often its kernels go over the rows, for the progress bar

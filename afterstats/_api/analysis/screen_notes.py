@@ -12,7 +12,7 @@ from ..._messages import count, quote
 _REASONS_LISTED = 5
 
 FAMILY_ADVICE = (
-    'Use family="auto" whatever the verdict, with pool="partial" in a panel of short series. The paper '
+    'Use family="auto" whatever the verdict, and add pool="partial" in a panel. The paper '
     "chooses t-AFTER for heavy tails, but g-AFTER's forecasts are as accurate."
 )
 CAUSE_ADVICE = {
