@@ -17,6 +17,7 @@ from .._api.results.base import Results
 from .._api.results.density import DensityResults
 from .._api.results.discontinued import discontinued_note
 from .._api.results.panel import PanelResults
+from .._api.results.paths import origin_and_steps
 from .._api.results.revisions import warned_if_empty
 from .._api.results.sums import Sums
 from .._checks.checklist import Stage, any_check
@@ -186,6 +187,9 @@ class DaskResults(Summarised):
         if any_check(Stage.PREDICTION, Subject(self._recipe)):
             total(self._gather(find)).warn()
 
+    def _has_numbered_origins(self) -> bool:
+        return any(self._gather(lambda res: res._has_numbered_origins()))
+
     def _warn_if_discontinued(self, origin: Any) -> None:
         if origin is None:
             for text in self._discontinued:
@@ -230,13 +234,18 @@ class DaskResults(Summarised):
 
     @checked_keywords
     def forecast(
-        self, origin: Any = None, *, levels: bool = False, progress: bool | None = None
+        self,
+        origin: Any = None,
+        *,
+        steps: int | None = None,
+        levels: bool = False,
+        progress: bool | None = None,
     ) -> pd.Series:
         """Return each series' path, in memory.
 
         Parameters
         ----------
-        origin, levels
+        origin, steps, levels
             As in `CombinationResults.forecast`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
@@ -245,16 +254,19 @@ class DaskResults(Summarised):
         -------
         pandas.Series
         """
+        origin, steps = origin_and_steps(origin, steps, self._has_numbered_origins)
         self._warn_if_discontinued(origin)
-        return self._by_series(lambda res: res._path_points(origin, levels))
+        return self._by_series(lambda res: res._path_points(origin, levels, steps))
 
     @checked_keywords
-    def get_forecast(self, origin: Any = None, *, progress: bool | None = None) -> DaskPrediction:
-        """Return the predictive distribution of `forecast`'s rows.
+    def get_forecast(
+        self, origin: Any = None, *, steps: int | None = None, progress: bool | None = None
+    ) -> DaskPrediction:
+        """Return the predictive distribution of each step of `forecast`.
 
         Parameters
         ----------
-        origin : date, optional
+        origin, steps
             As in `CombinationResults.forecast`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
@@ -263,21 +275,24 @@ class DaskResults(Summarised):
         -------
         DaskPrediction
         """
+        origin, steps = origin_and_steps(origin, steps, self._has_numbered_origins)
         self._warn_if_discontinued(origin)
-        self._check_prediction(lambda res: res._path_findings(origin))
+        self._check_prediction(lambda res: res._path_findings(origin, steps))
 
         def collect(read: Work, names: Any) -> Any:
-            return self._by_series(lambda res: read(res._path_prediction(origin)))
+            return self._by_series(lambda res: read(res._path_prediction(origin, steps)))
 
         series = self._labels  # a total must name the skipped ones as missing from it
         if len(self.skipped):
             series = series.append(self.skipped.index).unique().sort_values().set_names(series.names)
-        sums = Sums(functools.partial(self._on_paths, origin=origin), series, self._recipe.response)
+        sums = Sums(
+            functools.partial(self._on_paths, origin=origin, steps=steps), series, self._recipe.response
+        )
         return DaskPrediction(collect, sums)
 
-    def _on_paths(self, work: Work, origin: Any) -> list[Any]:
+    def _on_paths(self, work: Work, origin: Any, steps: int | None) -> list[Any]:
         """Return what some work gives on the steps of each part's paths."""
-        found = self._gather(lambda res: res._path_prediction(origin)._sums.parts(work))
+        found = self._gather(lambda res: res._path_prediction(origin, steps)._sums.parts(work))
         return [one for (one,) in found]
 
     @checked_keywords

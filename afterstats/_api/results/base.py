@@ -43,7 +43,7 @@ from ..analysis.paths import Steps
 from .calendar import calendar_table
 from .discontinued import discontinued_note, last_origins
 from .new_rows import forecast_new_rows
-from .paths import labelled_path, path_rows
+from .paths import has_numbered_origins, labelled_path, origin_and_steps, path_rows
 from .prediction import Prediction
 from .revisions import warned_if_empty
 from .sums import Sums
@@ -234,8 +234,8 @@ class Results(Summarised):
     def _fitted_findings(self) -> Findings:
         return self._findings_of(self._density, np.arange(len(self._fit.fitted)))
 
-    def _path_findings(self, origin: Any) -> Findings:
-        return self._findings_of(self._density, self._path_rows(origin))
+    def _path_findings(self, origin: Any, steps: int | None = None) -> Findings:
+        return self._findings_of(self._density, self._path_rows(origin, steps))
 
     def _fitted_prediction(self) -> Prediction:
         rows = None if self._sample.order is None else self._sample.places()
@@ -298,8 +298,11 @@ class Results(Summarised):
         self._findings_of(density, rows).warn()
         return self._checked(self._prediction(density, rows, forecasts))
 
-    def _path_rows(self, origin: Any = None) -> Ints:
-        return path_rows(self._sample, self._fit.fitted, origin)
+    def _path_rows(self, origin: Any = None, steps: int | None = None) -> Ints:
+        return path_rows(self._sample, self._fit.fitted, origin, steps)
+
+    def _has_numbered_origins(self) -> bool:
+        return has_numbered_origins(self._sample)
 
     def _path(self, rows: Ints) -> pd.Series:
         return labelled_path(self._sample, self._fit.fitted, rows)
@@ -311,11 +314,11 @@ class Results(Summarised):
         """Return the distribution of some series' paths."""
         return self._prediction(self._density, rows, self._path(rows), Sums.of(self._steps(rows)))
 
-    def _path_points(self, origin: Any, levels: bool) -> pd.Series:
-        return self._in_levels(self._path(self._path_rows(origin)), levels)
+    def _path_points(self, origin: Any, levels: bool, steps: int | None = None) -> pd.Series:
+        return self._in_levels(self._path(self._path_rows(origin, steps)), levels)
 
-    def _path_prediction(self, origin: Any) -> Prediction:
-        return self._checked(self._rows_prediction(self._path_rows(origin)))
+    def _path_prediction(self, origin: Any, steps: int | None = None) -> Prediction:
+        return self._checked(self._rows_prediction(self._path_rows(origin, steps)))
 
     def _last_origins(self) -> pd.DataFrame:
         return last_origins(self._sample, self._path_rows())
@@ -332,13 +335,16 @@ class Results(Summarised):
                 warn(text)
 
     @checked_keywords
-    def forecast(self, origin: Any = None, *, levels: bool = False) -> pd.Series:
-        """Return the path that was issued at an origin. Without origins, the rows that await their actuals.
+    def forecast(self, origin: Any = None, *, steps: int | None = None, levels: bool = False) -> pd.Series:
+        """Return the path that was issued at an origin. Without origins, the forecasts with no outcome yet.
 
         Parameters
         ----------
         origin : date, optional
             By default each series' latest. A period, such as ``"2020Q1"``, stands for the origin in it.
+        steps : int, optional
+            Keep only the first so many forecasts of each path, counting any nowcast. ``forecast(4)`` means
+            ``steps=4``, as in statsmodels, unless the origins are themselves numbers.
         levels : bool
             As in `predict`.
 
@@ -347,16 +353,19 @@ class Results(Summarised):
         pandas.Series
             By time; in a panel, by series and time.
         """
+        origin, steps = origin_and_steps(origin, steps, self._has_numbered_origins)
         self._warn_if_discontinued(origin)
-        return self._path_points(origin, levels)
+        return self._path_points(origin, levels, steps)
 
     @checked_keywords
-    def get_forecast(self, origin: Any = None, *, progress: bool | None = None) -> Prediction:
-        """Return the predictive distribution of `forecast`'s rows. Each horizon has its own.
+    def get_forecast(
+        self, origin: Any = None, *, steps: int | None = None, progress: bool | None = None
+    ) -> Prediction:
+        """Return the predictive distribution of each step of `forecast`. Each horizon has its own.
 
         Parameters
         ----------
-        origin : date, optional
+        origin, steps
             As in `forecast`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
@@ -365,9 +374,10 @@ class Results(Summarised):
         -------
         Prediction
         """
+        origin, steps = origin_and_steps(origin, steps, self._has_numbered_origins)
         self._warn_if_discontinued(origin)
-        self._path_findings(origin).warn()
-        return self._path_prediction(origin)
+        self._path_findings(origin, steps).warn()
+        return self._path_prediction(origin, steps)
 
     def _revised_rows(self, origin: Any) -> tuple[Ints, Ints]:
         """The path's rows whose times the previous origin forecast too, and that origin's rows."""
