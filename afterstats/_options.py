@@ -30,15 +30,18 @@ def checked_keywords(function: F) -> F:
     If the function has the keyword ``progress``, that holds for every bar that its work makes, so the
     function need not pass it on.
     """
-    known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+    known = [one for one in inspect.signature(function).parameters if one not in ("self", "cls")]
+    # A method is named without its class, which may be a private base of the one that the user has.
+    name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
     call = python_call(function.__qualname__, known)
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:
-        refuse_unknown(function.__qualname__.removesuffix(".__init__"), kwargs, known)
+        refuse_unknown(name, kwargs, known)
         with advising(call), showing_progress(kwargs.get("progress")):
             return function(*args, **kwargs)
 
+    function.__qualname__ = name  # Python's own error for a missing or surplus argument quotes this
     return cast(F, checked)
 
 
