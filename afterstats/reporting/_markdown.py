@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,9 +10,9 @@ import pandas as pd
 
 from .._options import checked_keywords, whole
 from .._output.markdown import Markdown, wide_grid
-from .._output.text import column, for_markdown, plain
+from .._output.text import column, decimals_for, for_markdown, plain
 
-_PAGE_WIDTH = 66  # the characters that fit across a page in the type of Quarto's PDF and Word files
+_PAGE_WIDTH = 76  # a label and seven columns of figures fit across Quarto's PDF and Word pages
 
 
 def text(value: Any) -> Markdown:
@@ -40,15 +41,28 @@ def prose(*sentences: str) -> Markdown:
     return text(" ".join(filter(None, sentences)))
 
 
+def _known(values: pd.Series) -> list[Any]:
+    known: list[Any] = values.dropna().astype(object).tolist()
+    return known
+
+
+def _fractional(known: list[Any]) -> bool:
+    return all(isinstance(one, Real) for one in known) and not all(isinstance(one, Integral) for one in known)
+
+
+def _shared_decimals(frame: pd.DataFrame) -> list[int | None]:
+    """Give each column the typical column's decimals, or None if its figures are of quite another size."""
+    columns = [_known(values) for _, values in frame.items()]
+    own = [decimals_for(known) if _fractional(known) and any(known) else None for known in columns]
+    shared = statistics.median_low([one for one in own if one is not None] or [0])
+    return [shared if one is None or abs(one - shared) <= 2 else None for one in own]
+
+
 def _cells(values: pd.Series, decimals: int | None) -> list[str]:
     """Write a column. Its numbers share their decimals, unless all of them are integers."""
-    missing = values.isna().to_numpy()
-    known = values[~missing].astype(object).tolist()
-    if all(isinstance(one, Real) for one in known) and not all(isinstance(one, Integral) for one in known):
-        texts = iter(column(known, decimals))
-    else:
-        texts = map(plain, known)
-    return ["-" if gap else next(texts) for gap in missing]
+    known = _known(values)
+    texts = iter(column(known, decimals)) if _fractional(known) else map(plain, known)
+    return ["-" if gap else next(texts) for gap in values.isna()]
 
 
 @checked_keywords
@@ -62,7 +76,8 @@ def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Ma
     frame : pandas.DataFrame or Series
         Its index comes first. A missing value is shown as a dash.
     decimals : int, optional
-        For every column of fractional numbers. By default, what gives each column's median four digits.
+        For every column of fractional numbers. By default, what gives the typical column four digits; a
+        column of much larger or smaller figures has its own.
 
     Returns
     -------
@@ -70,12 +85,15 @@ def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Ma
         It displays as a Markdown table in which every character is literal.
     """
     frame = pd.DataFrame(frame)
-    decimals = None if decimals is None else whole("decimals", decimals, 0, 15)
+    if decimals is None:
+        places = _shared_decimals(frame)
+    else:
+        places = [whole("decimals", decimals, 0, 15)] * frame.shape[1]
     index = [
         ["" if name is None else name, *frame.index.get_level_values(k)]
         for k, name in enumerate(frame.index.names)
     ]
-    columns = [[name, *_cells(values, decimals)] for name, values in frame.items()]
+    columns = [[name, *_cells(values, places[k])] for k, (name, values) in enumerate(frame.items())]
     return wide_grid(index, columns, _PAGE_WIDTH)
 
 

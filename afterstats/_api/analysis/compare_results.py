@@ -13,6 +13,7 @@ from ..._data.sample import Sample
 from ..._messages import count
 from ..._options import checked_keywords
 from ..._output import canvas
+from ..._output.cells import STAR_LEVELS
 from ..._output.tables import Printed, Starred, Table, make_summary
 from ..._output.text import column, fixed, probability
 from ..._types import Ints
@@ -135,7 +136,8 @@ class Comparison(Printed):
         """Lay out a frame of horizons x families, a few horizons to a table."""
         texts = compare_paper.as_text(values, in_units)
         pvalues = (pd.DataFrame() if pvalues is None else pvalues).reindex_like(values).astype(float)
-        parts = np.array_split(np.arange(len(texts)), -(-len(texts) // 7))
+        across = 5 if (pvalues < STAR_LEVELS[0]).any(axis=None) else 7  # stars take room
+        parts = np.array_split(np.arange(len(texts)), -(-len(texts) // across))
         return [
             (
                 [
