@@ -54,7 +54,8 @@ def _shared_decimals(frame: pd.DataFrame) -> list[int | None]:
     """Give each column the typical column's decimals, or None if its figures are of quite another size."""
     columns = [_known(values) for _, values in frame.items()]
     own = [decimals_for(known) if _fractional(known) and any(known) else None for known in columns]
-    shared = statistics.median_low([one for one in own if one is not None] or [0])
+    wanted = [one for one in own if one is not None] or [0]
+    shared = max(min(wanted), statistics.median_low(wanted) - 1)
     return [shared if one is None or abs(one - shared) <= 2 else None for one in own]
 
 
@@ -76,8 +77,8 @@ def table(frame: pd.DataFrame | pd.Series, *, decimals: int | None = None) -> Ma
     frame : pandas.DataFrame or Series
         Its index comes first. A missing value is shown as a dash.
     decimals : int, optional
-        For every column of fractional numbers. By default, what gives the typical column four digits; a
-        column of much larger or smaller figures has its own.
+        For every column of fractional numbers. By default, what gives the typical column three or four
+        digits; a column of much larger or smaller figures has its own.
 
     Returns
     -------
