@@ -184,13 +184,13 @@ def numbers(column: pd.Series, faults: list[Fault]) -> Floats:
                 Fault(
                     words if len(words) else text,
                     lambda i: (
-                        f"Column {name} holds the text {quote(cells[i])} at {row_name(index, i)}. {cure}"
+                        f"Column {name} contains the text {quote(cells[i])} at {row_name(index, i)}. {cure}"
                     ),
                 )
             )
     else:
         raise InputError(
-            f"Column {name} holds {column.dtype} values, not numbers. Convert it, or leave it out."
+            f"Column {name} contains {column.dtype} values, not numbers. Convert it, or leave it out."
         )
     check_range(values, f"Column {name}", index, faults)
     return values
@@ -206,7 +206,7 @@ def check_range(values: Floats, what: str, index: pd.Index, faults: list[Fault])
             f"Values must be finite and within ±{limits.LARGEST:g}: correct it, or mark it as missing (NaN)."
         )
         rows = np.flatnonzero(np.abs(values) > limits.LARGEST)
-        faults.append(Fault(rows, lambda i: f"{what} holds {values[i]:g} at {row_name(index, i)}. {cure}"))
+        faults.append(Fault(rows, lambda i: f"{what} contains {values[i]:g} at {row_name(index, i)}. {cure}"))
     elif 0 < size < limits.SMALLEST:
         raise InputError(f"{what} has no value above {limits.SMALLEST:g} in size. Use larger units.")
 
@@ -219,7 +219,7 @@ def select(frame: pd.DataFrame, subset: Any) -> pd.DataFrame:
     values = np.asarray(subset) if isinstance(subset, list | np.ndarray | pd.Series) else np.zeros(0)
     if values.dtype.kind in "iuf" and len(values) == len(frame) > 2 and np.isin(values, (0, 1)).all():
         raise InputError(
-            "subset holds 0s and 1s, which would be read as row labels. Use subset.astype(bool)."
+            "subset contains 0s and 1s, which would be read as row labels. Use subset.astype(bool)."
         )
     try:
         return as_frame(frame.loc[subset], "The subset")

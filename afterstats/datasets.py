@@ -187,7 +187,7 @@ def load_m3(*, progress: bool | None = None) -> M3:
     """Load the monthly series of the M3 competition, with its 24 competitors' forecasts.
 
     The two files come from Rob Hyndman's R package Mcomp (GPL-3). They are downloaded once into the user's
-    cache folder, unless the environment variable ``AFTERSTATS_DATA`` names a folder that holds them.
+    cache folder, unless the environment variable ``AFTERSTATS_DATA`` names a folder that contains them.
 
     Parameters
     ----------

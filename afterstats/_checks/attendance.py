@@ -84,7 +84,7 @@ def absent_leader(subject: Subject) -> Finding | None:
 
 
 def _departure_note(number: int, example: str) -> str:
-    more = f" That holds in {number - 1:,} more." if number > 1 else ""
+    more = f" That is so in {number - 1:,} more." if number > 1 else ""
     return (
         f"{example}{more} The next weights suppose that everyone reports. For the weights that apply, see "
         "the last row of .weights, or use predict()."

@@ -148,6 +148,7 @@ def doubtful_forecasters(subject: Subject) -> list[str]:
         )
         texts.append(
             f"The forecasts {listing(strangers)} are on another scale than {quote(recipe.response.label)}, "
-            f"which spoils the early rows and the simple average. {how}, or leave out what is no forecast."
+            f"which spoils the early forecasts and the simple average. {how}, or leave out what is no "
+            "forecast."
         )
     return texts

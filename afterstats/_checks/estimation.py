@@ -48,7 +48,7 @@ def _shortage_warning(family: Family, needed: int, by_horizon: bool, number: int
     why = "" if burn_in is None else f" (one more than the burn-in, burn_in={burn_in})"
     lag = "" if by_horizon else ", a full horizon earlier"
     return (
-        f"Too few rows{which}: {family._title} needs {count(needed, 'row')} with an actual{why}{lag}, so the "
+        f"Too few observations{which}: {family._title} needs {count(needed, 'outcome')}{why}{lag}, so the "
         "weights have not moved from where they started."
     )
 
@@ -88,7 +88,7 @@ def new_rows_without_outcomes(subject: Subject) -> str | None:
     if not len(cells):
         return None
     cell = name_cell(new.sample, cells[0])
-    return f"No outcome is known for {cell}, so its new rows get the starting weights."
+    return f"No outcome is known for {cell}, so its new forecasts get the starting weights."
 
 
 def pool_without_outcomes(subject: Subject) -> Finding | None:
@@ -101,7 +101,7 @@ def pool_without_outcomes(subject: Subject) -> Finding | None:
     if not len(empty):
         return None
     which = "any series" if sample.pools is None else f"the pool {quote(labels[empty[0]])}"
-    text = f"No outcome is known in {which}, so its rows get the starting weights and no interval."
+    text = f"No outcome is known in {which}, so its forecasts get the starting weights and no interval."
     return Finding(text, rank=cell_label(sample, cells[empty[0]]))
 
 

@@ -43,7 +43,7 @@ def _horizon_columns(recipe: Recipe, frame: pd.DataFrame, spare: list[Hashable])
             start = f"groups names {quote(name)}, which" if name in recipe.groups else f"Column {quote(name)}"
             longest = known.max(initial=0)
             text = (
-                f"{start} seems to hold horizons of up to {longest:g}, but every row is fitted as if "
+                f"{start} seems to contain horizons of up to {longest:g}, but every row is fitted as if "
                 f"its horizon were {recipe.horizon}, so the weights probably look ahead. Name the column "
                 "that says when each forecast was made with origin= (--origin), or pass "
                 f"horizon={quote(name)} (--horizon)."

@@ -28,7 +28,7 @@ FAR_QUANTILE = 20  # widths of the median's widest interval
 def _outlier_warning(number: int, example: str) -> str:
     more = f" There {'is' if number == 2 else 'are'} {number - 1:,} more." if number > 1 else ""
     return (
-        f"A wild forecast: {example}{more} If it is a mistake, blank it. A robust family, such as "
+        f"An outlying forecast: {example}{more} If it is a mistake, blank it. A robust family, such as "
         "'median' or 'trimmed', does not follow it."
     )
 
@@ -36,8 +36,8 @@ def _outlier_warning(number: int, example: str) -> str:
 def _entry_error_warning(number: int, example: str) -> str:
     more = f" The round has {count(number - 1, 'more such forecast')}." if number > 1 else ""
     return (
-        f"A forecast may be a slip: {example}{more} Check its unit and its decimal point. To correct "
-        "or withdraw it, append the right value or a blank with revise=True (--revise)."
+        f"A forecast may be a data-entry error: {example}{more} Check its unit and its decimal point. To "
+        "correct or withdraw it, append the right value or a blank with revise=True (--revise)."
     )
 
 
@@ -145,7 +145,8 @@ def outlying_new_forecasts(subject: Subject) -> Outliers:
 
 def _quantile_warning(number: int, example: str) -> str:
     return (
-        f"Wild quantiles carry the combination far from the forecasters' median on {count(number, 'row')}. "
+        "Outlying quantiles carry the combination far from the forecasters' median in "
+        f"{count(number, 'forecast')}. "
         f'{example} Use family="auto" or "median".'
     )
 

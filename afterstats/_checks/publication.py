@@ -262,7 +262,7 @@ def early_outcomes(subject: Subject) -> Finding | str | None:
 def _describe_published(number: int, example: str) -> str:
     return (
         f"The outcome was already published at the origin of {count(number, 'forecast')}, such as {example}. "
-        "Such forecasts are combined, but are excluded from estimation and evaluation, so their rows have no "
+        "Such forecasts are combined, but are excluded from estimation and evaluation, so they have no "
         "actual. If the outcomes came out later, correct the vintages or the delay."
     )
 
@@ -382,8 +382,8 @@ def late_archive(subject: Subject) -> Finding | None:
         text = (
             f"the archive's first vintage, long after their time, such as the one for "
             f"{events.time.shown(owners[k])}{events.dated.where(series[k])} on {quote(moment)}. They may "
-            "have been revised by then, and teach nothing before it. Leave those forecasts out with subset=, "
-            "or accept revised values with release='latest' (--release)."
+            "have been revised by then, and are not used in estimation before it. Leave those forecasts "
+            "out with subset=, or accept revised values with release='latest' (--release)."
         )
         return Finding.counted(
             int(old.sum()), "outcome", f"first appear in {text}", series_label(events.dated, series[k])

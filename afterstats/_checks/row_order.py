@@ -118,9 +118,9 @@ def _dates_in_digits(sample: Sample, times: pd.Index) -> str | None:
     )
     if uneven and (moved := first_moved(sample)):
         return (
-            f"The time {quote(times.name)} holds plain numbers with very uneven steps, and sorting by them "
-            f"moved rows, such as {moved}. If they stand for dates, write them as 2020-01-31 or 2020-01, or "
-            "keep the rows' order with time=False (--in-order)."
+            f"The time {quote(times.name)} contains plain numbers with very uneven steps, and sorting by "
+            f"them moved rows, such as {moved}. If they stand for dates, write them as 2020-01-31 or "
+            "2020-01, or keep the rows' order with time=False (--in-order)."
         )
     return None
 

@@ -224,7 +224,9 @@ def study(args: Namespace) -> None:
 def template(args: Namespace) -> None:
     """Copy a document out."""
     if Path(args.output).exists():
-        raise InputError(f"{args.output} exists, and may hold your edits. Remove it, or choose another name.")
+        raise InputError(
+            f"{args.output} exists, and may contain your edits. Remove it, or choose another name."
+        )
     with atomic(args.output) as scratch:
         scratch.write_bytes(bundled("reports", f"{args.name}.qmd").read_bytes())
     tell("", f"wrote {args.output}")

@@ -85,8 +85,8 @@ def _reading_flags(group: Any, prefix: str = "") -> None:
 def _actuals_flags(parser: argparse.ArgumentParser, *, columns: bool = True) -> None:
     group = parser.add_argument_group(
         "a second file, of outcomes",
-        "--na, --encoding, --timezone, --text, --sep, --decimal and the order of day and month hold for it "
-        "too, unless their twins below are given.",
+        "--na, --encoding, --timezone, --text, --sep, --decimal and the order of day and month apply to it "
+        "too, unless the matching flags below are given.",
     )
     group.add_argument("--actuals", metavar="FILE", help="the outcomes, as their publisher saves them")
     if columns:
@@ -137,7 +137,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         "--horizon",
         default="1",
         metavar="N",
-        help="row t uses rows up to t - N; or a column of horizons (default: 1)",
+        help="time t uses outcomes up to t - N; or a column of horizons (default: 1)",
     )
     add(
         "--missing",
@@ -188,7 +188,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
         "--exclude",
         action="append",
         metavar="FROM..TO",
-        help="dates whose outcomes teach nothing; may be repeated",
+        help="dates to exclude from estimation; may be repeated",
     )
     add(
         "--bounds",
@@ -216,8 +216,8 @@ def _judging_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a family or a forecaster (default: mean; for distributions, median)",
     )
-    add("--start", help="the first row to judge: a count of rows to leave out, a fraction or a date")
-    add("--end", help="the last date to judge, or the first position not to")
+    add("--start", help="the first observation to evaluate: a count to leave out, a fraction or a date")
+    add("--end", help="the last date to evaluate, or the first position not to")
     add(
         "--loss",
         help="squared (the default) or absolute; for distributions, pinball (the default), wis or crps",

@@ -46,14 +46,14 @@ class SavedResults(Source):
         super().__init__(args)
         if args.command not in _ALSO_WITH_SAVED:
             raise InputError(
-                f"{args.file} holds saved results, and {args.command} takes data. Give it to update, total, "
-                "compare or report."
+                f"{args.file} contains saved results, and {args.command} takes data. Give it to update, "
+                "total, compare or report."
             )
         refused = self.unusable_flags()
         given = ["the FORMULA"] if args.formula is not None else [one for one in args.flags if one in refused]
         if given:
             raise InputError(
-                f"{args.file} holds saved results, which have their own data and model. Leave out "
+                f"{args.file} contains saved results, which have their own data and model. Leave out "
                 f"{given[0]}, or fit the data again."
             )
 
@@ -132,10 +132,12 @@ class NewRound(Source):
             raise InputError(f"Writing {args.output} would overwrite the saved results. Choose another name.")
         if args.file is not None and is_saved(args.file):
             raise InputError(
-                f"{args.file} holds saved results. Name those first, and then the new forecasts."
+                f"{args.file} contains saved results. Name those first, and then the new forecasts."
             )
         if args.file is not None and is_hub(args.file):
-            raise InputError(f"{args.file} is a hub's folder, which holds every round. Give it to fit again.")
+            raise InputError(
+                f"{args.file} is a hub's folder, which contains every round. Give it to fit again."
+            )
 
     def unusable_flags(self) -> dict[str, str]:
         return {}

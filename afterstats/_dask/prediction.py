@@ -73,7 +73,7 @@ class DaskPrediction:
 
     @checked_keywords
     def ppf(self, q: float, *, levels: bool = False, progress: bool | None = None) -> Any:
-        """Return one quantile of every row.
+        """Return one quantile of every forecast.
 
         Parameters
         ----------
@@ -91,7 +91,7 @@ class DaskPrediction:
 
     @checked_keywords
     def cdf(self, x: float, *, levels: bool = False, progress: bool | None = None) -> Any:
-        """Return every row's probability of an actual of at most one value.
+        """Return every forecast's probability of an outcome of at most one value.
 
         Parameters
         ----------
@@ -109,7 +109,7 @@ class DaskPrediction:
 
     @checked_keywords
     def sf(self, x: float, *, levels: bool = False, progress: bool | None = None) -> Any:
-        """Return every row's probability of an actual above one threshold.
+        """Return every forecast's probability of an outcome above one threshold.
 
         Parameters
         ----------

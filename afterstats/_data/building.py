@@ -147,7 +147,7 @@ def _resolve_long(form: LongForm, frame: pd.DataFrame, options: Options, actuals
     actual = form.actual
     if actual is None and options.distributions is not None:
         if actuals is not None or has(frame, NO_ACTUAL):
-            raise InputError("Name the column that holds the outcomes with actual= (--actual).")
+            raise InputError("Name the column that contains the outcomes with actual= (--actual).")
         actual = NO_ACTUAL
         frame = frame.assign(**{NO_ACTUAL: np.nan})
     is_across = options.distributions is not None and options.distributions.level == LEVEL

@@ -169,8 +169,8 @@ class Recipe(Options):
 def _horizons(column: pd.Series, faults: list[Fault], least: int) -> Ints:
     if is_dated(column) or date_kind(str(column.iloc[0])):
         raise InputError(
-            f"The horizon column {quote(column.name)} holds dates. If they say when each forecast was made, "
-            "name it with origin= (--origin)."
+            f"The horizon column {quote(column.name)} contains dates. If they say when each forecast was "
+            "made, name it with origin= (--origin)."
         )
     values: Floats = numbers(column, faults)
     good = (values >= least) & (values <= 10**9) & (values == np.floor(values))
@@ -179,7 +179,7 @@ def _horizons(column: pd.Series, faults: list[Fault], least: int) -> Ints:
             Fault(
                 np.flatnonzero(~good),
                 lambda i: (
-                    f"The horizon column {quote(column.name)} holds {values[i]:g} at "
+                    f"The horizon column {quote(column.name)} contains {values[i]:g} at "
                     f"{row_name(column.index, i)}. "
                     + (
                         "Horizons are whole numbers of rows, from 1. Nowcasts need origin= (--origin)."

@@ -58,7 +58,7 @@ def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str
     elif horizon > 1:
         general = OVERLAPPING
     elif n < FEWEST_ROWS:
-        general = f"too few rows; it needs {FEWEST_ROWS}"
+        general = f"too few observations; it needs {FEWEST_ROWS}"
     constant = "the PIT is constant" if n and np.ptp(z) < 1e-12 else ""
     runs: dict[str, tuple[Callable[[], tests.Outcome], str]] = {
         "Kolmogorov-Smirnov": (partial(tests.kolmogorov_smirnov, pit), ""),
@@ -68,7 +68,7 @@ def run_tests(pit: Floats, z: Floats, *, horizon: int, pooled: bool) -> dict[str
     for name, test in (("Kupiec", tests.kupiec), ("Christoffersen", tests.christoffersen)):
         for level in LEVELS:
             needed = round(_FEWEST_MISSES / (1 - level))
-            reason = f"too few rows; it needs {needed}" if n < needed else ""
+            reason = f"too few observations; it needs {needed}" if n < needed else ""
             runs[f"{name} {level:.0%}"] = (partial(test, misses(pit, level), 1 - level), reason)
     rows = [
         (np.nan, np.nan, general or own) if general or own else (*run(), "") for run, own in runs.values()
@@ -83,7 +83,7 @@ def run_overlap_tests(pit: Floats, *, overlap: int, pooled: bool) -> dict[str, t
     if pooled:
         reason = POOLED
     elif len(pit) < needed:
-        reason = f"too few rows; it needs {needed}"
+        reason = f"too few observations; it needs {needed}"
     elif np.ptp(pit) < 1e-12:
         reason = "the PIT is constant"
     if reason:

@@ -36,7 +36,7 @@ def rows_needed(overlap: int, fewest: int = 8) -> int:
 
 def _too_few(n: int, overlap: int, fewest: int) -> Verdict | None:
     needed = rows_needed(overlap, fewest)
-    return Verdict(n, reason=f"too few rows; it needs {needed}") if n < needed else None
+    return Verdict(n, reason=f"too few observations; it needs {needed}") if n < needed else None
 
 
 def hac_lags(n: int, overlap: int) -> int:

@@ -68,7 +68,7 @@ def screen_series(y: Floats, season: Ints, seasons: Sequence[str], lags: int) ->
     if len(known) > 1 and np.ptp(known) <= 1e-13 * np.abs(known).max():
         return Tails(len(known), "constant")
     if len(known) - lags < needed:
-        return Tails(max(len(known) - lags, 0), f"too short: it needs {needed + lags} rows")
+        return Tails(max(len(known) - lags, 0), f"too short: it needs {needed + lags} observations")
     unit = known.std()
     standard = (y - known.mean()) / unit
     table = np.empty((len(y) - lags, 2 + len(seasons) + lags))
@@ -80,7 +80,7 @@ def screen_series(y: Floats, season: Ints, seasons: Sequence[str], lags: int) ->
     rows = np.flatnonzero(~np.isnan(table.sum(axis=1)))
     table, n = table[rows], len(rows)
     if n < needed:
-        return Tails(n, f"too short: gaps leave {n} of the {needed} rows it needs")
+        return Tails(n, f"too short: gaps leave {n} of the {needed} observations it needs")
     columns, factor = _independent(table)
     if abs(factor[-1, -1]) <= math.sqrt(n) * max(1e-9, 1e-14 * np.abs(known).max() / unit):
         return Tails(n, "perfectly fitted")

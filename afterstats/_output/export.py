@@ -86,6 +86,6 @@ def write_table(frame: pd.DataFrame, path: PathLike, encoding: str = "utf-8", th
                 write_delimited(frame, scratch, "\t" if suffix == ".tsv" else ",", encoding, threads)
             except UnicodeEncodeError as error:
                 raise InputError(
-                    f"{encoding} cannot hold {quote(error.object[error.start : error.end])}. Write {path} as "
-                    "utf-8-sig."
+                    f"{encoding} cannot encode {quote(error.object[error.start : error.end])}. Write {path} "
+                    "as utf-8-sig."
                 ) from None

@@ -23,6 +23,11 @@ from .tables import Table, facts, make_summary
 from .text import column, fixed, percent, plain
 
 LOST = 1 + 1e-9  # an MSFE ratio above this is more than rounding
+_GAPS = {
+    "no actual": "Outcome unknown",
+    "no forecast": "No forecast",
+    "some absent": "Some forecasters absent",
+}
 
 
 def option_text(value: Any) -> str:
@@ -56,10 +61,8 @@ def _settings(
     if recipe.pool is not None:
         left.append(("Pool", pool_setting(recipe)))
     left += [("Density", density)] * (density != "family")
-    right = [*extent, ("Scored rows", f"{counts['scored']:,}")]
-    right += [
-        (f"Rows with {kind}", f"{counts[kind]:,}") for kind in ("no actual", "no forecast", "some absent")
-    ]
+    right = [*extent, ("No. Observations", f"{counts['scored']:,}")]
+    right += [(label, f"{counts[kind]:,}") for kind, label in _GAPS.items()]
     return facts(title, left, right)
 
 
@@ -76,7 +79,7 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
         period = min(timing.time_periods) if len(timing.time_periods) == 1 else "period"
         low, high = timing.waits
         waited = (
-            f" From its origin, the shortest wait for an outcome was {low:,.0f} and the longest "
+            f" The time from an origin to the publication of its outcome ran from {low:,.0f} to "
             f"{count(round(high), timing.wait_unit)}."
             if low <= high
             else ""
@@ -87,7 +90,7 @@ def rule_notes(recipe: Recipe, timing: Timing | None) -> list[str]:
         notes.append(timing.worked[1])
     if recipe.exclude:
         notes.append(
-            f"The outcomes of {describe_spans(recipe.exclude)} were excluded: they teach nothing. Their rows "
+            f"The outcomes of {describe_spans(recipe.exclude)} were excluded from estimation. Those periods "
             "are still forecast and scored here, but not in comparisons."
         )
     if recipe.density == NONNEGATIVE and recipe.bounds == (0, np.inf):
@@ -156,7 +159,7 @@ def _panel_verdict(recipe: Recipe, family: PointFamily, card: PanelScorecard, un
     verdict += ", and on average." if lost_on_average else "."
     if same and reason:
         verdict += f" {where.capitalize()} {same:,} it is still the simple average: {reason}."
-    if lost_on_average or (reason and 2 * same > total):
+    if lost_on_average or 2 * lost > total or (reason and 2 * same > total):
         verdict += advice
     return verdict
 
@@ -165,7 +168,8 @@ def _footnotes(recipe: Recipe, timing: Timing | None, listed: int, forecasters: 
     """What a paper's reader needs to know of the summary."""
     footnotes = [
         "All errors are out of sample. RMSE, MAE and MSFE are the root mean squared, mean absolute and mean "
-        "squared forecast errors. The next weight applies after the last row, if every forecaster reports.",
+        "squared forecast errors. The next weight applies after the last observation, if every forecaster "
+        "reports.",
         *rule_notes(recipe, timing),
     ]
     if listed < forecasters:
@@ -218,8 +222,8 @@ def summarise_series(
     if gaps:
         notes.append(
             "Next weight supposes that every forecaster reports; the absent are left out when a forecast is "
-            "made. RMSE and MAE cover each one's own rows. The best single forecaster is replaced by the "
-            "simple average where it was absent."
+            "made. RMSE and MAE cover each one's own forecasts. The best single forecaster is replaced by "
+            "the simple average where it was absent."
         )
     shown = leading(card.forecasters, top, notes)
     rows = [
@@ -246,7 +250,7 @@ def summarise_series(
     if sample.times is not None:
         assert sample.dating is not None
         first, last = sample.dating.labels(np.array([0, len(sample.times) - 1]))
-        extent += [("First", first), ("Last", last)]
+        extent += [("First date", first), ("Last date", last)]
     tables = [
         _settings(
             "Forecast Combination Results",
@@ -256,7 +260,7 @@ def summarise_series(
             extent + _origins(card.timing),
             card.counts,
         ),
-        Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE", "MAE"] + ["Rows"] * gaps),
+        Table(rows, ["Forecaster", "Next weight", "Mean weight", "RMSE", "MAE"] + ["Obs."] * gaps),
         *_components(family, card.components),
         Table(rivals, ["Out of sample", "RMSE", "MAE", "MSFE / average"]),
     ]
@@ -267,8 +271,8 @@ def summarise_series(
         footnotes.append(pooling.note())
     if gaps:
         footnotes.append(
-            "A forecaster's RMSE and MAE cover its own rows. Where the best in hindsight was absent, the "
-            "simple average stands in."
+            "A forecaster's RMSE and MAE cover its own forecasts. Where the best in hindsight was absent, "
+            "the simple average stands in."
         )
     return make_summary(tables, notes, footnotes=footnotes)
 
@@ -289,10 +293,10 @@ def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
         rows,
         [
             "Horizon",
-            "Rows",
-            *(["Series"] if card.series else ["RMSE", "Average's"]),
+            "Obs.",
+            *(["Series"] if card.series else ["RMSE", "Average's RMSE"]),
             "MSFE / average",
-            "Top weight, last row",
+            "Largest weight now",
         ],
     )
 
@@ -321,7 +325,9 @@ def summarise_panel(
     if (size := pd.Series(card.by_series.get("intercept_size"), dtype=float)).count():
         notes.append(intercept_note(size.mean()))
     means = (
-        f"Weights are means over the {units}. RMSE and MAE are medians of the ratios to the simple average's."
+        "'/ average' is a ratio to the simple average's error; below 1 is better. A forecaster's weights "
+        f"are means over the {units}, and its ratios are medians. The next weight supposes that every "
+        "forecaster reports."
     )
     notes.append(means)
     rows = [
@@ -356,7 +362,7 @@ def summarise_panel(
         tables.append(
             Table(
                 [["MSFE / average", *map(fixed, spread)]],
-                ["Over the series" if card.timing is None else "Over all", *spread.index],
+                ["Over the series" if card.timing is None else "Series and horizons", *spread.index],
             )
         )
     footnotes = [means, *_footnotes(recipe, card.timing, len(rows), len(card.names))]

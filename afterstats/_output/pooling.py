@@ -84,7 +84,7 @@ class PoolCard:
             who = f"The series with the same {quote(recipe.pool_by)} learn together."
         borrowed = self.cells["borrowed"]
         if recipe.pool == "complete":
-            return [who, "Every row has the shared weights of its origin."]
+            return [who, "Every forecast has the shared weights of its origin."]
         low = percent(borrowed.min())
         high = percent(borrowed.max())
         share = low if low == high else f"{percent(borrowed.mean())} on average ({low} to {high})"
@@ -106,9 +106,11 @@ class PoolCard:
     def verdict(self) -> str:
         """Judge the panel across its series."""
         if np.isnan(self.ratio):
-            return "No series has two outcomes that differ, so the panel cannot be judged across its series."
+            return (
+                "No series has two outcomes that differ, so the panel cannot be evaluated across its series."
+            )
         return (
             f"Across the series, the combination's MSFE was {fixed(self.ratio)} times the simple average's. "
             "Each squared error is scaled by its series' mean squared change from one outcome to the next. "
-            "One series' own ratio is noisy where it has few rows."
+            "One series' own ratio is noisy where it has few observations."
         )

@@ -136,8 +136,9 @@ def refuse_part(recipe: Recipe, sample: Sample, family: Family, action: str) -> 
     """Refuse what needs the other series or horizons."""
     if recipe.density == NONNEGATIVE and recipe.origin is not None and not sample.by_horizon:
         raise InputError(
-            "The non-negative density rests on every horizon of a series. These results hold only one, and "
-            f"so cannot {action}. Use the results that hold them all, and choose the horizon afterwards."
+            "The non-negative density rests on every horizon of a series. These results contain only one, "
+            f"and so cannot {action}. Use the results that contain them all, and choose the horizon "
+            "afterwards."
         )
     if not recipe.part or not family._shares(recipe):
         return

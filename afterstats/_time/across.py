@@ -46,7 +46,7 @@ def header_times(names: Sequence[Hashable], what: str, dayfirst: bool | None) ->
         raise
     except ValueError as error:
         raise InputError(
-            f"The header of {what} holds {quote(str(error))}, which is no date like the others. Write "
+            f"The header of {what} contains {quote(str(error))}, which is no date like the others. Write "
             "all in one way."
         ) from None
 

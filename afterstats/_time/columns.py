@@ -34,7 +34,7 @@ class Dates:
     def of(cls, column: pd.Index) -> Dates:
         codes, distinct = column.factorize(sort=True)
         if not len(distinct):
-            raise InputError(f"Column {quote(column.name)} holds no dates. Fill it in.")
+            raise InputError(f"Column {quote(column.name)} contains no dates. Fill it in.")
         return cls._coded(np.maximum(codes, 0), distinct.rename(column.name), fiscal=False)
 
     @classmethod
@@ -106,14 +106,14 @@ def comparable(column: pd.Index, other: pd.Index, what: str, other_what: str) ->
     column = on_calendar(column, is_dated(other)) if is_dated(other) else column
     if is_dated(column) != is_dated(other):
         raise InputError(
-            f"{what} holds {quote(column[0])}, but {other_what} holds {quote(other[0])}. "
+            f"{what} contains {quote(column[0])}, but {other_what} contains {quote(other[0])}. "
             "Give both as dates, or both as numbers."
         )
     zone, other_zone = getattr(column, "tz", None), getattr(other, "tz", None)
     if (zone is None) != (other_zone is None):
         if isinstance(column, pd.PeriodIndex) and getattr(other, "tz", None) is not None:
             raise InputError(
-                f"{other_what} has a time zone, but {what} holds periods. Drop it with tz_localize(None)."
+                f"{other_what} has a time zone, but {what} contains periods. Drop it with tz_localize(None)."
             )
         zoned, naive = (other_what, what) if zone is None else (what, other_what)
         raise InputError(

@@ -75,7 +75,7 @@ def due_dates(calendar: Calendar, time: Dates, delay: Delay | None, origins: Per
     if isinstance(delay, datetime.timedelta):
         if not is_dated(time.distinct):
             raise InputError(
-                f"delay is a span, but the time {quote(time.distinct.name)} holds numbers. Give a count."
+                f"delay is a span, but the time {quote(time.distinct.name)} contains numbers. Give a count."
             )
         if calendar.reading != STATED or periods.exact:
             return time.instants + delay.total_seconds()

@@ -81,7 +81,7 @@ def as_times(column: pd.Series, role: str = "time") -> pd.Index:
         bad = str(column[values.isna() & column.notna()].iloc[0])
     position = int(np.argmax((column.astype(str).str.strip() == bad.strip()).to_numpy()))
     raise InputError(
-        f"{what} holds {quote(bad)} at {row_name(column.index, position)}, which is no "
+        f"{what} contains {quote(bad)} at {row_name(column.index, position)}, which is no "
         "number, or no date like "
         "the others. Write all dates in one way, such as 2020-01-31 or 2020Q1, or convert "
         "with pd.to_datetime."
@@ -116,8 +116,8 @@ def localised(local: pd.DatetimeIndex, zone: Any, what: str) -> pd.DatetimeIndex
         ) from None
     if (skipped := summer.isna() & local.notna()).any():
         raise InputError(
-            f"{what} holds {quote(local[skipped][0])}, which the clocks skipped in {zone}. Check the zone: "
-            "the times may be UTC."
+            f"{what} contains {quote(local[skipped][0])}, which the clocks skipped in {zone}. Check the "
+            "zone: the times may be UTC."
         )
     doubtful = np.flatnonzero((summer != winter) & local.notna())
     if not len(doubtful):
@@ -131,9 +131,9 @@ def localised(local: pd.DatetimeIndex, zone: Any, what: str) -> pd.DatetimeIndex
         sizes, turns = ranks.transform("size").to_numpy(), ranks.cumcount().to_numpy()
         if (sizes % 2).any():
             raise InputError(
-                f"{what} holds {quote(local[run[0]])}, which happened twice in {zone}, and the rows around "
-                "it do not show which is meant. Write the times with their UTC offsets, or give that hour "
-                "both of its rows."
+                f"{what} contains {quote(local[run[0]])}, which happened twice in {zone}, and the rows "
+                "around it do not show which is meant. Write the times with their UTC offsets, or give "
+                "that hour both of its rows."
             )
         second[run] = (2 * turns >= sizes) != falling
     return summer.where(~second, winter)
@@ -160,9 +160,9 @@ def _at_hours(days: pd.DatetimeIndex, column: pd.Series) -> pd.DatetimeIndex:
     if (bad := ~hours.between(0, 24) & column.notna()).any():
         row = int(np.argmax(bad.to_numpy()))
         raise InputError(
-            f"Column {quote(column.name)} holds {quote(column.iloc[row])} at {row_name(column.index, row)}, "
-            "which is no hour or time of day. Write it from 0 to 24, or give one column of timestamps with "
-            "their UTC offsets."
+            f"Column {quote(column.name)} contains {quote(column.iloc[row])} at "
+            f"{row_name(column.index, row)}, which is no hour or time of day. Write it from 0 to 24, or "
+            "give one column of timestamps with their UTC offsets."
         )
     local = days.tz_localize(None) + pd.to_timedelta(np.round(hours.to_numpy() * 3600), unit="s")
     return local if days.tz is None else localised(local, days.tz, f"Column {quote(column.name)}")

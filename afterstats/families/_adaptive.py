@@ -40,7 +40,7 @@ def _pooled(panel: Panel) -> tuple[Fit, Floats]:
 
 @dataclass(frozen=True)
 class Adaptive(PointFamily):
-    r"""Four rules that fail in different ways, weighted by their own records. It has no options.
+    r"""Four rules that fail in different ways, weighted by their own past errors. It has no options.
 
     .. math:: W_j = \sum_{r=1}^4 \frac{B_r + G_r}{2} V_j^{(r)}
 
@@ -82,9 +82,9 @@ class Auto(PointFamily):
     .. math:: W_j \propto \frac{\tau A_j + (1 - \tau) P_j}{1 + (d_j / (5 u_j))^4}
 
     :math:`A` are the weights of `Adaptive`, and :math:`P` those of Bates-Granger with a discount of 0.9. The
-    share :math:`\tau` falls where the forecasters present have short records, or outcomes are still awaited.
-    :math:`d_j` is a forecast's distance from the median, and :math:`u_j` its usual distance. The intercept
-    :math:`\alpha` corrects a bias once the combination's own errors have proved to persist.
+    share :math:`\tau` falls where the forecasters present have few past errors, or outcomes are still
+    awaited. :math:`d_j` is a forecast's distance from the median, and :math:`u_j` its usual distance. The
+    intercept :math:`\alpha` corrects a bias once the combination's own errors have proved to persist.
 
     Notes
     -----

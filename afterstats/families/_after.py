@@ -141,18 +141,18 @@ class GAfter(_After):
     burn_in : int
         A forecaster's first errors only feed its scales.
     scale_timing : {"current", "past"}
-        Whether the scale that scores a row includes that row's error. The paper's equations have
-        "past", but its M3 table needs "current". Neither looks ahead.
+        Whether the scale that scores an observation includes that observation's error. The paper's equations
+        have "past", but its M3 table needs "current". Neither looks ahead.
     normal_scale : {"rms", "sd"}
         The root mean square of the errors, or their centred sample standard deviation. The paper's text
         has "sd", but its M3 table needs "rms".
     t_scale : {"median", "mle"}
         The median absolute error over the t's upper quartile, or the maximum-likelihood scale. "mle" takes
-        time in proportion to the square of the number of rows.
+        time in proportion to the square of the number of observations.
     discount : float
-        Multiplies the accumulated log score at each scored row. 1 forgets nothing.
+        Multiplies the accumulated log score at each scored observation. 1 forgets nothing.
     share : float
-        The fraction of the weight that goes back to the prior at each scored row.
+        The fraction of the weight that goes back to the prior at each scored observation.
 
     References
     ----------
@@ -190,13 +190,13 @@ class GAfter(_After):
 
 @dataclass(frozen=True)
 class TAfter(_After):
-    r"""t-AFTER: AFTER with Student's t errors, for tails known to be heavy.
+    r"""t-AFTER: AFTER with Student's t errors, which the paper proposes for heavy tails.
 
     .. math:: W_j \propto l_j^{A_t} = \frac{w_j}{K} \sum_{k=1}^K \prod_n f_k(e_{n,j} / s_{n,j,k}) / s_{n,j,k}
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, and :math:`w_j` its
-    prior. :math:`f_k` is the t density with the k-th of `df`, and :math:`s` the median absolute error so far
-    over that density's upper quartile.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`, and :math:`w_j`
+    its prior. :math:`f_k` is the t density with the k-th of `df`, and :math:`s` the median absolute error so
+    far over that density's upper quartile.
 
     The default scale includes the error that it scores. The paper's equations as printed are
     ``TAfter(scale_timing="past")``.
@@ -237,8 +237,8 @@ class L1After(_After):
 
     .. math:: W_j \propto l_j^{A_1} = w_j \prod_n \exp(-|e_{n,j}| / s_{n,j}) / (2 s_{n,j})
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its mean
-    absolute error so far, and :math:`w_j` its prior.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`, :math:`s_{n,j}`
+    its mean absolute error so far, and :math:`w_j` its prior.
 
     The default scale includes the error that it scores. The paper's equations as printed are
     ``L1After(scale_timing="past")``.
@@ -274,8 +274,8 @@ class L2After(_After):
 
     .. math:: W_j \propto l_j^{A_2} = w_j \prod_n \phi(e_{n,j} / s_{n,j}) / s_{n,j}
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`s_{n,j}` its root
-    mean square error so far, :math:`w_j` its prior, and :math:`\phi` the standard normal density.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`, :math:`s_{n,j}`
+    its root mean square error so far, :math:`w_j` its prior, and :math:`\phi` the standard normal density.
 
     The default scale includes the error that it scores, and is not centred. The paper's equations as printed
     are ``L2After(scale_timing="past", normal_scale="sd")``.

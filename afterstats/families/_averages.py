@@ -220,8 +220,8 @@ class BatesGranger(Windowed):
 
     .. math:: W_{i,j} \propto 1 / \sum_n \rho^{i-n} e_{n,j}^2
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, and :math:`i` the row
-    that is being forecast.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`, and :math:`i` the
+    observation that is being forecast.
 
     Parameters
     ----------

@@ -40,7 +40,7 @@ class Family:
     _references: ClassVar[tuple[str, ...]] = ()
     _next_caveat: ClassVar[str] = ""  # why the next weights depend on the next forecasts, if they do
 
-    _needs: ClassVar[str] = "more earlier rows than forecasters"  # before it leaves equal weights
+    _needs: ClassVar[str] = "more earlier observations than forecasters"  # before it leaves equal weights
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         refuse_unknown(cls.__name__, kwargs, [one.name for one in fields(cls)])

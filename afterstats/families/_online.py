@@ -18,7 +18,7 @@ class MLPol(PointFamily):
 
     .. math:: r_{n,j} = 2 (\hat y_n - y_n)(\hat y_n - \hat y_{n,j})
 
-    Here :math:`\hat y_n` is the combined forecast that was issued for the known row :math:`n`.
+    Here :math:`\hat y_n` is the combined forecast that was issued for the known observation :math:`n`.
 
     References
     ----------
@@ -49,7 +49,8 @@ class BOA(PointFamily):
 
     .. math:: \eta_j = \min\left(1 / (2 \max_n |r_{n,j}|), \sqrt{\log J / \sum_n r_{n,j}^2}\right)
 
-    The regrets :math:`r` are those of `MLPol`, and :math:`\eta_{n,j}` is the rate just after row :math:`n`.
+    The regrets :math:`r` are those of `MLPol`, and :math:`\eta_{n,j}` is the rate just after observation
+    :math:`n`.
 
     References
     ----------

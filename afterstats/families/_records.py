@@ -17,7 +17,7 @@ class Best(Windowed):
 
     .. math:: W_j = 1 / k \quad \text{if } \operatorname{rank}\left(\sum_n e_{n,j}^2\right) \le k
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`.
 
     Parameters
     ----------
@@ -29,7 +29,7 @@ class Best(Windowed):
 
     k: float = 1
 
-    name, _title, _needs = "best", "Best so far", "an earlier row"
+    name, _title, _needs = "best", "Best so far", "an earlier observation"
     _method = (
         "It ranks the forecasters by their past mean squared error, and gives equal weights to the best, or "
         "the best few. The others get none."
@@ -50,7 +50,8 @@ class InverseRank(Windowed):
 
     .. math:: W_j \propto 1 / \operatorname{rank}\left(\sum_n e_{n,j}^2\right)
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`. Ties get their mean rank.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`. Ties get their
+    mean rank.
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ class InverseRank(Windowed):
     strategies. *Journal of Econometrics* 135, 31-53.
     """
 
-    name, _title, _needs = "rank", "Inverse rank", "an earlier row"
+    name, _title, _needs = "rank", "Inverse rank", "an earlier observation"
     _method = (
         "It ranks the forecasters by their past mean squared error, and weights each in inverse proportion "
         "to its rank. Ranks are less sensitive to outliers than the errors themselves."
@@ -80,7 +81,7 @@ class MinimumVariance(Windowed):
 
     .. math:: W \propto [(1 - \delta) S + \delta \bar s I]^{-1} \mathbf{1}
 
-    Here :math:`S` holds the mean products of the known errors, :math:`\bar s` is the mean of its diagonal,
+    Here :math:`S` contains the mean products of the known errors, :math:`\bar s` is the mean of its diagonal,
     and :math:`\delta` is `shrinkage`.
 
     Parameters
@@ -108,7 +109,7 @@ class MinimumVariance(Windowed):
         "the past errors. The covariances may be shrunk to steady the weights, which can be negative."
     )
     _references = (cite.NEWBOLD_GRANGER, cite.LEDOIT_WOLF)
-    _needs = "two earlier rows or, without shrinkage, as many as forecasters"
+    _needs = "two earlier observations or, without shrinkage, as many as forecasters"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -156,7 +157,7 @@ class Eigenvector(Windowed):
         "one. Of all the eigenvectors, it takes the one with the lowest past mean squared error."
     )
     _references = (cite.HSIAO_WAN,)
-    _needs = "as many earlier rows as it keeps forecasters, and one more to correct for bias"
+    _needs = "as many earlier observations as it keeps forecasters, and one more to correct for bias"
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -20,9 +20,9 @@ class OLS(Windowed):
 
     .. math:: \min_{a,W} \sum_n \left(y_n - a - \sum_j W_j \hat y_{n,j}\right)^2
 
-    The weights are equal until there are more rows than forecasters. Each row regresses on the forecasters
-    present, over the known rows on which all of them were. Collinear forecasters get the smallest solution,
-    so duplicates share equally.
+    The weights are equal until there are more observations than forecasters. Each observation regresses on
+    the forecasters present, over the known observations on which all of them were. Collinear forecasters get
+    the smallest solution, so duplicates share equally.
 
     Parameters
     ----------
@@ -58,10 +58,12 @@ class OLS(Windowed):
 
     def _cautions(self, statuses: Counter[int]) -> list[str]:
         ragged, next_ragged = statuses[least_squares.TOO_RAGGED], statuses[least_squares.NEXT_TOO_RAGGED]
-        if where := join([count(ragged, "row")] * bool(ragged) + ["the next row"] * bool(next_ragged)):
+        if where := join(
+            [count(ragged, "forecast")] * bool(ragged) + ["the next forecast"] * bool(next_ragged)
+        ):
             return [
                 f"OLS cannot be fitted on {where} of this ragged data, and used equal weights "
-                "there: gaps leave too few earlier rows shared by the forecasters present. "
+                "there: gaps leave too few earlier observations shared by the forecasters present. "
                 'family="clr" takes any gaps.'
             ]
         return super()._cautions(statuses)
@@ -73,16 +75,17 @@ class CLR(Windowed):
 
     .. math:: \min_W \sum_n \rho^{i-n} \left(\sum_j W_j e_{n,j}\right)^2
 
-    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known row :math:`n`, :math:`i` the row that is
-    being forecast, and :math:`\rho` the discount. In known rows, an absent forecaster is given the simple
-    average's error. A ridge of one part in :math:`10^9` makes the optimum unique.
+    Here :math:`e_{n,j}` is forecaster :math:`j`'s error on the known observation :math:`n`, :math:`i` the
+    observation that is being forecast, and :math:`\rho` the discount. In known observations, an absent
+    forecaster is given the simple average's error. A ridge of one part in :math:`10^9` makes the optimum
+    unique.
 
     Parameters
     ----------
     solver : {"cvxpy", "nnls"}
         Both reach the same weights. "nnls" is compiled, and far faster for bulk work.
     discount : float
-        Multiplies the weight of earlier squared errors at each row. 1 forgets nothing.
+        Multiplies the weight of earlier squared errors at each observation. 1 forgets nothing.
     window : int, optional
         Learn from only so many of the latest known outcomes.
 
@@ -122,8 +125,8 @@ class LAD(Windowed):
 
     .. math:: \min_{a,W} \sum_n \left|y_n - a - \sum_j W_j \hat y_{n,j}\right|
 
-    The sum is over the known rows. Of several optima it takes the nearest to equal weights. Without a window,
-    its time grows with the square of the number of rows.
+    The sum is over the known observations. Of several optima it takes the nearest to equal weights. Without a
+    window, its time grows with the square of the number of observations.
 
     Parameters
     ----------
@@ -184,7 +187,7 @@ class CompleteSubset(Windowed):
     k: int = 2
     seed: int = 0
 
-    name, _title, _needs = "subset", "Complete subset", "more than k earlier rows"
+    name, _title, _needs = "subset", "Complete subset", "more than k earlier observations"
     _method = (
         "It regresses the past outcomes on every subset of the forecasters of a given size, or on a sample "
         "of 1,000 subsets if there are more, and averages the forecasts of those regressions."
@@ -212,7 +215,7 @@ class EgalitarianLasso(Windowed):
     .. math:: \min_b \frac{1}{2} \sum_n \left(y_n - \sum_j b_j \hat y_{n,j}\right)^2 + \lambda \sum_j |b_j|
 
     Those with :math:`b_j \ne 0` are selected. Each of eleven penalties :math:`\lambda` forecasts every known
-    row from the rows before it, and the one with the least squared error is used.
+    observation from the observations before it, and the one with the least squared error is used.
 
     Parameters
     ----------
@@ -225,7 +228,7 @@ class EgalitarianLasso(Windowed):
     partially-egalitarian LASSO and its derivatives. *International Journal of Forecasting* 35(4), 1679-1691.
     """
 
-    name, _title, _needs = "pelasso", "Egalitarian lasso", "two earlier rows"
+    name, _title, _needs = "pelasso", "Egalitarian lasso", "two earlier observations"
     _method = (
         "It selects forecasters by the lasso, and gives those selected equal weights. The penalty is the "
         "one that would have forecast the past outcomes best."

@@ -14,7 +14,7 @@ from .._messages import join
 from ._markdown import named
 
 _NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-_HEADERS = {"Rows": "Observations", "Family": "Method", "Family, at horizon": "Method, at horizon"}
+_HEADERS = {"Obs.": "Observations", "Family": "Method", "Family, at horizon": "Method, at horizon"}
 
 
 def horizons(numbers: Any) -> str:

@@ -86,7 +86,7 @@ def simulate_regression(
     """Simulate the paper's linear-regression design for one draw of the coefficients.
 
     The first ``p0`` of ``2 * p0 - 1`` predictors matter. Forecaster k regresses on a constant and the
-    first k predictors, and is refitted at each of rows 91 to 125.
+    first k predictors, and is refitted at each of observations 91 to 125.
 
     Parameters
     ----------
@@ -121,8 +121,8 @@ def simulate_autoregression(
 ) -> pd.DataFrame:
     """Simulate the paper's autoregressive design for one draw of the order and coefficients.
 
-    Forecaster k is an AR(k) with a constant, refitted at each of rows 91 to 125. All use the rows from
-    ``p + 1`` on.
+    Forecaster k is an AR(k) with a constant, refitted at each of observations 91 to 125. All use the
+    observations from ``p + 1`` on.
 
     Parameters
     ----------

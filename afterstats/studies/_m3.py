@@ -25,7 +25,7 @@ def m3_ratios(
     data: M3 | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Compute each M3 series' MSFE on rows 10 to 18, over a benchmark's.
+    """Compute each M3 series' MSFE on observations 10 to 18, over a benchmark's.
 
     Parameters
     ----------

@@ -188,7 +188,7 @@ def _claims(ratios: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def simulation_conclusions(results: pd.DataFrame) -> pd.DataFrame:
-    """Count the scenarios in which each of the paper's conclusions holds, judging by the mean ratios.
+    """Count the scenarios in which the mean ratios bear out each of the paper's conclusions.
 
     Parameters
     ----------
@@ -198,7 +198,7 @@ def simulation_conclusions(results: pd.DataFrame) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A row for each conclusion: the ``scenarios`` that it speaks of, and in how many it holds by the
+        A row for each conclusion: the ``scenarios`` that it speaks of, and in how many it is true by the
         ``paper``'s own figures, and by ours under ``current`` and ``past``.
     """
     sources = {"paper": (TIMINGS[0], "paper_mean")} | {timing: (timing, "mean") for timing in TIMINGS}

@@ -121,9 +121,9 @@ def test_options_that_cannot_be_meant_are_refused():
     ]:
         with pytest.raises(InputError, match=message):
             fit(data, **options)
-    with pytest.raises(InputError, match="holds 1.*freq='observed'"):
+    with pytest.raises(InputError, match="contains 1.*freq='observed'"):
         fit(steps(np.arange(9)), freq="M")
-    with pytest.raises(InputError, match="holds periods of 'Q-DEC'"):
+    with pytest.raises(InputError, match="contains periods of 'Q-DEC'"):
         fit(steps(QUARTERS), freq="M")
     with pytest.raises(InputError, match="gives one series both"):
         fit(data.assign(kind=["D"] * 98 + ["B"]), freq="kind")
@@ -290,7 +290,7 @@ def test_a_bad_alias_costs_only_its_own_series():
     parts = steps(MONTHS, id="a", kind="M"), steps(MONTHS, id="b", kind="monthly")
     with pytest.warns(DataWarning, match="1 series could not be used"):
         res = fit(*parts, groups="id", freq="kind", errors="skip")
-    assert "holds 'monthly'" in res.skipped["b"]
+    assert "contains 'monthly'" in res.skipped["b"]
 
 
 @pytest.mark.parametrize(

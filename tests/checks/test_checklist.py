@@ -219,7 +219,9 @@ FAULTS = [
         formula="log(y) ~ log(a) + log(b)",
     ),
     Fault("outcomes_outside_bounds", "outside the bounds", options={**ORIGIN, "bounds": (3, 9)}),
-    Fault("too_few_outcomes", "Too few rows", lambda: panel(MONTHS[:4]), classes=POINTS, family="ols"),
+    Fault(
+        "too_few_outcomes", "Too few observations", lambda: panel(MONTHS[:4]), classes=POINTS, family="ols"
+    ),
     Fault(
         "new_rows_without_outcomes",
         "new rows get the starting weights",
@@ -256,7 +258,7 @@ FAULTS = [
     ),
     Fault(
         "outlying_quantiles",
-        "Wild quantiles .* on . rows?",
+        "Outlying quantiles .* on . rows?",
         lambda: changed("b", lambda own: 1000 * own),
         classes=DISTRIBUTIONS,
         distribution_family="mean",
@@ -264,7 +266,7 @@ FAULTS = [
     Fault("outlying_forecasts", "'a' forecast 0.0.*unit", lambda: changed("a", lambda own: own / 100)),
     Fault(
         "outlying_forecasts",
-        "A wild forecast",
+        "An outlying forecast",
         lambda: changed("b", lambda own: 1000 * own),
         classes=POINTS,
         family="mean",

@@ -81,7 +81,7 @@ def test_what_is_refused(run, new):
         "report old.afs -o r.html --family g": "Leave out --family",
         "compare old.afs --release=first": "Leave out --release",
         "compare old.afs y~.": "Leave out the FORMULA",
-        "fit old.afs y~.": "holds saved results",
+        "fit old.afs y~.": "contains saved results",
         "compare cut.afs": "cut off",
         "update old.afs --save new.afs": "needs a file",
         "update old.afs new.csv": "--save",

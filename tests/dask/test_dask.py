@@ -65,7 +65,7 @@ def test_more_partitions_than_series_and_an_unsorted_index():
 
 def test_on_a_cluster_with_bad_series(client, data):
     data.loc[[50, 51], "f1"] = np.inf
-    with pytest.raises(InputError, match="holds inf"):
+    with pytest.raises(InputError, match="contains inf"):
         panel(dd.from_pandas(data, 4))
     with pytest.warns(DataWarning, match="2 series could not be used"):
         spread, local = panel(dd.from_pandas(data, 4), errors="skip"), panel(data, errors="skip")

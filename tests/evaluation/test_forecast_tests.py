@@ -80,7 +80,7 @@ def test_too_few_rows_give_a_reason():
         res.test_encompassing()["f1"],
     ):
         assert np.isnan(found.statistic)
-        assert "too few rows" in str(found.summary())
+        assert "too few observations" in str(found.summary())
 
 
 @pytest.mark.parametrize("options", [{}, {"family": "l1"}, {"family": "auto"}])

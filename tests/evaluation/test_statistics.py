@@ -66,7 +66,7 @@ def test_coverage_and_interval_score(macro):
 
 @pytest.mark.parametrize(
     ("rows", "horizon", "valid", "words"),
-    [(15, 1, 0, "too few rows"), (60, 1, 11, "needs 100"), (200, 2, 4, "horizon above 1")],
+    [(15, 1, 0, "too few observations"), (60, 1, 11, "needs 100"), (200, 2, 4, "horizon above 1")],
 )
 def test_no_p_value_where_a_test_does_not_hold(rows, horizon, valid, words):
     checks = fit(make(rows=rows), horizon=horizon).diagnostics()
@@ -131,7 +131,7 @@ def test_compare_every_family_on_ragged_and_short_data():
     assert compare("y ~ .", make(width=8, gaps=0.5)).table["msfe"].notna().all()
     short = compare("y ~ .", make(rows=6))
     assert short.table[["dm_pvalue", "mcs_pvalue", "in_mcs"]].isna().all(axis=None)
-    assert "too few rows" in str(short)
+    assert "too few observations" in str(short)
 
 
 def test_compare_a_panel_against_any_benchmark():

@@ -64,8 +64,8 @@ def test_fewer_rows_than_the_burn_in(rows):
     with pytest.warns(EstimationWarning, match="burn_in=5"):
         res = Combination.from_formula("y ~ .", make(rows=rows)).fit()
     np.testing.assert_allclose(res.params, 1 / 3)
-    assert "Too few rows" in str(res.summary())
-    assert "too few rows" in str(res.diagnostics())
+    assert "Too few observations" in str(res.summary())
+    assert "too few observations" in str(res.diagnostics())
 
 
 @every_family

@@ -88,7 +88,7 @@ def test_a_total_after_the_dates_is_no_row(run):
 def test_a_wild_forecast_needs_no_sane_majority(run, last):
     table = CLEAN.copy()
     table.loc[35, ["a", "b", "c"]] = last
-    assert "A wild forecast: 'b'" in run(table, "y ~ .")[1]
+    assert "An outlying forecast: 'b'" in run(table, "y ~ .")[1]
 
 
 def test_a_point_beside_whole_hundreds_may_mark_thousands(run):

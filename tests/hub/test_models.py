@@ -33,7 +33,7 @@ def first_cell(column, value):
         (lambda table: table.assign(horizon=table["horizon"] + 1), "pairs the horizon 2 with 2030-03-16"),
         (lambda table: table.assign(target_end_date=table["target_end_date"] + 5 * WEEK), "pairs the"),
         (lambda table: table.assign(reference_date="2030-03-16"), "repeats forecasts|pairs the"),
-        (first_cell("value", "many"), "holds something that is no number"),
+        (first_cell("value", "many"), "contains something that is no number"),
         (first_cell("value", "inf"), "has the value inf"),
         (first_cell("value", -5e60), "has the value -5e"),
         (first_cell("output_type_id", 10), "has the quantile level 10"),

@@ -115,7 +115,7 @@ def test_bad_choices_are_refused(hub, options, message):
     ("old", "new", "message"),
     [
         (",value,", ",val,", "f0.csv has no column 'value'"),
-        (",0.25,", ",q25,", "f0.csv holds something that is no number"),
+        (",0.25,", ",q25,", "f0.csv contains something that is no number"),
         ("location", "place", "f0.csv differs"),
     ],
 )

@@ -63,7 +63,7 @@ def test_a_column_of_horizons():
     )
     with pytest.raises(KeyError, match="several series"):
         res["s2"]
-    with pytest.raises(InputError, match="'h' holds 0"):
+    with pytest.raises(InputError, match="'h' contains 0"):
         panel(data.assign(h=data["h"] - 1), horizon="h")
 
 

@@ -44,7 +44,7 @@ def test_the_summary_shows_the_right_figures(macro):
 def test_the_summary_counts_each_kind_of_row():
     data = make()
     data.loc[[3, 4], "y"], data.loc[5, ["f1", "f2", "f3"]], data.loc[6:8, "f1"] = np.nan, np.nan, np.nan
-    for line in ["Scored rows: 37", "no actual: 2", "no forecast: 1", "some absent: 3"]:
+    for line in ["Observations: 37", "Outcome unknown: 2", "No forecast: 1", "forecasters absent: 3"]:
         assert line in words(fit(data).summary())
 
 

@@ -216,7 +216,7 @@ def test_the_limit_on_size(tmp_path):
 def test_a_dirty_cell_does_not_drop_its_column(read, cell):
     rows = grid()
     rows[3][3] = cell
-    with pytest.raises(InputError, match="'b' holds the text .* at row 2"):
+    with pytest.raises(InputError, match="'b' contains the text .* at row 2"):
         fit(read(text(rows)), time="date")
     assert np.isnan(read(text(rows), na=cell).loc[2, "b"])
 

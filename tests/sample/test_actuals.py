@@ -258,7 +258,7 @@ def test_the_vintages_of_several_series_are_not_mixed():
 def test_text_in_a_vintage_is_named():
     table = wide_vintages(PUBLISHED.strftime("GDPC1_%Y%m%d")).astype({"GDPC1_19950728": object})
     table.loc[[0, 1], "GDPC1_19950728"] = ["soon", "later"]
-    with pytest.raises(InputError, match="'GDPC1_19950728' holds the text 'soon' at row 0"):
+    with pytest.raises(InputError, match="'GDPC1_19950728' contains the text 'soon' at row 0"):
         fit(table)
 
 

@@ -13,13 +13,16 @@ from afterstats.errors import DataWarning, InputError
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda d: d.assign(f2=d.f2.mask(d.index == 7, np.inf)), "'f2' holds inf at row 7"),
-        (lambda d: d.assign(y=d.y.mask(d.index == 7, -np.inf)), "'y' holds -inf at row 7"),
+        (lambda d: d.assign(f2=d.f2.mask(d.index == 7, np.inf)), "'f2' contains inf at row 7"),
+        (lambda d: d.assign(y=d.y.mask(d.index == 7, -np.inf)), "'y' contains -inf at row 7"),
         (
             lambda d: d.assign(f2=d.f2.astype(object).mask(d.index == 7, "n.a")),
-            "'f2' holds the text 'n.a' at row 7",
+            "'f2' contains the text 'n.a' at row 7",
         ),
-        (lambda d: d.assign(f2=d.f2.astype(str).mask(d.index == 7, ".")), "'f2' holds the text '.' at row 7"),
+        (
+            lambda d: d.assign(f2=d.f2.astype(str).mask(d.index == 7, ".")),
+            "'f2' contains the text '.' at row 7",
+        ),
         (lambda d: d.assign(f2=d.f2.astype(str)), "pd.to_numeric"),
         (lambda d: d.iloc[:0], "no rows"),
         (lambda d: d.rename(columns={"f2": "f1"}), "duplicate column names: 'f1'"),
@@ -104,7 +107,7 @@ def test_a_mask_of_zeros_and_ones_is_not_read_as_labels():
 @pytest.mark.parametrize("mark", ["ND", "x", "#DIV/0!"])
 def test_a_forecaster_that_is_mostly_an_unknown_mark_is_not_dropped(mark):
     data = make()
-    with pytest.raises(InputError, match=f"'f1' holds the text '{mark}'"):
+    with pytest.raises(InputError, match=f"'f1' contains the text '{mark}'"):
         fit(data.assign(f1=data["f1"].astype(str).mask(data.index < 35, mark)))
 
 

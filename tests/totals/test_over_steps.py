@@ -52,7 +52,9 @@ def test_a_total_allows_for_revisions_that_the_series_share(shared):
     assert implied_sd(year) == pytest.approx(np.sqrt(30 + 3 * 30 * (1 + 29 * shared)), rel=0.3)
 
 
-@pytest.mark.filterwarnings("ignore:Some new rows have no density", "ignore::afterstats.errors.DataWarning")
+@pytest.mark.filterwarnings(
+    "ignore:Some new forecasts have no density", "ignore::afterstats.errors.DataWarning"
+)
 def test_revisions_that_cannot_be_learnt_are_named():
     with pytest.warns(EstimationWarning, match="2 periods had outcomes that will still be revised"):
         revised_path(40, n=2).aggregate("Y")

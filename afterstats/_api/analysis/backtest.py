@@ -147,7 +147,7 @@ def backtest(
         The first origin, which is the last date of the first history: a date, a position, or a fraction of
         the rows. By default the first full ``window``, or the middle of ``y``.
     window : int, optional
-        Give the models only so many of the latest rows.
+        Give the models only so many of the latest observations.
     freq : str or pandas offset, optional
         The periods that the dates name, as in `Combination`. Under ``"observed"`` the periods after the last
         have no dates, so the table has no steps beyond it.
@@ -181,7 +181,7 @@ def backtest(
         )
     series, steps, workers = _history(y), whole("steps", steps, 1, 100_000), thread_count(n_jobs)
     if len(series) < 2:
-        raise InputError("y has one row. A backtest needs at least two.")
+        raise InputError("y has one observation. A backtest needs at least two.")
     size = None if window is None else whole("window", window, 1)
     periods = _periods(series.index, freq)
     if isinstance(series.index, pd.DatetimeIndex):

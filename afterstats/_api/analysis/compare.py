@@ -128,10 +128,10 @@ def _one_series(
     untested = [h for h, own in tables.items() if not own["dm_pvalue"].count()]
     return table, [
         "Stars mark a difference from the benchmark, by the two-sided Diebold-Mariano test with "
-        "the Harvey-Leybourne-Newbold correction. Its lag is the count of outcomes still awaited. .table has "
+        "the Harvey-Leybourne-Newbold correction. Its lag is the overlap of the forecasts. .table has "
         "the tests, the model confidence set and the best weights in hindsight. Its sign_pvalue tests "
         "whether the median loss difference is 0.",
-        *[f"There are too few rows for a test at the horizons {listing(untested)}."] * bool(untested),
+        *[f"There are too few observations for a test at the horizons {listing(untested)}."] * bool(untested),
     ]
 
 
@@ -243,16 +243,14 @@ def compare_sample(
         )
     if scores:
         more.append(
-            "CRPS (lower is better) and the log score (higher is better) are means over the rows on which "
-            "every family has a density."
+            "CRPS (lower is better) and the log score (higher is better) are means over the observations "
+            "on which every family has a density."
         )
         more += ["The CRPS is infinite where a t has 0.5 degrees of freedom or fewer."] * any(
             np.isinf(one[:, 0]).any() for one in scores.values()
         )
     if terms.forecasters and np.isnan(panel.x[losses.rows]).any():
-        facts.append(
-            "Each forecaster is judged, and set against the benchmark, on the rows on which it is present."
-        )
+        facts.append("Each forecaster is compared with the benchmark on the observations that it forecast.")
     if recipe.pool is not None:
         facts += compare_pooled.notes(recipe, entrants.families, own and own[0], len(sample.names))
     if losses.how == "scaled":
@@ -264,7 +262,7 @@ def compare_sample(
         notes += compare_notes.heavy_tails(table.pop("tail_index"), loss.name)
         table["sign_pvalue"] = table.pop("sign_pvalue")  # it comes last
     if recipe.exclude:
-        facts.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+        facts.append(f"The outcomes of {describe_spans(recipe.exclude)} were excluded from the evaluation.")
     adding = [name for name, family in entrants.families.items() if family._adds_intercept()]
     if recipe.pool == "complete":
         adding = [name for name in adding if not entrants.families[name]._can_pool()]
@@ -343,21 +341,22 @@ def compare(
     families : list or dict, optional
         Names or family objects; a dict gives them labels. By default the AFTER families, the plain averages,
         ``bg``, ``ols``, ``clr`` by its fast solver, ``mlpol``, ``boa`` and ``adaptive``. "all" adds every
-        other but ``fixed``. A dict may also hold results, such as ``{"pooled": res}``. All methods are then
-        compared on the observations that those have too, matched by series, origin and time.
+        other but ``fixed``. A dict may also contain results, such as ``{"pooled": res}``. All methods are
+        then compared on the observations that those have too, matched by series, origin and time.
     start : int, float or date, optional
-        The first row to judge. A whole number counts from 0 in each series (from the end if negative), and
-        0.5 is the second half. Earlier rows still teach the weights. By default all rows are judged.
+        The first observation to evaluate. A whole number counts from 0 in each series (from the end if
+        negative), and 0.5 is the second half. Earlier observations are still used to estimate the weights. By
+        default all are evaluated.
     end : int, float or date, optional
-        The last date to judge or, as in a slice, the first position not to.
+        The last date to evaluate or, as in a slice, the first position not to.
     benchmark : str or Family
         What the ratios and Diebold-Mariano tests are against: a family, a key of ``families``, or a
-        forecaster's name. Rows on which that forecaster is absent are not judged.
+        forecaster's name. Observations that it did not forecast are left out.
     loss : {"squared", "absolute"} or callable
         What the tests and `Comparison.ratios` use. A function takes an array of errors, or arrays of actuals
         and forecasts, and returns the losses.
     forecasters : bool
-        Add a row for each forecaster, judged on the rows on which it is present.
+        Add a row for each forecaster, evaluated on the observations that it forecast.
     scores : bool, optional
         Score each family's density by CRPS and the log score. By default for one series and not for a panel,
         where it takes long.
@@ -365,7 +364,7 @@ def compare(
         A label for each series of a panel, such as ``screen(...).table["cause"]``. The table gains an outer
         level, with each group's ratios and tests. Series without a label are left out of it, with a warning.
     exclude : date, tuple or list, optional
-        As in `Combination`. These rows are not judged either.
+        As in `Combination`. These observations are excluded from the evaluation too.
     groups, horizon, errors
         As in `PanelCombination.from_formula`. With groups, the table describes the series' MSFE ratios,
         and tests the loss differences averaged at each date.

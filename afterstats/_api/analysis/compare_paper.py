@@ -78,7 +78,7 @@ def _one_series(table: pd.DataFrame, title: str, loss: str) -> Table:
         "MCS p": list(map(probability, table["mcs_pvalue"])),
     }
     if table["nobs"].nunique() > 1:
-        columns["Rows"] = [f"{rows:,}" for rows in table["nobs"]]
+        columns["Obs."] = [f"{rows:,}" for rows in table["nobs"]]
     return Table(list(zip(*columns.values(), strict=True)), list(columns), title)
 
 
@@ -120,10 +120,10 @@ def footnotes(table: pd.DataFrame, loss: str) -> list[str]:
         notes.append(f"MAE is the mean absolute error. DM is {test}")
         notes.append(compare_notes.SIGN_TEST)
         notes.append("MCS p is the p-value of the model confidence set.")
-        notes.append("The two last rows were chosen with hindsight.")
+        notes.append("The last two rows were chosen with hindsight.")
     if "log_score" in table:
         notes.append(
             "The continuous ranked probability score (CRPS; lower is better) and the log score (higher is "
-            "better) are means over the rows on which every family has a density."
+            "better) are means over the observations on which every family has a density."
         )
     return notes

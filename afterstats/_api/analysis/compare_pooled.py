@@ -45,5 +45,5 @@ def scaled_ratio_note(losses: Losses) -> str:
     return (
         "The scaled ratio, which is also the one given by horizon, divides each loss by its series' mean "
         "loss from one outcome to the next, and compares the sums. Unlike a mean of the series' ratios, it "
-        f"suits short series. Over all rows it is: {figures}."
+        f"suits short series. Over all observations it is: {figures}."
     )

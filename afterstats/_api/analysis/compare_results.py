@@ -45,7 +45,7 @@ class Comparison(Printed):
         A row for each family; with origins, for each horizon and family. For one series: ``msfe``, ``mae``,
         their ratios to the benchmark's (``msfe_ratio``, ``mae_ratio``), with another loss ``loss`` and
         ``loss_ratio``, Diebold-Mariano against the benchmark (``dm_stat``, ``dm_pvalue``), the model
-        confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the two last rows, ``nobs``,
+        confidence set (``mcs_pvalue``, ``in_mcs``), ``hindsight``, which marks the last two rows, ``nobs``,
         and the density's mean ``crps`` and ``log_score``. For a panel: the ``mean``, ``se``, ``median``,
         ``min``, ``q1``, ``q3`` and ``max`` of `ratios`, and with ``scores=True`` the mean ``crps_ratio`` and
         ``log_score``. A pooled panel also has ``scaled_ratio``, which suits short series. A panel's
@@ -58,7 +58,7 @@ class Comparison(Printed):
     benchmark : str
         The benchmark's label.
     nobs : int
-        The rows compared.
+        The number of observations compared.
     notes : tuple of str
         What a reader of the table must know.
     """
@@ -120,7 +120,7 @@ class Comparison(Printed):
         ]
         third = "Rel. loss" if self._loss == "loss" else "Rel. MAE"
         tests = ["DM", "DM p", "Sign p", "MCS p"] if signs else ["DM", "DM p", "MCS p"]
-        return rows, ["Family", "MSFE", "Rel. MSFE", third, *tests] + ["Rows"] * partly
+        return rows, ["Family", "MSFE", "Rel. MSFE", third, *tests] + ["Obs."] * partly
 
     def _sign_tests(self) -> list[Table]:
         """One series' sign tests, if any was run."""
@@ -163,7 +163,7 @@ class Comparison(Printed):
     def _tables(self, group: str = "") -> tuple[list[Table], list[Table]]:
         """Lay out the tables for the screen, and those for a paper."""
         sample, table = self._sample, self._main_table
-        scope = count(self.nobs, "row")
+        scope = count(self.nobs, "observation")
         if sample.grouped:
             scope += f" of {len(np.unique(sample.members[0][self._used])):,} series"
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"

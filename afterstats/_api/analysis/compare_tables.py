@@ -31,13 +31,15 @@ def _tests(cell: Losses, seed: int) -> tuple[pd.DataFrame, list[str]]:
     whole = cell.sample.overlap(cell.rows)
     notes = []
     if len(losses) < rows_needed(whole):
-        notes.append(f"There are too few rows for the Diebold-Mariano test: it needs {rows_needed(whole)}.")
+        notes.append(
+            f"There are too few observations for the Diebold-Mariano test: it needs {rows_needed(whole)}."
+        )
     if len(losses) >= (needed := rows_needed(whole, _FEWEST_MCS_ROWS)):
         complete = losses.dropna(axis=1)
         shifted = complete.to_numpy() - min(complete.min(axis=None), 0.0)
         table.loc[complete.columns, "mcs_pvalue"] = confidence_set(shifted, whole, seed)
     else:
-        notes.append(f"There are too few rows for the model confidence set: it needs {needed}.")
+        notes.append(f"There are too few observations for the model confidence set: it needs {needed}.")
     return table, notes
 
 
@@ -90,7 +92,8 @@ def loss_ratios(losses: Losses) -> tuple[pd.DataFrame, list[str]]:
     lacking = int(ratios[benchmark].isna().sum())
     noun = "horizon" if sample.by_horizon else "series"
     return ratios, [
-        f"Left out: {count(lacking, noun)} with no row to judge, or where {benchmark} made no error."
+        f"Left out: {count(lacking, noun)} with no observation to evaluate, or where {benchmark} made no "
+        "error."
     ] * bool(lacking)
 
 

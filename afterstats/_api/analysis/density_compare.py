@@ -48,7 +48,7 @@ class DensityComparison(Printed):
     ----------
     table : pandas.DataFrame
         A row for each family, and then for any forecasters. It has the mean ``pinball``, ``wis`` and
-        ``crps``; their ratios to the benchmark's on the same rows (``pinball_ratio``, ``wis_ratio``,
+        ``crps``; their ratios to the benchmark's on the same observations (``pinball_ratio``, ``wis_ratio``,
         ``crps_ratio``), which in a panel are geometric means over the series; the shares of outcomes in the
         central intervals (``coverage_50``, ``coverage_80``, ``coverage_95``); Diebold-Mariano against the
         benchmark (``dm_stat``, ``dm_pvalue``); ``nobs``; and ``sign_pvalue``, which tests whether the median
@@ -61,7 +61,7 @@ class DensityComparison(Printed):
     benchmark : str
         The benchmark's label.
     nobs : int
-        The rows compared.
+        The number of observations compared.
     notes : tuple of str
         What a reader of the table must know.
     """
@@ -97,7 +97,7 @@ class DensityComparison(Printed):
             + [probability(row.sign_pvalue), f"{row.nobs:,.0f}"]
             for name, row in table.iterrows()
         ]
-        return Table(rows, ["Family", "Pinball", "WIS", "CRPS", "DM", "DM p", "Sign p", "Rows"], title=title)
+        return Table(rows, ["Family", "Pinball", "WIS", "CRPS", "DM", "DM p", "Sign p", "Obs."], title=title)
 
     def _level_table(self) -> Table:
         columns = [list(map(percent, self.table[name])) for name in COVERAGES]
@@ -268,12 +268,12 @@ def _notes(recipe: Recipe, sample: Sample, table: pd.DataFrame, loss: str, forec
     if sample.distributions.shape.kind == "quantiles" and (levels[0] > 0.025 or levels[-1] < 0.975):
         notes.append("The CRPS, and intervals that reach beyond those levels, rest on normal tails.")
     if forecasters:
-        notes.append("Each forecaster is judged, and set against the benchmark, on its own rows.")
+        notes.append("Each forecaster is compared with the benchmark on the observations that it forecast.")
     uncombined = recipe.benchmarks.names.difference(sample.names) if recipe.benchmarks else ()
     if shown := [name for name in uncombined if str(name) in table.index.unique("family")]:
         notes.append(f"These forecasters are scored, but not combined: {listing(shown, 10)}.")
     if recipe.exclude:
-        notes.append(f"The rows for {describe_spans(recipe.exclude)} were excluded, and are not judged.")
+        notes.append(f"The outcomes of {describe_spans(recipe.exclude)} were excluded from the evaluation.")
     return notes
 
 

@@ -35,14 +35,14 @@ class Diagnostics(Printed):
     Attributes
     ----------
     pit : pandas.Series
-        Each row's cdf at its actual, which is uniform if the density is right. NaN on rows not checked.
-        Where the actual has a point mass, it is drawn from the cdf's jump there, with a fixed seed.
+        Each forecast's cdf at its outcome, which is uniform if the density is right. NaN where it was not
+        checked. Where the actual has a point mass, it is drawn from the cdf's jump there, with a fixed seed.
     log_scores : pandas.Series
-        Each row's log density at its actual.
+        Each forecast's log density at its outcome.
     log_score : float
         Their mean. Higher is better.
     nobs : int
-        The rows checked: those with an actual and a density.
+        The number of observations checked: those with an outcome and a density.
     """
 
     def __init__(self, sample: Sample, family: Family, density: Distributions, wanted: Bools) -> None:
@@ -162,7 +162,7 @@ class Diagnostics(Printed):
         if set(own) == every:
             which = "any test"
         elif set(own) == every - set(calibration.OVERLAP_TESTS):
-            which = "the tests that need independent rows"
+            which = "the tests that need independent observations"
         else:
             which = ", ".join(own)
         return (
@@ -189,7 +189,7 @@ class Diagnostics(Printed):
         if self.regret is not None and not self.regret["guaranteed"]:
             notes.append(
                 "The regret may pass its bound here. The bound is proved for scale_timing='past', horizon 1 "
-                "and no forgetting, over all rows."
+                "and no forgetting, over all observations."
             )
         notes += self._mass_notes()
         if len(self._sample.members[1]) > 1:
@@ -211,7 +211,7 @@ class Diagnostics(Printed):
             ]
             return rows, [
                 "Horizon",
-                "Rows",
+                "Obs.",
                 *(f"In {level:.0%}" for level in calibration.LEVELS),
                 "80% width",
                 "Log score",
@@ -262,7 +262,7 @@ class Diagnostics(Printed):
         statsmodels.iolib.summary.Summary
         """
 
-        right = [("Rows checked", f"{self.nobs:,}"), ("Mean log score", fixed(self.log_score))]
+        right = [("Observations", f"{self.nobs:,}"), ("Mean log score", fixed(self.log_score))]
         tables = [
             facts("Density Diagnostics", [("Family", self._family._title)], right),
             Table(*self._interval_cells()),
@@ -278,7 +278,7 @@ class Diagnostics(Printed):
         footnotes = [
             "Coverage is the share of the actuals inside the central interval. The log score is the mean log "
             "density at the actual. Each test's null is that the density is right. A test that is not shown "
-            "does not apply, or has too few rows."
+            "does not apply, or has too few observations."
         ]
         return make_summary(tables, self._notes(), footnotes=footnotes)
 
@@ -296,7 +296,7 @@ class Diagnostics(Printed):
         """
 
         if self.nobs < 2:
-            raise InputError("Fewer than two rows have both a density and an actual. Fit more rows.")
+            raise InputError("Fewer than two observations have both a density and an outcome. Fit more data.")
         figure = canvas.new_figure(fig, (8, 5.6))
         times = self._sample.plot_times()[self._rows] if self._sample.panel.n_cells == 1 else None
         density_plots.plot_checks(figure, times, self._pit, self._z, self._scores)

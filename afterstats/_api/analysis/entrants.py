@@ -19,7 +19,7 @@ from ...families._base import Family, Resources
 from ...families._points import PointFamily
 from .benchmark import find_benchmark
 
-NOTHING_TO_COMPARE = "No row to compare has both an actual and a forecast. Check start and the data."
+NOTHING_TO_COMPARE = "No observation to compare has both an outcome and a forecast. Check start and the data."
 
 
 def scorable(sample: Sample, wanted: Bools) -> Bools:

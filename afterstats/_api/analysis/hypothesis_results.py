@@ -39,7 +39,7 @@ def _cells(tests: Sequence[HypothesisTest]) -> tuple[list[list[str]], list[str]]
         + [Starred(fixed(one.statistic, 2), one.pvalue), probability(one.pvalue)]
         for k, one in enumerate(tests)
     ]
-    return rows, ["Rows", *estimates, "Lags", "Statistic", "p-value"]
+    return rows, ["Obs.", *estimates, "Lags", "Statistic", "p-value"]
 
 
 def _for_paper(table: Table) -> Table:
@@ -57,7 +57,7 @@ class HypothesisTest(Printed):
     statistic, pvalue : float
         NaN if there is a `reason`.
     nobs : int
-        The rows tested.
+        The number of observations tested.
     lags : int
         The autocovariances that its standard error allows for.
     estimates : pandas.Series

@@ -281,7 +281,7 @@ def _seasons(column: pd.Series, period: int) -> Ints:
     if not (valid := column.isin(range(1, period + 1)).to_numpy()).all():
         row = int(np.argmin(valid))
         raise InputError(
-            f"The season column {quote(column.name)} holds {quote(column.iloc[row])} at "
+            f"The season column {quote(column.name)} contains {quote(column.iloc[row])} at "
             f"{row_name(column.index, row)}. Number the seasons from 1 to {period}."
         )
     return np.asarray(column, np.int64)

@@ -64,7 +64,7 @@ class ScreenResult(Printed):
     name : hashable
         The series' label.
     nobs : int
-        The rows in the regression.
+        The number of observations in the regression.
     period : int or None
         The seasonal period that was used.
     terms : tuple of str
@@ -160,7 +160,7 @@ class ScreenResult(Printed):
 
         left = [
             ("Series", self.name),
-            ("Rows", f"{self.nobs:,}"),
+            ("Observations", f"{self.nobs:,}"),
             ("Period", self.period or "none"),
             ("AIC", fixed(self.aic, 2)),
             ("Heavy-tailed", self._verdict()),
@@ -349,7 +349,7 @@ class ScreenTable(Printed):
         ]
         return (
             rows,
-            ["Series", "Rows", "Kurtosis", "Largest at", "Without it", "Normal p", "t df", "Heavy"],
+            ["Series", "Obs.", "Kurtosis", "Largest at", "Without it", "Normal p", "t df", "Heavy"],
             self._notes(len(shown)),
         )
 

@@ -80,7 +80,7 @@ class SeriesGroups:
             series = losses.series[members[losses.series]]
             rows.append([quote(label), f"{len(np.unique(series)):,}", f"{len(series):,}"])
         name = self.labels.name
-        return Table(rows, [name, "Series", "Rows"], f"Accuracy relative to {losses.benchmark}, by {name}")
+        return Table(rows, [name, "Series", "Obs."], f"Accuracy relative to {losses.benchmark}, by {name}")
 
 
 def _checked(by: Any, sample: Sample) -> pd.Series:

@@ -31,12 +31,12 @@ class Combination(Model):
     family : str or Family
         How to combine them: a name, or an object of `afterstats.families`.
     horizon : int
-        The weights of row t use only the rows up to ``t - horizon``.
+        The weights at time t use only the outcomes up to ``t - horizon``.
     missing : {"skip", "raise"}
         Whether to work around gaps, or refuse them.
     exclude : date, tuple or list, optional
-        Outcomes that teach nothing: a date, a range such as ``("2020Q1", "2021Q2")``, or a list of those.
-        Their forecasts are still made.
+        Outcomes to exclude from estimation: a date, a range such as ``("2020Q1", "2021Q2")``, or a list of
+        those. Their forecasts are still made.
     bounds : tuple, optional
         The least and the greatest possible value, such as ``(0, None)``. Forecasts and quantiles are clipped.
     density : {"family", "tracking", "nonnegative"}, optional
@@ -124,7 +124,7 @@ class Combination(Model):
         data : DataFrame
             From pandas or polars; or a dict of columns.
         family, missing, exclude, bounds, density, freq
-            As in `Combination`. ``freq`` may also name a column that holds each series' alias.
+            As in `Combination`. ``freq`` may also name a column that contains each series' alias.
         time : str or list of str, optional
             The column of the dates that are forecast; or a year's and a quarter's or month's; or a date's and
             an hour's. Without it a date index orders the rows, or else their own order, which False confirms.
@@ -153,7 +153,7 @@ class Combination(Model):
             Which origins make one round, where forecasters date their own submissions: an alias such as
             ``"M"``, or a column. Each forecaster's latest forecast counts, at the round's last origin.
         pool : {"partial", "complete"}, optional
-            Learn across the horizons, from every outcome that was published by a row's origin.
+            Learn across the horizons, from every outcome that was published by a forecast's origin.
             "complete" gives all the same weights. "partial" blends those with each horizon's own, which
             count for more as its outcomes come in. The intervals are pooled too. It works with ``auto``, the
             AFTER families, ``bg`` and ``clr``.
@@ -224,7 +224,7 @@ class Combination(Model):
         freq, rounds, exclude, bounds, density, pool
             As in `from_formula`.
         time, forecaster, forecast, actual : str
-            The columns that hold the date being forecast, who forecast it, the forecast and the outcome.
+            The columns that contain the date being forecast, who forecast it, the forecast and the outcome.
             ``actual`` may also be the name under which the outcomes stand among the forecasters.
         first_step : int, optional
             For a survey whose steps run across the columns: how many of the origins' periods ahead the first
@@ -264,7 +264,7 @@ class Combination(Model):
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> CombinationResults:
-        """Compute every row's weights, each from earlier rows only.
+        """Compute every forecast's weights, each from earlier outcomes only.
 
         Parameters
         ----------

@@ -24,8 +24,8 @@ class DensityCombination(Model):
 
     It serves one series or, with ``groups``, many. The families are:
 
-    - ``"auto"``: wild quantiles are clipped, and the distributions pooled with weights that are learnt from
-      the pinball loss across all series and horizons.
+    - ``"auto"``: outlying quantiles are clipped, and the distributions pooled with weights that are learnt
+      from the pinball loss across all series and horizons.
     - ``"mean"`` and ``"median"``: of the quantiles, level by level.
     - ``"linear"``: the equal linear pool.
     - ``"after"``: a linear pool with AFTER's weights, from the forecasters' own log scores.
@@ -97,7 +97,7 @@ class DensityCombination(Model):
         family : str
             One of the names in `DensityCombination`.
         time, forecaster : str
-            The columns that hold the date being forecast, and who forecast it.
+            The columns that contain the date being forecast, and who forecast it.
         forecast : str, list or dict, optional
             The column of the quantiles, of the bins' probabilities, or of the means. With a column for each
             level, leave it out to take those named like ``0.1``, ``q0.1`` or ``10%``. A list chooses among
@@ -239,7 +239,7 @@ class DensityCombination(Model):
 
     @checked_keywords
     def fit(self, *, progress: bool | None = None) -> Any:
-        """Combine every row's distributions, with weights from the outcomes that were known by then.
+        """Combine the distributions at every date, with weights from the outcomes that were known by then.
 
         Parameters
         ----------

@@ -81,10 +81,10 @@ class PanelCombination(Model):
         errors : {"raise", "skip"}
             Whether a series with bad data stops the fit, or is listed in the results' ``skipped``.
         pool : {"partial", "complete"}, optional
-            Learn across the series and horizons, from every outcome that was published by a row's origin.
-            "complete" gives all the same weights. "partial" blends those with each series' and horizon's
-            own, which count for more as its outcomes come in. The intervals are pooled too. It works with
-            ``auto``, the AFTER families, ``bg`` and ``clr``.
+            Learn across the series and horizons, from every outcome that was published by a forecast's
+            origin. "complete" gives all the same weights. "partial" blends those with each series' and
+            horizon's own, which count for more as its outcomes come in. The intervals are pooled too. It
+            works with ``auto``, the AFTER families, ``bg`` and ``clr``.
         pool_by : str, optional
             A column, such as a category, with one value for each series. Series with the same value share.
 

@@ -221,7 +221,7 @@ class Results(Summarised):
     def _checked(self, prediction: Prediction) -> Prediction:
         if (prediction.predicted_mean.notna() & ~prediction._defined()).any():
             warn(
-                "Some new rows have no density: none of their forecasters has enough earlier errors, or "
+                "Some new forecasts have no density: none of their forecasters has enough earlier errors, or "
                 "every error so far is zero. Their intervals are NaN.",
                 EstimationWarning,
             )
@@ -440,7 +440,7 @@ class Results(Summarised):
         Parameters
         ----------
         start : int, float or date, optional
-            The first row to check, as in `afterstats.compare`.
+            The first observation to check, as in `afterstats.compare`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 

@@ -59,7 +59,7 @@ class DensityResults(ManySeries):
         series = f"{len(self):,} series, " if self._sample.grouped else ""
         return (
             f"<DensityResults: {self._family.name}, {series}{len(self._sample.names):,} forecasters, "
-            f"{self.nobs:,} scored rows>"
+            f"{self.nobs:,} observations>"
         )
 
     @cached_property
@@ -142,17 +142,17 @@ class DensityResults(ManySeries):
         ----------
         families : list of str or dict, optional
             By default all but ``"optimal"``, which is slow; "all" adds it. This fit's family comes first.
-            A dict gives labels, and may hold other results, as in `afterstats.compare`. Those are scored at
-            this fit's levels.
+            A dict gives labels, and may contain other results, as in `afterstats.compare`. Those are scored
+            at this fit's levels.
         start, end : int, float or date, optional
-            The rows to judge, as in `afterstats.compare`.
+            The evaluation sample, as in `afterstats.compare`.
         benchmark : str
-            What the ratios and the Diebold-Mariano tests are against: a family, or a forecaster's name. Rows
-            on which that forecaster is absent are not judged. It may be one of the model's ``benchmarks``.
+            What the ratios and the Diebold-Mariano tests are against: a family, or a forecaster's name.
+            Observations that it did not forecast are left out. It may be one of the model's ``benchmarks``.
         loss : {"pinball", "wis", "crps"}
             What the tests, the ratios by series and the plot use.
         forecasters : bool
-            Add a row for each forecaster, combined or not, judged on the rows on which it is present.
+            Add a row for each forecaster, combined or not, evaluated on the observations that it forecast.
         by : pandas.Series, optional
             A label for each series, as in `afterstats.compare`.
         exclude : date, tuple or list, optional

@@ -183,7 +183,7 @@ def _accuracy(scores: DensityScores) -> Table:
         rows += [line(f"At horizon {h}", means) for h, means in _means(scores.by_horizon).iterrows()]
     rows.append(line(Median._title, overall.loc["median"]))
     shares = [f"In {name.removeprefix('coverage_')}%" for name in COVERAGES]
-    return Table(rows, ["Out of sample", "Rows", "Loss / median's", *shares])
+    return Table(rows, ["Out of sample", "Obs.", "Loss / median's", *shares])
 
 
 def _settings(recipe: Recipe, family: DistributionFamily, scores: DensityScores) -> Table:
@@ -210,8 +210,8 @@ def _settings(recipe: Recipe, family: DistributionFamily, scores: DensityScores)
         ("Forecasters", f"{len(scores.forecasters):,}"),
         (f"First{dates}", scores.first),
         (f"Last{dates}", scores.last),
-        ("Scored rows", f"{scores.nobs:,}"),
-        ("Rows with no actual", f"{scores.no_actual:,}"),
+        ("No. Observations", f"{scores.nobs:,}"),
+        ("Outcome unknown", f"{scores.no_actual:,}"),
     ]
     if recipe.vintage is not None:
         right.append(("Scored against", scored_release(recipe)))
@@ -229,7 +229,8 @@ def summarise(
         over = " Its ratios are geometric means over the series." if scores.series else ""
         stated.append(
             "The loss is the mean pinball loss over the levels, set against that of the forecasters' median "
-            f"quantiles on the same rows.{over} Next weight supposes that every forecaster reports."
+            f"quantiles on the same observations.{over} Below 1 is better. 'In 80%' is the coverage of the "
+            "80% interval. The next weight supposes that every forecaster reports."
         )
         if recipe.vintage is None and recipe.origin is not None:
             stated.append("The outcomes have no vintages, so forecasts are scored against the values given.")
@@ -249,6 +250,6 @@ def summarise(
         for name, row in leading(scores.of_forecasters(), top, stated).iterrows()
     ]
     tables.append(
-        Table(rows, ["Forecaster", "Next weight", "Mean weight", "Loss / median's", "In 80%", "Rows"])
+        Table(rows, ["Forecaster", "Next weight", "Mean weight", "Loss / median's", "In 80%", "Obs."])
     )
     return make_summary(tables, [*notes, *stated], footnotes=stated)

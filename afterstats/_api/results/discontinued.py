@@ -42,5 +42,5 @@ def discontinued_note(table: pd.DataFrame) -> list[str]:
         f"{quote(ended['origin'].iloc[0])}, and the panel's is {now}. What is given for it is that old path."
     )
     if len(ended) > 1:
-        text += f" The same holds for {count(len(ended) - 1, 'more series')}: {listing(ended.index[1:])}."
+        text += f" The same is true of {count(len(ended) - 1, 'more series')}: {listing(ended.index[1:])}."
     return [f"{text} For the latest round alone, name its origin, as in forecast(origin={named})."]

@@ -90,7 +90,7 @@ class ManySeries(Results):
         parts = [self[label] for label in labels]
         if ax is not None:
             if len(parts) > 1:
-                raise InputError("ax holds one series. Choose it with series=, or give fig.")
+                raise InputError("ax contains one series. Choose it with series=, or give fig.")
             return [(canvas.axes(ax, fig), parts[0], "")]
         figure, axes = canvas.grid(fig, len(labels))
         if series is None and len(self) > _PLOTTED:

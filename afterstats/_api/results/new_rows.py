@@ -51,7 +51,7 @@ def _start_strangers(model: Model, strangers: pd.Series, extended: Extended, fit
         fit.centres[rows] = row_means(extended.panel.x[rows])
         fit.fitted[rows] = np.clip(fit.centres[rows], *(model._recipe.bounds or (-np.inf, np.inf)))
     warn(
-        f"The fit has no series {quote(labels[0])}{more}, so its rows get {given}. "
+        f"The fit has no series {quote(labels[0])}{more}, so its forecasts get {given}. "
         f"{suggest(labels[0], model._sample.members[1][:5000])} With pool='partial', a new series gets "
         "the panel's weights and an interval.",
         EstimationWarning,
@@ -91,8 +91,8 @@ def _pooled(model: Model, known: PooledFit, newdata: Any, n_jobs: int) -> NewRow
     recipe = model._recipe
     if recipe.origin is not None and not model._sample.by_horizon:
         raise InputError(
-            "A pooled forecast rests on every horizon of its series, and these results hold only one. "
-            "Give the new rows to the results that hold them all."
+            "A pooled forecast rests on every horizon of its series, and these results contain only one. "
+            "Give the new rows to the results that contain them all."
         )
     extended = extend(recipe, model._sample, newdata)
     sample = extended.sample
@@ -104,7 +104,7 @@ def _pooled(model: Model, known: PooledFit, newdata: Any, n_jobs: int) -> NewRow
     assert isinstance(fit, PooledFit)
     if recipe.part and np.isfinite(sample.panel.y).sum() > np.isfinite(model._sample.panel.y).sum():
         warn(
-            "The new rows make more outcomes usable, and these results hold only a part of a pooled fit, "
+            "The new rows make more outcomes usable, and these results contain only a part of a pooled fit, "
             "so the pool has not learnt from those. Give the rows to the results of the whole fit (on "
             "Dask, after compute()).",
             EstimationWarning,

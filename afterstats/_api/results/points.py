@@ -219,7 +219,7 @@ class PointResults(Results):
             The HAC lags. By default none unless outcomes were still awaited at an origin, and then about 1.3
             √n.
         start, end : int, float or date, optional
-            The rows to test, as in `afterstats.compare`.
+            The evaluation sample, as in `afterstats.compare`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 
@@ -257,7 +257,7 @@ class PointResults(Results):
             The HAC lags. By default none unless outcomes were still awaited at an origin, and then about 1.3
             √n.
         start, end : int, float or date, optional
-            The rows to test, as in `afterstats.compare`.
+            The evaluation sample, as in `afterstats.compare`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 
@@ -290,8 +290,8 @@ class PointResults(Results):
         Parameters
         ----------
         start, end : int, float or date, optional
-            The rows to test, as in `afterstats.compare`. Each forecaster is tested on those on which it is
-            present.
+            The evaluation sample, as in `afterstats.compare`. Each forecaster is tested on those on which it
+            is present.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 
@@ -341,11 +341,11 @@ class PointResults(Results):
         benchmark, loss
             As in `afterstats.compare`.
         window : float
-            The share of the rows in each rolling window.
+            The share of the observations in each rolling window.
         alpha : float
-            The size of the two-sided critical value, which is simulated for these rows and this window.
+            The size of the two-sided critical value, which is simulated for this sample and this window.
         start, end : int, float or date, optional
-            The rows to test, as in `afterstats.compare`.
+            The evaluation sample, as in `afterstats.compare`.
         progress : bool, optional
             Whether to show progress bars, as in `Combination.fit`.
 

@@ -444,8 +444,8 @@ class Prediction:
             k = outside[-1]
             cause = (
                 "The forecasters disagree: the point is their weighted mean, and the interval follows those "
-                "with the most weight. Look for a wild forecast, or use density='tracking', which is centred "
-                "on the point."
+                "with the most weight. Look for an outlying forecast, or use density='tracking', which is "
+                "centred on the point."
             )
             if self._sums is not None and self._sums.grouping is not None:
                 cause = (
@@ -455,7 +455,8 @@ class Prediction:
             warn(
                 f"The forecast for {when(index, k)}, {mean[k]:g}, lies outside its own "
                 f"{100 * (1 - alpha):g}% interval ({lower[k]:g} to "
-                f"{upper[k]:g}){f', as on {len(outside) - 1:,} more rows' * (len(outside) > 1)}. {cause}",
+                f"{upper[k]:g}){f', as on {len(outside) - 1:,} more forecasts' * (len(outside) > 1)}. "
+                f"{cause}",
                 EstimationWarning,
             )
         if levels:

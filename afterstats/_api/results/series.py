@@ -37,7 +37,7 @@ class CombinationResults(PointResults):
     def __repr__(self) -> str:
         width = len(self._sample.names)
         return (
-            f"<CombinationResults: {self.family._label()}, {width:,} forecasters, {self.nobs:,} scored rows>"
+            f"<CombinationResults: {self.family._label()}, {width:,} forecasters, {self.nobs:,} observations>"
         )
 
     @property
@@ -128,7 +128,7 @@ class CombinationResults(PointResults):
 
     @checked_keywords
     def plot_components(self, ax: Axes | None = None, *, fig: Figure | None = None) -> Figure:
-        """Plot the weight that each error distribution holds over time.
+        """Plot the weight of each error distribution over time.
 
         Parameters
         ----------

@@ -32,7 +32,7 @@ def checked_levels(levels: Any) -> tuple[float, ...] | None:
     if isinstance(levels, str) or not np.iterable(levels):
         raise InputError(
             f"levels must list probabilities, such as [0.05, 0.5, 0.95], not {quote(levels)}. The column "
-            "that holds the forecasters' levels is named with level=."
+            "that contains the forecasters' levels is named with level=."
         )
     checked = np.unique(
         tidy_levels(np.array([number("Each of levels", one, 0, 1, ends="()") for one in levels]))
@@ -70,7 +70,7 @@ class DistributionColumns:
         for name in roles.columns:
             if not isinstance(name, Hashable):
                 raise InputError(
-                    f"level, bins, sd and df must name columns, and not hold a {type(name).__name__}. To "
+                    f"level, bins, sd and df must name columns, and not be a {type(name).__name__}. To "
                     "choose the levels of the results, use levels=."
                 )
         return roles

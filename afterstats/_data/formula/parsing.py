@@ -106,7 +106,7 @@ class _Parser:
         if "#" in self.marked or "~" not in self.marked or len(root.args) != 2:
             raise InputError(f"The formula {quote(self.text)} needs the form actual ~ forecasts. {_EXAMPLE}")
         if root.args[0].type in ("+", "-") or (response := self.term(root.args[0])) == DOT:
-            raise InputError(f"The left of ~ must be the one column that holds the actuals. {_EXAMPLE}")
+            raise InputError(f"The left of ~ must be the one column that contains the actuals. {_EXAMPLE}")
         steps, pending = [], [(True, root.args[1])]
         no_intercept = False
         while pending:

@@ -75,7 +75,7 @@ def choose_terms(
                 del chosen[member]
             elif term != DOT and not (has_dot and member.expression is None):
                 raise InputError(
-                    f"The formula removes {quote(member.label)}, which it does not hold. To "
+                    f"The formula removes {quote(member.label)}, which it does not contain. To "
                     "subtract, use I(a - b)."
                 )
     for term in chosen:

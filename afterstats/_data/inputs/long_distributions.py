@@ -31,9 +31,9 @@ def _levels(column: pd.Series, wanted: Bools) -> Floats:
 
     def describe(row: int) -> str:
         return (
-            f"Column {quote(column.name)} holds {quote(column.iloc[row])} at {row_name(column.index, row)}, "
-            "and a level is a number, such as 0.95. Categories and samples are not supported: keep only the "
-            "rows of quantiles."
+            f"Column {quote(column.name)} contains {quote(column.iloc[row])} at "
+            f"{row_name(column.index, row)}, and a level is a number, such as 0.95. Categories and samples "
+            "are not supported: keep only the rows of quantiles."
         )
 
     if len(rows := np.flatnonzero(wanted & (codes >= 0) & np.isnan(levels))):
@@ -51,7 +51,7 @@ def _refuse_other_outputs(frame: pd.DataFrame) -> None:
     ]:
         row = row_name(frame.index, int(np.argmax(kinds.isin(others))))
         raise InputError(
-            f"Column 'output_type' holds {listing(others)}, as at {row}. Samples and categories are not "
+            f"Column 'output_type' contains {listing(others)}, as at {row}. Samples and categories are not "
             "supported: keep only the rows of 'quantile', as read_hub does."
         )
 

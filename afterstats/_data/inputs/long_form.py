@@ -287,7 +287,7 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
                 Fault(
                     clashes,
                     lambda i: (
-                        f"Column {quote(recipe.response.label)} holds two different actuals for "
+                        f"Column {quote(recipe.response.label)} contains two different actuals for "
                         f"{quote(times[i])}: {y[row[i]]} and, at {row_name(frame.index, i)}, {actuals[i]}. "
                         "Keep one, or use groups=."
                     ),

@@ -106,7 +106,7 @@ def stack_steps(recipe: Recipe, frame: pd.DataFrame) -> tuple[Recipe, pd.DataFra
     )
     if by_label and recipe.step is not None and recipe.step.dated and origin.periods is None:
         raise InputError(
-            f"step is {quote(recipe.step.alias)}, but the origin {quote(origins.name)} holds "
+            f"step is {quote(recipe.step.alias)}, but the origin {quote(origins.name)} contains "
             f"{origin.shown(0)}. Give the origins as dates, or leave step out."
         )
     lengths = None if by_label else _lengths(recipe, frame, origin)

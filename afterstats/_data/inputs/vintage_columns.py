@@ -76,7 +76,7 @@ def _check_one_series(stems: list[str], dates: pd.Index) -> None:
     in_time_order = [stems[k] for k in dates.argsort()]
     changes = sum(one != other for one, other in zip(in_time_order, in_time_order[1:], strict=False))
     if changes >= len(distinct) or not dates.is_unique:
-        raise InputError(f"actuals holds the vintages of several series: {listing(distinct)}. {cure}")
+        raise InputError(f"actuals contains the vintages of several series: {listing(distinct)}. {cure}")
     warn(f"The vintages of {listing(distinct)} in actuals were taken as those of one series. {cure}")
 
 

@@ -33,8 +33,8 @@ def rearranged(recipe: Recipe, old: Sample, rows: Rows, revise: bool) -> Arrange
         return arrangement
     if len(others := np.setdiff1d(sample.panel.horizons, old.panel.horizons[:1])):
         raise InputError(
-            f"The new data has the horizon {others[0]}, and these results hold only the horizon "
-            f"{old.panel.horizons[0]}. Give it to the results that hold them all."
+            f"The new data has the horizon {others[0]}, and these results contain only the horizon "
+            f"{old.panel.horizons[0]}. Give it to the results that contain them all."
         )
     return replace(arrangement, sample=sample.horizon(np.arange(sample.panel.n_cells)))
 

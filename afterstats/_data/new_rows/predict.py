@@ -74,8 +74,8 @@ def _rows_to_keep(
     known = sample.last_actuals()[numbers]
     if (stale := (known[series] >= 0) & (wanted <= fitted[known[series]])).any():
         warn(
-            f"The new data holds {quote(times[np.argmax(stale)])}, and the weights have already seen actuals "
-            "from that date on. For honest forecasts of fitted rows, use fittedvalues."
+            f"The new data contains {quote(times[np.argmax(stale)])}, and the weights have already seen "
+            "actuals from that date on. For honest forecasts of fitted rows, use fittedvalues."
         )
     ends = panel.offsets[numbers + 1].copy()
     first = pd.Series(wanted).groupby(series).min().to_numpy()

@@ -97,8 +97,8 @@ def warn_of_respelt_names(sample: Sample, new: Rows) -> None:
         if len(pairs) > _SHOWN:
             pairs[_SHOWN:] = [f"so on for {len(pairs) - _SHOWN:,} more"]
         warn(
-            f"A forecaster may have been respelt: {join(pairs)}. A new name has no record, so its weight "
-            "starts afresh. If it is the same forecaster, give it the fitted name in the new data."
+            f"A forecaster may have been renamed: {join(pairs)}. A new name has no past errors, so its "
+            "weight starts afresh. If it is the same forecaster, give it the fitted name in the new data."
         )
     warn_of_lookalikes([name for name in arrived if name not in twins], "forecasters", sample.names)
     for level, labels in enumerate(new.groups):

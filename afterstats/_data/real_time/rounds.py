@@ -29,7 +29,7 @@ def _round_numbers(rows: Rows, options: Options) -> Ints:
         origin = origin.read_as(on_calendar(origin.distinct, True))
         if not is_dated(origin.distinct):
             raise InputError(
-                f"rounds is {quote(periods.alias)}, but the origin {quote(rows.origins.name)} holds "
+                f"rounds is {quote(periods.alias)}, but the origin {quote(rows.origins.name)} contains "
                 f"{origin.shown(0)}. Give the origins as dates, or name a column of rounds."
             )
         if needs_a_date(periods):

@@ -31,7 +31,7 @@ def stated_in(column: pd.Series, faults: list[Fault]) -> Calendars:
 
     def describe(i: int) -> str:
         return (
-            f"The freq column {quote(column.name)} holds {quote(column.iloc[i])} at "
+            f"The freq column {quote(column.name)} contains {quote(column.iloc[i])} at "
             f"{row_name(column.index, i)}. Write a pandas alias, such as 'M' or 'W-SAT', or 'observed'."
         )
 
@@ -118,7 +118,7 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
                 if time.fiscal or is_fiscal(time.distinct)
                 else "Write them as dates, or take them in order with freq='observed'."
             )
-            raise InputError(f"freq is {quote(periods.alias)}, but the time {name} holds {first}. {cure}")
+            raise InputError(f"freq is {quote(periods.alias)}, but the time {name} contains {first}. {cure}")
         own = time.periods
         if own is not None and own == periods and own.alias == "Q-DEC" and periods.alias != own.alias:
             warn(
@@ -129,8 +129,8 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
             continue
         if own.span >= periods.span:
             raise InputError(
-                f"freq is {quote(periods.alias)}, but the time {name} holds periods of {quote(own.alias)}, "
-                f"such as {first}. Leave freq out, or write the times as dates."
+                f"freq is {quote(periods.alias)}, but the time {name} contains periods of "
+                f"{quote(own.alias)}, such as {first}. Leave freq out, or write the times as dates."
             )
 
 

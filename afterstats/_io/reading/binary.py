@@ -37,11 +37,11 @@ def choose_table(tables: list[str], names: list[str], file: Path, wanted: str | 
         return wanted
     if len(tables) > 1:
         warn(
-            f"{file.name} holds several tables ({listing(tables)}). The first was read; choose "
+            f"{file.name} contains several tables ({listing(tables)}). The first was read; choose "
             "with sheet= or --sheet."
         )
     if not (tables or names):
-        raise InputError(f"{file.name} holds no table. Save a data frame or a matrix in it.")
+        raise InputError(f"{file.name} contains no table. Save a data frame or a matrix in it.")
     return (tables or names)[0]
 
 
@@ -69,7 +69,7 @@ def read_stata(file: Path, options: ReadOptions) -> pd.DataFrame:
             if (marked := marked & ~codes[name].map("{:g}".format).isin(options.na)).any():
                 k = marked.idxmax()
                 warn(
-                    f"Column {quote(name)} holds {codes[name][k]:g}, labelled {quote(frame[name][k])}, "
+                    f"Column {quote(name)} contains {codes[name][k]:g}, labelled {quote(frame[name][k])}, "
                     "which was read as a number. If it marks a gap, declare it with na= (--na)."
                 )
     return codes

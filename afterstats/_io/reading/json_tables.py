@@ -69,7 +69,7 @@ def _records(content: Any, file: Path, options: ReadOptions) -> list[dict[str, A
     if isinstance(content, list) and _all(content, list) and _all(content[0], str):
         content = {"columns": content[0], "data": content[1:]}
     if not isinstance(content, dict):
-        raise InputError(f"{file.name} holds no table. Write it as a list of records, one for each row.")
+        raise InputError(f"{file.name} contains no table. Write it as a list of records, one for each row.")
     if isinstance(content.get("columns"), list) and _all(content.get("data") or (), list):
         if any(len(row) != len(content["columns"]) for row in content["data"]) or len(
             set(map(str, content["columns"]))
@@ -92,7 +92,7 @@ def _records(content: Any, file: Path, options: ReadOptions) -> list[dict[str, A
             [{name: column.get(label) for name, column in content.items()} for label in labels], labels
         )
     raise InputError(
-        f"{file.name} holds no table, or columns of different lengths. Write it as a list of records, one "
+        f"{file.name} contains no table, or columns of different lengths. Write it as a list of records, one "
         "for each row."
     )
 
@@ -111,7 +111,7 @@ def read_json(file: Path, options: ReadOptions) -> Table:
     def cell(value: Any, name: str) -> Any:
         if isinstance(value, dict | list):
             raise InputError(
-                f"{quote(name)} in {file.name} holds a nested value. Flatten it, as pandas.json_normalize "
+                f"{quote(name)} in {file.name} contains a nested value. Flatten it, as pandas.json_normalize "
                 "does."
             )
         if (

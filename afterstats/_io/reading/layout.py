@@ -221,7 +221,7 @@ def _check_widths(grid: Grid, header: list[Any], rows: list[list[Any]], lines: l
             or (len(row) > usual and any(row[named:]))
         ):
             cure = (
-                "Put quotes around values that hold the separator"
+                "Put quotes around values that contain the separator"
                 if len(row) > named
                 else "Check that the file is whole"
             )

@@ -76,13 +76,13 @@ def read_matlab(file: Path, options: ReadOptions) -> pd.DataFrame:
     found |= {name: _table(fields) for name, fields in structs.items()}
     if not (tables := [name for name, (frame, _) in found.items() if frame.size]):
         raise InputError(
-            f"{file.name} holds no vectors or matrices. MATLAB's own tables cannot be read: export one with "
-            "writetable."
+            f"{file.name} contains no vectors or matrices. MATLAB's own tables cannot be read: export one "
+            "with writetable."
         )
     frame, others = found[choose_table(tables, tables, file, options.sheet, "table")]
     if others:
         warn(
-            f"{file.name} also holds {listing(others)}, which is no column of {len(frame):,} rows and was "
+            f"{file.name} also contains {listing(others)}, which is no column of {len(frame):,} rows and was "
             "left out."
         )
     return frame

@@ -62,7 +62,7 @@ def list_parts(folder: Path) -> list[Part]:
     files = sorted((str(file) for file in folder.rglob("*") if _is_part(file, folder)), key=_numbered)
     if not files:
         raise InputError(
-            f"The folder {folder.name} holds no Parquet files. Name a file, or a folder of them."
+            f"The folder {folder.name} contains no Parquet files. Name a file, or a folder of them."
         )
     files = [file for file in files if pq.read_metadata(file).num_rows] or files[:1]
     paths = [

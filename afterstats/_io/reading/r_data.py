@@ -165,7 +165,7 @@ def _table(node: Any, file: str, zone: Any) -> pd.DataFrame:
             if _kind(one) in _VECTORS:
                 columns += _columns(one, name, zone)
             elif _kind(one) == "RAW":
-                warn(f"Column {quote(name)} of {file} holds raw bytes, and was left out.")
+                warn(f"Column {quote(name)} of {file} contains raw bytes, and was left out.")
             else:
                 warn(
                     f"Column {quote(name)} of {file} is a list, and was left out. Convert it in R, as with "
@@ -211,7 +211,7 @@ def _parse(file: Path) -> Any:
             return parse_with_raw_vectors(file)
         except (ImportError, AttributeError, TypeError) as error:
             raise InputError(
-                f"{file.name} holds a raw vector, which afterstats cannot skip with rdata "
+                f"{file.name} contains a raw vector, which afterstats cannot skip with rdata "
                 f"{rdata.__version__}. In R, save the table alone with saveRDS, or install rdata 1.1."
             ) from error
 

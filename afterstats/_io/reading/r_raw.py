@@ -35,7 +35,7 @@ def parse_with_raw_vectors(file: Path) -> RObject:
     data = file.read_bytes()
     header = re.match(rb"(RDX[23]\n)?X\n", data)
     if header is None:
-        raise ValueError("it is not in R's usual binary format, and holds a raw vector")
+        raise ValueError("it is not in R's usual binary format, and contains a raw vector")
     parser = _Parser(
         memoryview(data)[header.end() :], expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP
     )

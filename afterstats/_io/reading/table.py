@@ -211,9 +211,9 @@ def read_table(
         Further codes for a missing value, such as -999.
     sheet : str, optional
         The Excel sheet, the object in an R or MATLAB file, or the file in a zip. By default the first that
-        holds a table.
+        contains a table.
     header : int, optional
-        The line that holds the column names, counted from 1.
+        The line that contains the column names, counted from 1.
     encoding : str, optional
         The text encoding, such as "cp1250".
     sep : str, optional

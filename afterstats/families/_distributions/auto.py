@@ -173,8 +173,8 @@ class Auto(DistributionFamily):
     )
     _references = (cite.HALL_MITCHELL,)
     _rule = (
-        "Wild quantiles are clipped. The distributions are then pooled, with weights from each forecaster's "
-        "recent pinball loss in all series and at all horizons."
+        "Outlying quantiles are clipped. The distributions are then pooled, with weights from each "
+        "forecaster's recent pinball loss in all series and at all horizons."
     )
     _guarded = True
 

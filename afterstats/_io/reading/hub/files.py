@@ -105,7 +105,7 @@ def as_dates(column: pd.Series, source: str) -> pd.Series:
     dates = parse_dates(texts)
     if dates.hasnans:
         raise InputError(
-            f"Column {quote(column.name)} of {source} holds {quote(texts[dates.isna()][0])}, which is no "
+            f"Column {quote(column.name)} of {source} contains {quote(texts[dates.isna()][0])}, which is no "
             "date such as 2025-01-11."
         )
     values = pd.Series(dates).reindex(codes)  # -1 marks a gap
@@ -125,6 +125,6 @@ def with_numbers(table: Any, names: Sequence[str], source: Path) -> Any:
         try:
             table = table.set_column(table.column_names.index(name), name, text.cast(pa.float64()))
         except pa.ArrowInvalid as error:
-            reason = f"holds something that is no number in the column {quote(name)} ({str(error)[:80]})"
+            reason = f"contains something that is no number in the column {quote(name)} ({str(error)[:80]})"
             raise FaultyFileError(source, reason) from None
     return table

@@ -43,7 +43,7 @@ class OutcomeReader:
             found = [Outcomes(table, file) for file, table in tables.items() if table is not None]
             if len(found) > 1:
                 raise InputError(
-                    f"{listing(one.file.name for one in found)} could each hold the outcomes of "
+                    f"{listing(one.file.name for one in found)} could each contain the outcomes of "
                     f"{quote(target)}. Choose one with outcomes= (--actuals)."
                 )
             if not found:

@@ -66,7 +66,7 @@ def _typed(column: pd.Series, kind: str | None) -> Any:
         return pa.array([None if text in MISSING else text for text in texts], pa.string()).cast(types[kind])
     except pa.ArrowInvalid as error:
         raise InputError(
-            f"The hub's column {quote(column.name)} has the type {quote(kind)}, which cannot hold the "
+            f"The hub's column {quote(column.name)} has the type {quote(kind)}, which cannot store the "
             f"submission's values ({quote(str(error))}). Check them against tasks.json."
         ) from None
 
