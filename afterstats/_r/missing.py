@@ -30,8 +30,11 @@ def _marked_cells(values: np.ndarray) -> np.ndarray:
 def with_plain_gaps(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a frame in which R's NA is an ordinary NaN. The given frame is never changed."""
     result = frame
+    has_gaps = frame.isna().to_numpy().any(axis=0)  # at once, which is quicker than column by column
     for position, dtype in enumerate(frame.dtypes):
         if not isinstance(dtype, np.dtype) or dtype not in (np.float64, np.int32, np.int64):
+            continue
+        if dtype.kind == "f" and not has_gaps[position]:
             continue
         values = frame.iloc[:, position].to_numpy()
         cells = _marked_cells(values)
