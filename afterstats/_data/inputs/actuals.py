@@ -179,8 +179,10 @@ def _check_against(
         for name in recipe.series_columns
     ]
     for ours, theirs in groups:
-        if theirs.dtype.kind in "OU":
-            warn_of_lookalikes(theirs.unique().tolist(), "series", known=ours.unique().tolist())
+        labels = theirs.unique()
+        # A long table repeats its labels, so a few of its rows usually show that it has all of these.
+        if labels.dtype.kind in "OU" and not labels.isin(ours[::20].unique()).all():
+            warn_of_lookalikes(labels.tolist(), "series", known=ours.unique().tolist())
     roles = [*recipe.roles, *(recipe.long or ()), *dict(recipe.steps), recipe.response.columns[0]]
     shared = shared_columns(forecasts, frame, [*roles, *used])
     keys = [groups]
