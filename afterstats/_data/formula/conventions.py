@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ _QUANTILES = {"q", "p", "quantile", "quant", "qtl", "pct", "pctl", "perc", "perc
 Words = tuple[str, ...]
 
 
+@lru_cache(maxsize=1024, typed=True)
 def _words(name: Hashable) -> Words:
     """Split a name into words and numbers. A quantile's level follows its word: ash_5% is ash, pct, 5."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()
