@@ -18,7 +18,7 @@ from ._messages import progress_is_shown
 from ._options import checked_keywords
 from .errors import InputError
 
-__all__ = ["M3", "load_m3", "load_macro", "load_macro_paths", "load_macro_quantiles"]
+__all__ = ["M3", "load_m3", "load_macro", "load_macro_panel", "load_macro_paths", "load_macro_quantiles"]
 
 _M3_URL = "https://raw.githubusercontent.com/robjhyndman/Mcomp/34f3b412824375aa337736b1f1e64a6990b7d123/data/"
 _M3_FILES = {
@@ -46,6 +46,26 @@ def load_macro() -> pd.DataFrame:
     """
     frame = pd.read_csv(bundled("data", "macro.csv"), index_col="quarter")
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q"))
+
+
+def load_macro_panel() -> pd.DataFrame:
+    """Load eleven quarterly US series, each with five models' one-step forecasts, made by `backtest`.
+
+    The series are from statsmodels' public-domain ``macrodata``. ``bill_rate``, ``real_rate`` and
+    ``unemployment`` are changes in percentage points, and the others are annualised growth rates in percent.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``series``, ``quarter`` (1970Q1 to 2009Q3), the outcome ``y`` and a column for each model.
+
+    Examples
+    --------
+    >>> load_macro_panel().shape
+    (1749, 8)
+    """
+    frame = pd.read_csv(bundled("data", "macro_panel.csv"))
+    return frame.assign(quarter=pd.PeriodIndex(frame["quarter"], freq="Q"))
 
 
 def load_macro_paths() -> pd.DataFrame:
