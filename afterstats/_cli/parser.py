@@ -210,7 +210,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _judging_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("judging").add_argument
+    add = parser.add_argument_group("evaluation").add_argument
     add(
         "--benchmark",
         metavar="NAME",

@@ -209,8 +209,8 @@ class Fixed(PointFamily):
     def _cautions(self, statuses: Counter[int]) -> list[str]:
         rows = statuses[averages.UNWEIGHTED]
         return [
-            f"On {count(rows, 'row')}, none of the forecasters present has a fixed weight, so they share "
-            "equally."
+            f"For {count(rows, 'forecast')}, none of the forecasters present has a fixed weight, so they "
+            "share equally."
         ] * bool(rows)
 
 

@@ -106,8 +106,8 @@ class Family:
         if not (early := statuses[TOO_FEW_ROWS]):
             return self._cautions(statuses)
         return [
-            f"{self._title} used equal weights on {count(early, 'row')}, where it was not yet identified: it "
-            f"needs {self._needs}.",
+            f"{self._title} used equal weights for {count(early, 'forecast')}, where it was not yet "
+            f"identified: it needs {self._needs}.",
             *self._cautions(statuses),
         ]
 

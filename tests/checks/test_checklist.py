@@ -224,7 +224,7 @@ FAULTS = [
     ),
     Fault(
         "new_rows_without_outcomes",
-        "new rows get the starting weights",
+        "new forecasts get the starting weights",
         classes=POINTS & IN_MEMORY,
         then=predicting(lambda: panel(pd.date_range(MONTHS[-1], periods=4, freq="MS"), lead=3)),
     ),
@@ -258,7 +258,7 @@ FAULTS = [
     ),
     Fault(
         "outlying_quantiles",
-        "Outlying quantiles .* on . rows?",
+        "Outlying quantiles .* in . forecasts?",
         lambda: changed("b", lambda own: 1000 * own),
         classes=DISTRIBUTIONS,
         distribution_family="mean",

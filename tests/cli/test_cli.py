@@ -85,7 +85,7 @@ def test_compare_and_screen(run):
         "compare", "macro.csv", "y ~ .", "--families", "g,median", "--start", "1990Q1", "-o", "table.csv"
     )
     assert code == 0
-    assert "on 79 rows" in out
+    assert "on 79 observations" in out
     assert pd.read_csv("table.csv")["family"].tolist()[:3] == ["g", "median", "mean"]
     assert run("screen", "macro.csv", "-o", "screen.xlsx")[0] == 0
     assert read_table("screen.xlsx").loc[0, ["series", "period", "family"]].tolist() == ["y", 4, "t"]
@@ -148,4 +148,4 @@ def test_a_year_and_a_quarter_order_the_rows(run, macro):
     )
     assert run("fit", "split.csv", "y ~ .") == run("fit", "macro.csv", "y ~ .")
     flags = ["--time", "year", "--time", "quarter", "--families", "g", "--start", "1990"]
-    assert "on 79 rows" in run("compare", "split.csv", "y ~ .", *flags)[1]
+    assert "on 79 observations" in run("compare", "split.csv", "y ~ .", *flags)[1]

@@ -175,7 +175,7 @@ def test_a_wild_value_is_named_under_the_mean_and_harmless_under_auto():
     frame = quantiles(moments(width=5, absent=0))
     wild = frame.copy()
     wild.loc[(wild["who"] == "f2") & (wild["level"] == 0.95) & (wild["origin"] == "2020-03"), "value"] = 3e38
-    with pytest.warns(EstimationWarning, match=r"on 4 rows.*'f2' gives 3e\+38"):
+    with pytest.warns(EstimationWarning, match=r"in 4 forecasts.*'f2' gives 3e\+38"):
         fit(wild, "mean")
     assert (fit(wild).quantiles - fit(frame).quantiles).abs().max(axis=None) < 8
 

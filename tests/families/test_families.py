@@ -77,7 +77,7 @@ def test_ols_agrees_with_statsmodels(gaps, horizon):
 
 
 def test_ols_says_when_it_is_not_identified():
-    assert "equal weights on 4 rows" in " ".join(str(fit(make(), "ols").summary()).split())
+    assert "equal weights for 4 forecasts" in " ".join(str(fit(make(), "ols").summary()).split())
     with pytest.warns(EstimationWarning, match="cannot be fitted on .* ragged"):
         Combination.from_formula("y ~ .", make(width=12, gaps=0.5), "ols").fit()
 
@@ -199,8 +199,8 @@ def test_a_filled_error_of_zero_is_zero_in_any_units(family, scale):
 
 def test_ols_says_when_new_rows_fall_back_to_equal_weights():
     data = make()
-    with pytest.warns(EstimationWarning, match="cannot be fitted on 1 row"):
+    with pytest.warns(EstimationWarning, match="cannot be fitted on 1 forecast"):
         fit(data.assign(f3=np.nan), "ols").predict(data.iloc[[-1]])
     relay = data.assign(f1=data["f1"].iloc[:20], f2=data["f2"].iloc[20:])
-    with pytest.warns(EstimationWarning, match="the next row"):
+    with pytest.warns(EstimationWarning, match="the next forecast"):
         Combination.from_formula("y ~ .", relay, "ols").fit()

@@ -1,4 +1,4 @@
-"""The warning of a wild forecast spares forecasts that the series' outcomes account for."""
+"""The warning of an outlying forecast spares forecasts that the series' outcomes account for."""
 
 import warnings
 
@@ -13,7 +13,7 @@ def is_flagged(y, a, b):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         Combination.from_formula("y ~ a + b", pd.DataFrame({"y": y, "a": a, "b": b}), "mean").fit()
-    return any("wild" in str(one.message) for one in caught)
+    return any("outlying" in str(one.message) for one in caught)
 
 
 def noisy(level):

@@ -55,7 +55,7 @@ def test_the_slip_stays_with_the_results_and_names_its_series():
     data.loc[79, "north"] = 0.03
     with pytest.warns(UserWarning, match="series 'q', horizon 1"):
         res = fit(data, groups="id")
-    assert "slip" in res.data_warnings[0]
+    assert "data-entry error" in res.data_warnings[0]
     assert not res["p"].data_warnings
 
 
@@ -70,7 +70,7 @@ def test_the_slip_stays_with_the_results_and_names_its_series():
 def test_what_is_no_slip(sent):
     data = history()
     res = fit(data[:-1])
-    assert "slip" not in said(lambda: res.append(data[-1:].assign(**sent)))
+    assert "data-entry error" not in said(lambda: res.append(data[-1:].assign(**sent)))
 
 
 @pytest.mark.parametrize("last_outcome", [3.0, np.nan])

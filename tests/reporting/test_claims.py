@@ -58,7 +58,7 @@ def test_a_panel_is_ranked():
 
 def test_the_options_and_the_warnings_reach_the_page(macro, tmp_path):
     macro.loc["2009Q3", fit(macro).params.idxmax()] = -5000.0
-    with pytest.warns(UserWarning, match="wild"):
+    with pytest.warns(UserWarning, match="outlying"):
         res = fit(macro)
     page = res.report(
         tmp_path / "a.html", benchmark="naive", start="1990Q1", loss="absolute", engine="builtin"

@@ -98,7 +98,7 @@ def test_without_origins_rows_overlap_by_the_horizon():
     data = rounds(origins=400, steps=3).iloc[2::3].drop(columns="origin")
     draws = fit(data, "mean", time="time", horizon=3).get_forecast().simulate(3000, seed=0)
     np.testing.assert_allclose(rank_correlations(draws)[0], [1, 2 / 3, 1 / 3], atol=0.1)
-    with pytest.raises(InputError, match="3 rows await.*origin="):
+    with pytest.raises(InputError, match="3 forecasts await.*origin="):
         fit(data, "mean", time="time").get_forecast().simulate()
 
 

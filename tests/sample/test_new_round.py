@@ -46,7 +46,7 @@ def test_a_respelt_name_is_named(old, new):
     words = f"{new!r} arrives as {old!r} leaves"
     long = fit_long(melted(WIDE[~LIVE]))
     assert words in said(lambda: long.predict(melted(sent)))
-    with pytest.warns(DataWarning, match="respelt"):
+    with pytest.warns(DataWarning, match="been renamed"):
         assert words in long.append(melted(sent)).data_warnings[0]
     assert words in said(lambda: fit(WIDE[~LIVE], "bg", **ROLES).append(sent))
 
@@ -54,7 +54,7 @@ def test_a_respelt_name_is_named(old, new):
 @pytest.mark.parametrize(("old", "new"), [("model 1", "model 2"), ("mpr", "niesr")])
 def test_a_successor_is_no_twin(old, new):
     res = fit_long(melted(WIDE[~LIVE]))
-    assert "respelt" not in said(lambda: res.append(melted(WIDE[LIVE].rename(columns={old: new}))))
+    assert "been renamed" not in said(lambda: res.append(melted(WIDE[LIVE].rename(columns={old: new}))))
 
 
 def test_a_respelt_series_is_named():

@@ -135,7 +135,7 @@ class DensityComparison(Printed):
                 tables += part._tables(f"{self._groups.title(number)}: losses relative to {self.benchmark}")
             return make_summary(tables, self.notes, footnotes=self._footnotes)
         sample = self._sample
-        scope = count(self.nobs, "row")
+        scope = count(self.nobs, "observation")
         if sample.grouped:
             scope += f" of {len(sample.members[1]):,} series"
         title = f"Losses relative to {self.benchmark}, on {scope}"

@@ -157,9 +157,9 @@ def _correlations_without_origins(sample: Sample, cell: int, scores: Floats, ste
     if apart.max() >= horizon:
         where = f" of series {quote(sample.members[1][cell])}" if sample.grouped else ""
         raise InputError(
-            f"{count(int(apart.max()) + 1, 'row')}{where} await their actuals, and the fit's horizon is "
-            f"{horizon}, so its past errors cannot say how the steps are correlated. Fit on whole paths, and "
-            "name the column of their origins with origin=."
+            f"{count(int(apart.max()) + 1, 'forecast')}{where} await their outcomes, and the fit's horizon "
+            f"is {horizon}, so its past errors cannot say how the steps are correlated. Fit on whole paths, "
+            "and name the column of their origins with origin=."
         )
     return copula.overlap_correlations(scores, horizon)[np.ix_(apart, apart)]
 

@@ -178,8 +178,8 @@ class Optimal(PoolFamily):
                 weights[entries.of(step.row)] = shares
         if failures:
             warn(
-                f"The solver found no optimal pool on {count(failures, 'row')}, which kept the weights of "
-                "the "
+                f"The solver found no optimal pool for {count(failures, 'forecast')}, which kept the "
+                "weights of the "
                 'row before. Try family="after" or "auto".',
                 EstimationWarning,
             )
