@@ -84,7 +84,7 @@ class Attendance:
         gone = self.missed & ~self.present
         partly = self.missed & self.present
         among = f" of the {in_words(expected)} forecasters"
-        clauses = []
+        clauses: list[str] = []
         for chosen, did in ((gone, "did not report this time"), (partly, "reported only in part")):
             if chosen.any():
                 subject = in_words(int(chosen.sum())) + ("" if clauses else among)

@@ -186,7 +186,7 @@ class Revision:
         else:
             since = f"Since {self.previous_round()}"
             scope = f", on average over the {in_words(len(self._now))} periods that both rounds cover"
-        opening = f"{since}, the forecast {moved if change else 'is unchanged'}"
+        opening = f"{since}, the forecast {moved if change else 'has been unchanged'}"
         return f"{opening}{scope if len(self._now) > 1 else ''}. {self._why(change)}".strip()
 
     def _why(self, change: float) -> str:

@@ -27,7 +27,13 @@ _SUPPORTED: dict[str, Any] = {
     "format": {
         "html": {**_SHARED, **_INCLUDED, "embed-resources": None, "html-math-method": None},
         "docx": _SHARED,
-        "typst": {**_SHARED, **_INCLUDED, "papersize": None, "margin": {"x": None, "y": None}},
+        "typst": {
+            **_SHARED,
+            **_INCLUDED,
+            "papersize": None,
+            "fontsize": None,
+            "margin": {"x": None, "y": None},
+        },
     },
 }
 _CELL_OPTIONS = ("label", "echo", "include", "warning", "tags", "fig-cap", "fig-alt", "tbl-cap")
