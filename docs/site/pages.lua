@@ -15,8 +15,18 @@ function Table(grid)
   return pandoc.Div(grid, { class = "table-responsive" })
 end
 
--- Whether an example shows progress, or a notice of compiling, depends on the machine. A warning stays, and fails the build.
+-- A cell of the class expected-warning shows its warning, without the file and the line of code that Python adds.
+local function show_warning(output)
+  if output.classes:includes("cell-output-stderr") then
+    return pandoc.Div(pandoc.Para(output.content[1].text:match("%a+Warning: [^\n]*")), { class = "shown-warning" })
+  end
+end
+
+-- Whether an example shows progress, or a notice of compiling, depends on the machine. Any other warning stays, and fails the build.
 function Div(div)
+  if div.classes:includes("expected-warning") then
+    return div:walk({ Div = show_warning })
+  end
   if div.classes:includes("cell-output-stderr") and not div.content[1].text:find("Warning") then
     return {}
   end
