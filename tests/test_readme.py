@@ -45,9 +45,10 @@ def test_the_bundled_data(macro, paths):
 def test_the_example_prints_the_lines_that_are_shown(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("".join(re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL)), {})
-    printed = capsys.readouterr().out.splitlines()
-    shown = re.search(r"```text\n(.*?)```", TEXT, re.DOTALL)[1].splitlines()
-    assert [line for line in shown if line not in printed] == ["..."]
+    printed = [line.rstrip() for line in capsys.readouterr().out.splitlines()]
+    shown = "".join(re.findall(r"```text\n(.*?)```", TEXT, re.DOTALL)).splitlines()
+    assert len(shown) > 5
+    assert [line for line in shown if line not in printed] == []
 
 
 @pytest.mark.parametrize(
