@@ -111,7 +111,7 @@ def intercept_note(size: float) -> str:
 
 
 def _advice(recipe: Recipe, family: PointFamily, *, panel: bool) -> str:
-    """Suggest what docs/which-family.md recommends, as far as the fit does not have it."""
+    """Suggest what docs/guides/choosing.md recommends, as far as the fit does not have it."""
     options = []
     if not family._recommended:
         options.append('family="auto"')

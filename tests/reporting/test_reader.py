@@ -49,7 +49,7 @@ def descendants(kind):
 
 def test_every_family_says_what_it_does_and_cites_the_bibliography():
     bibliography = (
-        (Path(__file__).parents[2] / "docs" / "bibliography.md").read_text("utf-8").replace("*", "")
+        (Path(__file__).parents[2] / "docs/methods/bibliography.md").read_text("utf-8").replace("*", "")
     )
     families = [
         kind

@@ -384,6 +384,21 @@ def compare(
     -------
     Comparison
 
+    Notes
+    -----
+    With ``by``, the families are fitted once, to the whole panel, and ``ratios`` and the plot still cover all
+    series. The outer level has the name of ``by``, or "group"; "family" and "horizon" get the prefix "by_".
+    A series that is listed twice is an error, and one that is not in the data gets a note. The label "" is
+    a group, but NaN is no label, so use ``fillna("")`` after reading a screen's causes from a CSV file.
+
+    Other results enter with their forecasts as they are, and their name can be the ``benchmark``. Without
+    origins the horizons must agree, and without times the rows are matched by their index labels. The
+    comparison is refused if the outcomes differ, as with another ``release`` or ``log(y)`` against ``y``.
+    Point forecasts cannot be compared with distributions. Another fit's distributions are scored at the
+    levels of the fit whose ``compare`` is called.
+
+    The CRPS is finite for a t(1) density, and infinite at 0.5 degrees of freedom or fewer.
+
     Examples
     --------
     >>> from afterstats import datasets

@@ -1,4 +1,4 @@
-"""The definitions and advice in the screen's summaries. docs/screen.md has the evidence for the advice."""
+"""The definitions and advice in the screen's summaries. docs/methods/evidence.md supports the advice."""
 
 from __future__ import annotations
 
