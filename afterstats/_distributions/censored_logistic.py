@@ -27,6 +27,8 @@ OCTAVES = np.arange(-4, 5)  # far from 0, a component's mean absolute error is 2
 BATCH = 4000  # of values, each of which is evaluated on every component
 _MEAN_ABSOLUTE_LOGISTIC = 2 * np.log(2)
 _TINY = 1e-300
+_TABLE_BATCH = 1000  # of rows, whose components then stay in the processor's cache
+_TOLERANCE = 1e-7  # in log odds; one more of Newton's steps about squares it
 
 
 def softplus(x: Floats) -> Floats:
@@ -191,35 +193,89 @@ class CensoredLogistics(Distributions):
 
     def _quantiles(self, q: Floats, rows: Ints) -> Floats:
         """The least x with F(x) >= q."""
-        found = _continuous_quantiles(self.components(rows), self.weights(rows), q)
-        # P(N <= k) lies between P(Y <= k) and P(Y <= k + 1), which leaves two candidates for a count.
+        found = _continuous_quantiles(self.components(rows), self.weights(rows), q, self.means[rows])
+        return self._whole_quantiles(found, q, rows)
+
+    def _whole_quantiles(self, found: Floats, q: Floats, rows: Ints) -> Floats:
+        """Turn the quantiles of Y into those of N, for counts.
+
+        P(N <= k) lies between P(Y <= k) and P(Y <= k + 1), which leaves two candidates.
+        """
         own = np.flatnonzero(self.counts[rows] & (found > 0))
         above = np.ceil(found[own])
-        found[own] = np.where(self.cdf(above - 1, rows[own]) >= q[own], above - 1, above)
+        distinct = (np.diff(above, prepend=-1) != 0) | (np.diff(rows[own], prepend=-1) != 0)
+        at_most = self.cdf(above[distinct] - 1, rows[own[distinct]])[np.cumsum(distinct) - 1]
+        found[own] = np.where(at_most >= q[own], above - 1, above)
         return found
+
+    def table(self, levels: Floats, rows: Ints) -> Floats:
+        """Work outwards from the median, so that the search for each quantile starts at its neighbour."""
+        if not ((levels > 0) & (levels < 1)).all():
+            return super().table(levels, rows)
+        order = np.argsort(levels)
+        sides = order[levels[order] >= 0.5], order[levels[order] < 0.5][::-1]
+        table = np.where(self.defined(rows)[:, None], np.zeros(len(levels)), np.nan)
+        positive = np.flatnonzero(self.means[rows] > 0)
+        for start in range(0, len(positive), _TABLE_BATCH):
+            places = positive[start : start + _TABLE_BATCH]
+            own = rows[places]
+            components = self.components(own)
+            weights = self.weights(own)
+            for side in sides:
+                found = self.means[own]
+                for column in side:
+                    found = _continuous_quantiles(
+                        components, weights, np.full(len(own), levels[column]), found
+                    )
+                    table[places, column] = found
+        whole = self._whole_quantiles(table.ravel(), np.tile(levels, len(rows)), rows.repeat(len(levels)))
+        return whole.reshape(table.shape)
 
 
 def _mixed(weights: Floats, values: Floats) -> Floats:
     return np.einsum("ij,ij->i", weights, values)
 
 
-def _continuous_quantiles(components: Components, weights: Floats, q: Floats) -> Floats:
-    """Solve for the log odds of the cdf, which are nearly straight, between the components' own quantiles."""
-    from scipy.optimize.elementwise import find_root
+def _log_odds(components: Components, weights: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Return the log odds of the mixture's cdf, and their slope."""
+    odds_above = np.exp(np.minimum((components.locations - x[:, None]) / components.scales, 700.0))
+    each_below = 1 / (1 + odds_above)
+    weighted_above = weights * odds_above * each_below
+    below = _mixed(weights, each_below) + _TINY
+    above = np.einsum("ij->i", weighted_above) + _TINY
+    density = _mixed(weighted_above, each_below / components.scales)
+    return np.log(below) - np.log(above), density / (below * above)
 
+
+def _continuous_quantiles(components: Components, weights: Floats, q: Floats, start: Floats) -> Floats:
+    """Solve for the log odds of the cdf, which are nearly straight, by Newton's method.
+
+    Where a step would leave the bracket, or the last one did not halve the error, the bracket is halved.
+    """
+    found = np.empty(len(q))
+    places = np.arange(len(q))
     target = scipy.special.logit(q)
-
-    def excess(x: Floats, own: Ints) -> Floats:
-        odds_above = np.exp(np.minimum(-components.take(own).standardised(x), 700.0))
-        below = weights[own] / (1 + odds_above)
-        return np.log(below.sum(axis=1) + _TINY) - np.log(_mixed(below, odds_above) + _TINY) - target[own]
-
-    found = np.zeros(len(q))
-    own = np.flatnonzero(excess(found, np.arange(len(q))) < -1e-14)  # the others fall in the mass at 0
-    if len(own):
-        locations, scales = components.take(own)
-        low = np.maximum((locations + scales * (target[own, None] - 1)).min(axis=1), 0.0)
-        high = (locations + scales * (target[own, None] + 1)).max(axis=1)
-        bracket = np.nextafter(low, 0), np.nextafter(high, np.inf)
-        found[own] = find_root(excess, bracket, args=(own,), tolerances={"fatol": 1e-14}).x
+    x = start
+    low = np.full(len(q), -np.inf)
+    high = np.full(len(q), np.inf)
+    last_error = np.full(len(q), np.inf)
+    while len(places):
+        log_odds, slope = _log_odds(components, weights, x)
+        excess = log_odds - target[places]
+        excess[np.abs(excess) < 1e-14] = 0.0  # so that the probability of 0 has the quantile 0
+        error = np.abs(excess)
+        low = np.where(excess < 0, x, low)
+        high = np.where(excess < 0, high, x)
+        with np.errstate(all="ignore"):
+            newton = x - excess / slope
+        trusted = (newton >= low) & (newton <= high) & (np.isinf(high - low) | (error < last_error / 2))
+        following = np.maximum(np.where(trusted & np.isfinite(newton), newton, (low + high) / 2), 0.0)
+        going = ~(trusted & (error < _TOLERANCE)) & (following != x) & np.isfinite(following)
+        found[places] = following
+        x = following
+        last_error = error
+        if not going.all():
+            places, x, low, high, last_error = (one[going] for one in (places, x, low, high, last_error))
+            components = components.take(going)
+            weights = weights[going]
     return found

@@ -105,6 +105,15 @@ def test_a_quantile_is_the_least_value_that_reaches_its_level(log_mean, log_rati
     assert not counts or x == round(x)
 
 
+@pytest.mark.parametrize("counts", [False, True])
+@pytest.mark.parametrize(("mean", "unit"), [(0.0, 1.0), (np.nan, 1.0), (0.02, 1.0), (3.0, 1.0), (1e6, 0.5)])
+def test_a_table_has_the_quantiles_of_its_levels_in_any_order(mean, unit, counts):
+    density = one_row(mean, unit, counts)
+    levels = np.array([0.9, 1e-6, 0.5, 0.3, 0.31, 1 - 1e-6, 0.7])
+    table = density.table(levels, np.zeros(2, int))
+    np.testing.assert_allclose(table, [at(density.ppf, levels)] * 2, rtol=1e-11)
+
+
 def test_huge_counts_keep_their_digits():
     values = 1e12 + np.array([-3e9, 0, 5e10])
     counts, continuous = one_row(1e12, 1e9, True), one_row(1e12, 1e9, False)
