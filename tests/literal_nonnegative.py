@@ -56,6 +56,7 @@ class Literal:
     def __init__(self, table):
         self.table = table.assign(vote=1 / table.groupby(["series", "time"])["m"].transform("size"))
         self.scored = {}
+        self.caps = {}
 
     def known(self, row, column):
         table = self.table
@@ -65,6 +66,17 @@ class Literal:
 
     def units(self, row):
         """Also says whether the observation is new."""
+        units, new = self.formula(row, capped=True)
+        return [min(unit, 2 * row["m"]) for unit in units], new
+
+    def cap(self, row):
+        if row.name not in self.caps:
+            units, new = self.formula(row, capped=False)
+            unsold = (self.known(row, "series")["y"] == 0).all()
+            self.caps[row.name] = np.inf if new or unsold else 30 * max(units)
+        return self.caps[row.name]
+
+    def formula(self, row, capped):
         forecasts = row[["a", "b", "c"]].to_numpy(float)
         distances = np.abs(forecasts - np.median(forecasts))
         d = np.median(distances) or distances.mean()
@@ -72,7 +84,10 @@ class Literal:
         if past.empty:
             return [d or row["m"]] * 3, True
         weights = past["vote"] * 0.9 ** (past["published"].rank(method="dense", ascending=False) - 1)
-        errors = (weights * (past["y"] - past["m"]).abs() / np.sqrt(1 + past["h"])).sum()
+        sizes = (past["y"] - past["m"]).abs()
+        if capped:
+            sizes = np.minimum(sizes, past.apply(self.cap, axis=1))
+        errors = (weights * sizes / np.sqrt(1 + past["h"])).sum()
         growth = np.sqrt(1 + row["h"])
         return [d + growth * row["m"] ** p * errors / (weights * past["m"] ** p).sum() for p in POWERS], False
 

@@ -8,6 +8,10 @@ The sums are discounted, and run over the series' known errors e at all horizons
 growth g are those of `spread`. A ratio of sums, unlike a mean of ratios, survives past forecasts near 0. A
 row is "new" if that gives it no unit, as when its series has no known error. It then takes d, or else m.
 
+With the mean fixed, a unit that is far too large would put all the probability on 0. So an error counts for
+at most `OUTLIER_CAP` times the largest unit that the formula gave its row. And no unit is above 2m, which
+bounds the mean absolute error of any non-negative variable with the mean m.
+
 Each unit has a component for each octave. A candidate is a power with a bell of weights over the octaves. A
 row's weights are the candidates' average under their posterior, given the log scores that its pool knew at
 its origin, for its horizon. New rows are scored apart from the others.
@@ -27,6 +31,7 @@ from .._distributions.censored_logistic import BATCH, OCTAVES, CensoredLogistics
 from .._types import Bools, Floats, Ints
 from .dated_sums import Ledger
 from .members import Members, differences
+from .scaled_errors import OUTLIER_CAP
 from .spread import DECAY, NEIGHBOURS, disagreements, growth_by_row
 from .timetable import Timetable, distinct_keys
 
@@ -80,15 +85,26 @@ def history(members: Members, centres: Floats) -> History:
     means = np.maximum(centres, 0.0)
     growth = growth_by_row(members)
     disagreement = disagreements(members.panel.x)
-    errors = known_sum(np.abs(differences(outcomes, means[rows])) / growth[rows], DECAY)
     levels = np.column_stack([known_sum(means[rows] ** power, DECAY) for power in POWERS])
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        usual = errors[:, None] * (means[:, None] ** POWERS / levels)
-    usual = np.where(np.isfinite(usual), usual, usual[:, :1])  # where every past forecast was 0
-    units = disagreement[:, None] + growth[:, None] * usual
+
+    def units_from(absolute_errors: Floats) -> Floats:
+        errors = known_sum(absolute_errors / growth[rows], DECAY)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            usual = errors[:, None] * (means[:, None] ** POWERS / levels)
+        usual = np.where(np.isfinite(usual), usual, usual[:, :1])  # where every past forecast was 0
+        return disagreement[:, None] + growth[:, None] * usual
+
+    absolute_errors = np.abs(differences(outcomes, means[rows]))
+    units = units_from(absolute_errors)
     new = ~(units[:, 0] > 0)
+    any_positive = known_sum(outcomes != 0, 1) > 0
+    # Until a slow item has sold, its errors show the size of the forecasts and not that of a sale.
+    caps = np.where(any_positive & ~new, OUTLIER_CAP * units.max(axis=1), np.inf)[rows]
+    if (absolute_errors > caps).any():
+        units = units_from(np.minimum(absolute_errors, caps))
     units[new] = np.where(disagreement > 0, disagreement, means)[new, None]
-    return History(means, units, new, known_sum(outcomes != 0, 1) > 0, known_sum(outcomes % 1 != 0, 1) > 0)
+    units = np.minimum(units, 2 * means[:, None])
+    return History(means, units, new, any_positive, known_sum(outcomes % 1 != 0, 1) > 0)
 
 
 def _log_scores(own: History, rows: Ints, outcomes: Floats) -> Floats:
