@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._data.pools import cell_pools
+from .._data.sample import Sample
 from .._kernels.arrays import COLLINEAR, ESTIMATED, Fit, Panel
 from .._messages import count, quote
 from .._pooling.blending import HALF_WAY
 from .._pooling.shared import PooledFit
-from .._types import Ints
+from .._types import Bools, Ints
 from ..families import Family
 from ..families._distributions.fit import DistributionFit
 from .findings import Finding
@@ -41,6 +42,14 @@ def _usable_outcomes(panel: Panel, fit: Fit) -> Ints:
     return stop - first - (np.searchsorted(gaps, stop) - np.searchsorted(gaps, first))
 
 
+def _only_published(sample: Sample) -> Bools:
+    """Mark the cells whose outcomes were all published by their origins, which has a warning of its own."""
+    assert sample.real_time is not None
+    starts = sample.panel.offsets[:-1]
+    published = np.logical_or.reduceat(sample.real_time.knowledge.published_by_origin(), starts)
+    return published & np.logical_and.reduceat(np.isnan(sample.first_outcomes()), starts)
+
+
 def _shortage_warning(family: Family, needed: int, by_horizon: bool, number: int, example: str) -> str:
     cells = f"at {count(number, 'horizon')}" if by_horizon else f"in {count(number, 'series')}"
     which = f" {cells}, such as {example}" if example else ""
@@ -65,6 +74,8 @@ def too_few_outcomes(subject: Subject) -> Finding | None:
         moved = np.isin(fit.status, (ESTIMATED, COLLINEAR)) & ~np.isnan(fit.fitted)
         short &= ~np.logical_or.reduceat(moved, sample.panel.offsets[:-1])
     short[list(sample.skipped)] = False
+    if sample.real_time is not None and short.any():
+        short &= ~_only_published(sample)
     if not short.any():
         return None
     cell = int(np.argmax(short))

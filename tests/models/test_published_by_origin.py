@@ -64,6 +64,13 @@ def test_one_warning_counts_them_through_saving_and_appending(tmp_path):
     pd.testing.assert_series_equal(grown.resid, fit(None, data, outcomes).resid)
 
 
+def test_a_horizon_that_is_wholly_excluded_gets_no_second_warning():
+    data, outcomes = tables()
+    with pytest.warns(DataWarning, match="already published") as caught:
+        fit(None, data, outcomes.assign(vintage=outcomes["time"]))
+    assert len(caught) == 1
+
+
 def test_they_are_refused_unless_the_user_says_when_outcomes_are_published():
     data, outcomes = tables()
     outcomes = outcomes.drop(columns="vintage")
