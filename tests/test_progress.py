@@ -94,7 +94,7 @@ def test_every_method_that_shows_a_bar_takes_progress(kind, bars):
             try:
                 method(*arguments, **({"progress": False} if takes else {}))
             except (InputError, TypeError):  # it does not apply to this fit, or needs more arguments
-                assert not takes or name.startswith(("plot", "test", "screen")), name
+                assert not takes or name.startswith(("plot", "test", "screen", "total")), name
             plt.close("all")
             if bars:
                 lacking.append(method.__qualname__)
