@@ -17,6 +17,7 @@ from ..._distributions.base import Distributions
 from ..._distributions.shapes import bounded
 from ..._distributions.totals import STEP_SCORES, QuantileFunction
 from ..._messages import count, quote
+from ..._time.calendars import Calendar
 from ..._time.periods import Days, Months
 from ..._types import Bools, Floats, Ints
 from ...errors import InputError
@@ -187,6 +188,11 @@ def find_paths(steps: Steps) -> Iterator[Path]:
             yield _path_at_origin(number, places, known.issued[own], known.events[own], scores[own], wanted)
 
 
+def calendar_keys(calendar: Calendar, walls: Floats, instants: Floats) -> Floats:
+    """Number some dates by the beginnings of their periods, or by their instants if those are under a day."""
+    return calendar.periods.begins(walls) if isinstance(calendar.periods, Months | Days) else instants
+
+
 def period_keys(sample: Sample, rows: Ints) -> Floats:
     """Give rows of different series one number if they are for the same period, however each dates it."""
     dating = sample.dating
@@ -194,6 +200,5 @@ def period_keys(sample: Sample, rows: Ints) -> Floats:
     codes = dating.time.codes[rows]
     keys = dating.time.instants[codes]
     for calendar, own in dating.calendars.take(dating.cells[rows]).groups():
-        if isinstance(calendar.periods, Months | Days):
-            keys[own] = calendar.periods.begins(dating.time.wall)[codes[own]]
+        keys[own] = calendar_keys(calendar, dating.time.wall, dating.time.instants)[codes[own]]
     return keys

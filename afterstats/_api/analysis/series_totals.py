@@ -21,6 +21,7 @@ from ...errors import EstimationWarning, InputError
 from .aggregates import Aggregation, find_spans, span_points, warn_of_no_period
 from .data_revisions import Revision
 from .grouping import Grouping
+from .known_summands import known_summands, latest_origin
 from .paths import Gather, Steps, period_keys
 from .summands import TOTAL, SummandTables
 
@@ -34,6 +35,7 @@ class _Part(NamedTuple):
     spans: pd.DataFrame  # a row for each longer period that a series completes
     reason: str  # why there are none
     time_name: Any
+    origin: float  # the latest of its paths'
 
 
 def _calendars(steps: Steps, groups: Ints, series: Ints) -> dict[tuple[int, Any], tuple[str, int]]:
@@ -95,7 +97,9 @@ def _read_part(steps: Steps, grouping: Grouping, aggregation: Aggregation | None
             }
         )
     tables = SummandTables.of(replace(steps, rows=steps.rows[used]), groups[used], series[used])
-    return _Part(tables, forecasts[used], calendars, table, reason, sample.timeline().name)
+    return _Part(
+        tables, forecasts[used], calendars, table, reason, sample.timeline().name, latest_origin(steps)
+    )
 
 
 def _check_calendars(parts: list[_Part], grouping: Grouping) -> None:
@@ -131,6 +135,25 @@ def _warn_of_missing(members: pd.DataFrame, column: str, index: pd.Index, groupi
         f"{count(len(short), 'total')}: {listing(index[short], 4)}. Give the missing forecasts, or put those "
         "series in a total of their own with by=."
     )
+
+
+def _published(gather: Gather, grouping: Grouping, forecasts: pd.DataFrame, origin: float) -> pd.DataFrame:
+    """Find the outcomes, published by the origin, of the series that have no forecast for a total."""
+    sizes = forecasts.groupby(TOTAL, as_index=False).size()
+    short = sizes[sizes["size"] < np.bincount(grouping.groups)[sizes["group"]]]
+    if short.empty:
+        return forecasts.iloc[:0]
+    everyone = pd.DataFrame({"group": grouping.groups, "series": np.arange(len(grouping.groups))})
+    wanted = short[TOTAL].merge(everyone).merge(forecasts[[*TOTAL, "series"]], how="left", indicator=True)
+    gaps = wanted.loc[wanted["_merge"] == "left_only", [*TOTAL, "series"]]
+    found = pd.concat(gather(partial(known_summands, grouping=grouping, gaps=gaps, origin=origin)))
+    if found["provisional"].any():
+        warn(
+            f"The totals include {count(len(found), 'published outcome')} that may still be revised. "
+            "They are taken as exact, so the intervals may be too narrow.",
+            EstimationWarning,
+        )
+    return found
 
 
 def _sums_by_time(tables: SummandTables) -> dict[tuple[int, float], tuple[Summands, Sum]]:
@@ -180,9 +203,11 @@ def total(gather: Gather, grouping: Grouping, aggregation: Aggregation | None) -
     if aggregation is None:
         if forecasts.empty:
             warn("The result is empty, because there are no forecasts that await their outcomes.")
-        members = forecasts
+        published = _published(gather, grouping, forecasts, max(part.origin for part in parts))
+        members = pd.concat([forecasts, published], ignore_index=True)
         column = "key"
-        sums = [one for _, one in by_time.values()]
+        known = published.groupby(TOTAL)["point"].sum().to_dict()
+        sums = [one.completed(known.get(name, 0.0), 1) for name, (_, one) in by_time.items()]
         firsts = forecasts.sort_values([*TOTAL, "series"]).drop_duplicates(TOTAL)
         times = pd.Index(firsts["time"], name=name)
     else:

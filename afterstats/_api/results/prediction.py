@@ -383,8 +383,9 @@ class Prediction:
         common factor, whose strength is learnt from each total's past errors that were known at the origin.
         Every call gives the same numbers. It chains with `aggregate`, in either order.
 
-        A series with no forecast for a time is left out of that time's total, with a warning. Series on
-        different calendars cannot be in one total.
+        A series with no forecast for a time gives its outcome, if that was published by the origin. Otherwise
+        it is left out of that time's total, with a warning. Series on different calendars cannot be in one
+        total.
 
         Parameters
         ----------
