@@ -83,7 +83,7 @@ def as_frame(data: Any, what: str = "The data") -> pd.DataFrame:
 
 
 def adopt_case(frame: pd.DataFrame, wanted: Iterable[Hashable]) -> pd.DataFrame:
-    """Respell a file's column names as the caller wrote them, where only letter case differs."""
+    """Rewrite a file's column names as the caller wrote them, where only letter case differs."""
     if not frame.attrs.get(ANY_CASE):
         return frame
     names = {name for name in wanted if isinstance(name, str)}
@@ -171,7 +171,7 @@ def numbers(column: pd.Series, faults: list[Fault]) -> Floats:
         values = np.where(usable, cells, np.nan).astype(float)
         if len(text := np.flatnonzero(~usable & ~pd.isna(cells))):
             words = text[pd.to_numeric(pd.Series(cells[text], dtype=str), errors="coerce").isna().to_numpy()]
-            cure = (
+            advice = (
                 "Correct it, or declare it as missing with read_table(na=...) or --na."
                 if len(words)
                 else "Its numbers are stored as text: convert them with pd.to_numeric, or leave it out."
@@ -184,7 +184,7 @@ def numbers(column: pd.Series, faults: list[Fault]) -> Floats:
                 Fault(
                     words if len(words) else text,
                     lambda i: (
-                        f"Column {name} contains the text {quote(cells[i])} at {row_name(index, i)}. {cure}"
+                        f"Column {name} contains the text {quote(cells[i])} at {row_name(index, i)}. {advice}"
                     ),
                 )
             )
@@ -202,11 +202,13 @@ def check_range(values: Floats, what: str, index: pd.Index, faults: list[Fault])
     if size != size:
         size = np.fmax.reduce(np.abs(values))
     if size > limits.LARGEST:
-        cure = (
+        advice = (
             f"Values must be finite and within ±{limits.LARGEST:g}: correct it, or mark it as missing (NaN)."
         )
         rows = np.flatnonzero(np.abs(values) > limits.LARGEST)
-        faults.append(Fault(rows, lambda i: f"{what} contains {values[i]:g} at {row_name(index, i)}. {cure}"))
+        faults.append(
+            Fault(rows, lambda i: f"{what} contains {values[i]:g} at {row_name(index, i)}. {advice}")
+        )
     elif 0 < size < limits.SMALLEST:
         raise InputError(f"{what} has no value above {limits.SMALLEST:g} in size. Use larger units.")
 

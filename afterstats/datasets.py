@@ -146,15 +146,15 @@ def _m3_file(name: str) -> Path:
 
     given = os.environ.get("AFTERSTATS_DATA")
     folder = Path(given).expanduser() if given else _cache_folder()
-    cure = (
+    advice = (
         f"Fetch {' and '.join(_M3_URL + file for file in _M3_FILES)}, and put them in {folder} "
         "or in another folder that AFTERSTATS_DATA names."
     )
     if given:
         if not (folder / name).is_file():
-            raise InputError(f"AFTERSTATS_DATA is set, but its folder has no {name}. {cure}")
+            raise InputError(f"AFTERSTATS_DATA is set, but its folder has no {name}. {advice}")
         if pooch.file_hash(str(folder / name)) != _M3_FILES[name]:
-            raise InputError(f"{folder / name} has the wrong checksum. {cure}")
+            raise InputError(f"{folder / name} has the wrong checksum. {advice}")
         return folder / name
     try:
         downloader = pooch.HTTPDownloader(progressbar=progress_is_shown(), timeout=30)
@@ -162,9 +162,9 @@ def _m3_file(name: str) -> Path:
             pooch.retrieve(_M3_URL + name, f"sha256:{_M3_FILES[name]}", name, folder, downloader=downloader)
         )
     except OSError as error:
-        raise InputError(f"The M3 data could not be downloaded ({type(error).__name__}). {cure}") from None
+        raise InputError(f"The M3 data could not be downloaded ({type(error).__name__}). {advice}") from None
     except ValueError:
-        raise InputError(f"The download of {name} has the wrong checksum. {cure}") from None
+        raise InputError(f"The download of {name} has the wrong checksum. {advice}") from None
 
 
 def _parse_m3(files: dict[str, Path]) -> dict[str, Any]:

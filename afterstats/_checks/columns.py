@@ -94,7 +94,7 @@ def doubtful_forecasters(subject: Subject) -> list[str]:
     head, y = np.array([column[:_CHECKED] for column in rows.forecasts.centres]), y[:_CHECKED]
     labels = [name for name in dotted if _LABEL_NAME.fullmatch(str(name))]
     labels = [name for name in labels if _could_label(str(name), head[rows.names.get_loc(name)])]
-    constants, strangers, copies = [], [], []
+    constants, unknown_names, copies = [], [], []
     known = np.isfinite(y)
     if known.sum() >= 4:
         misses = np.abs(head - y)[:, known]
@@ -118,9 +118,9 @@ def doubtful_forecasters(subject: Subject) -> list[str]:
             elif name in dotted and far and (even[k] or counts(head[k])):
                 labels.append(name)
             elif apart[k] and not 0.4 < ratio < 2.5 and name not in labels:
-                strangers.append(name)
+                unknown_names.append(name)
 
-    def cure(names: list[Hashable]) -> str:
+    def advice(names: list[Hashable]) -> str:
         column = recipe.terms[rows.names.get_loc(names[0])].columns[0]
         return f'remove it: "y ~ . - `{column}`". To keep it, add it by name.'
 
@@ -128,27 +128,27 @@ def doubtful_forecasters(subject: Subject) -> list[str]:
     if labels := list(dict.fromkeys(labels)):
         texts.append(
             f"'.' takes {listing(labels)} as forecasts, but that looks like a date or a row number. Name it "
-            f"as the time, or {cure(labels)}"
+            f"as the time, or {advice(labels)}"
         )
     if copies:
         texts.append(
             f"'.' takes {listing(copies)} as forecasts, but that equals {quote(recipe.response.label)}. If "
-            f"it is a copy, {cure(copies)}"
+            f"it is a copy, {advice(copies)}"
         )
     if constants:
         texts.append(
             f"'.' takes {listing(constants)} as forecasts, but that is constant. If it is no forecast, "
-            f"{cure(constants)}"
+            f"{advice(constants)}"
         )
-    if strangers:
+    if unknown_names:
         how = (
             "Apply the same transform to both sides of the formula"
             if recipe.response.expression
             else "Put both in the same units"
         )
         texts.append(
-            f"The forecasts {listing(strangers)} are on another scale than {quote(recipe.response.label)}, "
-            f"which spoils the early forecasts and the simple average. {how}, or leave out what is no "
-            "forecast."
+            f"The forecasts {listing(unknown_names)} are on another scale than "
+            f"{quote(recipe.response.label)}, which spoils the early forecasts and the simple average. "
+            f"{how}, or leave out what is no forecast."
         )
     return texts

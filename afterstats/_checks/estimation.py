@@ -93,7 +93,9 @@ def new_rows_without_outcomes(subject: Subject) -> str | None:
         return None
     panel = new.panel
     has_outcome = np.logical_or.reduceat(~np.isnan(panel.y), panel.offsets[:-1])
-    rows = new.places if new.strangers is None else np.delete(new.places, new.strangers.to_numpy())
+    rows = (
+        new.places if new.new_series_rows is None else np.delete(new.places, new.new_series_rows.to_numpy())
+    )
     cells = np.unique(panel.owners()[rows])
     cells = cells[~has_outcome[cells]]
     if not len(cells):

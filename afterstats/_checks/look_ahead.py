@@ -16,7 +16,7 @@ from .._messages import count, quote
 from .._names import HORIZON_NAME, ORIGIN_NAME, VINTAGE_NAME
 from .._time.calendars import UNKNOWN, Calendars
 from .._time.columns import aligned
-from .._time.infer_calendar import settle
+from .._time.infer_calendar import infer_calendars
 from .._time.runs import Runs
 from .._time.timeline import find_times
 from ..errors import InputError
@@ -97,7 +97,7 @@ def _earlier_dates(
         except InputError:
             continue
         series = number_series(groups, frame.index[rows])[0] if groups else np.zeros(len(rows), np.int64)
-        calendars = settle(Runs.of(series, time)).take(series)
+        calendars = infer_calendars(Runs.of(series, time)).take(series)
         ahead = Calendars(calendars.distinct, calendars.codes).horizons(series, time, origin)
         ahead[calendars.each(lambda one: one.reading == UNKNOWN)] = 0
         excess = np.nan_to_num(ahead - _allowed(recipe, frame)[rows])

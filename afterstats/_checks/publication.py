@@ -22,7 +22,7 @@ from .subject import Subject, cell_label, name_cell, series_label
 
 _FEWEST_TIMES = 4  # fewer do not show that a series skips periods
 _CLOSING = (4, 5)  # a week that is dated by a Friday or a Saturday is taken to end then
-_FISCAL_CURE = (
+_FISCAL_ADVICE = (
     "A fiscal label does not say which months it covers. Say so with freq= (--freq), such as 'Y-MAR'"
 )
 
@@ -34,21 +34,21 @@ def _origins_between(events: Events, low: Floats, high: Floats) -> tuple[Bools, 
     """
     origins = events.dated.origins
     assert origins is not None
-    moments = origins.dates.instants
-    codes = np.searchsorted(moments, low, "right")
-    possible = np.flatnonzero(np.append(moments, np.inf)[codes] < high)
+    timestamps = origins.dates.instants
+    codes = np.searchsorted(timestamps, low, "right")
+    possible = np.flatnonzero(np.append(timestamps, np.inf)[codes] < high)
     first = np.full(len(events), -1)
     first[possible] = origins.first_from(events.series[possible], codes[possible])
-    return (first >= 0) & (moments[origins.dates.codes[first]] < high), first
+    return (first >= 0) & (timestamps[origins.dates.codes[first]] < high), first
 
 
 def _ask(events: Events, question: Callable[[Calendar, Floats], Floats]) -> Floats:
-    """Work out a moment for each event from its date."""
+    """Work out a timestamp for each event from its date."""
 
-    def moments(calendar: Calendar, time: Dates) -> Floats:
-        return time.moments(calendar.periods, lambda dates: question(calendar, dates))
+    def timestamps(calendar: Calendar, time: Dates) -> Floats:
+        return time.timestamps(calendar.periods, lambda dates: question(calendar, dates))
 
-    return events.calendars.of_dates(events.time, moments)
+    return events.calendars.of_dates(events.time, timestamps)
 
 
 def _week_aliases(date: float) -> tuple[str, str]:
@@ -59,7 +59,7 @@ def _week_aliases(date: float) -> tuple[str, str]:
 
 def _how_to_state(calendar: Calendar, time: Dates, k: int) -> str:
     if time.fiscal:
-        return f"{_FISCAL_CURE}."
+        return f"{_FISCAL_ADVICE}."
     if calendar.periods == WEEKS:
         opens, closes = _week_aliases(time.wall[time.codes[k]])
         return (
@@ -211,17 +211,19 @@ def _ambiguous_delay(events: Events, delay: int, stated: bool) -> Finding | None
         k = int(np.argmax(differs))
         calendar = events.calendars[k]
         taken = "counts as unknown there, which is safe"
-        cure = _how_to_state(calendar, events.time, k)
+        advice = _how_to_state(calendar, events.time, k)
         if strides[k] > 1:
             taken = (
                 f"counts as known there, though the series has a time only every {strides[k]} "
                 f"{calendar.periods.name}s until then"
             )
-            cure = f"Confirm it with freq={quote(calendar.periods.alias)} (--freq), or state longer periods."
+            advice = (
+                f"Confirm it with freq={quote(calendar.periods.alias)} (--freq), or state longer periods."
+            )
         text = (
             f"may be published earlier or later than delay={delay} was taken to mean, since the dates allow "
             f"two readings. At the origin {events.dated.origins.dates.shown(first[k])}, the one for "
-            f"{events.time.shown(k)}{events.dated.where(events.series[k])} {taken}. {cure}"
+            f"{events.time.shown(k)}{events.dated.where(events.series[k])} {taken}. {advice}"
         )
         return Finding.counted(
             int(differs.sum()), "outcome", text, series_label(events.dated, events.series[k])
@@ -248,7 +250,7 @@ def early_outcomes(subject: Subject) -> Finding | str | None:
     ):
         return (
             f"Fiscal years such as {fiscal.shown(0)} were taken as calendar years, so an outcome may count "
-            f"as known before its year is over. {_FISCAL_CURE}, or give vintages."
+            f"as known before its year is over. {_FISCAL_ADVICE}, or give vintages."
         )
     if delay is None:
         return _unfinished_periods(events)
@@ -324,24 +326,24 @@ def _doubtful_pairs(events: Events, outcomes: Outcomes, owners: Ints, fiscal: bo
     k = int(np.argmax(doubtful))
     calendar = events.calendars[owners[k]]
     date = as_dates(outcome[[k]])[0]
-    cure = (
+    advice = (
         f"If they are one period, confirm it with freq={quote(calendar.periods.alias)} (--freq). If not, "
         "state another."
     )
     if time.fiscal or fiscal:
-        cure = f"{_FISCAL_CURE}."
+        advice = f"{_FISCAL_ADVICE}."
     elif calendar.periods.span == WEEKS.span:
         sides = {int(days(np.array([one]))[0] - MONDAY) % 7: one for one in (forecast[k], outcome[k])}
         for weekday, one in sides.items():
             if (weekday - 1) % 7 in sides:
-                cure = (
+                advice = (
                     "If the two weekdays are a week's first and last, say so with "
                     f"freq={_week_aliases(one)[0]!r} (--freq)."
                 )
     shown = f"{date.year}-{(date.year + 1) % 100:02}" if fiscal else quote(date)
     text = (
         f"may be scored against the wrong period. The forecast for {time.shown(owners[k])}"
-        f"{events.dated.where(events.series[owners[k]])} was paired with the outcome dated {shown}. {cure}"
+        f"{events.dated.where(events.series[owners[k]])} was paired with the outcome dated {shown}. {advice}"
     )
     return Finding.counted(
         len(np.unique(owners[doubtful])), "time", text, series_label(events.dated, events.series[owners[k]])
@@ -378,10 +380,10 @@ def late_archive(subject: Subject) -> Finding | None:
     old &= (np.bincount(series, old) >= np.maximum(4, 0.2 * np.bincount(series)))[series]
     if old.any():
         k = int(np.argmax(old))
-        moment = as_dates(vintages[[k]])[0] if is_dated(events.time.distinct) else f"{vintages[k]:g}"
+        timestamp = as_dates(vintages[[k]])[0] if is_dated(events.time.distinct) else f"{vintages[k]:g}"
         text = (
             f"the archive's first vintage, long after their time, such as the one for "
-            f"{events.time.shown(owners[k])}{events.dated.where(series[k])} on {quote(moment)}. They may "
+            f"{events.time.shown(owners[k])}{events.dated.where(series[k])} on {quote(timestamp)}. They may "
             "have been revised by then, and are not used in estimation before it. Leave those forecasts "
             "out with subset=, or accept revised values with release='latest' (--release)."
         )

@@ -104,18 +104,18 @@ def split_steps(subject: Subject) -> Finding | None:
     example = table[(table["series"] == number) & (table["step"] == step)]
     rows = np.flatnonzero(dated.series == number)
     steps = dated.calendars[number].steps
-    cure = "Add a column that numbers the steps, and name it with horizon= (--horizon)."
+    advice = "Add a column that numbers the steps, and name it with horizon= (--horizon)."
     if len(np.unique(_observed_horizons(dated, number, rows))) < len(np.unique(horizons[rows])):
-        cure = (
+        advice = (
             "If the series' own dates are its periods, say so with freq='observed' (--freq). Or name a "
             "column that numbers the steps with horizon= (--horizon)."
         )
     if isinstance(steps, Seconds) and dated.time.zone is None:
-        cure += " If the clocks changed, give the times their zone."
+        advice += " If the clocks changed, give the times their zone."
     text = (
         f"fall under horizons that split a step, each with its own weights. Step {step} of the paths"
         f"{dated.where(number)} has the horizons {listing(np.unique(example['horizon']), 4)}, counted in "
-        f"{steps.name}s. {cure}"
+        f"{steps.name}s. {advice}"
     )
     return Finding.counted(len(table), "row", text, series_label(dated, number))
 
@@ -273,7 +273,7 @@ def split_rounds(subject: Subject) -> Finding | None:
         "(--rounds), or with a column of rounds."
     )
     found = Finding.counted(
-        int((single if single.any() else lonely).sum()), "row", text, series_label(dated, series[k])
+        int((single if single.any() else lonely).sum()), "forecast", text, series_label(dated, series[k])
     )
     consequences = (split_steps, regrouped_horizons) if common.any() else ()
     return replace(found, explains=(late_last_origin, *consequences))

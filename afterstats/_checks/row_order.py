@@ -17,7 +17,7 @@ from .._time.timeline import as_times, from_digits, is_dated, is_fiscal, numbers
 from ..errors import InputError
 from .subject import Subject
 
-_CURE = (
+_ADVICE = (
     "Name the dates with time= (--time), or sort the rows. If the order is right, confirm it with time=False "
     "(--in-order)."
 )
@@ -157,7 +157,7 @@ def doubt_of_order(frame: pd.DataFrame, sample: Sample, used: Collection[Hashabl
             a, b = (a, a + 1) if rises.any() else np.flatnonzero(own == own[a])[[0, -1]]
             return (
                 f"{where} runs from {quote(values[known[a]])} back to {quote(values[known[b]])}, but the "
-                f"rows are taken in the order given. {_CURE}"
+                f"rows are taken in the order given. {_ADVICE}"
             )
         confirmed |= bool(rises.any() and not falls.any())
     if unread is not None and not confirmed:

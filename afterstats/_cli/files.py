@@ -1,4 +1,4 @@
-"""Reading a command's files by its flags. Each flag has a twin for the file of outcomes."""
+"""Reading a command's files by its flags. Each flag has a counterpart for the file of outcomes."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def _actuals_options(args: Namespace, text: tuple[str, ...]) -> ReadOptions:
     return replace(options, labels=tuple(labels), dates=tuple(dates), text_if_present=(*main.text, *text))
 
 
-def _naming_twins(message: object) -> str:
+def _naming_actuals_flags(message: object) -> str:
     return _FLAG.sub("--actuals-", str(message))
 
 
@@ -74,8 +74,8 @@ def read_outcomes(args: Namespace, text: tuple[str, ...] = ()) -> pd.DataFrame |
         with collected_warnings() as held:
             frame = read_file(args.actuals, _actuals_options(args, text))
     except InputError as error:
-        raise type(error)(_naming_twins(error)) from None
-    frame.attrs[NOTICES] = tuple(map(_naming_twins, held))
+        raise type(error)(_naming_actuals_flags(error)) from None
+    frame.attrs[NOTICES] = tuple(map(_naming_actuals_flags, held))
     frame.attrs[UNTURNED] = args.actuals_transpose is False
     for message in frame.attrs[NOTICES]:
         warn(message)

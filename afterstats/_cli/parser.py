@@ -50,7 +50,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _reading_flags(group: Any, prefix: str = "") -> None:
-    """Add the flags that say how to read a file. With a prefix they are their twins, for a second file."""
+    """Add the flags that say how to read a file. With a prefix they apply to a second file."""
 
     def add(name: str, explanation: str, dest: str = "", **options: Any) -> None:
         group.add_argument(

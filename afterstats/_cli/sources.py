@@ -13,7 +13,7 @@ from .._api.analysis.compare import Terms, compare_sample
 from .._api.models.density import DensityCombination
 from .._api.models.panel import PanelCombination
 from .._api.results.density import DensityResults
-from .._data.row_ranges import judged_rows
+from .._data.row_ranges import evaluation_rows
 from .._data.sample import Sample
 from .._io.reading.hub import as_submission
 from .._types import Ints
@@ -138,7 +138,7 @@ class PointTable(Source):
         families = inputs.families(args)
         model = inputs.model(args, Mean() if args.pool is None else BatesGranger())  # these read any data
         options = self.evaluation(model._sample)
-        rows = judged_rows(model._sample, options["start"], options["end"])
+        rows = evaluation_rows(model._sample, options["start"], options["end"])
         benchmark = options.get("benchmark", "mean")
         terms = Terms(
             benchmark, options.get("loss", "squared"), args.forecasters, args.scores, seed=args.seed

@@ -13,7 +13,7 @@ from .._io.reading.options import ReadOptions
 from .._io.reading.table import read_file
 from .._messages import listing, quote
 from .._output.text import plain, significant
-from .._time.aggregation import checked_wholes
+from .._time.aggregation import checked_long_periods
 from ..errors import InputError
 from . import paper
 from .forecasts import describe_interval
@@ -26,7 +26,7 @@ def check_flags(args: Namespace) -> None:
     if paper.is_wanted(args):
         raise InputError("total writes no LaTeX. Give -o a name that ends in .csv, .tsv, .xlsx or .parquet.")
     if args.aggregate is not None:
-        checked_wholes(args.aggregate, "--aggregate")
+        checked_long_periods(args.aggregate, "--aggregate")
     elif args.how is not None:
         raise InputError("--how is for longer periods. Name them with --aggregate, as in --aggregate Y.")
     if args.parents is not None and len(args.by or ()) != 1:

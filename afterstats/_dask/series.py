@@ -33,7 +33,7 @@ class Source:
 
 
 def first_rows(data: Any) -> pd.DataFrame:
-    """Some rows from the first partition that has any, to settle what the columns are."""
+    """Some rows from the first partition that has any, to decide what the columns are."""
     for number in range(data.npartitions):
         head = data.partitions[number].map_partitions(pd.DataFrame.head, 1000).compute()
         if len(head):

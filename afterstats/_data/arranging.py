@@ -137,7 +137,7 @@ def _repeated_forecasts(rows: Rows, pairs: Ints) -> list[Fault]:
     ordered = np.sort(pairs)
     if not (ordered[1:] == ordered[:-1]).any():
         return []
-    cure = "add the column that tells them apart to groups" if rows.groups else (
+    advice = "add the column that tells them apart to groups" if rows.groups else (
         "use PanelCombination with groups= (--groups) for several series, or from_long (--forecaster) for "
         "one row per forecaster"
     )  # fmt: skip
@@ -146,7 +146,7 @@ def _repeated_forecasts(rows: Rows, pairs: Ints) -> list[Fault]:
         assert rows.times is not None and rows.origins is not None
         return (
             f"There are two forecasts for {quote(rows.times[i])} from the origin {quote(rows.origins[i])}; "
-            f"the second is at {row_name(rows.index, i)}. Remove the duplicate, or {cure}."
+            f"the second is at {row_name(rows.index, i)}. Remove the duplicate, or {advice}."
         )
 
     return [Fault(np.flatnonzero(pd.Index(pairs).duplicated()), describe)]
@@ -159,7 +159,7 @@ def finest_calendars(rows: Rows, options: Options) -> tuple[Calendar, ...]:
 
 
 def latest_origin(rows: Rows, options: Options) -> float:
-    """Return the moment of the latest origin of some whole series."""
+    """Return the timestamp of the latest origin of some whole series."""
     series, labels = number_series(rows.groups, rows.index) if rows.groups else (None, None)
     origin = dated(rows, options, series, labels).origin
     assert origin is not None

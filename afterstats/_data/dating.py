@@ -11,7 +11,7 @@ import pandas as pd
 from .._messages import quote, warn
 from .._time.calendars import DOUBTFUL, FISCAL, STATED, UNKNOWN, Calendar, Calendars
 from .._time.columns import Dates, aligned, on_calendar
-from .._time.infer_calendar import settle
+from .._time.infer_calendar import infer_calendars
 from .._time.known import Knowledge
 from .._time.notation import Notation
 from .._time.periods import Seconds
@@ -34,7 +34,7 @@ class Dating:
     def of(
         cls, times: pd.Index, origins: pd.Index | None, lengths: Ints, calendars: Calendars | None
     ) -> Dating:
-        """``lengths`` are the cells'. Calendars that nothing has needed yet are settled now."""
+        """``lengths`` are the cells'. Calendars that nothing has needed yet are inferred now."""
         cells = np.repeat(np.arange(len(lengths)), lengths)
         stated = [one for one in calendars.used() if one.reading == STATED] if calendars else []
         freq = stated[0].periods if len({(one.periods, one.alias) for one in stated}) == 1 else None
@@ -45,7 +45,7 @@ class Dating:
             origin = None
         else:
             time, origin = aligned(times, origins, freq)
-        return cls(times, time, origin, cells, calendars or settle(Runs.of(cells, time)))
+        return cls(times, time, origin, cells, calendars or infer_calendars(Runs.of(cells, time)))
 
     @cached_property
     def by_row(self) -> Calendars:
@@ -113,7 +113,7 @@ class Dating:
         def end(calendar: Calendar, time: Dates, later: int) -> Floats:
             if calendar.closing and isinstance(calendar.periods, Seconds):
                 later -= 1
-            return time.moments(calendar.periods, lambda dates: calendar.periods.ends(dates, later))
+            return time.timestamps(calendar.periods, lambda dates: calendar.periods.ends(dates, later))
 
         published = self.by_row.of_dates(self.time, lambda calendar, time: end(calendar, time, 0))
         issued = np.empty(len(y))

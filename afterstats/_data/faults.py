@@ -31,10 +31,10 @@ def series_error(fault: Fault, codes: Ints, keys: pd.Index) -> InputError:
 def missing_dates(dates: pd.Index, index: pd.Index, what: str) -> list[Fault]:
     if not dates.hasnans:
         return []
-    cure = "Fill it in, or drop the row."
+    advice = "Fill it in, or drop the row."
     return [
         Fault(
-            np.flatnonzero(dates.isna()), lambda i: f"The {what} is missing at {row_name(index, i)}. {cure}"
+            np.flatnonzero(dates.isna()), lambda i: f"The {what} is missing at {row_name(index, i)}. {advice}"
         )
     ]
 
@@ -54,11 +54,11 @@ def repeated_dates(rows: Rows, times: pd.Index, order: Ints | None, offsets: Int
     )  # fmt: skip
 
     def describe(i: int) -> str:
-        cure = clock_change_hint(given[i], repeated=True) or (
+        advice = clock_change_hint(given[i], repeated=True) or (
             "If it was forecast several times, name the column that says when with origin= (--origin). "
             f"Otherwise remove the duplicate, or {hint}."
         )
-        return f"The date {quote(given[i])} is repeated. {cure}"
+        return f"The date {quote(given[i])} is repeated. {advice}"
 
     return [Fault(repeats + 1 if order is None else order[repeats + 1], describe)]
 
@@ -82,8 +82,8 @@ def shared_periods(rows: Rows, events: Ints) -> list[Fault]:
 
 def gap_faults(rows: Rows, response: Hashable) -> list[Fault]:
     def fault(name: Hashable, gaps: Ints) -> Fault:
-        cure = "and missing='raise' refuses gaps. Fill it in, or use missing='skip'."
-        return Fault(gaps, lambda i: f"{quote(name)} is missing at {row_name(rows.index, i)}, {cure}")
+        advice = "and missing='raise' refuses gaps. Fill it in, or use missing='skip'."
+        return Fault(gaps, lambda i: f"{quote(name)} is missing at {row_name(rows.index, i)}, {advice}")
 
     named = zip([response, *rows.names], [rows.y, *rows.forecasts.centres], strict=True)
     return [fault(name, gaps) for name, values in named if len(gaps := np.flatnonzero(np.isnan(values)))]
@@ -109,9 +109,9 @@ def skip_reasons(
 def undated_values(values: np.ndarray, vintages: pd.Index, index: pd.Index) -> list[Fault]:
     """Find the actuals that have no vintage."""
     rows = np.flatnonzero(np.asarray(vintages.isna()) & ~np.isnan(values))
-    cure = "Fill in when it was published, or blank the actual."
+    advice = "Fill in when it was published, or blank the actual."
     return (
-        [Fault(rows, lambda i: f"The actual at {row_name(index, i)} has no vintage. {cure}")]
+        [Fault(rows, lambda i: f"The actual at {row_name(index, i)} has no vintage. {advice}")]
         if len(rows)
         else []
     )

@@ -49,7 +49,7 @@ class Options:
     rounds: Periods | Hashable | None = None  # the periods in which origins make one round, or a column
     step: Periods | None = None  # the length of a step, where the steps run across the columns
     finest: tuple[Calendar, ...] = ()  # the whole panel's, where the rows are only a part of it
-    latest_origin: float = -math.inf  # likewise; a moment
+    latest_origin: float = -math.inf  # likewise; a timestamp
 
     @property
     def stated(self) -> Periods | None:

@@ -12,7 +12,7 @@ from .._frames import Fault
 from .._time.notation import Notation
 from .._types import Floats, Ints
 
-ARRAYS = ("walls", "moments", "begins", "ends", "vintages", "values")
+ARRAYS = ("walls", "timestamps", "begins", "ends", "vintages", "values")
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Outcomes:
 
     groups: Sequence[pd.Index]
     walls: Floats  # the time on the local clock
-    moments: Floats  # the same, in the order in which things happened
+    timestamps: Floats  # the same, in the order in which things happened
     begins: Floats  # the period of the time, as its own table shows it; NaN if that shows none
     ends: Floats
     vintages: Floats  # NaN without any

@@ -78,10 +78,10 @@ def _with_named_pools(
     return replace(sample, pools=values.take(owners))
 
 
-def _whole_numbers(moments: Floats) -> Ints:
-    """Map moments to whole numbers in the same order, by their bits. Fractions and infinities are kept."""
-    sizes = np.abs(moments).view(np.int64)
-    return np.where(moments < 0, -sizes, sizes)
+def _whole_numbers(timestamps: Floats) -> Ints:
+    """Map timestamps to whole numbers in the same order, by their bits. Fractions and infinities are kept."""
+    sizes = np.abs(timestamps).view(np.int64)
+    return np.where(timestamps < 0, -sizes, sizes)
 
 
 def _revisions(knowledge: Knowledge) -> Revisions:
@@ -93,8 +93,8 @@ def _revisions(knowledge: Knowledge) -> Revisions:
     rows = np.repeat(np.arange(len(sizes)), sizes)
     places = np.arange(len(rows)) - (np.cumsum(sizes) - sizes)[rows]
     before = knowledge.bounds[knowledge.events[rows]] + places
-    moments = _whole_numbers(knowledge.dates[before + 1])
-    return Revisions(rows, moments, knowledge.values[before], knowledge.values[before + 1])
+    timestamps = _whole_numbers(knowledge.dates[before + 1])
+    return Revisions(rows, timestamps, knowledge.values[before], knowledge.values[before + 1])
 
 
 def cell_steps(sample: Sample) -> Ints:

@@ -83,7 +83,7 @@ def window(sample: Sample, start: Any, end: Any = None) -> Bools:
     return rows
 
 
-def judged_rows(sample: Sample, start: Any, end: Any = None) -> Bools:
+def evaluation_rows(sample: Sample, start: Any, end: Any = None) -> Bools:
     """Mark the rows of a window that were not excluded."""
     rows = window(sample, start, end)
     return rows if sample.excluded is None else rows & ~sample.excluded

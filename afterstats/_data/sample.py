@@ -42,7 +42,7 @@ class Rows:
     outcomes: Outcomes | None = None  # those that an earlier fit holds
     tables: Sequence[OutcomeTable] = ()  # those that came apart from the forecasts
     rounds: pd.Index | None = None  # the column that says which origins make one round
-    calendars: Calendars | None = None  # those that a column states, or that an earlier fit settled
+    calendars: Calendars | None = None  # those that a column states, or that an earlier fit inferred
     notation: Notation = field(default_factory=Notation)
 
     def take(self, rows: Ints) -> Rows:

@@ -117,10 +117,12 @@ class Pool(Distributions):
             ended = ~found & ((middle <= low) | (middle >= high) | (step == _MOST_STEPS - 1))
             out[points[ended]] = high[ended]
             if step >= 6 and step % 3 == 0 and len(stuck := np.flatnonzero(~found & ~ended)):
-                lumps = self._lumps(q[stuck] - hair[stuck], rows[stuck], low[stuck], high[stuck])
-                on_lump = stuck[~np.isnan(lumps)]
-                out[points[on_lump]] = lumps[~np.isnan(lumps)]
-                ended[on_lump] = True
+                point_masses = self._point_masses(
+                    q[stuck] - hair[stuck], rows[stuck], low[stuck], high[stuck]
+                )
+                on_point_mass = stuck[~np.isnan(point_masses)]
+                out[points[on_point_mass]] = point_masses[~np.isnan(point_masses)]
+                ended[on_point_mass] = True
 
             gaining = (newton > low) & (newton < high) & (np.abs(miss) < 0.7 * last_miss)
             x = np.where(gaining, newton, middle)
@@ -132,7 +134,7 @@ class Pool(Distributions):
             q, hair, x, low, high, last_miss = (array[left] for array in (q, hair, x, low, high, last_miss))
         return out
 
-    def _lumps(self, q: Floats, rows: Ints, low: Floats, high: Floats) -> Floats:
+    def _point_masses(self, q: Floats, rows: Ints, low: Floats, high: Floats) -> Floats:
         """Return the value at which F jumps across q, if one is found in the bracket, or else NaN.
 
         The value tried is the middle of the member that has most probability there. It is exact, so that an

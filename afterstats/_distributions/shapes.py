@@ -88,7 +88,7 @@ class Quantiles(Shape):
 
     With z the standard normal quantile of a level, the quantile is linear in z between two given levels, and
     beyond the outer ones it follows the outermost piece. So two quantiles give a normal distribution, the
-    tails are normal ones, and equal quantiles are a lump of probability on that value.
+    tails are normal ones, and equal quantiles are a point mass on that value.
     """
 
     kind = "quantiles"
@@ -249,7 +249,7 @@ class Histograms(Shape):
 
 
 @dataclass(frozen=True)
-class Moments(Shape):
+class MeansAndDeviations(Shape):
     """Normal or Student's t distributions. A t is scaled so that ``sd`` is its standard deviation."""
 
     kind = "sd"
@@ -301,7 +301,7 @@ class Moments(Shape):
         return log_density - np.log(self._scale[rows])
 
 
-SHAPES: dict[str, type[Shape]] = {shape.kind: shape for shape in (Quantiles, Histograms, Moments)}
+SHAPES: dict[str, type[Shape]] = {shape.kind: shape for shape in (Quantiles, Histograms, MeansAndDeviations)}
 
 
 @dataclass(frozen=True)
@@ -325,7 +325,7 @@ class Bounded(Distributions):
 
 @dataclass(frozen=True)
 class Randomised(Distributions):
-    """Distributions whose cdf, at a lump of probability, is drawn from the jump there.
+    """Distributions whose cdf, at a point mass, is drawn from the jump there.
 
     So the PIT of counts, or at a bound, is uniform if the distributions are right.
     """
@@ -339,8 +339,8 @@ class Randomised(Distributions):
         return cls(inner, np.random.default_rng(0).random(rows))
 
     def _above(self, x: Floats, rows: Ints) -> Floats:
-        lump = self.inner.cdf(x, rows) - self.inner.cdf(np.nextafter(x, -np.inf), rows)
-        return np.where(lump > 1e-6, self.draws[rows] * lump, 0.0)
+        point_mass = self.inner.cdf(x, rows) - self.inner.cdf(np.nextafter(x, -np.inf), rows)
+        return np.where(point_mass > 1e-6, self.draws[rows] * point_mass, 0.0)
 
     def cdf(self, x: Floats, rows: Ints) -> Floats:
         return self.inner.cdf(x, rows) - self._above(x, rows)

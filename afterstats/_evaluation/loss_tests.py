@@ -47,12 +47,12 @@ def confidence_set(losses: Floats, horizon: int, seed: int) -> Floats:
     losses = losses / (np.median(losses.mean(axis=0)) or 1.0)
     means = losses.mean(axis=0)
     distinct: list[int] = []
-    twin = []
+    representative = []
     for k, column in enumerate(losses.T):  # arch divides by the variance of each pair's difference
         same = [
             i for i, j in enumerate(distinct) if np.ptp(column - losses[:, j]) <= 1e-10 * means[[j, k]].min()
         ]
-        twin.append(same[0] if same else len(distinct))
+        representative.append(same[0] if same else len(distinct))
         if not same:
             distinct.append(k)
         elif means[k] < means[distinct[same[0]]]:
@@ -63,5 +63,5 @@ def confidence_set(losses: Floats, horizon: int, seed: int) -> Floats:
         test = MCS(losses[:, distinct], size=0.1, reps=1000, block_size=block, seed=seed)
         test.compute()
         pvalues = test.pvalues["Pvalue"].sort_index().to_numpy()
-    surely_worse = means > means[distinct][twin] * (1 + 1e-9)
-    return np.where(surely_worse, 0.0, pvalues[twin])
+    surely_worse = means > means[distinct][representative] * (1 + 1e-9)
+    return np.where(surely_worse, 0.0, pvalues[representative])

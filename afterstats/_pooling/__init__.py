@@ -1,6 +1,6 @@
 """Learning across series and horizons, on arrays. docs/pooling.md gives the equations.
 
-Each run of whole series turns its errors into sums for each date of publication (`lessons`, `ledger`). The
-sums of all runs add up, and are all that a row needs from the other series: for its weights (`rules`,
-`weights`) and for its interval (`spread`).
+Each run of whole series turns its errors into sums for each date of publication (`scaled_errors`,
+`dated_sums`). The sums of all runs add up, and are all that a row needs from the other series: for its
+weights (`rules`, `weights`) and for its interval (`spread`).
 """

@@ -24,7 +24,7 @@ class Revisions(NamedTuple):
     """Later values of outcomes, each of which replaces the one before. They are sorted by row."""
 
     rows: Ints
-    moments: Ints
+    timestamps: Ints
     old: Floats
     new: Floats
 
@@ -34,7 +34,7 @@ class Revisions(NamedTuple):
 
     def part(self, low: int, high: int) -> Revisions:
         own = slice(*np.searchsorted(self.rows, [low, high]))
-        return Revisions(self.rows[own] - low, self.moments[own], self.old[own], self.new[own])
+        return Revisions(self.rows[own] - low, self.timestamps[own], self.old[own], self.new[own])
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ import scipy
 
 from .._distributions.censored_logistic import BATCH, OCTAVES, CensoredLogistics, Components
 from .._types import Bools, Floats, Ints
-from .dated_sums import Ledger
+from .dated_sums import DatedSums
 from .members import Members, differences
 from .scaled_errors import OUTLIER_CAP
 from .spread import DECAY, NEIGHBOURS, disagreements, growth_by_row
@@ -50,7 +50,8 @@ CANDIDATES = _candidates()  # candidates x components
 # A unit estimates the mean absolute error, so a priori a candidate's is within about an octave of it.
 LOG_PRIOR = -(np.log2(CANDIDATES @ np.tile(2.0**OCTAVES, len(POWERS))) ** 2) / 2
 
-# A ledger has a column for each candidate's log score, and then these. An entry's kind is 2 * horizon + new.
+# The dated sums have a column for each candidate's log score, and then these. An entry's kind is 2 * horizon
+# + new.
 VOTES = len(CANDIDATES)
 FRACTIONS = VOTES + 1  # the number of outcomes that are not whole
 COLUMNS = VOTES + 2
@@ -119,11 +120,11 @@ def _log_scores(own: History, rows: Ints, outcomes: Floats) -> Floats:
     return np.log(relative @ CANDIDATES.T + FLOOR)
 
 
-def scores(members: Members, own: History) -> Ledger:
+def scores(members: Members, own: History) -> DatedSums:
     """Sum the candidates' log scores over some whole series. A forecast of 0 has none."""
     pools = members.by_row(members.pools)
     kinds = 2 * members.by_row(members.steps) + own.new
-    ledgers = []
+    pieces = []
     for start in range(0, max(len(members.teaching), 1), BATCH):
         rows = members.teaching[start : start + BATCH]
         outcomes = members.outcomes[rows]
@@ -133,11 +134,11 @@ def scores(members: Members, own: History) -> Ledger:
         values[scored, :VOTES] = votes[:, None] * _log_scores(own, rows[scored], outcomes[scored])
         values[scored, VOTES] = votes
         values[:, FRACTIONS] = outcomes % 1 != 0
-        ledgers.append(Ledger(pools[rows], members.usable[rows], kinds[rows], values).summed())
-    return Ledger.joined(ledgers).summed()
+        pieces.append(DatedSums(pools[rows], members.usable[rows], kinds[rows], values).summed())
+    return DatedSums.joined(pieces).summed()
 
 
-def _known_scores(entries: Ledger, entry_steps: Ints, steps: Ints, kinds: Ints) -> Floats:
+def _known_scores(entries: DatedSums, entry_steps: Ints, steps: Ints, kinds: Ints) -> Floats:
     """Sum one pool's scores of some kinds, each up to a step of its timetable. The steps are sorted.
 
     A horizon also borrows up to `NEIGHBOURS` votes from all horizons, halved for each step of distance.
@@ -167,15 +168,15 @@ def _known_scores(entries: Ledger, entry_steps: Ints, steps: Ints, kinds: Ints) 
     return found
 
 
-def mixtures(ledger: Ledger, own: History, members: Members) -> CensoredLogistics:
+def mixtures(dated_sums: DatedSums, own: History, members: Members) -> CensoredLogistics:
     """Give each row its mixture, from the `scores` that its pool knew at its origin.
 
     A row has none until its pool knows an outcome. It is of counts if its series has no known fraction. A
     series that has shown nothing but 0 says little about that, and goes with its pool.
     """
-    timetable, entry_steps = Timetable.of(ledger.pools, ledger.moments)
+    timetable, entry_steps = Timetable.of(dated_sums.pools, dated_sums.timestamps)
     known = timetable.latest(members.by_row(members.pools), members.origins)
-    fractions = np.append(timetable.running_sums(entry_steps, ledger.values[:, FRACTIONS]), 0.0)[known]
+    fractions = np.append(timetable.running_sums(entry_steps, dated_sums.values[:, FRACTIONS]), 0.0)[known]
     counts = np.where(own.any_positive, ~own.any_fraction, fractions == 0) & (known >= 0)
 
     kinds = 2 * members.by_row(members.steps) + own.new
@@ -189,7 +190,7 @@ def mixtures(ledger: Ledger, own: History, members: Members) -> CensoredLogistic
         entries = np.arange(entry_borders[pool], entry_borders[pool + 1])
         asked = slice(borders[pool], borders[pool + 1])
         sums[asked] = _known_scores(
-            ledger.take(entries), entry_steps[entries], steps[asked], kinds[examples[asked]]
+            dated_sums.take(entries), entry_steps[entries], steps[asked], kinds[examples[asked]]
         )
     table = scipy.special.softmax(LOG_PRIOR + sums, axis=1) @ CANDIDATES
     return CensoredLogistics(np.where(known >= 0, own.means, np.nan), own.units, counts, places, table)

@@ -17,9 +17,9 @@ from .._kernels.after import LAPLACE, NORMAL, Settings, log_height
 from .._kernels.simplex import SOLVED, solve_simplex, workspace
 from .._types import Bools, Floats, Ints
 from ..errors import SolverError
-from .dated_sums import Ledger
+from .dated_sums import DatedSums
 from .members import row_means, row_medians
-from .scaled_errors import Lessons
+from .scaled_errors import ScaledErrors
 
 RIDGE = 10.0  # least squares starts from so many outcomes' worth of evidence for equal weights
 
@@ -34,7 +34,7 @@ def _with_absent(values: Floats, stand_in: Floats) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rule(ABC):
+class PoolingRule(ABC):
     """The discount and the window count periods: in one period, a pool gains one outcome for each series."""
 
     discount: float = 1.0
@@ -45,19 +45,19 @@ class Rule(ABC):
         return self.discount < 1 or self.window is not None
 
     @abstractmethod
-    def entries(self, lessons: Lessons) -> Ledger:
+    def entries(self, lessons: ScaledErrors) -> DatedSums:
         """What each lesson adds to the sums."""
 
-    def condensed(self, ledger: Ledger) -> Ledger:
-        """Make a ledger as short as it can be."""
-        return ledger.summed()
+    def condensed(self, dated_sums: DatedSums) -> DatedSums:
+        """Make the dated sums as short as they can be."""
+        return dated_sums.summed()
 
     def total(self, values: Floats, factors: Floats, signs: Ints) -> Floats:
         """Add up some entries, each multiplied by its factor."""
         return factors @ values
 
     def after_step(self, state: Floats, periods: float, series: float) -> Floats:
-        """Adjust the sums once a moment's entries are in. So many series have had an outcome."""
+        """Adjust the sums once a timestamp's entries are in. So many series have had an outcome."""
         return state
 
     def read(self, state: Floats, series: float) -> Floats:
@@ -70,19 +70,19 @@ class Rule(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LeastSquares(Rule):
+class LeastSquares(PoolingRule):
     """The convex w that minimises sum v (w'z)^2 + RIDGE w'w, where v is a lesson's vote.
 
     The absent have the simple average's error.
     """
 
-    def entries(self, lessons: Lessons) -> Ledger:
+    def entries(self, lessons: ScaledErrors) -> DatedSums:
         errors = _with_absent(lessons.errors, row_means(lessons.errors))
         errors *= np.sqrt(np.abs(lessons.votes))[:, None]
-        return lessons.ledger(errors)
+        return lessons.dated_sums(errors)
 
-    def condensed(self, ledger: Ledger) -> Ledger:
-        return ledger.factored()
+    def condensed(self, dated_sums: DatedSums) -> DatedSums:
+        return dated_sums.factored()
 
     def total(self, values: Floats, factors: Floats, signs: Ints) -> Floats:
         return (values.T * (factors * signs)) @ values
@@ -102,10 +102,10 @@ class LeastSquares(Rule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InverseLoss(Rule):
+class InverseLoss(PoolingRule):
     """w_j is in proportion to 1 / sum v z_j^2. The absent have the mean z^2 of those present."""
 
-    def entries(self, lessons: Lessons) -> Ledger:
+    def entries(self, lessons: ScaledErrors) -> DatedSums:
         squares = lessons.errors**2
         return lessons.summed([_with_absent(squares, row_means(squares))])
 
@@ -117,7 +117,7 @@ class InverseLoss(Rule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Likelihood(Rule):
+class Likelihood(PoolingRule):
     """AFTER: component c and forecaster j have the weight prior * prod (h_c(z_j / k_c) / k_c)^(v / N).
 
     N counts the series that have had an outcome. So a period weighs as one row does in a single series: the
@@ -135,7 +135,7 @@ class Likelihood(Rule):
     def forgets(self) -> bool:
         return super().forgets or self.settings.share > 0
 
-    def entries(self, lessons: Lessons) -> Ledger:
+    def entries(self, lessons: ScaledErrors) -> DatedSums:
         squares = lessons.errors**2
         squares = _with_absent(squares, row_medians(squares))
         present = np.zeros(squares.shape, bool, order="F")

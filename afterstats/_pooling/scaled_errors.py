@@ -21,7 +21,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from .dated_sums import Ledger
+from .dated_sums import DatedSums
 from .members import Members, differences, row_means, row_medians
 from .timetable import sorting
 
@@ -31,24 +31,24 @@ OUTCOMES, ENTRANTS = 0, 1  # the columns of `tally`
 
 
 @dataclass(frozen=True)
-class Lessons:
+class ScaledErrors:
     """A revision is two lessons: its old value, with a negative vote, and its new one.
 
-    They are sorted by pool, moment and the sign of their vote.
+    They are sorted by pool, timestamp and the sign of their vote.
     """
 
     pools: Ints
-    moments: Ints
+    timestamps: Ints
     votes: Floats
     errors: Floats  # lessons x forecasters: z, and NaN for the absent
 
-    def ledger(self, values: Floats) -> Ledger:
+    def dated_sums(self, values: Floats) -> DatedSums:
         """Enter a row of values for each lesson. The kind is the sign of its vote."""
-        return Ledger(self.pools, self.moments, np.sign(self.votes).astype(np.int64), values)
+        return DatedSums(self.pools, self.timestamps, np.sign(self.votes).astype(np.int64), values)
 
-    def summed(self, parts: Iterable[Floats | Bools]) -> Ledger:
+    def summed(self, parts: Iterable[Floats | Bools]) -> DatedSums:
         """Set tables of lessons x columns side by side, and sum their rows times the votes."""
-        keys = self.ledger(np.zeros((len(self.votes), 0)))
+        keys = self.dated_sums(np.zeros((len(self.votes), 0)))
         starts = keys.starts()
         sums = [np.add.reduceat(part * self.votes[:, None], starts) for part in parts]
         return replace(keys.take(starts), values=np.hstack(sums))
@@ -88,10 +88,10 @@ def _limit_outliers(errors: Floats) -> None:
     errors[far] = outcomes.clip(-OUTLIER_CAP, OUTLIER_CAP) - forecasts.clip(-OUTLIER_CAP, OUTLIER_CAP)
 
 
-def lessons_of(members: Members) -> Lessons:
+def scaled_errors_of(members: Members) -> ScaledErrors:
     """Scale the errors of some whole series. A row teaches nothing while its series' scale is 0."""
     rows = members.teaching
-    moments = members.usable[rows]
+    timestamps = members.usable[rows]
     votes = members.votes
     errors = _errors(members, rows, members.outcomes[rows])
     scales = _scales(members, errors)
@@ -102,24 +102,24 @@ def lessons_of(members: Members) -> Lessons:
         values = np.append(revisions.old[revised], revisions.new[revised])
         errors = np.vstack([errors, _errors(members, rows[firsts], values)])
         scales = np.append(scales, scales[firsts])
-        moments = np.append(moments, np.tile(revisions.moments[revised], 2))
+        timestamps = np.append(timestamps, np.tile(revisions.timestamps[revised], 2))
         votes = np.append(votes, votes[firsts] * np.repeat([-1.0, 1.0], revised.sum()))
         rows = np.append(rows, rows[firsts])
 
     pools = members.by_row(members.pools)[rows]
-    order = sorting(pools, moments, np.sign(votes).astype(np.int64))
+    order = sorting(pools, timestamps, np.sign(votes).astype(np.int64))
     order = order[scales[order] > 0]
     errors = errors.take(order, axis=0)
     errors /= scales[order, None]
     _limit_outliers(errors)
-    return Lessons(pools[order], moments[order], votes[order], errors)
+    return ScaledErrors(pools[order], timestamps[order], votes[order], errors)
 
 
-def tally(members: Members) -> Ledger:
-    """Count the outcomes that came out at each moment, and the series that had their first."""
+def tally(members: Members) -> DatedSums:
+    """Count the outcomes that came out at each timestamp, and the series that had their first."""
     timetable, steps = members.publications
     counts = np.empty((len(timetable), 2))
     counts[:, OUTCOMES] = np.round(np.bincount(steps, members.votes, len(timetable)))
     counts[:, ENTRANTS] = timetable.positions() == 0
     pools = members.pools[np.searchsorted(members.series, timetable.owners)]
-    return Ledger(pools, timetable.moments, np.zeros(len(timetable), np.int64), counts).summed()
+    return DatedSums(pools, timetable.timestamps, np.zeros(len(timetable), np.int64), counts).summed()

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from .._distributions.censored_logistic import CensoredLogistics
 from .._kernels.arrays import Fit
 from .._types import Floats, Ints
-from .dated_sums import Ledger
-from .rules import Rule
+from .dated_sums import DatedSums
+from .rules import PoolingRule
 from .weights import Evidence
 
 
@@ -26,10 +26,10 @@ class Shared:
     names: pd.Index
     evidence: Evidence
     stated_steps: bool  # the intervals take the horizons' labels as counts of steps, as a column states them
-    errors: Ledger | None = None  # the histograms or log scores behind the density, once they are counted
+    errors: DatedSums | None = None  # the histograms or log scores behind the density, once they are counted
 
     @classmethod
-    def joined(cls, rule: Rule, parts: Sequence[Shared]) -> Shared:
+    def joined(cls, rule: PoolingRule, parts: Sequence[Shared]) -> Shared:
         """Add up the evidence of some parts of a panel."""
         labels = pool_labels(parts[0].labels.append([part.labels for part in parts[1:]]))
         evidence = [part.evidence.renumbered(labels.get_indexer(part.labels)) for part in parts]
@@ -78,9 +78,9 @@ class LinkedFit(Fit):
 class PooledFit(LinkedFit):
     """A pooled fit. It always keeps its weights, which the family alone could not compute again."""
 
-    yardsticks: Floats | None = None  # of the intervals, which a single horizon could not compute again
+    base_scales: Floats | None = None  # of the intervals, which a single horizon could not compute again
     next_borrowed: Floats = field(kw_only=True)  # the pool's share of each cell's next weights
     shared: Shared = field(kw_only=True)
 
-    def with_errors(self, errors: Ledger) -> PooledFit:
+    def with_errors(self, errors: DatedSums) -> PooledFit:
         return replace(self, shared=replace(self.shared, errors=errors))

@@ -1,14 +1,14 @@
-"""Pooled intervals: a yardstick from the row's own series, and from the pool how errors measure against it.
+"""Pooled intervals: a base scale from the row's own series, and from the pool how errors measure against it.
 
-A row has up to three yardsticks, all in its series' units:
+A row has up to three base scales, all in its series' units:
 
     RECORD        d + g * (the discounted mean of |e| / g over the series' known errors, at all horizons)
     DISAGREEMENT  d, the median distance of the row's forecasts from their median
     SIZE          the combined forecast's absolute value
 
-Here e is the combination's error, and g = sqrt(1 + horizon). A pool keeps a histogram of |e| / yardstick for
-each yardstick and horizon. A row takes the first yardstick for which its pool knows `FEWEST` errors. Its
-density is the mixture of t distributions, with the scales `SCALES` times that yardstick, which best fits the
+Here e is the combination's error, and g = sqrt(1 + horizon). A pool keeps a histogram of |e| / base scale for
+each base scale and horizon. A row takes the first base scale for which its pool knows `FEWEST` errors. Its
+density is the mixture of t distributions, with the scales `SCALES` times that base scale, which best fits the
 histogram. So g is only a first guess at the growth by horizon, and the histograms correct it.
 
 A horizon is here a count of its own series' steps, and never its label in the panel.
@@ -21,12 +21,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
-from .dated_sums import Ledger
+from .dated_sums import DatedSums
 from .members import Members, differences, row_means, row_medians
 from .timetable import Timetable, distinct_keys
 
 RECORD, DISAGREEMENT, SIZE = 0, 1, 2
-YARDSTICKS = 3
+BASE_SCALES = 3
 DECAY = 0.9  # of a series' errors, each time it has outcomes published
 FEWEST = 5
 NEIGHBOURS = 20.0  # a horizon borrows so many errors' worth from all, halved for each step of distance
@@ -34,7 +34,7 @@ DEGREES = 4.0
 SCALES = 2.0 ** np.arange(-5, 7)
 ROUNDS = 30  # of the EM algorithm
 LOWEST, BINS = -8, 41  # bin b stands for the ratio 2^(LOWEST + b / 2)
-KINDS = YARDSTICKS * BINS  # an entry's kind is KINDS * horizon + BINS * yardstick + bin
+KINDS = BASE_SCALES * BINS  # an entry's kind is KINDS * horizon + BINS * base scale + bin
 _BATCH = 2000
 
 
@@ -52,8 +52,8 @@ def growth_by_row(members: Members) -> Floats:
     return np.sqrt(1 + np.maximum(members.by_row(members.steps), 0))
 
 
-def yardsticks(members: Members, centres: Floats) -> Floats:
-    """Return rows x yardsticks for some whole series. RECORD is NaN until the series has a known error."""
+def base_scales(members: Members, centres: Floats) -> Floats:
+    """Return rows x base scales for some whole series. RECORD is NaN until the series has a known error."""
     disagreement = disagreements(members.panel.x)
     rows = members.teaching
     series = members.by_row(members.series)
@@ -65,16 +65,16 @@ def yardsticks(members: Members, centres: Floats) -> Floats:
     return np.column_stack([disagreement + growth * usual, disagreement, np.abs(centres)])
 
 
-def histograms(members: Members, centres: Floats) -> Ledger:
+def histograms(members: Members, centres: Floats) -> DatedSums:
     """Count the errors of some whole series. Each is divided between the two bins nearest to it."""
     rows = members.teaching
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
     pools = members.by_row(members.pools)[rows]
-    moments = members.usable[rows]
+    timestamps = members.usable[rows]
     horizons = members.by_row(members.steps)[rows]
-    buckets, examples = distinct_keys(pools, moments, horizons)
+    buckets, examples = distinct_keys(pools, timestamps, horizons)
 
-    measures = yardsticks(members, centres)[rows]
+    measures = base_scales(members, centres)[rows]
     lessons, used = np.nonzero(measures > 0)
     with np.errstate(divide="ignore", over="ignore"):
         places = 2 * (np.log2(sizes[lessons] / measures[lessons, used]) - LOWEST)
@@ -88,7 +88,7 @@ def histograms(members: Members, centres: Floats) -> Ledger:
     bucket, kind = np.divmod(np.append(keys[firsts], keys[firsts] + 1), KINDS)
     own = examples[bucket]
     counts = np.append(lower_counts, upper_counts)[:, None]
-    return Ledger(pools[own], moments[own], KINDS * horizons[own] + kind, counts).summed()
+    return DatedSums(pools[own], timestamps[own], KINDS * horizons[own] + kind, counts).summed()
 
 
 def mixture_weights(counts: Floats) -> Floats:
@@ -114,15 +114,15 @@ class Spreads(NamedTuple):
     table: Floats
 
 
-def _chosen(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints) -> Ints:
-    """Choose each row's yardstick, or -1."""
+def _chosen(dated_sums: DatedSums, measures: Floats, pools: Ints, origins: Ints) -> Ints:
+    """Choose each row's base scale, or -1."""
     chosen = np.full(len(measures), -1)
-    for yardstick in (SIZE, DISAGREEMENT, RECORD):
-        own = ledger.take(np.flatnonzero(ledger.kinds % KINDS // BINS == yardstick))
-        timetable, steps = Timetable.of(own.pools, own.moments)
+    for base_scale in (SIZE, DISAGREEMENT, RECORD):
+        own = dated_sums.take(np.flatnonzero(dated_sums.kinds % KINDS // BINS == base_scale))
+        timetable, steps = Timetable.of(own.pools, own.timestamps)
         totals = np.round(timetable.running_sums(steps, own.values[:, 0]))
         known = np.append(totals, 0)[timetable.latest(pools, origins)]
-        chosen[(measures[:, yardstick] > 0) & (known >= FEWEST)] = yardstick
+        chosen[(measures[:, base_scale] > 0) & (known >= FEWEST)] = base_scale
     return chosen
 
 
@@ -133,14 +133,14 @@ def _with_neighbours(counts: Floats, held: Ints, horizons: Ints) -> Floats:
     return (distances == 0) @ counts + NEIGHBOURS * near / near.sum(axis=1, keepdims=True)
 
 
-def spreads(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints, horizons: Ints) -> Spreads:
+def spreads(dated_sums: DatedSums, measures: Floats, pools: Ints, origins: Ints, horizons: Ints) -> Spreads:
     """Give each row its mixture, from the `histograms` that its pool knew at its origin.
 
-    A row with no yardstick above 0, or whose forecasters agree and whose series has never been missed, has
+    A row with no base scale above 0, or whose forecasters agree and whose series has never been missed, has
     no unit in which to be wrong. Its interval is the forecast itself.
     """
-    chosen = _chosen(ledger, measures, pools, origins)
-    timetable, _ = Timetable.of(ledger.pools, ledger.moments)
+    chosen = _chosen(dated_sums, measures, pools, origins)
+    timetable, _ = Timetable.of(dated_sums.pools, dated_sums.timestamps)
     known = timetable.latest(pools, origins)
     units = np.where(chosen >= 0, measures[np.arange(len(chosen)), chosen], np.nan)
     certain = (measures[:, RECORD] == 0) | ((measures[:, DISAGREEMENT] == 0) & (measures[:, SIZE] == 0))
@@ -149,18 +149,18 @@ def spreads(ledger: Ledger, measures: Floats, pools: Ints, origins: Ints, horizo
     places, examples = distinct_keys(known, chosen, horizons)
     wanted = np.flatnonzero(chosen[examples] >= 0)
     asked = np.searchsorted(known[examples[wanted]], np.arange(len(timetable) + 1))
-    borders = ledger.borders(timetable)
-    held, rows = np.unique(ledger.kinds // KINDS, return_inverse=True)
+    borders = dated_sums.borders(timetable)
+    held, rows = np.unique(dated_sums.kinds // KINDS, return_inverse=True)
     found = np.ones((len(examples), BINS))
     counts = np.zeros((len(held), KINDS))
     for step, position in enumerate(timetable.positions().tolist()):
         if position == 0:
             counts[:] = 0.0
         new = slice(borders[step], borders[step + 1])
-        counts[rows[new], ledger.kinds[new] % KINDS] += ledger.values[new, 0]
+        counts[rows[new], dated_sums.kinds[new] % KINDS] += dated_sums.values[new, 0]
         own = wanted[asked[step] : asked[step + 1]]
-        for yardstick in set(chosen[examples[own]].tolist()):
-            alike = own[chosen[examples[own]] == yardstick]
-            bins = counts[:, yardstick * BINS : (yardstick + 1) * BINS]
+        for base_scale in set(chosen[examples[own]].tolist()):
+            alike = own[chosen[examples[own]] == base_scale]
+            bins = counts[:, base_scale * BINS : (base_scale + 1) * BINS]
             found[alike] = _with_neighbours(bins, held, horizons[examples[alike]])
     return Spreads(units, places, mixture_weights(found))

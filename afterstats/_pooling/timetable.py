@@ -47,16 +47,16 @@ def sorting(*columns: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Timetable:
-    """Distinct pairs of an owner and a moment, sorted. Each pair is a step."""
+    """Distinct pairs of an owner and a timestamp, sorted. Each pair is a step."""
 
     owners: Ints
-    moments: Ints
+    timestamps: Ints
 
     @classmethod
-    def of(cls, owners: Ints, moments: Ints) -> tuple[Timetable, Ints]:
+    def of(cls, owners: Ints, timestamps: Ints) -> tuple[Timetable, Ints]:
         """Also returns the step of each pair that was given."""
-        steps, examples = distinct_keys(owners, moments)
-        return cls(owners[examples], moments[examples]), steps
+        steps, examples = distinct_keys(owners, timestamps)
+        return cls(owners[examples], timestamps[examples]), steps
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -65,14 +65,16 @@ class Timetable:
         """Number each step within its owner's, from 0."""
         return np.arange(len(self)) - np.searchsorted(self.owners, self.owners)
 
-    def latest(self, owners: Ints, moments: Ints) -> Ints:
-        """Find each owner's last step at or before a moment, or -1. This is the known-when rule."""
+    def latest(self, owners: Ints, timestamps: Ints) -> Ints:
+        """Find each owner's last step at or before a timestamp, or -1. This is the known-when rule."""
         if not len(self):
             return np.full(len(owners), -1)
-        dates = np.unique(self.moments)
+        dates = np.unique(self.timestamps)
         size = len(dates) + 1
-        keys = self.owners * size + np.searchsorted(dates, self.moments, "right")
-        steps = np.searchsorted(keys, owners * size + np.searchsorted(dates, moments, "right"), "right") - 1
+        keys = self.owners * size + np.searchsorted(dates, self.timestamps, "right")
+        steps = (
+            np.searchsorted(keys, owners * size + np.searchsorted(dates, timestamps, "right"), "right") - 1
+        )
         return np.where((steps >= 0) & (self.owners[steps] == owners), steps, -1)
 
     def running_means(self, steps: Ints, values: Floats, weights: Floats, decay: float = 1.0) -> Floats:

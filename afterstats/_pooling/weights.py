@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from .dated_sums import Ledger
+from .dated_sums import DatedSums
 from .members import Members
-from .rules import Rule
-from .scaled_errors import ENTRANTS, OUTCOMES, lessons_of, tally
+from .rules import PoolingRule
+from .scaled_errors import ENTRANTS, OUTCOMES, scaled_errors_of, tally
 from .timetable import Timetable, distinct_keys
 
 
@@ -19,29 +19,29 @@ from .timetable import Timetable, distinct_keys
 class Evidence:
     """All that the weights need from some series."""
 
-    sums: Ledger  # the rule's
-    counts: Ledger  # `tally`'s
+    sums: DatedSums  # the rule's
+    counts: DatedSums  # `tally`'s
 
     @classmethod
-    def of(cls, rule: Rule, members: Members) -> Evidence:
-        return cls(rule.condensed(rule.entries(lessons_of(members))), tally(members))
+    def of(cls, rule: PoolingRule, members: Members) -> Evidence:
+        return cls(rule.condensed(rule.entries(scaled_errors_of(members))), tally(members))
 
     @classmethod
-    def joined(cls, rule: Rule, parts: Sequence[Evidence]) -> Evidence:
-        sums = rule.condensed(Ledger.joined([part.sums for part in parts]))
-        return cls(sums, Ledger.joined([part.counts for part in parts]).summed())
+    def joined(cls, rule: PoolingRule, parts: Sequence[Evidence]) -> Evidence:
+        sums = rule.condensed(DatedSums.joined([part.sums for part in parts]))
+        return cls(sums, DatedSums.joined([part.counts for part in parts]).summed())
 
     def renumbered(self, numbers: Ints) -> Evidence:
         return Evidence(self.sums.renumbered(numbers), self.counts.renumbered(numbers))
 
     def timetable(self) -> Timetable:
-        """The moments at which each pool learnt something."""
+        """The timestamps at which each pool learnt something."""
         both = (self.sums, self.counts)
-        pools = np.concatenate([ledger.pools for ledger in both])
-        return Timetable.of(pools, np.concatenate([ledger.moments for ledger in both]))[0]
+        pools = np.concatenate([dated_sums.pools for dated_sums in both])
+        return Timetable.of(pools, np.concatenate([dated_sums.timestamps for dated_sums in both]))[0]
 
 
-def _states(rule: Rule, evidence: Evidence, timetable: Timetable) -> Iterator[Floats]:
+def _states(rule: PoolingRule, evidence: Evidence, timetable: Timetable) -> Iterator[Floats]:
     """Yield the sums as they stood after each step.
 
     A step lasts (outcomes published at it) / (series that have had one) periods. So series that publish on
@@ -50,7 +50,7 @@ def _states(rule: Rule, evidence: Evidence, timetable: Timetable) -> Iterator[Fl
     sums = evidence.sums
     borders = sums.borders(timetable)
     counts = np.zeros((len(timetable), 2))
-    counts[timetable.latest(evidence.counts.pools, evidence.counts.moments)] = evidence.counts.values
+    counts[timetable.latest(evidence.counts.pools, evidence.counts.timestamps)] = evidence.counts.values
     clock = np.zeros(len(timetable))
     for step, position in enumerate(timetable.positions().tolist()):
         if position == 0:
@@ -74,7 +74,7 @@ def _states(rule: Rule, evidence: Evidence, timetable: Timetable) -> Iterator[Fl
         yield rule.read(state, series)
 
 
-def _nothing(rule: Rule, evidence: Evidence) -> Floats:
+def _nothing(rule: PoolingRule, evidence: Evidence) -> Floats:
     """The sums before any outcome."""
     return rule.total(evidence.sums.values[:0], np.zeros(0), evidence.sums.kinds[:0])
 
@@ -89,7 +89,7 @@ def _patterns(present: Bools) -> list[Ints]:
 
 
 def shared_weights(
-    rule: Rule, evidence: Evidence, columns: Ints, pools: Ints, origins: Ints, present: Bools
+    rule: PoolingRule, evidence: Evidence, columns: Ints, pools: Ints, origins: Ints, present: Bools
 ) -> tuple[Floats, Ints]:
     """Return a table of weights, and each row's place in it. A row with no forecaster has NaN.
 

@@ -1,4 +1,4 @@
-"""Longer periods, such as years, as wholes whose parts are a series' own periods."""
+"""Longer periods, such as years, which are made of a series' own periods."""
 
 from __future__ import annotations
 
@@ -16,20 +16,20 @@ from .periods import Days, Months, Observed, Periods, Seconds, WorkingDays
 from .seconds import as_dates, to_instants
 
 
-def checked_wholes(freq: Any, name: str = "freq") -> Periods:
+def checked_long_periods(freq: Any, name: str = "freq") -> Periods:
     """Read the periods to aggregate to."""
-    wholes = from_january(read_alias(freq, name))
-    if not isinstance(wholes, Months | Days) or needs_a_date(wholes):
+    long_periods = from_january(read_alias(freq, name))
+    if not isinstance(long_periods, Months | Days) or needs_a_date(long_periods):
         raise InputError(
             f"{name} cannot be {quote(freq)}. Aggregate to years, half-years, quarters, months, weeks or "
             "days, as in 'Y', 'Y-MAR', '2Q', 'Q', 'M', 'W' or 'D'."
         )
-    return wholes
+    return long_periods
 
 
-def period_index(wholes: Periods, numbers: Ints, name: Any) -> pd.PeriodIndex:
-    """Label some wholes."""
-    return as_dates(wholes.start(numbers)).to_period(wholes.alias).rename(name)
+def period_index(long_periods: Periods, numbers: Ints, name: Any) -> pd.PeriodIndex:
+    """Label some long periods."""
+    return as_dates(long_periods.start(numbers)).to_period(long_periods.alias).rename(name)
 
 
 def _check_known(calendar: Calendar, where: str) -> None:
@@ -47,12 +47,12 @@ def _check_known(calendar: Calendar, where: str) -> None:
         )
 
 
-def count_parts(calendar: Calendar, wholes: Periods, numbers: Ints, zone: Any, where: str) -> Ints:
-    """Count a series' periods in each of some wholes. Refuse periods that would straddle two."""
+def count_parts(calendar: Calendar, long_periods: Periods, numbers: Ints, zone: Any, where: str) -> Ints:
+    """Count a series' periods in each of some long periods. Refuse periods that would straddle two."""
     _check_known(calendar, where)
     parts = calendar.periods
-    begins = wholes.start(numbers)
-    ends = wholes.start(numbers + 1)
+    begins = long_periods.start(numbers)
+    ends = long_periods.start(numbers + 1)
     if isinstance(parts, WorkingDays):
         return parts.number(ends - 1) - parts.number(begins - 1)
     if isinstance(parts, Seconds):
@@ -66,8 +66,9 @@ def count_parts(calendar: Calendar, wholes: Periods, numbers: Ints, zone: Any, w
     if not nested:
         raise InputError(
             f"The periods{where} ({quote(parts.alias)}) do not fit whole into those of "
-            f"{quote(wholes.alias)}. Choose periods that they add up to, or weight the rows of simulate() "
-            "yourself. If the times were misread, state their periods with the model's freq= (--freq)."
+            f"{quote(long_periods.alias)}. Choose periods that they add up to, or weight the rows of "
+            "simulate() yourself. If the times were misread, state their periods with the model's freq= "
+            "(--freq)."
         )
     return np.asarray(counts, np.int64)
 

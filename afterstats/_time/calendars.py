@@ -57,7 +57,7 @@ class Calendar:
         return fiscal_periods(self.periods) if self.reading == STATED else None
 
     def inside(self, dates: Floats) -> Floats:
-        """A moment in each date's period. Hour 24 bears the next day's date, but lies before it."""
+        """A timestamp in each date's period. Hour 24 bears the next day's date, but lies before it."""
         return dates - 1e-3 if self.closing else dates
 
     def horizons(self, time: Dates, origin: Dates) -> Ints:

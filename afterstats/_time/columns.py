@@ -41,8 +41,8 @@ class Dates:
     def _coded(cls, codes: Ints, distinct: pd.Index, *, fiscal: bool) -> Dates:
         periods = of_period_index(distinct) if isinstance(distinct, pd.PeriodIndex) else None
         readings = wall(distinct)
-        moments = readings if getattr(distinct, "tz", None) is None else instants(distinct)
-        return cls(codes, distinct, readings, moments, periods, fiscal)
+        timestamps = readings if getattr(distinct, "tz", None) is None else instants(distinct)
+        return cls(codes, distinct, readings, timestamps, periods, fiscal)
 
     def read_as(self, distinct: pd.Index) -> Dates:
         """Return the same rows, with another reading of the distinct values."""
@@ -64,7 +64,7 @@ class Dates:
     def zone(self) -> Any:
         return getattr(self.distinct, "tz", None)
 
-    def moments(self, periods: Periods, move: Callable[[Floats], Floats]) -> Floats:
+    def timestamps(self, periods: Periods, move: Callable[[Floats], Floats]) -> Floats:
         """Move the distinct dates, and return instants. Days and months go by the local clock."""
         if isinstance(periods, Seconds):
             return move(self.instants)

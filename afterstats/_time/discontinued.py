@@ -9,8 +9,8 @@ from .._types import Floats, Ints
 from .known import Knowledge
 
 
-def lapse_moments(known: Knowledge, series: Ints, path: Ints) -> Floats:
-    """For each series with rows in ``path``, in their order, the moment from which it counts as discontinued.
+def discontinued_from(known: Knowledge, series: Ints, path: Ints) -> Floats:
+    """For each series with rows in ``path``, in their order, when it starts to count as discontinued.
 
     That is once every outcome of the path is out, or once it has been silent for three times the longest wait
     between two of its origins, whichever comes first. ``series`` numbers the series of every row.

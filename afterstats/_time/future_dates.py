@@ -9,7 +9,7 @@ from .._messages import quote
 from ..errors import InputError
 from .calendars import STATED, Calendar, Calendars, periods_apart
 from .columns import Dates
-from .infer_calendar import settle
+from .infer_calendar import infer_calendars
 from .periods import Months, Numbers, Observed, Periods, WorkingDays
 from .publication import later
 from .runs import Runs
@@ -17,9 +17,9 @@ from .seconds import DAY, as_dates, days
 
 
 def periods_of(index: pd.Index, freq: Periods | None) -> Periods:
-    """Settle the periods of one series' dates, which are in order."""
+    """Infer the periods of one series' dates, which are in order."""
     stated = None if freq is None else Calendars.of([Calendar(freq, freq, STATED)])
-    return settle(Runs.of(None, Dates.of(index)), None, stated)[0].periods
+    return infer_calendars(Runs.of(None, Dates.of(index)), None, stated)[0].periods
 
 
 def with_frequency(index: pd.DatetimeIndex, periods: Periods) -> pd.DatetimeIndex:
@@ -60,7 +60,9 @@ def continued(index: pd.Index, periods: Periods, steps: int) -> pd.Index:
         return index.append(pd.Index([index[-1] + k * stride for k in counts]))
     month_ends = np.array([(dates.wall + DAY >= Months().ends(dates.wall)).all()])
     moved = [later(dates.instants[-1:], periods, k, index.tz, month_ends) for k in counts]
-    moments = as_dates(np.concatenate(moved))
+    timestamps = as_dates(np.concatenate(moved))
     return index.append(
-        (moments if index.tz is None else moments.tz_localize("UTC").tz_convert(index.tz)).as_unit(index.unit)
+        (timestamps if index.tz is None else timestamps.tz_localize("UTC").tz_convert(index.tz)).as_unit(
+            index.unit
+        )
     )

@@ -1,4 +1,4 @@
-"""Settling each series' calendar, from what was stated or else from its own dates."""
+"""Inferring each series' calendar, from what was stated or else from its own dates."""
 
 from __future__ import annotations
 
@@ -127,7 +127,7 @@ def _calendars(
     rounds: Periods | None,
     finest: Sequence[Calendar],
 ) -> Calendars:
-    """Settle series that all differ in their dates, or in what was stated."""
+    """Infer the calendars of series that all differ in their dates, or in what was stated."""
     periods, readings = _with_readings(times, named)
     said = pd.notna(stated)
     periods[said] = stated[said]
@@ -170,7 +170,7 @@ def _calendars(
     return Calendars(tuple(distinct), codes, finest)
 
 
-def settle(
+def infer_calendars(
     times: Runs,
     origins: Runs | None = None,
     stated: Calendars | None = None,

@@ -64,22 +64,22 @@ class Knowledge:
         if teaching is not None:
             values = np.where(teaching, values, np.nan)
             published = published if due else np.where(teaching, published, np.inf)
-        moments = np.unique(self.dates)
-        size, rows = len(moments) + 1, np.flatnonzero(published < np.inf)
-        ranks = self._pick(np.searchsorted(moments, self.dates).astype(float), False, 0.0).astype(np.int64)
+        timestamps = np.unique(self.dates)
+        size, rows = len(timestamps) + 1, np.flatnonzero(published < np.inf)
+        ranks = self._pick(np.searchsorted(timestamps, self.dates).astype(float), False, 0.0).astype(np.int64)
         keys = (owners * size + ranks)[rows]
         if not ((np.diff(keys) > 0) | ((np.diff(keys) == 0) & (np.diff(self.events[rows]) >= 0))).all():
             order = np.lexsort([self.events[rows], keys])
             rows, keys = rows[order], keys[order]
         starts = np.searchsorted(keys, np.arange(len(offsets)) * size)
-        usable = np.searchsorted(keys, owners * size + np.searchsorted(moments, self.issued, "right"))
+        usable = np.searchsorted(keys, owners * size + np.searchsorted(timestamps, self.issued, "right"))
         stop = np.insert(usable, offsets[1:], starts[1:])
         plain = Schedule(rows, values[rows], np.repeat(starts[:-1], np.diff(offsets) + 1), stop)
         return self._revised(plain, offsets) if np.diff(self.bounds).max() > 1 else plain
 
     def _revised(self, plain: Schedule, offsets: Ints) -> Schedule:
         """Learn again from the start whenever a value that was learnt has been revised."""
-        moments = np.insert(self.issued, offsets[1:], np.inf)
+        timestamps = np.insert(self.issued, offsets[1:], np.inf)
         first, stop = np.empty_like(plain.first), np.empty_like(plain.stop)
         rows, outcomes, laid = [plain.rows[:0]], [plain.outcomes[:0]], 0
         for s in range(len(offsets) - 1):
@@ -92,7 +92,7 @@ class Knowledge:
             releases = low[place] + np.arange(len(place)) - (np.cumsum(sizes) - sizes)[place]
             order = np.argsort(self.dates[releases], kind="stable")
             place, releases = place[order], releases[order]
-            seen = np.searchsorted(self.dates[releases], moments[steps.start : steps.stop], "right")
+            seen = np.searchsorted(self.dates[releases], timestamps[steps.start : steps.stop], "right")
             start, learnt, applied = laid, 0, 0
             for step, upto in zip(steps, seen, strict=True):
                 before = current[:learnt].copy()

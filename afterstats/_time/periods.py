@@ -50,7 +50,7 @@ class Periods:
         return self.start(self.number(dates) + later)
 
     def ends(self, dates: Floats, later: int = 0) -> Floats:
-        """The first moment that is past each date's period, or past the one so many periods later."""
+        """The first timestamp that is past each date's period, or past the one so many periods later."""
         return self.begins(dates, later + 1)
 
     def shift(self, dates: Floats, count: int) -> Floats:

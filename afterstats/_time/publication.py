@@ -54,11 +54,11 @@ def checked_release(release: Any) -> Release:
     )
 
 
-def later(moments: Floats, periods: Periods, count: int, zone: Any, month_ends: Bools) -> Floats:
-    """Move moments by whole periods. Days and months go by the local clock, and ``month_ends`` stay so."""
+def later(timestamps: Floats, periods: Periods, count: int, zone: Any, month_ends: Bools) -> Floats:
+    """Move timestamps by whole periods. Days and months go by the local clock, and ``month_ends`` stay so."""
     if isinstance(periods, Seconds):
-        return periods.shift(moments, count)
-    local = to_wall(moments, zone)
+        return periods.shift(timestamps, count)
+    local = to_wall(timestamps, zone)
     moved = periods.shift(local, count)
     if isinstance(periods, Months):
         moved = np.where(month_ends, Months().ends(moved) - DAY + local % DAY, moved)

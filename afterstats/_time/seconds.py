@@ -39,9 +39,9 @@ def as_dates(seconds: Floats) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).view("datetime64[us]"))
 
 
-def to_wall(moments: Floats, zone: Any) -> Floats:
+def to_wall(timestamps: Floats, zone: Any) -> Floats:
     """Read a zone's clock at some instants."""
-    return moments if zone is None else wall(as_dates(moments).tz_localize("UTC").tz_convert(zone))
+    return timestamps if zone is None else wall(as_dates(timestamps).tz_localize("UTC").tz_convert(zone))
 
 
 def to_instants(readings: Floats, zone: Any) -> Floats:

@@ -81,7 +81,7 @@ def checked_spans(given: Any, name: str) -> tuple[Span, ...]:
 
 @dataclass(frozen=True)
 class _Place:
-    """The first and last moment of a named date, and of each row, on one scale."""
+    """The first and last timestamp of a named date, and of each row, on one scale."""
 
     first: Floats | float
     last: Floats | float
@@ -142,7 +142,7 @@ class DateColumn:
     written: pd.Index  # as the user wrote them
     read: pd.Index  # the same, with labels such as 2020Q1 on their calendar
     calendars: Calendars | None = None  # of the rows
-    extent: tuple[Floats, Floats] | None = None  # the first and last moment of the periods of timestamps
+    extent: tuple[Floats, Floats] | None = None  # the first and last timestamp of the periods of timestamps
 
     @classmethod
     def of(cls, times: pd.Index, freq: Periods | None = None) -> DateColumn:
@@ -164,8 +164,8 @@ class DateColumn:
         except (TypeError, ValueError):
             return pd.Timedelta(value).total_seconds() if self.written.dtype.kind == "m" else None
 
-    def _moments(self, value: Any, fiscal: Months | None, closing: bool) -> tuple[float, float]:
-        """The first and last moment that a date stands for, on the local clock."""
+    def _timestamps(self, value: Any, fiscal: Months | None, closing: bool) -> tuple[float, float]:
+        """The first and last timestamp that a date stands for, on the local clock."""
         date = _under(value, fiscal, self.written.dtype != self.read.dtype)
         if isinstance(date, pd.Period):
             first, stop = wall(pd.PeriodIndex([date, date + 1]))
@@ -190,17 +190,17 @@ class DateColumn:
         calendars = self.calendars
         if isinstance(self.read, pd.PeriodIndex):  # these state their own years and quarters
             ends = wall(self.read + 1) - _INSTANT
-            first, last = self._moments(value, fiscal_periods(of_period_index(self.read.dropna())), False)
+            first, last = self._timestamps(value, fiscal_periods(of_period_index(self.read.dropna())), False)
             return _Place(first, last, begins, ends, "local")
         if self.extent is not None:
             begins, ends = self.extent
         elif self.read.tz is not None and getattr(value, "tzinfo", None) is not None:
-            moment = instants(pd.DatetimeIndex([value]))[0]  # the local clock may show it twice
-            return _Place(moment, moment, instants(self.read), instants(self.read), "instants")
+            timestamp = instants(pd.DatetimeIndex([value]))[0]  # the local clock may show it twice
+            return _Place(timestamp, timestamp, instants(self.read), instants(self.read), "instants")
         if calendars is None:
-            return _Place(*self._moments(value, None, False), begins, ends, "local")
-        moments = calendars.each(lambda one: self._moments(value, one.fiscal, one.closing))
-        return _Place(moments[:, 0], moments[:, 1], begins, ends, "local")
+            return _Place(*self._timestamps(value, None, False), begins, ends, "local")
+        timestamps = calendars.each(lambda one: self._timestamps(value, one.fiscal, one.closing))
+        return _Place(timestamps[:, 0], timestamps[:, 1], begins, ends, "local")
 
     def _warn_if_unplaced(self, value: Any, name: str) -> None:
         """Warn where a label such as FY2016 meets a date, and no fiscal year was stated."""

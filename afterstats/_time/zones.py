@@ -15,8 +15,10 @@ def _abbreviations(year: int) -> dict[str, dict[str, datetime.timedelta]]:
     """Each zone's abbreviations in a year, with their offsets. The shortest names come first."""
     found = {}
     for name in sorted(zoneinfo.available_timezones() - {"localtime"}, key=lambda name: (len(name), name)):
-        moments = [datetime.datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(name)) for month in (1, 7)]
-        found[name] = {str(moment.tzname()): moment.utcoffset() or datetime.timedelta() for moment in moments}
+        timestamps = [datetime.datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(name)) for month in (1, 7)]
+        found[name] = {
+            str(timestamp.tzname()): timestamp.utcoffset() or datetime.timedelta() for timestamp in timestamps
+        }
     return found
 
 
@@ -33,7 +35,9 @@ def with_zone_names(local: pd.DatetimeIndex, names: Sequence[str]) -> pd.Datetim
     if len({tuple(own[name] for name in distinct) for own in zones.values()}) != 1:
         return local if zones else None
     zone, offsets = next(iter(zones.items()))
-    moments = (local - pd.to_timedelta([offsets[name] for name in names])).tz_localize("UTC")
-    if (moments.tz_convert(zone).tz_localize(None) == local).all():
-        return moments.tz_convert(zone)
-    return moments.tz_convert(datetime.timezone(offsets[distinct[0]])) if len(distinct) == 1 else moments
+    timestamps = (local - pd.to_timedelta([offsets[name] for name in names])).tz_localize("UTC")
+    if (timestamps.tz_convert(zone).tz_localize(None) == local).all():
+        return timestamps.tz_convert(zone)
+    return (
+        timestamps.tz_convert(datetime.timezone(offsets[distinct[0]])) if len(distinct) == 1 else timestamps
+    )

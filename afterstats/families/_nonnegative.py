@@ -10,7 +10,7 @@ from .._distributions.censored_logistic import CensoredLogistics
 from .._kernels.arrays import Fit, Panel
 from .._messages import quote
 from .._pooling import nonnegative
-from .._pooling.dated_sums import Ledger
+from .._pooling.dated_sums import DatedSums
 from .._pooling.members import Members, on_pieces
 from .._types import Floats
 from ..errors import InputError
@@ -25,19 +25,19 @@ def check_response(response: Term) -> None:
         )
 
 
-def scores(members: Members, centres: Floats, n_jobs: int) -> Ledger:
+def scores(members: Members, centres: Floats, n_jobs: int) -> DatedSums:
     """Sum the log scores that a sample's own outcomes give."""
 
-    def work(piece: Members, rows: slice, cells: slice) -> Ledger:
+    def work(piece: Members, rows: slice, cells: slice) -> DatedSums:
         return nonnegative.scores(piece, nonnegative.history(piece, centres[rows]))
 
-    return Ledger.joined(on_pieces(work, members, n_jobs)).summed()
+    return DatedSums.joined(on_pieces(work, members, n_jobs)).summed()
 
 
-def pooled(members: Members, centres: Floats, ledger: Ledger, n_jobs: int) -> CensoredLogistics:
+def pooled(members: Members, centres: Floats, dated_sums: DatedSums, n_jobs: int) -> CensoredLogistics:
     """Return the rows' mixtures, given the `scores` of the whole panel."""
     parts = on_pieces(lambda piece, rows, cells: nonnegative.history(piece, centres[rows]), members, n_jobs)
-    return nonnegative.mixtures(ledger, nonnegative.History.joined(parts), members)
+    return nonnegative.mixtures(dated_sums, nonnegative.History.joined(parts), members)
 
 
 def separate(recipe: Recipe, sample: Sample | None, panel: Panel, fit: Fit, n_jobs: int) -> CensoredLogistics:

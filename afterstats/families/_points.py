@@ -21,7 +21,7 @@ from .._kernels.threads import Arrays, map_cells
 from .._kernels.wild import wild_forecasts
 from .._messages import join
 from .._options import whole
-from .._pooling.rules import Rule
+from .._pooling.rules import PoolingRule
 from .._pooling.shared import LinkedFit, PooledFit, Shared
 from ..errors import InputError
 from . import _nonnegative, _pooled
@@ -51,7 +51,7 @@ class PointFamily(Family):
         """The mixture behind the weights, if there is one."""
         return None
 
-    def _shared_rule(self) -> Rule | None:
+    def _shared_rule(self) -> PoolingRule | None:
         """How a pool of series learns its weights, if the family can be pooled."""
         return None
 
@@ -66,7 +66,7 @@ class PointFamily(Family):
     def _can_pool(self) -> bool:
         return self._shared_rule() is not None
 
-    def _pool_rule(self) -> Rule:
+    def _pool_rule(self) -> PoolingRule:
         """Return the rule for a pool's weights. The family must have one."""
         rule = self._shared_rule()
         assert rule is not None

@@ -15,10 +15,10 @@ from .._kernels.arrays import Fit, Panel, convex_fit
 from .._kernels.wild import wild_forecasts
 from .._pooling import spread
 from .._pooling.blending import blended
-from .._pooling.dated_sums import Ledger
+from .._pooling.dated_sums import DatedSums
 from .._pooling.density import PooledDensity
 from .._pooling.members import AT_THE_END, Members, on_pieces
-from .._pooling.rules import Rule
+from .._pooling.rules import PoolingRule
 from .._pooling.scaled_errors import OUTCOMES
 from .._pooling.shared import PooledFit, Shared, pool_labels
 from .._pooling.timetable import Timetable
@@ -33,7 +33,7 @@ class Poolable(Protocol):
 
     _passes: ClassVar[int]
 
-    def _pool_rule(self) -> Rule: ...
+    def _pool_rule(self) -> PoolingRule: ...
 
     def _fit(self, panel: Panel) -> Fit: ...
 
@@ -92,7 +92,7 @@ def fit_pooled(
     return PooledFit(**arrays, weights=weights, next_borrowed=borrowed, shared=shared)
 
 
-def count_errors(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> Ledger:
+def count_errors(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> DatedSums:
     """Sum what a sample's own errors teach the density: their histograms, or else their log scores."""
     if recipe.density == NONNEGATIVE:
         return _nonnegative.scores(_members(sample, fit.shared), fit.centres, n_jobs)
@@ -101,34 +101,34 @@ def count_errors(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) ->
         _members(sample, fit.shared),
         n_jobs,
     )
-    return Ledger.joined(parts).summed()
+    return DatedSums.joined(parts).summed()
 
 
 def completed(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> PooledFit:
     """Add what the intervals rest on, which waits until it is needed. Only then may a part be taken."""
     if fit.shared.errors is None:
         fit = fit.with_errors(count_errors(recipe, sample, fit, n_jobs))
-    if fit.yardsticks is not None or fit.mixtures is not None:
+    if fit.base_scales is not None or fit.mixtures is not None:
         return fit
     if recipe.density == NONNEGATIVE:
         assert fit.shared.errors is not None
         mixtures = _nonnegative.pooled(_members(sample, fit.shared), fit.centres, fit.shared.errors, n_jobs)
         return replace(fit, mixtures=mixtures)
     parts = on_pieces(
-        lambda piece, rows, cells: spread.yardsticks(piece, fit.centres[rows]),
+        lambda piece, rows, cells: spread.base_scales(piece, fit.centres[rows]),
         _members(sample, fit.shared),
         n_jobs,
     )
-    return replace(fit, yardsticks=np.concatenate(parts))
+    return replace(fit, base_scales=np.concatenate(parts))
 
 
 def density(sample: Sample, fit: PooledFit, n_jobs: int) -> PooledDensity:
     """The pooled density of a completed fit's rows."""
-    assert fit.shared.errors is not None and fit.yardsticks is not None
+    assert fit.shared.errors is not None and fit.base_scales is not None
     members = _members(sample, fit.shared)
     spreads = spread.spreads(
         fit.shared.errors,
-        fit.yardsticks,
+        fit.base_scales,
         members.by_row(members.pools),
         members.origins,
         members.by_row(members.steps),
@@ -154,7 +154,7 @@ def known_outcomes(sample: Sample, shared: Shared) -> Ints:
     """Count the outcomes that each row's pool knew at its origin."""
     members = _members(sample, shared)
     counts = shared.evidence.counts
-    timetable, steps = Timetable.of(counts.pools, counts.moments)
+    timetable, steps = Timetable.of(counts.pools, counts.timestamps)
     totals = timetable.running_sums(steps, counts.values[:, OUTCOMES])
     latest = timetable.latest(members.by_row(members.pools), members.origins)
     return np.append(totals, 0)[latest].astype(np.int64)

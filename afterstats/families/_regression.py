@@ -53,7 +53,7 @@ class OLS(Windowed):
 
     def _notes(self, statuses: Counter[int]) -> list[str]:
         collinear = statuses[least_squares.COLLINEAR]
-        note = f"The forecasts were collinear at {count(collinear, 'observation')}; OLS took the smallest solution."
+        note = f"The forecasts were collinear {count(collinear, 'time')}; OLS took the smallest solution."
         return super()._notes(statuses) + [note] * bool(collinear)
 
     def _cautions(self, statuses: Counter[int]) -> list[str]:

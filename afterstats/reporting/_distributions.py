@@ -16,7 +16,7 @@ from .._api.results.density import DensityResults
 from .._api.results.density_summary import DensityScores, scored_release, variable_names
 from .._api.results.paths import newest_first
 from .._data.distributions.forecasts import DistributionForecasts
-from .._data.row_ranges import judged_rows
+from .._data.row_ranges import evaluation_rows
 from .._io.store.manifest import Judging
 from .._messages import count
 from .._output import canvas, weight_plots
@@ -79,7 +79,7 @@ class DensityReport(WithBrief):
 
     @cached_property
     def _evaluated(self) -> Bools:
-        return scorable(self._sample, judged_rows(self._sample, self._judging.start, self._judging.end))
+        return scorable(self._sample, evaluation_rows(self._sample, self._judging.start, self._judging.end))
 
     @cached_property
     def _comparison(self) -> DensityComparison | None:

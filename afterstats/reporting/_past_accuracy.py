@@ -11,7 +11,7 @@ import pandas as pd
 from .._api.analysis.benchmark import Loss, benchmark_forecasts
 from .._api.analysis.losses import Losses
 from .._api.analysis.observations import Observations
-from .._data.row_ranges import judged_rows
+from .._data.row_ranges import evaluation_rows
 from .._io.store.manifest import Judging
 from .._messages import count, join
 from .._output.text import fixed, plain, probability
@@ -45,7 +45,7 @@ class PastAccuracy:
         panel, self._judging, loss = sample.panel, judging, Loss.checked(judging.loss)
         self.loss = f"mean {loss.name}"
         self._burn_in = results.family._options().get("burn_in", BURN_IN) if judging.start is None else 0
-        self.judged = judged_rows(sample, judging.start, judging.end) & (self._known() >= self._burn_in)
+        self.judged = evaluation_rows(sample, judging.start, judging.end) & (self._known() >= self._burn_in)
         label, rival = benchmark_forecasts(results._recipe, sample, judging.benchmark, results._n_jobs)
         self.benchmark = "the simple average" if label == "mean" else named(label)
         fitted = results._fit.fitted

@@ -14,7 +14,7 @@ WIDE = "y~. --time time --origin origin"
 STEPS = "--actual y --actuals steps_not_origins_unit_actuals.csv --delay 1"
 # The call, what it must say, the cure, and the twin. NAME stands for the case's name.
 CASES = {
-    "own_days": (LONG, "38 rows rest on one.*rounds='W-SAT'", "--rounds W-SAT", f"NAME_twin.csv {LONG}"),
+    "own_days": (LONG, "38 forecasts rest on one.*rounds='W-SAT'", "--rounds W-SAT", f"NAME_twin.csv {LONG}"),
     "own_days_message": (LONG, "rest on one.*rounds='W-SAT'", "--rounds W-SAT", f"NAME_twin.csv {LONG}"),
     "unfinished_period": (
         WIDE,

@@ -53,7 +53,7 @@ def fit(data, **options):
 
 
 def test_without_rounds_the_guard_names_them(survey):
-    with pytest.warns(DataWarning, match=r"rows rest on one forecaster.*rounds='M'") as caught:
+    with pytest.warns(DataWarning, match=r"forecasts rest on one forecaster.*rounds='M'") as caught:
         Combination.from_long(survey, "bg", **ROLES)
     assert len(caught) == 1
 

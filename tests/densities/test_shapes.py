@@ -13,7 +13,7 @@ from scipy import integrate, stats
 from afterstats._data.distributions.forms import Lines, read_bins
 from afterstats._distributions import scores
 from afterstats._distributions.linear_pool import Pool
-from afterstats._distributions.shapes import Bounded, Moments, Quantiles, tabulate
+from afterstats._distributions.shapes import Bounded, MeansAndDeviations, Quantiles, tabulate
 from afterstats._kernels import jit
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -50,7 +50,7 @@ def test_the_quantiles_of_a_normal_give_that_normal_tails_included():
 def test_moments_have_the_standard_deviation_that_was_given(df):
     known = stats.norm(1, 2) if df == np.inf else stats.t(df, 1, 2 * np.sqrt((df - 2) / df))
     assert known.std() == pytest.approx(2)
-    shape = Moments(np.array([1.0]), np.array([2.0]), np.array([df], float))
+    shape = MeansAndDeviations(np.array([1.0]), np.array([2.0]), np.array([df], float))
     x = np.array([-9, 0.5, 1, 20])
     for name in ("cdf", "sf", "logpdf"):
         assert_allclose(at(getattr(shape, name), x), getattr(known, name)(x), rtol=1e-9)
@@ -115,7 +115,7 @@ def test_the_scores_match_scoringrules():
     rng = np.random.default_rng(0)
     mean, sd, y = rng.normal(size=40), rng.uniform(0.3, 2, 40), rng.standard_t(2, 40) * 2
     rows = np.arange(40)
-    normal = Moments(mean, sd, np.full(40, np.inf))
+    normal = MeansAndDeviations(mean, sd, np.full(40, np.inf))
     table = tabulate(normal, rows, LEVELS)
     expected = scoringrules.quantile_score(y[:, None], table, LEVELS, backend="numpy")
     assert_allclose(scores.pinball(table, y, LEVELS), expected)
@@ -126,7 +126,7 @@ def test_the_scores_match_scoringrules():
     assert_allclose(
         scores.crps(normal, rows, y), scoringrules.crps_normal(y, mean, sd, backend="numpy"), 1e-6
     )
-    heavy = Moments(mean, sd, np.full(40, 4.0))
+    heavy = MeansAndDeviations(mean, sd, np.full(40, 4.0))
     expected = scoringrules.crps_t(y, 4.0, mean, sd * np.sqrt(0.5), backend="numpy")
     assert_allclose(scores.crps(heavy, rows, y), expected, 1e-5)
     weights = rng.dirichlet(np.ones(4), 10)
@@ -145,7 +145,7 @@ def test_the_crps_holds_for_histograms_and_bounds():
         for low, high in zip(pieces, pieces[1:], strict=False)
     )
     assert scores.crps(histograms(np.array([row])), ROW, np.array([1.2]))[0] == pytest.approx(expected, 1e-3)
-    censored = Bounded(Moments(np.array([0.5]), np.array([1.0]), np.array([np.inf])), 0, np.inf)
+    censored = Bounded(MeansAndDeviations(np.array([0.5]), np.array([1.0]), np.array([np.inf])), 0, np.inf)
     expected = scoringrules.crps_cnormal(0.2, 0.5, 1.0, 0.0, np.inf, backend="numpy")
     assert scores.crps(censored, ROW, np.array([0.2]))[0] == pytest.approx(expected, 1e-6)
 

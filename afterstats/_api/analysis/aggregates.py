@@ -97,7 +97,7 @@ class KnownOutcomes:
             published = own.vintages
             if real.due:
                 assert self._dating.origin is not None
-                dates = replace(self._dating.time, wall=own.walls, instants=own.moments)
+                dates = replace(self._dating.time, wall=own.walls, instants=own.timestamps)
                 published = due_dates(calendar, dates, self._delay, self._dating.origin.periods)
             usable &= published <= real.knowledge.issued[row]
         return own.dates_of(np.flatnonzero(usable))
@@ -108,17 +108,17 @@ def _where(sample: Sample, series: int) -> str:
 
 
 def _path_spans(
-    steps: Steps, dating: Dating, wholes: Periods, known: KnownOutcomes, path: Path
+    steps: Steps, dating: Dating, long_periods: Periods, known: KnownOutcomes, path: Path
 ) -> Iterator[Span]:
     sample = steps.sample
     rows = steps.rows[path.places]
     calendar = dating.by_row[rows[0]]
     wall = dating.time.wall[dating.time.codes[rows]]
     step_keys = part_keys(calendar, wall, dating.time.instants[dating.time.codes[rows]])
-    step_numbers = wholes.number(calendar.inside(wall))
+    step_numbers = long_periods.number(calendar.inside(wall))
 
     outcomes = known.at(path.series, rows[0])
-    keys = part_keys(calendar, outcomes.walls, outcomes.moments)
+    keys = part_keys(calendar, outcomes.walls, outcomes.timestamps)
     real = sample.real_time
     awaited = np.ones(len(rows), bool)
     if real is not None:  # an outcome that was out by the origin takes the place of its forecast
@@ -126,12 +126,12 @@ def _path_spans(
     if not awaited.any():
         return
     numbers = np.unique(step_numbers[awaited])
-    sizes = count_parts(calendar, wholes, numbers, dating.time.zone, _where(sample, path.series))
+    sizes = count_parts(calendar, long_periods, numbers, dating.time.zone, _where(sample, path.series))
 
     values = steps.undo(outcomes.values)
     latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
     latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys[awaited])]
-    known_numbers = wholes.number(calendar.inside(outcomes.walls[latest]))
+    known_numbers = long_periods.number(calendar.inside(outcomes.walls[latest]))
     revised = steps.recipe.release not in ("first", 0)
     for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):
         own = latest[known_numbers == number]
@@ -141,13 +141,13 @@ def _path_spans(
                 revision = Revision(0.0, 0, np.empty(0), np.empty(0))
         elif real is not None and revised and len(own):
             vintages = Vintages(keys, outcomes.vintages, values, real.knowledge.issued[rows[0]])
-            settled = vintages.settled(steps.recipe.release, calendar.periods, dating.time.zone)
-            revision = vintages.revision(keys[own], settled, path.origins)
+            target_values = vintages.target_values(steps.recipe.release, calendar.periods, dating.time.zone)
+            revision = vintages.revision(keys[own], target_values, path.origins)
         inside = np.flatnonzero(awaited & (step_numbers == number))
         yield Span(path, number, inside, len(own), float(values[own].sum()), size, revision)
 
 
-def find_spans(steps: Steps, wholes: Periods) -> tuple[list[Span], str]:
+def find_spans(steps: Steps, long_periods: Periods) -> tuple[list[Span], str]:
     """Find the periods in which every part is a step of a path, or has a known outcome.
 
     Also return why there are none, for use if no other part of the panel has any.
@@ -157,7 +157,9 @@ def find_spans(steps: Steps, wholes: Periods) -> tuple[list[Span], str]:
     if dating is None:
         raise InputError("aggregate needs the rows' dates. Name their column with time= (--time).")
     known = KnownOutcomes(sample, dating, steps.recipe.delay)
-    spans = [span for path in find_paths(steps) for span in _path_spans(steps, dating, wholes, known, path)]
+    spans = [
+        span for path in find_paths(steps) for span in _path_spans(steps, dating, long_periods, known, path)
+    ]
     complete = [span for span in spans if span.complete]
     if unknown := sum(span.revision is not None and not span.revision.n_past for span in complete):
         text = (
@@ -168,7 +170,7 @@ def find_spans(steps: Steps, wholes: Periods) -> tuple[list[Span], str]:
     if not spans:
         return [], "There are no forecasts that await their outcomes."
     nearest = max(spans, key=lambda span: len(span.steps) + span.n_known - span.size)
-    label = period_index(wholes, np.array([nearest.number]), None)[0]
+    label = period_index(long_periods, np.array([nearest.number]), None)[0]
     return complete, (
         f"{label}{_where(sample, nearest.path.series)} has {count(nearest.size, 'period')}, but the path has "
         f"{len(nearest.steps)} of them, and the outcomes of {nearest.n_known} were published by its origin. "

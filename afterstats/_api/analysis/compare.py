@@ -13,7 +13,7 @@ from ..._checks.checklist import estimation_warnings
 from ..._data.formula.parsing import bars_intercept
 from ..._data.options import checked_options
 from ..._data.recipe import Recipe
-from ..._data.row_ranges import judged_rows
+from ..._data.row_ranges import evaluation_rows
 from ..._data.sample import Sample
 from ..._distributions.density import PointDensity
 from ..._evaluation.accuracy import cell_means, ratio
@@ -429,4 +429,4 @@ def compare(
     formula = formula_text(formula)
     recipe, sample = checked.build(formula, select(as_frame(data), subset), options, actuals)
     terms = Terms(benchmark, loss, forecasters, scores, alpha, seed, by)
-    return compare_sample(recipe, sample, families, judged_rows(sample, start, end), terms, n_jobs)
+    return compare_sample(recipe, sample, families, evaluation_rows(sample, start, end), terms, n_jobs)

@@ -74,7 +74,7 @@ class Vintages:
             (periods >= 0) & (self._periods[places] == periods) & (places >= 0), self._values[places], np.nan
         )
 
-    def settled(self, release: Release, periods: Periods, zone: Any) -> tuple[Floats, Bools]:
+    def target_values(self, release: Release, periods: Periods, zone: Any) -> tuple[Floats, Bools]:
         """Return each period's target value, or NaN if that is not yet known, and whether it may change.
 
         Under ``release="latest"`` any value may. One stands in for its target once it is as old as the
@@ -90,13 +90,13 @@ class Vintages:
         latest = self._as_of(numbers, np.full(len(numbers), self._origin))
         return np.where(self._first_dates + age <= self._origin, latest, np.nan), np.ones(len(numbers), bool)
 
-    def revision(self, keys: Floats, settled: tuple[Floats, Bools], origins: Floats) -> Revision | None:
+    def revision(self, keys: Floats, target_values: tuple[Floats, Bools], origins: Floats) -> Revision | None:
         """Learn how the sum of some periods will be revised. Return None if they are all final.
 
         Each period is compared with the one that was equally recent at each earlier origin, which gives its
         mean squared revision. Revisions k periods apart have the correlation of adjacent ones to the power k.
         """
-        targets, provisional = settled
+        targets, provisional = target_values
         periods = np.flatnonzero(np.isin(self._keys, keys) & provisional)
         if not len(periods):
             return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._data.sample import Sample
 from ..._types import Floats, Ints
-from ...families._distributions.base import Releases, releases_of
+from ...families._distributions.base import UsableOutcomes, releases_of
 
 
 class Observations:
@@ -39,7 +39,7 @@ class Observations:
         return pd.factorize(self.sample.times, sort=True)[0]
 
     @cached_property
-    def _releases(self) -> Releases:
+    def _releases(self) -> UsableOutcomes:
         return releases_of(self.sample)
 
     @property

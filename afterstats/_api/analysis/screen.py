@@ -237,7 +237,7 @@ def _date_column(frame: pd.DataFrame, groups: Sequence[Hashable]) -> Hashable | 
 def plan_screen(
     frame: pd.DataFrame, options: ScreenOptions, groups: Any, time: Any, value: Any, season: Any
 ) -> tuple[ScreenPlan, pd.DataFrame]:
-    """Settle which columns are which. Returns the frame too, with its columns as the caller spells them."""
+    """Decide which columns are which. Returns the frame too, with its columns as the caller spells them."""
     roles = checked_options(
         time=time, groups=groups, horizon=1, missing="skip", errors="skip", panel=groups is not None
     )

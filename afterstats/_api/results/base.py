@@ -18,7 +18,7 @@ from ..._checks.subject import Earlier, Predicted, Subject
 from ..._data.building import with_notices
 from ..._data.numbering import run_rows
 from ..._data.recipe import Recipe
-from ..._data.row_ranges import judged_rows
+from ..._data.row_ranges import evaluation_rows
 from ..._data.sample import Sample
 from ..._distributions.base import Distributions
 from ..._files import PathLike
@@ -448,7 +448,7 @@ class Results(Summarised):
         -------
         Diagnostics
         """
-        return self._diagnostics(judged_rows(self._sample, start))
+        return self._diagnostics(evaluation_rows(self._sample, start))
 
     @checked_keywords
     def plot_diagnostics(self, fig: Figure | None = None, *, progress: bool | None = None) -> Figure:
@@ -479,7 +479,7 @@ class Results(Summarised):
     # Parts, new data and files
 
     @cached_property
-    def _settled(self) -> Sample:
+    def _sample_with_calendars(self) -> Sample:
         """The sample to take parts from. A pool's sums are dated by the whole panel's calendars."""
         sample = self._sample
         if not self._family._shares(self._recipe) or sample.dating is None:
@@ -501,7 +501,7 @@ class Results(Summarised):
         -------
         CombinationResults, PanelResults or DensityResults
         """
-        sample, horizons = self._settled, self._sample.panel.horizons
+        sample, horizons = self._sample_with_calendars, self._sample.panel.horizons
         numbers = np.flatnonzero(horizons == (horizon if isinstance(horizon, Real) else np.nan))
         if not len(numbers):
             raise InputError(
@@ -569,7 +569,7 @@ class Results(Summarised):
 
     def _report(self, name: str, path: PathLike, judging: Judging, *, brief: bool, **rendering: Any) -> Path:
         """Render the template of that name from a file of these results."""
-        judged_rows(self._sample, judging.start, judging.end)
+        evaluation_rows(self._sample, judging.start, judging.end)
         if brief and rendering["template"] is not None:
             raise InputError(
                 "Give brief=True (--brief) or template= (--template), not both. To edit the two-page note, "

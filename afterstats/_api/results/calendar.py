@@ -45,9 +45,9 @@ def calendar_table(sample: Sample) -> pd.DataFrame:
     return table.drop(index=labels[list(sample.reasons())]) if sample.skipped else table
 
 
-def _day(moment: float, zone: object, known_year: int | None = None) -> str:
-    """Write a moment as 15 August 2025, with its time of day if it has one."""
-    date = as_dates(to_wall(np.array([moment]), zone))[0]
+def _day(timestamp: float, zone: object, known_year: int | None = None) -> str:
+    """Write a timestamp as 15 August 2025, with its time of day if it has one."""
+    date = as_dates(to_wall(np.array([timestamp]), zone))[0]
     text = f"{date.day} {date.month_name()}"
     if date.year != known_year:
         text += f" {date.year}"
@@ -81,15 +81,15 @@ def worked_row(sample: Sample) -> tuple[float, str]:
     if not used.any():
         return issued[row], f"The forecast{whose} made {made} had no outcome to learn from."
     last = np.flatnonzero(used)[[np.argmax(knowledge.events[used])]]
-    moment = published[last[0]]
+    timestamp = published[last[0]]
     if is_dated(origin.distinct):
         year = origin.distinct[origin.codes[row]].year if by_date else None
-        when = f"on {_day(moment, origin.zone, year)}"
+        when = f"on {_day(timestamp, origin.zone, year)}"
     else:
-        when = f"at {round(moment, 3):.10g}"
+        when = f"at {round(timestamp, 3):.10g}"
     verb = "taken as published" if sample.real_time.due else "published"
     period = dating.labels(last)[0]
-    if isinstance(origin.distinct, pd.CategoricalIndex):  # whose moments are only ranks
+    if isinstance(origin.distinct, pd.CategoricalIndex):  # whose timestamps are only ranks
         return issued[row], f"The forecast{whose} made {made} used outcomes up to {period}."
     return issued[row], f"The forecast{whose} made {made} used outcomes up to {period}, {verb} {when}."
 

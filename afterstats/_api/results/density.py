@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..._data.inputs.benchmarks import beside_benchmarks
 from ..._data.recipe import Recipe
-from ..._data.row_ranges import judged_rows
+from ..._data.row_ranges import evaluation_rows
 from ..._distributions.shapes import Randomised, bounded
 from ..._files import PathLike
 from ..._io.store.manifest import Judging
@@ -170,7 +170,7 @@ class DensityResults(ManySeries):
             own._sample,
             (self._family, own._fit),
             families,
-            judged_rows(own._sample, start, end),
+            evaluation_rows(own._sample, start, end),
             benchmark=benchmark,
             loss=loss,
             forecasters=bool(forecasters),

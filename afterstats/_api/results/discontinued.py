@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..._data.sample import Sample
 from ..._messages import count, listing, quote
-from ..._time.discontinued import lapse_moments
+from ..._time.discontinued import discontinued_from
 from ..._types import Ints
 
 
 def last_origins(sample: Sample, path: Ints) -> pd.DataFrame:
-    """By series: the ``origin`` of its latest path, and the moments when that was ``issued`` and ``lapses``.
+    """By series: the ``origin`` of its latest path, when that was ``issued``, and when ``discontinued``.
 
     The tables of a panel's partitions can be joined.
     """
@@ -23,7 +23,7 @@ def last_origins(sample: Sample, path: Ints) -> pd.DataFrame:
     columns = {
         "origin": real.origins.take(path[firsts]),
         "issued": real.knowledge.issued[path[firsts]],
-        "lapses": lapse_moments(real.knowledge, series, path),
+        "discontinued": discontinued_from(real.knowledge, series, path),
     }
     return pd.DataFrame(columns).set_axis(sample.members[1].take(numbers))
 
@@ -31,7 +31,7 @@ def last_origins(sample: Sample, path: Ints) -> pd.DataFrame:
 def discontinued_note(table: pd.DataFrame) -> list[str]:
     """Name the series of `last_origins` that had lapsed by the panel's latest origin, the oldest first."""
     latest = table["issued"].max()
-    ended = table[(table["issued"] < latest) & (table["lapses"] <= latest)]
+    ended = table[(table["issued"] < latest) & (table["discontinued"] <= latest)]
     if ended.empty:
         return []
     ended = ended.sort_values("issued", kind="stable")

@@ -53,7 +53,7 @@ class ManySeries(Results):
             return False
 
     def __getitem__(self, key: Hashable) -> Any:
-        number, sample = find_series(self._labels, key), self._settled
+        number, sample = find_series(self._labels, key), self._sample_with_calendars
         if (reason := sample.reasons().get(number)) is not None:
             raise KeyError(f"Series {quote(key)} was skipped: {reason}")
         numbers = np.flatnonzero(sample.members[0] == number)

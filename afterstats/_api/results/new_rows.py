@@ -40,14 +40,14 @@ def _check(model: Model, new: Extended, fit: Fit) -> None:
     run_checks(Stage.NEW_ROWS, subject).warn(unless=model._sample.notices)
 
 
-def _start_strangers(model: Model, strangers: pd.Series, extended: Extended, fit: Fit) -> None:
+def _start_new_series(model: Model, new_series_rows: pd.Series, extended: Extended, fit: Fit) -> None:
     """Give the rows of new series equal weights, in place, unless the family needs no outcomes."""
-    labels = strangers.index.unique()
+    labels = new_series_rows.index.unique()
     more = f" (and {len(labels) - 1:,} more)" if len(labels) > 1 else ""
     given = "the family's weights, but no interval"
     if model.family._rows_to_learn(len(extended.names)):
         given = "equal weights, and no interval"
-        rows = extended.places[strangers.to_numpy()]
+        rows = extended.places[new_series_rows.to_numpy()]
         fit.centres[rows] = row_means(extended.panel.x[rows])
         fit.fitted[rows] = np.clip(fit.centres[rows], *(model._recipe.bounds or (-np.inf, np.inf)))
     warn(
@@ -69,8 +69,8 @@ def _separately(model: Model, known: Fit, newdata: Any, n_jobs: int) -> NewRows:
     resources = Resources(n_jobs, keep_weights=panel.x.size < KEPT_VALUES)
     fit = family._fit_separately(panel, resources, recipe.bounds)
     _check(model, extended, fit)
-    if extended.strangers is not None and len(extended.strangers):
-        _start_strangers(model, extended.strangers, extended, fit)
+    if extended.new_series_rows is not None and len(extended.new_series_rows):
+        _start_new_series(model, extended.new_series_rows, extended, fit)
     if extended.copied is not None:
         here, in_fit = extended.copied
         fit.centres[here] = known.centres[in_fit]

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..._checks.attendance import departed
 from ..._data.recipe import Recipe
-from ..._data.row_ranges import judged_rows
+from ..._data.row_ranges import evaluation_rows
 from ..._distributions.density import PointDensity
 from ..._evaluation import forecast_tests as tests
 from ..._evaluation.accuracy import cell_means
@@ -182,14 +182,16 @@ class PointResults(Results):
         """
         own = self._excluding(exclude)
         terms = Terms(benchmark, loss, forecasters, scores, alpha, seed, by)
-        rows = judged_rows(own._sample, start, end)
+        rows = evaluation_rows(own._sample, start, end)
         fitted = (self._family, own._fit)
         return compare_sample(own._recipe, own._sample, families, rows, terms, self._n_jobs, fitted)
 
     def _scored_rows(self, start: Any, end: Any) -> Iterator[Ints]:
         """The rows to test in each series and horizon."""
         panel = self._sample.panel
-        rows = np.flatnonzero(judged_rows(self._sample, start, end) & ~np.isnan(panel.y + self._fit.fitted))
+        rows = np.flatnonzero(
+            evaluation_rows(self._sample, start, end) & ~np.isnan(panel.y + self._fit.fitted)
+        )
         ends = np.searchsorted(rows, panel.offsets)
         with progress_bar(len(self._used), "series", None, patient=len(self._used) < 100) as bar:
             for s in self._used:

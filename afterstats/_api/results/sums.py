@@ -14,7 +14,7 @@ from ..._data.formula.terms import Term
 from ..._distributions.totals import Totals
 from ..._messages import quote, warn
 from ..._options import choice
-from ..._time.aggregation import checked_wholes
+from ..._time.aggregation import checked_long_periods
 from ..._types import Floats
 from ...errors import InputError
 from ..analysis.aggregates import Aggregation, aggregate, warn_of_no_period
@@ -102,7 +102,7 @@ class Sums:
         """Ask for the means or sums over longer periods."""
         if self.aggregation is not None:
             raise InputError("aggregate needs the path from one origin. Call res.get_forecast().aggregate().")
-        aggregation = Aggregation(checked_wholes(freq), choice("how", how, ("mean", "sum")))
+        aggregation = Aggregation(checked_long_periods(freq), choice("how", how, ("mean", "sum")))
         asked = replace(self._with_levels(levels), aggregation=aggregation)
         if how == "sum" and self.grouping is None:
             asked._warn_if_transformed()

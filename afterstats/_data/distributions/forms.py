@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..._distributions.shapes import Histograms, Moments, Quantiles
+from ..._distributions.shapes import Histograms, MeansAndDeviations, Quantiles
 from ..._frames import Fault, UnusableRows, numbers, row_name
 from ..._messages import Counted, warn
 from ..._types import Bools, Floats, Ints
@@ -259,7 +259,7 @@ def read_bins(lines: Lines, lower: Floats, upper: Floats, probabilities: Floats)
     return Histograms(2 * starts, edges.ravel(), heights.ravel(), lower_reach, upper_reach), owners
 
 
-def read_moments(lines: Lines, mean: Floats, sd: Floats, df: Floats) -> tuple[Moments, Ints]:
+def read_moments(lines: Lines, mean: Floats, sd: Floats, df: Floats) -> tuple[MeansAndDeviations, Ints]:
     """As `read_quantiles`. An empty ``df`` is a normal distribution."""
     lines.refuse(
         sd <= 0,
@@ -286,4 +286,6 @@ def read_moments(lines: Lines, mean: Floats, sd: Floats, df: Floats) -> tuple[Mo
             "with groups= (--groups) or origin= (--origin)."
         ),
     )
-    return Moments(mean[kept], sd[kept], np.where(np.isnan(df[kept]), np.inf, df[kept])), lines.owners
+    return MeansAndDeviations(
+        mean[kept], sd[kept], np.where(np.isnan(df[kept]), np.inf, df[kept])
+    ), lines.owners

@@ -99,7 +99,7 @@ def _is_quantile(own: Words, values: Floats, others: dict[Words, Floats]) -> boo
         bare = tuple(one for one in rest if one not in _FILLERS)
         base = next((others[w] for w in (rest, bare, bare[:-1], bare[1:]) if w in others and w != own), None)
         opposite = {round(1 - level, 9) for level in levels}
-        twins = [
+        other_ends = [
             theirs
             for name, theirs in others.items()
             if name[:k] == own[:k]
@@ -108,7 +108,7 @@ def _is_quantile(own: Words, values: Floats, others: dict[Words, Floats]) -> boo
             and name[k][0].isdigit()
             and opposite & _levels(name[k])
         ]
-        paired = any(_below(values, twin) or _below(twin, values) for twin in twins)
+        paired = any(_below(values, other_end) or _below(other_end, values) for other_end in other_ends)
         if paired and (marked or len(own) == 1):
             return True
         if base is None or ("." not in word and float(word) < 5):  # ash_q1 may be a quarter ahead
@@ -159,8 +159,8 @@ def _describes_another(own: Words, values: Floats, others: dict[Words, Floats]) 
             ):
                 return True
             continue
-        twin = _other_end(own, k, sides[word], others)
-        paired = twin is not None and (_below(values, twin) or _below(twin, values))
+        other_end = _other_end(own, k, sides[word], others)
+        paired = other_end is not None and (_below(values, other_end) or _below(other_end, values))
         one_sided = base is not None and (_below(values, base) or _below(base, values))
         plain = len(word) > 1 and (word in _SIDES or word in _SIDES.values())
         if (paired and (plain or hinted)) or (plain and one_sided):

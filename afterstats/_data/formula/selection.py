@@ -40,10 +40,10 @@ def check_names(formula: Formula, frame: pd.DataFrame) -> None:
                     lookup(frame, name)
                 except InputError as error:
                     first = frame.iloc[:1000, 0].astype(str)
-                    cure = " It names a row: use read_table(transpose=True) or --transpose." * bool(
+                    advice = " It names a row: use read_table(transpose=True) or --transpose." * bool(
                         (first == str(name)).any()
                     )
-                    raise InputError(f"{error}{cure}") from None
+                    raise InputError(f"{error}{advice}") from None
 
 
 def choose_terms(

@@ -95,8 +95,8 @@ class Term:
         gaps, what, index = np.isnan(inputs).any(axis=0), f"The term {quote(self.label)}", frame.index
         values = np.where(gaps, np.nan, values)
         if len(rows := np.flatnonzero(np.isnan(values) & ~gaps)):
-            cure = "Correct the value, or mark it as missing (NaN)."
-            faults.append(Fault(rows, lambda i: f"{what} is undefined at {row_name(index, i)}. {cure}"))
+            advice = "Correct the value, or mark it as missing (NaN)."
+            faults.append(Fault(rows, lambda i: f"{what} is undefined at {row_name(index, i)}. {advice}"))
         check_range(values, what, index, faults)
         return np.asarray(values)
 

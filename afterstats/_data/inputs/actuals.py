@@ -21,7 +21,7 @@ from ..faults import missing_dates, undated_values
 from ..outcomes import OutcomeTable
 from ..recipe import Recipe
 from ..similar_names import warn_of_lookalikes
-from .actuals_columns import Names, cure, expected_names, number_columns, require, time_candidates
+from .actuals_columns import Names, advice, expected_names, number_columns, require, time_candidates
 from .shared_columns import shared_columns, warn_of_disagreement
 from .vintage_columns import vintage_columns
 
@@ -69,7 +69,9 @@ def _no_times(frame: pd.DataFrame, names: Names) -> InputError:
     candidates = time_candidates(frame, names)
     if len(candidates) > 1 and "time" not in names.stated:
         problem = f"several columns of dates: {listing(candidates)}."
-    return InputError(f"{_WHAT} has {problem} Name the outcomes' time with {cure('time', *candidates[:1])}.")
+    return InputError(
+        f"{_WHAT} has {problem} Name the outcomes' time with {advice('time', *candidates[:1])}."
+    )
 
 
 def _turned(frame: pd.DataFrame, names: Names) -> tuple[pd.DataFrame, Names]:
@@ -87,7 +89,7 @@ def _turned(frame: pd.DataFrame, names: Names) -> tuple[pd.DataFrame, Names]:
         choices = next((labels[name].unique() for name in labels if labels[name].nunique() > 1), ["LABEL"])
         raise InputError(
             f"{_WHAT} has its dates across the top, and several rows for one series: {listing(choices, 4)}. "
-            f"Choose the row with {cure('actual', choices[0])}, or keep only that row."
+            f"Choose the row with {advice('actual', choices[0])}, or keep only that row."
         )
     frame = stacked(frame, dates, _WHAT, names.actual)
     return frame, replace(names, time=[frame.columns[-2]])
@@ -158,8 +160,8 @@ def _find_values(recipe: Recipe, frame: pd.DataFrame, names: Names, faults: list
         return _in_one_column(recipe, frame, names, candidates[0], faults)
     raise InputError(
         f"{_WHAT} has no column {quote(names.actual)}. {suggest(names.actual, frame.columns)} Name the "
-        f"outcomes' column with {cure('actual')}. In a table with a column for each vintage, every such name "
-        "must end in a date."
+        f"outcomes' column with {advice('actual')}. In a table with a column for each vintage, every such "
+        "name must end in a date."
     )
 
 

@@ -23,7 +23,7 @@ from ..recipe import Recipe
 _VINTAGE_END = re.compile(r"realtime_end(_date)?|last[\W_]?updated?", re.IGNORECASE)
 
 
-def cure(role: Hashable, example: Any = "COLUMN") -> str:
+def advice(role: Hashable, example: Any = "COLUMN") -> str:
     """Say how to name one of the outcomes' columns."""
     return f"actuals_columns={{{quote(role)}: {quote(example)}}} (--actuals-column {role}={example})"
 
@@ -70,7 +70,7 @@ def _stated(recipe: Recipe) -> dict[Hashable, Any]:
             choices = ["time", "actual", "vintage", *groups]
             raise InputError(
                 f"actuals_columns has the key {quote(key)}. Its keys are {listing(choices)}, and its values "
-                f"the outcomes' own columns, as in {cure('time', 'DATE')}."
+                f"the outcomes' own columns, as in {advice('time', 'DATE')}."
             )
         elif roles[key] == "time":
             stated["time"] = columns
@@ -127,7 +127,7 @@ def require(frame: pd.DataFrame, name: Hashable, purpose: str, role: Hashable) -
     if not has(frame, name):
         raise InputError(
             f"actuals has no column {quote(name)} for {purpose}. {suggest(name, frame.columns)} If it has "
-            f"another name there, give that with {cure(role)}."
+            f"another name there, give that with {advice(role)}."
         )
 
 

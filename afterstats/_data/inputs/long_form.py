@@ -296,12 +296,12 @@ def read_long(recipe: Recipe, frame: pd.DataFrame) -> Rows:
     if not isinstance(flat.horizon, int) and len(
         mixed := np.flatnonzero(flat.horizon != flat.horizon[first][row])
     ):
-        cure = "Give all forecasts for one origin and time the same horizon."
+        advice = "Give all forecasts for one origin and time the same horizon."
         faults.append(
             Fault(
                 mixed,
                 lambda i: (
-                    f"The horizon at {row_name(frame.index, i)} differs from another forecaster's. {cure}"
+                    f"The horizon at {row_name(frame.index, i)} differs from another forecaster's. {advice}"
                 ),
             )
         )

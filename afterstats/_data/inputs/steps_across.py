@@ -88,7 +88,7 @@ def _lengths(recipe: Recipe, frame: pd.DataFrame, origin: Dates) -> tuple[Ints, 
 def _times(origin: Dates, lengths: tuple[Ints, list[Periods]], step: int) -> pd.Index:
     """Date each row by the start of the period that lies so many steps after its origin's."""
     codes, distinct = lengths
-    starts = [origin.moments(periods, partial(periods.begins, later=step)) for periods in distinct]
+    starts = [origin.timestamps(periods, partial(periods.begins, later=step)) for periods in distinct]
     times = as_dates(np.array(starts)[codes, origin.codes])
     return times if origin.zone is None else times.tz_localize("UTC").tz_convert(origin.zone)
 

@@ -72,12 +72,12 @@ def _dates(splits: Sequence[_Name]) -> pd.Index:
 def _check_one_series(stems: list[str], dates: pd.Index) -> None:
     """Stems that follow each other may be one series renamed, as GNP was. Others are several series."""
     distinct = list(dict.fromkeys(stems))
-    cure = f"Choose one with actuals_columns={{'actual': {quote(distinct[0])}}} (--actuals-column)."
+    advice = f"Choose one with actuals_columns={{'actual': {quote(distinct[0])}}} (--actuals-column)."
     in_time_order = [stems[k] for k in dates.argsort()]
     changes = sum(one != other for one, other in zip(in_time_order, in_time_order[1:], strict=False))
     if changes >= len(distinct) or not dates.is_unique:
-        raise InputError(f"actuals contains the vintages of several series: {listing(distinct)}. {cure}")
-    warn(f"The vintages of {listing(distinct)} in actuals were taken as those of one series. {cure}")
+        raise InputError(f"actuals contains the vintages of several series: {listing(distinct)}. {advice}")
+    warn(f"The vintages of {listing(distinct)} in actuals were taken as those of one series. {advice}")
 
 
 def vintage_columns(

@@ -20,7 +20,7 @@ from ..sample import Rows, Sample
 from .merge import merge
 from .quantile_revisions import with_kept_quantiles
 from .read import new_frame, only_outcomes, rows_to_append, with_new_pools
-from .renamed import check_series_codes, warn_of_respelt_names
+from .renamed import check_series_codes, warn_of_renamed_forecasters
 from .withdraw import blank_forecasts
 
 
@@ -77,7 +77,7 @@ def appended(
         if tables and hasattr(newdata, "attrs") and np.ndim(newdata) == 2:
             newdata = without_actuals(recipe, newdata)
         reading, new = rows_to_append(with_known_step(recipe, sample), newdata, sample)
-        warn_of_respelt_names(sample, new)
+        warn_of_renamed_forecasters(sample, new)
         blanks = blank_forecasts(reading, newdata, sample, new) if revise else None
         recipe = replace(reading, step=recipe.step)
         if recipe.benchmarks is not None:

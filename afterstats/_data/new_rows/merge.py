@@ -111,19 +111,21 @@ def _match_labels(
     whole, late = len(shared) == len(old.y) > 1, (np.isnan(held[:, 0]) & ~np.isnan(sent[:, 0])).any()
     if (revise and whole) or (2 * same.sum() > cells.sum() and (whole or late or len(shared) >= 3)):
         return found, False
-    cure = f"Give each row its own index label (the fitted ones end at {quote(old.index[-1])}), or use time=."
+    advice = (
+        f"Give each row its own index label (the fitted ones end at {quote(old.index[-1])}), or use time=."
+    )
     if revise and len(shared):
-        raise InputError(f"The new data is numbered from 0, so it is unclear which rows it revises. {cure}")
+        raise InputError(f"The new data is numbered from 0, so it is unclear which rows it revises. {advice}")
     awaiting = before[np.isnan(before[:, 0])][-1000:]
     for row in after[~np.isnan(after[:, 0])][:1000] if len(awaiting) else ():
         if np.isnan(after[:, 1:]).all() or _repeats(awaiting, row):
             raise InputError(
-                f"The new data seems to bring a late actual, but does not say for which row. {cure}"
+                f"The new data seems to bring a late actual, but does not say for which row. {advice}"
             )
     if _repeats(before, after[0]):
         warn(
             "The new data starts with a repeat of a fitted row, and was added as new rows. "
-            f"If it overlaps: {cure}"
+            f"If it overlaps: {advice}"
         )
     return none, True
 

@@ -26,7 +26,7 @@ from ..sample import Rows, Sample
 from .append import rearranged, with_known_step
 from .merge import as_matrix, like_times, merge
 from .read import new_frame, rows_to_append, rows_to_forecast, with_new_pools
-from .renamed import warn_of_respelt_names
+from .renamed import warn_of_renamed_forecasters
 
 
 class Seam(NamedTuple):
@@ -46,12 +46,14 @@ class Extended:
     index: pd.Index  # the new rows' labels
     sample: Sample | None = None  # with origins, the whole sample to which the panel belongs
     copied: tuple[Ints, Ints] | None = None  # without, the old rows' places in the panel and in the fit
-    strangers: pd.Series | None = None  # the new rows that belong to new series, by those series' labels
+    new_series_rows: pd.Series | None = (
+        None  # the new rows that belong to new series, by those series' labels
+    )
     arrangement: Arrangement | None = None  # of `sample`
     seam: Seam | None = None
 
 
-def _strangers(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
+def _rows_of_new_series(sample: Sample, groups: Sequence[pd.Index]) -> pd.Series:
     """List the new rows of series that the fit does not have, by label. Refuse a series that was skipped."""
     numbers = find_series_numbers(sample.members[1], groups)
     keys = groups[0] if len(groups) == 1 else pd.MultiIndex.from_arrays(groups)
@@ -178,13 +180,13 @@ def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     else:
         new = _distributions_to_forecast(recipe, sample, newdata)
     new = replace(new, y=np.full(len(new.y), np.nan))  # also the actuals that stood among the forecasters
-    strangers = None
-    warn_of_respelt_names(sample, new)
+    new_series_rows = None
+    warn_of_renamed_forecasters(sample, new)
     if new.groups:
         number_series(new.groups, new.index)  # which refuses a blank label
-        strangers = _strangers(sample, new.groups)
+        new_series_rows = _rows_of_new_series(sample, new.groups)
     if recipe.origin is None and recipe.pool is None and recipe.distributions is None:
-        return replace(_after_the_rows(sample, new), strangers=strangers)
+        return replace(_after_the_rows(sample, new), new_series_rows=new_series_rows)
     if recipe.origin is None and new.times is None:
         raise InputError(
             "The new rows of a pooled fit need their dates, which say what the other series had published. "
@@ -193,4 +195,4 @@ def extend(recipe: Recipe, sample: Sample, newdata: Any) -> Extended:
     extended = _at_their_origins(recipe, sample, new)
     assert extended.sample is not None
     grown = with_new_pools(recipe, extended.sample, newdata, sample)
-    return replace(extended, sample=grown, strangers=strangers)
+    return replace(extended, sample=grown, new_series_rows=new_series_rows)

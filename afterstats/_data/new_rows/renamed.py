@@ -26,10 +26,10 @@ def _letters_and_digits(name: Hashable) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
 
 
-def _near_twin(name: Hashable, candidates: list[Hashable]) -> Hashable | None:
-    """Find the name that differs only in case, accents or punctuation, or by a slip of the keys.
+def _similar_name(name: Hashable, candidates: list[Hashable]) -> Hashable | None:
+    """Find the name that differs only in case, accents or punctuation, or by a typing error.
 
-    Names with other numbers, as of two models or two respondents, are never twins.
+    Names with other numbers, as of two models or two respondents, never count as similar.
     """
 
     def numbers(text: Hashable) -> list[int]:
@@ -79,8 +79,8 @@ def check_series_codes(sample: Sample, groups: Sequence[pd.Index]) -> None:
             _check_codes(labels, series.unique(list(series.names).index(labels.name)), "series")
 
 
-def warn_of_respelt_names(sample: Sample, new: Rows) -> None:
-    """Warn where a forecaster leaves as its near twin arrives, or a new name looks like a fitted one.
+def warn_of_renamed_forecasters(sample: Sample, new: Rows) -> None:
+    """Warn where a forecaster leaves as a similar name arrives, or a new name looks like a fitted one.
 
     A fitted code that is written as another form of the same whole number is refused.
     """
@@ -91,17 +91,21 @@ def warn_of_respelt_names(sample: Sample, new: Rows) -> None:
     _check_codes(pd.Index(reporting), sample.names, "forecaster")
     arrived = [name for name in reporting if name not in sample.names]
     absent = list(sample.names.difference(reporting, sort=False)) if arrived else []
-    twins = {name: twin for name in arrived if (twin := _near_twin(name, absent)) is not None}
-    if twins:
-        pairs = [f"{quote(name)} arrives as {quote(twin)} leaves" for name, twin in twins.items()]
+    similar_names = {
+        name: similar for name in arrived if (similar := _similar_name(name, absent)) is not None
+    }
+    if similar_names:
+        pairs = [
+            f"{quote(name)} arrives as {quote(similar)} leaves" for name, similar in similar_names.items()
+        ]
         if len(pairs) > _SHOWN:
             pairs[_SHOWN:] = [f"so on for {len(pairs) - _SHOWN:,} more"]
         warn(
             f"A forecaster may have been renamed: {join(pairs)}. A new name has no past errors, so its "
             "weight starts afresh. If it is the same forecaster, give it the fitted name in the new data."
         )
-    warn_of_lookalikes([name for name in arrived if name not in twins], "forecasters", sample.names)
+    warn_of_lookalikes([name for name in arrived if name not in similar_names], "forecasters", sample.names)
     for level, labels in enumerate(new.groups):
         known = sample.members[1].unique(level)
-        if len(strangers := labels[~labels.isin(known)].unique()):
-            warn_of_lookalikes(strangers, "series", known)
+        if len(unknown_names := labels[~labels.isin(known)].unique()):
+            warn_of_lookalikes(unknown_names, "series", known)

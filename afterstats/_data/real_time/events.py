@@ -109,7 +109,7 @@ class Events:
             own = known[own]
             if calendar.periods.exact:
                 dates = self.time.instants
-                low = outcomes.moments[own]
+                low = outcomes.timestamps[own]
                 high = np.nextafter(low, np.inf)
             else:
                 dates = self.time.wall

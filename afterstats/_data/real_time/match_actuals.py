@@ -13,7 +13,7 @@ from ..._frames import Fault, row_name
 from ..._messages import quote, warn
 from ..._time.calendars import STATED, UNKNOWN, Calendars
 from ..._time.columns import Dates, comparable, on_calendar
-from ..._time.infer_calendar import settle
+from ..._time.infer_calendar import infer_calendars
 from ..._time.runs import Runs
 from ..._time.seconds import DAY, as_dates, instants
 from ..._time.timeline import is_dated
@@ -26,7 +26,7 @@ from .events import Events
 from .series_calendars import Dated
 
 
-def vintage_moments(vintages: pd.Index, dated: Dated) -> Floats:
+def vintage_timestamps(vintages: pd.Index, dated: Dated) -> Floats:
     """When outcomes were published. Beside origins of another kind, a period counts at its end."""
     if not vintages.notna().any():
         return np.full(len(vintages), np.nan)
@@ -41,11 +41,11 @@ def vintage_moments(vintages: pd.Index, dated: Dated) -> Floats:
             f"The vintage {quote(own.name)}",
             f"the origin {quote(origin.distinct.name)}",
         )
-    moments = instants(own)
+    timestamps = instants(own)
     if isinstance(own, pd.PeriodIndex) and origin is not None and own.dtype != origin.distinct.dtype:
         last = instants(own + 1)
-        moments = last - np.minimum(DAY, last - moments)
-    return np.where(vintages.isna(), np.nan, moments[dates.codes])
+        timestamps = last - np.minimum(DAY, last - timestamps)
+    return np.where(vintages.isna(), np.nan, timestamps[dates.codes])
 
 
 def _check_lengths(dates: Dates, own: Calendars, wanted: Calendars, as_periods: bool) -> None:
@@ -68,14 +68,14 @@ def _check_lengths(dates: Dates, own: Calendars, wanted: Calendars, as_periods: 
             f"The actuals come by the {given}, as at {dates.shown(k)}, but the forecasts are for each "
             f"{forecast}. Convert the actuals to the forecasts' periods."
         )
-    cure = (
+    advice = (
         f"forecast was matched to the {given} of its own date. If it is for more than that, aggregate the "
         f"actuals. If not, say so with freq={quote(own[k].periods.alias)} (--freq)."
         if shorter[k]
         else f"actual was matched to the {forecast} of its own date. If it is for a whole {given}, convert "
         "the forecasts."
     )
-    warn(f"The actuals come by the {given}, but the forecasts' times by the {forecast}. Each {cure}")
+    warn(f"The actuals come by the {given}, but the forecasts' times by the {forecast}. Each {advice}")
 
 
 def _on_stated_periods(dates: Dates, series: Ints, own: Calendars, wanted: Calendars) -> Calendars:
@@ -116,7 +116,7 @@ def _on_calendar(table: OutcomeTable, events: Events) -> tuple[Outcomes, bool]:
     begins = ends = np.full(len(table.values), np.nan)
     if is_dated(dates.distinct):
         series = number_series(table.groups, table.index)[0] if table.groups else np.zeros_like(dates.codes)
-        own = settle(Runs.of(series, dates)).take(series)
+        own = infer_calendars(Runs.of(series, dates)).take(series)
         numbers = events.series_of(table.groups, len(series))
         calendars = events.dated.calendars
         wanted = Calendars(calendars.distinct, np.where(numbers < 0, -1, calendars.codes[numbers]))
@@ -129,10 +129,10 @@ def _on_calendar(table: OutcomeTable, events: Events) -> tuple[Outcomes, bool]:
         dates = dates.read_as(dates.distinct.to_timestamp().tz_localize(time.zone))
     vintages = np.full(len(table.values), np.nan)
     if table.vintages is not None:
-        vintages = vintage_moments(table.vintages, events.dated)
+        vintages = vintage_timestamps(table.vintages, events.dated)
     walls = dates.wall[dates.codes]
-    moments = dates.instants[dates.codes]
-    return Outcomes(table.groups, walls, moments, begins, ends, vintages, table.values), dates.fiscal
+    timestamps = dates.instants[dates.codes]
+    return Outcomes(table.groups, walls, timestamps, begins, ends, vintages, table.values), dates.fiscal
 
 
 class Pairing(NamedTuple):
@@ -162,17 +162,19 @@ def _clash(events: Events, rows: Rows, own: Ints, pair: tuple[Outcomes, Ints, In
 
     def describe(row: int) -> str:
         a, b = earlier[place[row]], later[place[row]]
-        vintage, cure = (
+        vintage, advice = (
             "",
             "Keep one, or name the column that says when each was published with vintage= (--vintage).",
         )
-        if not np.isnan(moment := outcomes.vintages[a]):
-            dated = is_dated(events.time.distinct) or abs(moment) > 1e7
-            vintage = f" in the vintage {quote(as_dates(np.array([moment]))[0]) if dated else f'{moment:g}'}"
-            cure = "Keep one, or give the revision its own vintage."
+        if not np.isnan(timestamp := outcomes.vintages[a]):
+            dated = is_dated(events.time.distinct) or abs(timestamp) > 1e7
+            vintage = (
+                f" in the vintage {quote(as_dates(np.array([timestamp]))[0]) if dated else f'{timestamp:g}'}"
+            )
+            advice = "Keep one, or give the revision its own vintage."
         return (
             f"There are two actuals for {events.dated.time.shown(row)}{vintage}: "
-            f"{outcomes.values[a]} and {outcomes.values[b]} (see {row_name(rows.index, row)}). {cure}"
+            f"{outcomes.values[a]} and {outcomes.values[b]} (see {row_name(rows.index, row)}). {advice}"
             + " To replace the fitted value, pass revise=True."
             * (rows.outcomes is not None)
         )
@@ -223,7 +225,7 @@ def match(rows: Rows, groups: Sequence[pd.Index], dated: Dated, *, revise: bool)
         owners = events.of_rows[given]
         given = given[(speaker[owners] == given) | (firsts[owners] != rows.y[given])]
     blank, codes = np.full(len(given), np.nan), time.codes[given]
-    published = blank if rows.vintages is None else vintage_moments(rows.vintages, dated)[given]
+    published = blank if rows.vintages is None else vintage_timestamps(rows.vintages, dated)[given]
     beside = Outcomes(
         [g.take(given) for g in groups],
         time.wall[codes],

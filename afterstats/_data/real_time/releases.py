@@ -20,28 +20,28 @@ from .events import Events
 from .match_actuals import Releases
 
 
-def _later(events: Events, owners: Ints, moments: Floats, periods: int) -> Floats:
-    """Move the moments of some events by periods of their own calendars.
+def _later(events: Events, owners: Ints, timestamps: Floats, periods: int) -> Floats:
+    """Move the timestamps of some events by periods of their own calendars.
 
-    A series keeps to the ends of months for as long as all its moments have ended one. Its later moments
-    have no say, or they would change what earlier origins knew.
+    A series keeps to the ends of months for as long as all its timestamps have ended one. Its later
+    timestamps have no say, or they would change what earlier origins knew.
     """
     zone = events.time.zone
 
     def moved(month_ends: Bools) -> Floats:
-        found = np.empty(len(moments))
+        found = np.empty(len(timestamps))
         for calendar, own in events.calendars.take(owners).groups():
-            found[own] = later(moments[own], calendar.periods, periods, zone, month_ends[own])
+            found[own] = later(timestamps[own], calendar.periods, periods, zone, month_ends[own])
         return found
 
-    same_day = moved(np.zeros(len(moments), bool))
+    same_day = moved(np.zeros(len(timestamps), bool))
     if not is_dated(events.time.distinct):
         return same_day
     series = events.series[owners]
-    local = to_wall(moments, zone)
+    local = to_wall(timestamps, zone)
     inside_month = local + DAY < Months().ends(local)
     first_inside = np.full(series.max() + 1, np.inf)
-    np.minimum.at(first_inside, series[inside_month], moments[inside_month])
+    np.minimum.at(first_inside, series[inside_month], timestamps[inside_month])
     return moved(first_inside[series] > same_day)
 
 
@@ -58,7 +58,7 @@ def _by_rule(found: Releases, issued: Floats, options: Options) -> Knowledge:
 
 
 def _known_until(found: Releases, issued: Floats, options: Options) -> Floats:
-    """For each series, the last moment at which the data can say which values stood.
+    """For each series, the last timestamp at which the data can say which values stood.
 
     That is its latest vintage or origin. In a pool, the other series' origins count too, since their
     forecasts learn from its outcomes and must not wait for its next rows.

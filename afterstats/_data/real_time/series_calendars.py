@@ -12,7 +12,7 @@ from ..._messages import quote, warn
 from ..._time.aliases import anchored, needs_a_date, of_period_index, read_alias
 from ..._time.calendars import STATED, Calendar, Calendars
 from ..._time.columns import Dates, aligned, on_calendar
-from ..._time.infer_calendar import kept_to, settle, with_elapsed_time
+from ..._time.infer_calendar import infer_calendars, kept_to, with_elapsed_time
 from ..._time.notation import Notation
 from ..._time.periods import Observed, Periods, Seconds
 from ..._time.runs import Runs
@@ -113,12 +113,14 @@ def _check_kind(time: Dates, stated: Calendars) -> None:
     first = time.shown(0)
     for periods in (one.periods for one in stated.used() if not isinstance(one.periods, Observed)):
         if not is_dated(time.distinct) or (time.fiscal and periods.alias != "Y-DEC"):
-            cure = (
+            advice = (
                 "Give one alias of years for all series, such as freq='Y-MAR'."
                 if time.fiscal or is_fiscal(time.distinct)
                 else "Write them as dates, or take them in order with freq='observed'."
             )
-            raise InputError(f"freq is {quote(periods.alias)}, but the time {name} contains {first}. {cure}")
+            raise InputError(
+                f"freq is {quote(periods.alias)}, but the time {name} contains {first}. {advice}"
+            )
         own = time.periods
         if own is not None and own == periods and own.alias == "Q-DEC" and periods.alias != own.alias:
             warn(
@@ -181,7 +183,7 @@ def _read_dates(rows: Rows, freq: Periods | None) -> tuple[Dates, Dates | None]:
 
 
 def dated(rows: Rows, options: Options, series: Ints | None, labels: pd.Index | None) -> Dated:
-    """Settle the calendar of each series of some rows."""
+    """Infer the calendar of each series of some rows."""
     series = np.zeros(len(rows.y), np.int64) if series is None else series
     stated, kept, faults = _given(rows, options, series)
     freq = (
@@ -200,7 +202,7 @@ def dated(rows: Rows, options: Options, series: Ints | None, labels: pd.Index | 
         if isinstance(column, pd.PeriodIndex) and column.notna().any()
     ]
     rounds = options.rounds if isinstance(options.rounds, Periods) else None
-    calendars = settle(times, origins, stated, named=named, rounds=rounds, finest=options.finest)
+    calendars = infer_calendars(times, origins, stated, named=named, rounds=rounds, finest=options.finest)
     if origin is not None:
         calendars = with_elapsed_time(calendars, series, time, origin)
     if stated.distinct:

@@ -1,4 +1,4 @@
-"""Long delimited files. The layout is settled from the head and the foot, and Arrow splits the rows between.
+"""Long delimited files. The layout is inferred from the head and the foot, and Arrow splits the rows between.
 
 The result is what splitting each line would give. Where that is in doubt, there is no result.
 """

@@ -199,14 +199,14 @@ def _decimal_mark(column: _Column, in_file: set[str], table: Table) -> str:
         f"{quote(cell)} in column {quote(column.name)}, line {line} of {table.name}, may have a decimal "
         "mark or a thousands separator"
     )
-    cure = "decimal='.' or ',' (--decimal)"
+    advice = "decimal='.' or ',' (--decimal)"
     if in_file or table.sep == ";" or ("," in cell and table.sep != ","):
-        raise InputError(f"{problem}. Name the decimal mark with {cure}.")
+        raise InputError(f"{problem}. Name the decimal mark with {advice}.")
     thousands = (  # 1.041 beside 990
         doubtful.str.fullmatch(r"[1-9]\.\d{3}").all() and column.text.str.fullmatch(r"[1-9]\d\d").any()
     )
     if "," in cell or table.sep != "," or thousands:
-        warn(f"{problem}. It was read with '.' as the decimal mark; to be sure, set {cure}.")
+        warn(f"{problem}. It was read with '.' as the decimal mark; to be sure, set {advice}.")
     return "."
 
 

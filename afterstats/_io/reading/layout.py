@@ -220,14 +220,14 @@ def _check_widths(grid: Grid, header: list[Any], rows: list[list[Any]], lines: l
             or (len(row) > len(header) and any(row[len(header) :]))
             or (len(row) > usual and any(row[named:]))
         ):
-            cure = (
+            advice = (
                 "Put quotes around values that contain the separator"
                 if len(row) > named
                 else "Check that the file is whole"
             )
             raise InputError(
                 f"Line {line} of {grid.name} has {len(row)} fields, but the header has {named}. "
-                f"{cure}, or name the "
+                f"{advice}, or name the "
                 "separator with sep= (--sep) or the header's line with header= (--header)."
             )
     return header

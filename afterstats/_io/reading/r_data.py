@@ -54,19 +54,19 @@ def _numbers(node: Any) -> np.ndarray:
         return np.where(np.isnan(values), np.nan, values)
 
 
-def _moments(seconds: np.ndarray, zone: Any, what: str) -> pd.DatetimeIndex:
+def _timestamps(seconds: np.ndarray, zone: Any, what: str) -> pd.DatetimeIndex:
     """Without a zone, R shows a time in that of the computer, which the file does not name."""
-    moments = pd.to_datetime(seconds, unit="s", utc=True)
+    timestamps = pd.to_datetime(seconds, unit="s", utc=True)
     if zone:
-        return moments.tz_convert(zone)
-    known = moments.dropna()
+        return timestamps.tz_convert(zone)
+    known = timestamps.dropna()
     if len(late := known[known != known.normalize()]):
         warn(
             f"{what} has times with no zone, which were read as UTC, such as {late[0]:%Y-%m-%d %H:%M}. "
             "R shows them in the computer's own zone, perhaps on another day. Name that zone with timezone= "
             "(--timezone), such as 'Europe/Berlin' or 'UTC'."
         )
-    return moments
+    return timestamps
 
 
 def _vector(node: Any, name: str, zone: Any) -> Any:
@@ -85,14 +85,14 @@ def _vector(node: Any, name: str, zone: Any) -> Any:
         )
     if "tclass" in attributes or "POSIXct" in classes:  # xts keeps every kind of index in seconds
         own_zone = next(iter(_texts(attributes.get("tzone"))), "")
-        moments = _moments(values, own_zone or zone, f"Column {quote(name)}")
+        timestamps = _timestamps(values, own_zone or zone, f"Column {quote(name)}")
         periods = "M" if "yearmon" in classes else "Q" if "yearqtr" in classes else None
         return (
-            moments
+            timestamps
             if "POSIXct" in classes
-            else moments.tz_localize(None).to_period(periods)
+            else timestamps.tz_localize(None).to_period(periods)
             if periods
-            else moments.tz_localize(None)
+            else timestamps.tz_localize(None)
         )
     if "Date" in classes:
         return pd.to_datetime(values, unit="D")
@@ -179,7 +179,7 @@ def _table(node: Any, file: str, zone: Any) -> pd.DataFrame:
             seconds = "xts" in _texts(attributes.get("class")) and not is_dated(index)
             if seconds:  # older files keep the zone with the series
                 own_zone = next(iter(_texts(attributes.get(".indexTZ"))), "")
-                index = _moments(index, own_zone or zone, "Column 'time'")
+                index = _timestamps(index, own_zone or zone, "Column 'time'")
             front = [("time", index)]
         elif "tsp" in attributes:
             start, _, frequency = attributes["tsp"].value

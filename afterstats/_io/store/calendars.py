@@ -86,7 +86,8 @@ def decode_calendars(parts: dict[str, Any], fetch: Fetch, cells: int) -> Calenda
 def from_frequencies(real_time: dict[str, Any]) -> dict[str, Any]:
     """Version 2 has one frequency for a whole panel's times, and one for its horizons.
 
-    Appended rows settle the calendars afresh, unless the file holds one horizon, which may not show them.
+    Appended rows have the calendars inferred afresh, unless the file holds one horizon, which may not show
+    them.
     """
 
     def periods(encoded: Any) -> Periods:

@@ -89,6 +89,7 @@ _PANEL = ("y", "x", "offsets", "horizons")
 _INDEXES = ("names", "index", "times", "keys", "pools")
 _KNOWLEDGE = ("issued", "events", "bounds", "dates", "values")
 _OUTCOMES = ("walls", "moments", "begins", "ends", "vintages", "values")
+_ATTRIBUTES = {"moments": "timestamps"}  # where a key of the file is not the attribute's name
 _JUDGING = ("start", "end", "loss", "forecasters")
 _WORDING = ("label", "units", "decimals", "thresholds")
 
@@ -138,7 +139,7 @@ def describe(
         }
 
     def outcomes(given: Outcomes) -> dict[str, Any]:
-        arrays = {name: store(getattr(given, name)) for name in _OUTCOMES}
+        arrays = {name: store(getattr(given, _ATTRIBUTES.get(name, name))) for name in _OUTCOMES}
         return {"groups": [encode_index(values, store) for values in given.groups], **arrays}
 
     def report(how: Judging) -> dict[str, Any]:
@@ -222,7 +223,7 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
     def outcomes(parts: dict[str, Any]) -> Outcomes:
         return Outcomes(
             [decode_index(one, fetch) for one in parts["groups"]],
-            **{name: fetch(parts[name]) for name in _OUTCOMES},
+            **{_ATTRIBUTES.get(name, name): fetch(parts[name]) for name in _OUTCOMES},
         )
 
     def report(parts: dict[str, Any]) -> Judging:

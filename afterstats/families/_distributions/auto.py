@@ -71,13 +71,13 @@ def _scaled_losses(entries: DistributionForecasts, table: Floats, rows: Ints, y:
 
 
 @dataclass(frozen=True)
-class Record:
+class ScaledLosses:
     """The forecasters' scaled losses in some series, summed by when they became known.
 
     The records of the parts of a panel join into that of the whole, which is all that the parts share.
     """
 
-    origins: Floats  # the distinct moments at which forecasts were issued
+    origins: Floats  # the distinct timestamps at which forecasts were issued
     first: Floats  # batches: when its outcomes first came out
     usable: Floats  # batches: when these values of them did. A revision adds its change to the loss
     losses: Floats  # batches x forecasters
@@ -85,7 +85,7 @@ class Record:
     counts: Floats  # batches x forecasters
 
     @classmethod
-    def of(cls, task: Task, table: Floats, wanted: Bools) -> Record:
+    def of(cls, task: Task, table: Floats, wanted: Bools) -> ScaledLosses:
         """Score the clipped quantiles in ``table``, on the ``wanted`` rows."""
         entries = task.entries
         issued = task.releases.issued
@@ -115,7 +115,7 @@ class Record:
         return cls(origins, pairs[:, 0], pairs[:, 1], losses, peers, counts)
 
     @classmethod
-    def joined(cls, parts: Sequence[Record]) -> Record:
+    def joined(cls, parts: Sequence[ScaledLosses]) -> ScaledLosses:
         names = ("first", "usable", "losses", "peers", "counts")
         origins = np.unique(np.concatenate([part.origins for part in parts]))
         return cls(origins, *(np.concatenate([getattr(part, name) for part in parts]) for name in names))
@@ -181,17 +181,19 @@ class Auto(DistributionFamily):
     def _shares(self, recipe: Recipe) -> bool:
         return True
 
-    def _share(self, recipe: Recipe, sample: Sample, n_jobs: int) -> dict[Hashable, Record]:
+    def _share(self, recipe: Recipe, sample: Sample, n_jobs: int) -> dict[Hashable, ScaledLosses]:
         task = Task(sample)
         table = guarded(task.entries)
         cells = sample.panel.owners()
-        return {label: Record.of(task, table, in_pool[cells]) for label, in_pool in _pools(sample)}
+        return {label: ScaledLosses.of(task, table, in_pool[cells]) for label, in_pool in _pools(sample)}
 
-    def _add_up(self, sums: Sequence[dict[Hashable, Record]]) -> dict[Hashable, Record]:
+    def _add_up(self, sums: Sequence[dict[Hashable, ScaledLosses]]) -> dict[Hashable, ScaledLosses]:
         labels = {label for part in sums for label in part}
-        return {label: Record.joined([part[label] for part in sums if label in part]) for label in labels}
+        return {
+            label: ScaledLosses.joined([part[label] for part in sums if label in part]) for label in labels
+        }
 
-    def _combine(self, task: Task, shared: dict[Hashable, Record]) -> DistributionFit:
+    def _combine(self, task: Task, shared: dict[Hashable, ScaledLosses]) -> DistributionFit:
         entries = task.entries
         table = guarded(entries)
         cells = task.panel.owners()[entries.rows]

@@ -22,8 +22,8 @@ from .._base import Family, Resources
 from .fit import DistributionFit
 
 
-class Releases(NamedTuple):
-    """The values of the rows' outcomes that may teach, with moments on one scale for the whole panel.
+class UsableOutcomes(NamedTuple):
+    """The values of the rows' outcomes that may teach, with timestamps on one scale for the whole panel.
 
     A row has one release or, under ``release="latest"``, one for each vintage, oldest first.
     """
@@ -31,16 +31,18 @@ class Releases(NamedTuple):
     issued: Floats  # rows: when each was forecast
     rows: Ints  # releases
     outcomes: Floats  # releases
-    usable: Floats  # releases: a row issued at this moment or later may use it
+    usable: Floats  # releases: a row issued at this timestamp or later may use it
 
 
-def releases_of(sample: Sample) -> Releases:
+def releases_of(sample: Sample) -> UsableOutcomes:
     known = sample.knowledge()
     assert known is not None
     places, starts = runs(known.bounds, known.events)
     rows = np.repeat(np.arange(len(known.events)), np.diff(starts))
     teaches = ~np.isnan(known.values[places]) & sample.estimation_rows()[rows]
-    return Releases(known.issued, rows[teaches], known.values[places][teaches], known.dates[places][teaches])
+    return UsableOutcomes(
+        known.issued, rows[teaches], known.values[places][teaches], known.dates[places][teaches]
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Task:
         return self.sample.panel
 
     @cached_property
-    def releases(self) -> Releases:
+    def releases(self) -> UsableOutcomes:
         return releases_of(self.sample)
 
     def seen(self) -> Bools:

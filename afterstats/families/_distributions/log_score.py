@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 
-from ..._distributions.shapes import Moments, Quantiles, runs
+from ..._distributions.shapes import MeansAndDeviations, Quantiles, runs
 from ..._messages import count, warn
 from ..._types import Floats
 from ...errors import EstimationWarning
@@ -30,7 +30,7 @@ class LogScores:
     """The log density that each forecaster gave to each lesson's outcome.
 
     Quantiles and histograms say little of their tails, and often give an outcome a density of 0. So theirs is
-    at least ``FLOOR`` times the mean of the row's, and a lump of probability on the outcome itself counts as
+    at least ``FLOOR`` times the mean of the row's, and a point mass on the outcome itself counts as
     the row's best density. A mean and a standard deviation are scored as they stand.
     """
 
@@ -44,12 +44,14 @@ class LogScores:
         y = schedule.outcomes[lessons]
         low, high = entries.shape.quantiles_at(y, own) if isinstance(entries.shape, Quantiles) else (y, y)
         scores = np.where(np.isnan(y), -np.inf, entries.shape.logpdf(high, own))
-        if not isinstance(entries.shape, Moments):
+        if not isinstance(entries.shape, MeansAndDeviations):
             best = np.full(len(sizes), -np.inf)
             np.maximum.at(best, lessons, scores)
             best = np.where(np.isfinite(best), best, 0.0)[lessons]
-            lump = entries.shape.cdf(high, own) - entries.shape.cdf(np.nextafter(low, -np.inf), own) > 1e-6
-            densities = np.where(lump, 1.0, np.exp(scores - best))
+            point_mass = (
+                entries.shape.cdf(high, own) - entries.shape.cdf(np.nextafter(low, -np.inf), own) > 1e-6
+            )
+            densities = np.where(point_mass, 1.0, np.exp(scores - best))
             means = np.bincount(lessons, densities, len(sizes))[lessons] / sizes[lessons]
             with np.errstate(divide="ignore"):
                 scores = np.log(np.maximum(densities, FLOOR * means))
