@@ -117,7 +117,7 @@ def split_steps(subject: Subject) -> Finding | None:
         f"{dated.where(number)} has the horizons {listing(np.unique(example['horizon']), 4)}, counted in "
         f"{steps.name}s. {advice}"
     )
-    return Finding.counted(len(table), "row", text, series_label(dated, number))
+    return Finding.counted(len(table), "forecast", text, series_label(dated, number))
 
 
 def _regrouped_rows(dated: Dated, known: Knowledge, horizons: Ints, earlier: Calendar, lasts: Ints) -> Ints:

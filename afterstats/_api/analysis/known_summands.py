@@ -33,7 +33,7 @@ def _latest_values(steps: Steps, known: KnownOutcomes, series: int, row: int) ->
     assert steps.sample.dating is not None
     calendar = steps.sample.dating.by_row[row]
     outcomes = known.at(series, row)
-    keys = calendar_keys(calendar, outcomes.walls, outcomes.moments)
+    keys = calendar_keys(calendar, outcomes.walls, outcomes.timestamps)
     return dict(zip(keys.tolist(), steps.undo(outcomes.values).tolist(), strict=True))
 
 

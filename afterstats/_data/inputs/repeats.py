@@ -17,7 +17,7 @@ _LEVEL_NAME = re.compile(
 
 
 def repeat_hint(rows: pd.DataFrame, used: Collection[Hashable]) -> str:
-    """Name the unused columns in which some repeated rows differ, with the cure. It is empty without any."""
+    """Name the unused columns in which some repeated rows differ, and what to do. It is empty without any."""
     spare = [name for name in rows.columns if name not in used and not ROW_NUMBER_NAME.fullmatch(str(name))]
     differing = [name for name in spare if rows[name].astype(str).nunique(dropna=False) > 1]
     if not differing:
