@@ -1,4 +1,4 @@
-"""The screen's figures in docs/methods/evidence.md: how well the screen finds a cause, and what helps for each.
+"""The screen's figures in docs/methods/evidence.md: how well it finds a cause, and what helps for each.
 
 Run ``python benchmarks/screen.py [causes] [simulated] [m3] [speed]``. The last two need the M3 data.
 """
