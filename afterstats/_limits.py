@@ -1,4 +1,4 @@
-"""The limits on input. docs/data.md states them."""
+"""The limits on input. docs/reference/input.md states them."""
 
 from __future__ import annotations
 

@@ -123,7 +123,7 @@ def test_appended_rows_keep_the_calendar_or_are_refused(
 
 
 def passes_for_another_week(calendar, data, options, inside):
-    """The two cases that no dates can tell from far commoner ones, and that docs/calendar.md lists."""
+    """The two cases that no dates can tell from far commoner ones, listed in docs/reference/calendar.md."""
     if not calendar.freq.startswith("W") or not isinstance(first := data["time"].iloc[0], pd.Timestamp):
         return False
     if calendar.starts[0].day_name() in ("Friday", "Saturday"):

@@ -107,7 +107,7 @@ def cases(draw, forms=POINT_FORMS + DISTRIBUTION_FORMS, panels_only=False):
     scattered = choose(False, True, when=can_scatter)
 
     schedule = choose("once", "thrice", "once, then thrice", when=dated and quarterly and not scattered)
-    # docs/real-time.md: where origins change their frequency, only a column of horizons keeps their unit.
+    # Where origins change their frequency, only a column of horizons keeps their unit.
     horizon_column = schedule == "once, then thrice" or choose(False, True, when=dated)
 
     pool = choose(None, "partial", "complete", when=points and (panel or timing != "no origins"))

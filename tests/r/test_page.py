@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-BLOCKS = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "from-r.md").read_text("utf-8"), re.DOTALL)
+BLOCKS = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "guides" / "from-r.md").read_text("utf-8"), re.DOTALL)
 
 
 def run_r(code, folder, packages):

@@ -1,4 +1,4 @@
-"""Saved results: a zip of one JSON manifest and NumPy arrays. docs/saving.md describes the format."""
+"""Saved results: a zip of a JSON manifest and NumPy arrays, as docs/reference/saved-files.md describes."""
 
 from __future__ import annotations
 
