@@ -1,6 +1,6 @@
 """Pooling: accuracy and coverage on the eleven panels, and its cost.
 
-python benchmarks/pooling.py [accuracy families horizons speed]
+python benchmarks/pooling.py [accuracy stacker families horizons speed]
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from common import print_machine, print_table, seconds
 from panels import NAMES, RealPanel
+from stacker import stack
 
 from afterstats import PanelCombination
 from afterstats.families import CLR
@@ -42,6 +43,16 @@ def accuracy() -> None:
         rows.append([f"`{name}`", *(f"{ratio:.3f}" for ratio in ratios[-1]), *coverages])
     rows.append(["Geometric mean", *map(_geometric_mean, zip(*ratios, strict=True)), "", ""])
     print_table(["Set", "Median", "`auto`", "Complete", "Partial", "In 80%", "In 95%"], rows)
+
+
+def stacker() -> None:
+    """The same ratio for a pooled non-negative least-squares stacker."""
+    ratios = []
+    for name in NAMES:
+        panel = RealPanel.named(name)
+        ratios.append(panel.ratio(stack(panel.forecasts, panel.outcomes)))
+    rows = [[f"`{name}`", f"{ratio:.3f}"] for name, ratio in zip(NAMES, ratios, strict=True)]
+    print_table(["Set", "Stacker"], [*rows, ["Geometric mean", _geometric_mean(ratios)]])
 
 
 def families() -> None:
@@ -119,6 +130,6 @@ def speed() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # of wild forecasts, and that pooling would help
-    sections = {section.__name__: section for section in (accuracy, families, horizons, speed)}
+    sections = {section.__name__: section for section in (accuracy, stacker, families, horizons, speed)}
     for chosen in sys.argv[1:] or sections:
         sections[chosen]()
