@@ -1,4 +1,4 @@
-"""The accuracy and the speed of `DensityCombination` on six real sets, for docs/distributions.md.
+"""The accuracy and the speed of `DensityCombination` on six real sets, for the manual's evidence.
 
 python benchmarks/distributions.py accuracy [FAMILY ...]
 python benchmarks/distributions.py speed

@@ -1,4 +1,4 @@
-"""Slow, literal distributions and pools, written from docs/distributions.md."""
+"""Slow, literal distributions and pools, written from docs/methods/distributions.md."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri

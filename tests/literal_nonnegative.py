@@ -1,4 +1,4 @@
-"""The non-negative density, one observation at a time, from the formulas in docs/nonnegative.md."""
+"""The non-negative density, one observation at a time, from the formulas in docs/methods/densities.md."""
 
 import numpy as np
 from scipy import integrate, optimize, special, stats

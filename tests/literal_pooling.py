@@ -1,4 +1,4 @@
-"""The equations of docs/pooling.md, written slowly and literally. It shares no code with the package.
+"""The manual's equations for pooling, written slowly and literally. It shares no code with the package.
 
 A row is a `Row`, and times are whole numbers of periods.
 """

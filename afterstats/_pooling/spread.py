@@ -4,7 +4,7 @@ A row has up to three base scales, all in its series' units:
 
     RECORD        d + g * (the discounted mean of |e| / g over the series' known errors, at all horizons)
     DISAGREEMENT  d, the median distance of the row's forecasts from their median
-    SIZE          the combined forecast's absolute value
+    SIZE          the combined forecast's absolute value, which alone depends on where the scale has its zero
 
 Here e is the combination's error, and g = sqrt(1 + horizon). A pool keeps a histogram of |e| / base scale for
 each base scale and horizon. A row takes the first base scale for which its pool knows `FEWEST` errors. Its

@@ -110,7 +110,7 @@ def test_saving_loading_and_appending_equals_one_fit(case, tmp_path_factory):
 
 @crossed(cases(forms=tuple(FORMULAS)), examples=4)
 def test_predicting_new_rows_equals_appending_them(case):
-    # docs/pooling.md: without a pool, predict gives a new series equal weights, whatever the family.
+    # Without a pool, predict gives a new series equal weights, whatever the family.
     assume(case.pool or case.last_series != "starts late")
     data = invent(case)
     date, _ = split_round(case)
@@ -166,7 +166,7 @@ def test_the_commands_fit_and_update_equal_one_fit(case, tmp_path_factory):
 
 @crossed(cases(forms=DISTRIBUTION_FORMS), examples=3)
 def test_a_benchmark_moves_nothing_and_is_scored_as_a_member_is(case, tmp_path_factory):
-    assume(not case.scattered_origins)  # docs/distributions.md: a benchmark must have the round's origin
+    assume(not case.scattered_origins)  # a benchmark must have the round's origin
     data = invent(case)
     without = Fit(case, data)
     copy = without.table.query("forecaster == 'ben'").assign(forecaster="copy")
@@ -200,9 +200,9 @@ def test_the_order_of_rows_and_the_names_do_not_matter(case):
 def test_units_do_not_matter(case, factor, shift):
     in_logs = case.form == "logs"
     assume(not (in_logs and shift))
-    # docs/nonnegative.md: 0 is a floor and counts are whole. Until a series leaves 0, it may pass for counts.
+    # 0 is a floor and counts are whole. Until a series leaves 0, it may pass for counts.
     assume(not case.nonnegative)
-    # docs/pooling.md: a lone forecaster's first pooled interval rests on the size of the forecast.
+    # docs/guides/pooling.md: a lone forecaster's first pooled interval rests on the size of the forecast.
     assume(not (case.pool and case.gaps and (in_logs or shift)))
     data = invent(case)
     forecasts = data.forecasts.assign(

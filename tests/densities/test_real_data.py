@@ -1,4 +1,4 @@
-"""The figures that docs/distributions.md gives for ``auto``, and its recipe for the ECB's file."""
+"""The figures that the manual gives for ``auto``, and its recipe for the ECB's file."""
 
 import re
 import shutil
@@ -8,14 +8,16 @@ import pytest
 from distributions import HISTOGRAM_SETS, QUANTILE_SETS, figures
 from numpy.testing import assert_allclose
 
-PAGE = (Path(__file__).parents[2] / "docs" / "distributions.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+EVIDENCE = (DOCS / "methods" / "evidence.md").read_text("utf-8")
+REFERENCE = (DOCS / "reference" / "distributions.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", [*QUANTILE_SETS, *HISTOGRAM_SETS])
 def test_auto_is_as_accurate_as_the_page_says(distributions, name):
     found = figures(distributions, name, ("auto",))
     cells = " | ".join(f"{ratio:.3f}; {held:.0%}" for ratio, held in found.values())
-    assert f"| `{name}` | {cells} |" in PAGE
+    assert f"| `{name}` | {cells} |" in EVIDENCE
     assert found["auto"][0] <= 1
 
 
@@ -24,7 +26,7 @@ def test_the_recipe_takes_the_ecbs_round_to_a_fit(distributions, tmp_path, monke
     shutil.copy(distributions / "raw" / "ecb_spf_2024Q4.csv", tmp_path / "2024Q4.csv")
     monkeypatch.chdir(tmp_path)
     page = {}
-    exec(re.search(r"## The ECB's survey.*?```python\n(.*?)```", PAGE, re.DOTALL)[1], page)
+    exec(re.search(r"## The ECB's survey.*?```python\n(.*?)```", REFERENCE, re.DOTALL)[1], page)
     res, bins = page["res"], page["bins"]
     assert len(res.quantiles) == 4
     assert_allclose(sorted(set(bins["upper"]))[:4], [-0.75, -0.25, 0.25, 0.75])

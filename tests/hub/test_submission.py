@@ -122,7 +122,7 @@ def test_the_guides_example_writes_one_round(tmp_path, monkeypatch):
     invented = InventedHub(tmp_path / "flu-metrocast", ("Flu ED visits pct",))
     invented.forecasts = invented.forecasts.query("location == '01'").replace("fir", "epiENGAGE-baseline")
     invented.write()
-    page = (Path(__file__).parents[2] / "docs" / "hubs.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "guides" / "hubs.md").read_text("utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     written = pd.read_csv("ensemble.csv")
     assert (set(written["reference_date"]), len(written)) == ({"2030-03-23"}, 6)

@@ -139,6 +139,6 @@ def test_the_figures_in_the_docs(name):
         res = panel.fit("auto", pool="partial")
         held, given = panel.coverage(res, 0.8)
         figures = f"| {panel.ratio(res.fittedvalues):.3f} | {held:.0%} |"
-    page = (Path(__file__).parents[2] / "docs" / "which-family.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "methods" / "evidence.md").read_text("utf-8")
     assert any(line.startswith(f"| `{name}` |") and figures in line for line in page.splitlines())
     assert given == 1

@@ -92,6 +92,18 @@ class PanelCombination(Model):
         -------
         PanelCombination
 
+        Notes
+        -----
+        With ``pool``, a new series that has a single forecast gets an interval in proportion to that
+        forecast. Such an interval depends on where the scale has its zero, so do not rely on it for
+        temperatures or logarithms.
+
+        The parts of pooled results, ``res[label]`` and ``at_horizon``, keep their pooled weights and
+        intervals, and can be saved. They refuse ``append`` and ``compare(exclude=...)``, which need the rest
+        of the panel, and one horizon also refuses ``predict``. A series' ``predict`` uses what the pool knew
+        at the time of the fit. ``compare`` pools every family that can be pooled, but on a part the other
+        families learn from that part alone.
+
         Examples
         --------
         >>> from afterstats.studies import simulate_regression
