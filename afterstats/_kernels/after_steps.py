@@ -104,6 +104,17 @@ def multiply(log_l: Floats, log_density: Floats) -> None:
 
 
 @inlined
+def add_components(terms: Floats, out: Floats) -> None:
+    """Add up each forecaster's terms: the normal's, the Laplace's, and one for each t (equation 5).
+
+    The terms began at their priors, so the Laplace's already has the factor c1, and each t's has c2 / K.
+    """
+    copy(0.0, out=out)
+    for c in range(len(terms)):
+        add(out, terms[c], out=out)  # equation 8: l_Ag = l_A2 + c1 * l_A1 + c2 * l_At
+
+
+@inlined
 def normalise(log_l: Floats, forecasts: Floats, pair_weights: Floats, weights: Floats) -> None:
     """Equations 2, 4 and 7: W[j] = l[j] / sum(l), where l[j] sums forecaster j's pairs (equations 5 and 8).
 
@@ -114,9 +125,7 @@ def normalise(log_l: Floats, forecasts: Floats, pair_weights: Floats, weights: F
     else:
         top = restrict(log_l, forecasts, pair_weights)
         exp_of_difference(pair_weights, top, out=pair_weights)
-    copy(0.0, out=weights)
-    for c in range(len(log_l)):
-        add(weights, pair_weights[c], out=weights)
+    add_components(pair_weights, weights)
     divide(weights, sum_of(weights), out=weights)
 
 

@@ -1,6 +1,6 @@
 """The mixing of several rules' weights, and the three safeguards of the ``auto`` family.
 
-The steps are numbered as in docs/auto.md, whose symbols the comments use.
+The steps are numbered as in docs/methods/auto.md, whose symbols the comments use.
 """
 
 from __future__ import annotations
