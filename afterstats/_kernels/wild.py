@@ -62,7 +62,11 @@ def _is_plausible(y: Floats, rows: Ints, x: Floats, usual: float, apart: Bools) 
     latest = np.searchsorted(known, rows, "right") - 1
     window = latest[:, None] - np.arange(RECENT)
     recent = np.where(window >= 0, y[known[np.maximum(window, 0)]], np.nan)
-    is_ordinary = np.abs(x - np.nanmedian(recent, axis=1)[:, None]) <= APART * usual
+    recent.sort(axis=1)  # which puts the gaps last. On so few values, np.nanmedian is far slower
+    sizes = np.minimum(latest + 1, RECENT)
+    middle = np.column_stack([(sizes - 1) // 2, sizes // 2])
+    median = np.take_along_axis(recent, middle, axis=1).mean(axis=1, keepdims=True)
+    is_ordinary = np.abs(x - median) <= APART * usual
 
     outside = np.maximum(x - y[known].max(), y[known].min() - x)
     periods_since = rows - known[latest]
