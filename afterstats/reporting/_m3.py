@@ -112,9 +112,9 @@ class M3Report(Report):
         details = prose(
             f"Over {len(self._ratios):,} monthly series, g-AFTER’s mean squared forecast error (MSFE) "
             f"averages {fixed(g['mean'])} times",
-            f"the simple average’s, and is {fixed(g['max'], 1)} times it at worst. The adaptive family, "
+            f"the simple average’s, and is {fixed(g['max'], 1)} times it at worst. The adaptive method, "
             "which is not in the paper,",
-            f"reaches {fixed(adaptive['mean'])} and {fixed(adaptive['max'], 1)}, and auto, "
+            f"reaches {fixed(adaptive['mean'])} and {fixed(adaptive['max'], 1)}, and Auto, "
             f"which adds safeguards to it, {fixed(auto['mean'])} and {fixed(auto['max'], 1)}.",
             "Our heavy-tail screen flags",
             f"{self._screen['heavy_tailed'].sum()} series, where the paper reports {HEAVY_TAILED_SERIES}.",
@@ -127,19 +127,21 @@ class M3Report(Report):
     def _part_data(self) -> Markdown:
         steps = self._data.forecasts["step"].max()
         return prose(
-            f"The M3 competition has {len(self._ratios):,} monthly series, each with {steps} actuals that "
+            f"The M3 competition has {len(self._ratios):,} monthly series, each with {steps} outcomes that "
             f"{self._fit.params.shape[1]} methods",
-            "forecast. We combine the methods row by row, take each series’ MSFE on rows "
+            "forecast. We combine the methods month by month, take each series’ MSFE over months "
             f"{TRAINING_ROWS + 1} to {steps}, and divide it by",
             "the simple average’s.",
         )
 
     def _part_table4_note(self) -> Markdown:
-        slips = [
+        differences = [
             f"{method}’s {name} is {self._table.loc[method, name]:.4f}, and is printed as {text}"
             for method, name, text in self._mismatches()
         ]
-        return prose(f"The figures agree, except that {join(slips)}." if slips else "Every figure agrees.")
+        return prose(
+            f"The figures agree, except that {join(differences)}." if differences else "Every figure agrees."
+        )
 
     def _part_table4(self) -> Markdown:
         return _side_by_side(self._table, 4)
@@ -149,7 +151,7 @@ class M3Report(Report):
             [name, *map(fixed, self._table.loc[name]), percent((self._ratios[name] < 1).mean())]
             for name in (*_BEYOND, "Ag")
         ]
-        return grid(rows, ["Family", *_HEADS, "Beats SA"])
+        return grid(rows, ["Method", *_HEADS, "Beats SA"])
 
     def _part_ratios(self) -> Markdown:
         g = self._ratios["Ag"]
@@ -244,12 +246,12 @@ class M3Report(Report):
     def _part_examples_figure(self) -> None:
         for ax, name in zip(canvas.new_figure(None, (8, 6)).subplots(len(_EXAMPLES)), _EXAMPLES, strict=True):
             self._fit[name].plot_weights(canvas.tidy(ax))
-            canvas.label(ax, name, x="Row")
+            canvas.label(ax, name, x="Month")
 
     def _part_calibration(self) -> Markdown:
         covered = self._diagnostics.intervals["coverage"]
         return prose(
-            f"On the {self._diagnostics.nobs:,} judged rows, g-AFTER’s",
+            f"On the {self._diagnostics.nobs:,} forecasts of the evaluation sample, g-AFTER’s",
             join([f"{level:.0%} intervals cover {percent(share)}" for level, share in covered.items()]) + ".",
             f"The mean log score is {fixed(self._diagnostics.log_score)}.",
         )
@@ -266,7 +268,7 @@ class M3Report(Report):
         )
         same = (np.sign(errors[:, 1:]) == np.sign(errors[:, :-1])).mean()
         return prose(
-            f"The simple average’s error has the same sign as on the row before {percent(same)} of the time."
+            f"In {percent(same)} of months, the simple average’s error has the same sign as a month earlier."
         )
 
 

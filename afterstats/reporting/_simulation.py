@@ -80,9 +80,9 @@ class SimulationReport(Report):
         return prose(
             f"There are {len(scenarios())} scenarios. Each has {run['replications']:,} draws of the "
             "coefficients and, for each draw,",
-            f"{run['datasets']:,} data sets of {LENGTH} rows (seed {run['seed']}). The candidates "
-            f"forecast from row {TRAINING + 1} on, and the last",
-            f"{JUDGED_ROWS} rows are judged. In the autoregressions, the candidates are AR(1) to "
+            f"{run['datasets']:,} data sets of {LENGTH} periods (seed {run['seed']}). The candidates "
+            f"forecast from period {TRAINING + 1} on, and the last",
+            f"{JUDGED_ROWS} periods are evaluated. In the autoregressions, the candidates are AR(1) to "
             f"AR({LARGEST_ORDER}).",
         )
 
