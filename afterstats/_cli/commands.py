@@ -153,11 +153,13 @@ def report(args: Namespace, source: Source) -> None:
     """Write the report of a fit."""
     _check_outputs(args, source, None, args.output)
     wording = Wording.checked(args.label, args.units, args.decimals, args.thresholds)
+    totals.check_grouping(args)
     rendering.prepare(args.output, args.engine, args.template)
     results = source.results()
     _tell_skipped(results)
     options = {name: getattr(args, name) for name in ("title", "brief", "template", "engine", *vars(wording))}
     options |= source.evaluation(results._sample)
+    options["total"] = totals.report_total(args, results)
     outputs.write(args.output, lambda path: results.report(path, **options))
 
 

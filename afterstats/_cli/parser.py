@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
@@ -350,10 +350,14 @@ def _update_flags(parser: argparse.ArgumentParser) -> None:
     _actuals_flags(parser, columns=False)
 
 
-def _total_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("what to add up").add_argument
+def _grouping_flags(add: Callable[..., object]) -> None:
     add("--by", action="append", metavar="COL", help="a total for each value of this column of --groups")
     add("--parents", metavar="FILE", help="a table with the columns of --groups and the one that --by names")
+
+
+def _total_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to add up").add_argument
+    _grouping_flags(add)
     add("--aggregate", metavar="FREQ", help="also add up over longer periods, such as Y, Q or M")
     add("--how", choices=["sum", "mean"], help="with --aggregate, over each period (default: sum)")
     _level_flag(parser)
@@ -434,6 +438,9 @@ def build_parser() -> argparse.ArgumentParser:
     _report_flags(report)
     report.add_argument("--brief", action="store_true", help="write a note of two pages")
     _wording_flags(report)
+    add = report.add_argument_group("a panel's totals").add_argument
+    add("--total", action="store_true", help="lead with the total over the series; --by implies it")
+    _grouping_flags(add)
 
     for sub in (fit, total, compare, report):
         _distribution_flags(sub, writes=sub is fit)

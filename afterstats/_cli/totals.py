@@ -5,7 +5,6 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._api.results.prediction import summed_prediction
@@ -29,6 +28,10 @@ def check_flags(args: Namespace) -> None:
         checked_long_periods(args.aggregate, "--aggregate")
     elif args.how is not None:
         raise InputError("--how is for longer periods. Name them with --aggregate, as in --aggregate Y.")
+    check_grouping(args)
+
+
+def check_grouping(args: Namespace) -> None:
     if args.parents is not None and len(args.by or ()) != 1:
         raise InputError("With --parents, give --by once, to name the column that has each series' parent.")
 
@@ -48,13 +51,11 @@ def _parents(args: Namespace, series: pd.Index) -> pd.Series:
     return table.loc[used, parent].set_axis(labels)
 
 
-def _has_levels(results: Any) -> bool:
-    """Tell whether a transform on the left of the formula can be undone, or there is none."""
-    try:
-        results._recipe.response.undo(np.ones(1))
-    except InputError:
-        return False
-    return True
+def report_total(args: Namespace, results: Any) -> Any:
+    """Read a report's --total, --by and --parents."""
+    if args.parents is not None and results._recipe.groups:
+        return _parents(args, results._sample.members[1])
+    return args.by or args.total
 
 
 def total_frame(args: Namespace, results: Any, alpha: float) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def total_frame(args: Namespace, results: Any, alpha: float) -> pd.DataFrame:
         )
     path = results.get_forecast()
     by = args.by if args.parents is None else _parents(args, path._sums.series)
-    sums = path._sums.over_series(by, _has_levels(results))
+    sums = path._sums.over_series_in_levels(by)
     if args.aggregate is not None:
         sums = sums.over_periods(args.aggregate, args.how or "sum", False)
     return summed_prediction(sums).summary_frame(alpha).rename(columns={"mean": "total"})

@@ -50,7 +50,7 @@ class AcrossSeries(PastAccuracy):
     def headline(self) -> str:
         if self.empty or not self.by_horizon["across"].any():
             return super().headline()
-        return f"{super().headline()} That holds across the series, for these few dates only."
+        return f"{super().headline()} That rests on many series but few dates, so it may not last."
 
     def over_series(self) -> str:
         text = (

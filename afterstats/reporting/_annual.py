@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._api.results.prediction import Prediction
@@ -70,7 +69,7 @@ def annual_table(results: Any, outlook: Outlook) -> Markdown:
     if sample.dating is None:
         return Markdown("")
     tables = []
-    for number in np.unique(outlook.series[outlook.rows]):
+    for number in pd.unique(outlook.series[outlook.rows]):
         table = _years(results, outlook, outlook.live[outlook.series[outlook.live] == number])
         if table is not None:
             if sample.grouped:

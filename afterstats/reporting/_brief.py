@@ -6,7 +6,6 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from .._messages import count
 from .._output.markdown import Markdown, wide_grid
@@ -18,8 +17,6 @@ from ._reader import for_reader
 from ._results_report import ResultsReport
 
 _MOST_ROWS = 13
-_MOST_ROWS_OF_PANEL = 10
-_MOST_DRAWN = 4
 _WARNING_ROOM = 700  # in characters
 
 
@@ -40,15 +37,11 @@ class WithBrief(ResultsReport):
 
     @cached_property
     def _brief_rows(self) -> Ints:
-        """The places in the outlook of the rows to tabulate. In a panel, each series' nearest forecast."""
-        outlook = self._outlook
-        most = _MOST_ROWS_OF_PANEL if self._sample.grouped else _MOST_ROWS
+        """The places in the outlook of the rows to tabulate."""
+        most = _MOST_ROWS
         if self._wording.thresholds:  # their columns may need a table of their own
             most = most // 2 + 1
-        places = np.arange(len(outlook.rows))
-        if self._sample.grouped and len(places) > most:
-            places = np.sort(np.unique(outlook.series[outlook.rows], return_index=True)[1])
-        return places[:most]
+        return np.arange(len(self._outlook.rows))[:most]
 
     def _captions(self) -> dict[str, str]:
         shown = len(self._brief_rows)
@@ -76,14 +69,7 @@ class WithBrief(ResultsReport):
         return self._in_caution(*self._concerns(), *shown)
 
     def _part_brief_figure(self) -> None:
-        """Draw the fan chart. In a panel, draw the first few series of the table."""
-        if not self._sample.grouped:
-            self["forecast_figure"]
-            return
-        outlook = self._outlook
-        numbers = pd.unique(outlook.series[outlook.rows[self._brief_rows]])
-        labels = self._sample.members[1].take(numbers) if len(numbers) else self.results._kept
-        self.results.plot_forecast(list(labels[:_MOST_DRAWN]), last=None if self._sample.by_horizon else 40)
+        self["forecast_figure"]
 
     def _part_brief_table(self) -> Markdown:
         outlook = self._outlook

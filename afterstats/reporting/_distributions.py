@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,10 @@ import pandas as pd
 from .._api.analysis.density_compare import LOSS_NAMES, DensityComparison, compare_densities
 from .._api.analysis.entrants import scorable
 from .._api.analysis.scoring import COVERAGES, LOSSES
+from .._api.results import plots
 from .._api.results.calendar import timing
 from .._api.results.density import DensityResults
 from .._api.results.density_summary import DensityScores, scored_release, variable_names
-from .._api.results.paths import newest_first
 from .._data.distributions.forecasts import DistributionForecasts
 from .._data.row_ranges import evaluation_rows
 from .._io.store.manifest import Judging
@@ -22,20 +21,22 @@ from .._messages import count
 from .._output import canvas, weight_plots
 from .._output.fit_summary import LOST, rule_notes
 from .._output.markdown import Markdown, grid, wide_grid
-from .._output.text import fixed, percent, plain, probability, rounded
-from .._types import Bools, Floats, Ints
+from .._output.text import fixed, percent, plain, probability
+from .._types import Bools
 from ..families._distributions import BY_NAME
 from . import _coverage
-from ._brief import WithBrief
+from ._latest_round import MEANING, LatestRound
 from ._markdown import named, prose
-from ._outlook import MOST_SERIES
+from ._panel_round import PanelRound
+from ._reader import for_reader
 from ._words import some_names
 
 _LISTED = 15
+_RECENT = 24  # the rows of the first page's chart, without origins
 _RIVALS = ("auto", "median", "mean", "linear", "after", "boa")
 _FORMS = {
-    "quantiles": "A forecaster’s cdf is taken to be linear on the normal scale between its quantiles, and "
-    "beyond them.",
+    "quantiles": "A forecaster’s distribution function is taken to be linear on the normal scale between "
+    "its quantiles, and beyond them.",
     "bins": "Probability is taken to be uniform inside a closed bin, and to fall away exponentially in an "
     "open one.",
     "sd": "Each mean and standard deviation is read as a normal distribution, or as a t where it has degrees "
@@ -44,7 +45,7 @@ _FORMS = {
 _NOTHING = Markdown("")
 
 
-class DensityReport(WithBrief):
+class DensityReport(LatestRound):
     """The latest forecast, the record against a benchmark, the coverage, and the forecasters."""
 
     results: DensityResults
@@ -55,23 +56,6 @@ class DensityReport(WithBrief):
             names = variable_names(self._recipe, self._sample)
             self._variable = some_names(names, 8)
             self._name = self._wording.name(names[0] if len(names) == 1 else self._recipe.response.label)
-
-    @cached_property
-    def _latest_round(self) -> Ints:
-        """The live rows, without those of series that took no part in the latest round."""
-        live = self._outlook.live
-        if self._sample.real_time is None or not len(live):
-            return live
-        issued = self._sample.real_time.knowledge.issued[live]
-        return live[issued == issued.max()]
-
-    @cached_property
-    def _leading_series(self) -> list[Any] | None:
-        """In a panel with origins, the labels of the series to draw: those of the latest round come first."""
-        if not self._sample.grouped or self._sample.real_time is None or not len(self._outlook.live):
-            return None
-        numbers = pd.unique(self._outlook.series[newest_first(self._sample, self._outlook.live)])
-        return list(self._sample.members[1].take(numbers[:MOST_SERIES]))
 
     @property
     def _forecasts(self) -> DistributionForecasts:
@@ -110,128 +94,86 @@ class DensityReport(WithBrief):
         return title if title[:2].isupper() else title.lower()
 
     def _labelled(self, name: str) -> str:
-        return f"{BY_NAME[name]._title} ({name})" if name in BY_NAME else name
+        return BY_NAME[name]._title if name in BY_NAME else name
 
     def _captions(self) -> dict[str, str]:
         loss = LOSS_NAMES[self._judging.loss]
         means = " They are geometric means over the series." if self._sample.grouped else ""
-        about = f" of {self._name}" if self._wording.label or self._wording.units else ""
         return super()._captions() | {
-            "forecast_figure": f"The combined median and intervals{about}, with the actuals.",
-            "path_table": f"The combined medians and central intervals{about}{self._outlook.made()}.",
-            "thresholds_table": "The probability of an outcome above each threshold.",
+            "forecast_figure": self._about(
+                f"the outcomes, and the combined median with its intervals. {MEANING}"
+            ),
+            "path_table": self._about(f"the combined medians and their intervals{self._outlook.made()}."),
             "density_figure": "Each forecaster’s distribution beside the combined one. A dot is a median, "
             "and an arrow is a median beyond the edge.",
             "comparison_table": f"Losses as ratios to those of {self._benchmark}; below 1 is better.{means} "
             "WIS is the weighted interval score, and CRPS the continuous ranked probability score. The "
-            f"p-value is the Diebold-Mariano test’s, of equal {loss}. This fit comes first.",
-            "horizons_table": f"This fit at each horizon, against {self._benchmark}.",
-            "series_table": f"The {loss} over that of {self._benchmark}, in the series where this fit did "
-            "best and worst.",
-            "intervals_table": "The share of the actuals that each central interval held, its ends included.",
+            f"p-value is the Diebold-Mariano test’s, of equal {loss}. The method of this report comes first.",
+            "horizons_table": f"The combination at each horizon, against {self._benchmark}.",
+            "series_table": f"The {loss} over that of {self._benchmark}, in the series where the "
+            "combination did best and worst.",
+            "intervals_table": "The share of the outcomes that each central interval covered, its ends "
+            "included.",
             "diagnostics_figure": "Checks of the combined distributions. The probability integral transform "
-            "(PIT) is where each actual fell in its own distribution.",
-            "weights_figure": "Each forecaster’s weight, as a mean over the rows of each date.",
+            "(PIT) is where each outcome fell in its own distribution.",
+            "weights_figure": "Each forecaster’s weight, as a mean over the forecasts of each date.",
             "forecasters_table": "The forecasters with the most weight. The loss is the pinball loss over "
-            "that of the median of quantiles, on the forecaster’s own rows.",
+            "that of the median of quantiles, on the forecaster’s own observations.",
         }
 
     def _headline(self) -> str:
         if (comparison := self._comparison) is None:
-            return "No forecast can be judged yet."
+            return "The combination’s accuracy cannot be measured yet."
         ratio = comparison.table[f"{self._judging.loss}_ratio"].iloc[0]
         loss = LOSS_NAMES[self._judging.loss]
         if comparison.benchmark == self._family.name:
-            return "It is itself the benchmark."
+            return f"The combination, {self._benchmark}, is itself the benchmark."
         if np.isnan(ratio):
-            return f"It cannot be set against {self._benchmark}, which had no loss."
+            return f"The combination cannot be compared with {self._benchmark}, which had no loss."
         if ratio > 3:
-            return f"Its {loss} has been {fixed(ratio, 1)} times that of {self._benchmark}."
+            return f"The combination’s {loss} has been {fixed(ratio, 1)} times that of {self._benchmark}."
         if abs(ratio - 1) < 0.0005:
-            return f"Its {loss} has been the same as that of {self._benchmark}."
+            return f"The combination’s {loss} has been the same as that of {self._benchmark}."
         side = "higher" if ratio > 1 else "lower"
-        return f"Its {loss} has been {abs(ratio - 1):.1%} {side} than that of {self._benchmark}."
-
-    def _part_opening(self) -> Markdown:
-        sample = self._sample
-        scope = f", in {count(len(self.results), 'series')}" if sample.grouped else ""
-        in_round = len(np.unique(self._outlook.series[self._latest_round]))
-        if sample.real_time is not None and 0 < in_round < len(self.results):
-            scope += f" ({in_round:,} of them in the latest round)"
-        live = self._forecasts.present[self._latest_round].any(axis=0).sum()
-        latest = (
-            f", of whom {live:,} took part in the latest forecasts" if 0 < live < len(sample.names) else ""
+        return (
+            f"The combination’s {loss} has been {abs(ratio - 1):.1%} {side} than that of {self._benchmark}."
         )
-        lead = (
-            f"The {self._title(self._family.name)} combines distributions of {self._variable}{scope}, from "
-            f"{count(len(sample.names), 'forecaster')}{latest}."
-        )
-        nearest = "" if sample.grouped else self._outlook.sentence()
-        return Markdown(f"{prose(lead)} **{prose(self._headline())}** {prose(nearest, self._shortfall())}")
 
-    def _shortfall(self) -> str:
-        if self._comparison is None or self._comparison.nobs < 20:
-            return ""
-        held = self._comparison.table.iloc[0]
-        short = [
-            f"the {level:.0%} interval held {held[name]:.0%}"
-            for level, name in ((0.95, "coverage_95"), (0.8, "coverage_80"))
-            if held[name] < level - _coverage.SHORTFALL
-        ]
-        return f"The intervals may be too narrow: of the actuals, {', and '.join(short)}." if short else ""
+    @property
+    def _clearly_loses(self) -> bool:
+        if self._comparison is None:
+            return False
+        own = self._comparison.table.iloc[0]
+        return bool(own.dm_pvalue < _coverage.LEVEL and own[f"{self._judging.loss}_ratio"] > 1)
 
-    def _concerns(self) -> list[str]:
-        return [self._attendance.sentence()]
-
-    def _no_figure(self, reason: str) -> None:
-        """No template of distributions numbers an empty figure, so none needs a stand-in."""
+    def _changes(self) -> list[str]:
+        return [self._revision.sentence()]
 
     def _part_next(self) -> Markdown:
-        return prose(*self.results._discontinued, self._outlook.where_the_rest_are())
+        return prose(self._outlook.where_the_rest_are())
 
     def _part_forecast_figure(self) -> None:
-        leading = self._leading_series
-        figure = self.results.plot_forecast(leading)
-        if leading is not None and len(leading) < len(self.results):
-            figure.suptitle(f"{len(leading)} of {len(self.results):,} series", fontsize="medium")
-        if not self._sample.grouped:
-            canvas.label(figure.axes[0], y=self._name)
+        ax = canvas.axes(None, None, (8, 3))
+        plots.forecast(ax, self.results, None if self._sample.by_horizon else _RECENT)
+        ax.set_title("", loc="left")  # the caption says it
+        canvas.label(ax, y=self._name)
 
     def _part_path_table(self) -> Markdown:
         outlook = self._outlook
         if not len(outlook.rows):
             return _NOTHING
+        columns = [["Median", *outlook.numbers(outlook.points)], *outlook.interval_columns()]
+        outcomes = self._sample.panel.y[outlook.rows]
+        if not np.isnan(outcomes).all():
+            columns.append(["Outcome", *outlook.numbers(outcomes)])
         present = self._forecasts.present[outlook.rows].sum(axis=1)
-        actuals = self._sample.panel.y[outlook.rows]
-        narrow, wide = outlook.intervals.values()
-        digits = self._decimals(narrow[:, 1] - narrow[:, 0])
-
-        def ranges(ends: Floats) -> list[str]:
-            return [
-                " to ".join(rounded(end, own) for end in pair) for pair, own in zip(ends, digits, strict=True)
-            ]
-
-        columns = [
-            ["Median", *map(rounded, outlook.points, digits)],
-            ["80% interval", *ranges(narrow)],
-            ["95% interval", *ranges(wide)],
-        ]
-        if not np.isnan(actuals).all():
-            columns.append(["Actual", *map(rounded, actuals, digits)])
         return wide_grid(outlook.index(), [*columns, ["Forecasters", *map(str, present)]], None)
 
-    def _decimals(self, widths: Floats) -> list[int]:
-        """For each row of the path, what gives its series' narrowest interval about three digits."""
-        if self._wording.decimals is not None:
-            return [self._wording.decimals] * len(widths)
-        series = self._outlook.series[self._outlook.rows]
-        narrowest = pd.Series(widths).where(widths > 0).groupby(series).transform("min")
-        digits = np.ceil(1.5 - np.log10(narrowest)).clip(lower=0)
-        return list(digits.fillna(self._outlook.decimals).astype(int))
-
     def _part_density_figure(self) -> None:
-        series = None if self._leading_series is None else self._leading_series[0]
-        canvas.label(self.results.plot_density(series=series).axes[1], x=self._name)
+        canvas.label(self.results.plot_density().axes[1], x=self._name)
+
+    def _no_figure(self, reason: str) -> None:
+        """No template of distributions numbers an empty figure, so none needs a stand-in."""
 
     @cached_property
     def _series_ratios(self) -> pd.Series:
@@ -244,7 +186,7 @@ class DensityReport(WithBrief):
             return ["No forecast has an outcome yet."]
         own = comparison.table.iloc[0]
         sentences = [
-            f"The combination is judged on {count(comparison.nobs, 'row')}, all out of sample.",
+            f"The evaluation sample has {count(comparison.nobs, 'forecast')}, all out of sample.",
             self._headline(),
         ]
         if self._recipe.vintage is not None:
@@ -254,7 +196,8 @@ class DensityReport(WithBrief):
         if comparison.benchmark != self._family.name:
             if np.isnan(own.dm_pvalue):
                 sentences.append(
-                    "No test can say whether that is chance: the origins are too few, or none differs."
+                    "No test can say whether that is chance: there are too few rounds, or too few "
+                    "differences."
                 )
             else:
                 verdict = "is unlikely to be chance" if own.dm_pvalue < _coverage.LEVEL else "could be chance"
@@ -273,7 +216,7 @@ class DensityReport(WithBrief):
         ratios = comparison.table[f"{self._judging.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
         if len(ratios):
             sentences.append(
-                f"Of the families below, the {self._title(ratios.idxmin())} did best, at "
+                f"Of the methods below, the {self._title(ratios.idxmin())} did best, at "
                 f"{fixed(ratios.min())}."
             )
         return prose(*sentences)
@@ -286,7 +229,7 @@ class DensityReport(WithBrief):
             + [probability(row.dm_pvalue), f"{row.nobs:,.0f}"]
             for name, row in self._comparison.table.iterrows()
         ]
-        return grid(rows, ["Family", "Pinball", "WIS", "CRPS", "p-value", "Rows"])
+        return grid(rows, ["Method", "Pinball", "WIS", "CRPS", "p-value", "Observations"])
 
     def _part_horizons_table(self) -> Markdown:
         if self._comparison is None or len(self._comparison.by_horizon) < 2:
@@ -298,12 +241,14 @@ class DensityReport(WithBrief):
                 self._family.name, level="family"
             ).iterrows()
         ]
-        return grid(rows, ["Horizon", "Loss ratio", "p-value", "In 50%", "In 80%", "In 95%", "Rows"])
+        return grid(rows, ["Horizon", "Loss ratio", "p-value", "In 50%", "In 80%", "In 95%", "Observations"])
 
     def _part_series_table(self) -> Markdown:
         if self._comparison is None or not self._sample.grouped:
             return _NOTHING
         ratios = self._series_ratios
+        if (ratios == 1).all():  # the combination is itself the benchmark
+            return _NOTHING
         if len(ratios) > 12:
             ratios = pd.concat([ratios.iloc[:6], ratios.iloc[-6:]])
         return grid(
@@ -314,24 +259,31 @@ class DensityReport(WithBrief):
         comparison = self._comparison
         if comparison is None or comparison.nobs < 2:
             return False
+        ax = canvas.axes(None, None, (8, 3.2))
         comparison._plot(
-            [name for name in comparison.table.index if name in BY_NAME and name != comparison.benchmark]
+            [name for name in comparison.table.index if name in BY_NAME and name != comparison.benchmark], ax
         )
+        ax.set_title("", loc="left")  # the caption says it
+        for text in ax.get_legend().get_texts():
+            text.set_text(self._labelled(text.get_text()))
         return True
 
     def _part_coverage(self) -> Markdown:
         if self._comparison is None:
-            return prose("No row has an actual yet, so the intervals cannot be checked.")
-        held = self._comparison.table.iloc[0]
-        sentences = [
-            f"The 50% interval held the actual {percent(held.coverage_50)} of the time, the 80% interval "
-            f"{percent(held.coverage_80)}, and the 95% interval {percent(held.coverage_95)}."
-        ]
-        if not self._sample.grouped:
-            sentences.append(_coverage.tests(self._diagnostics))
-        if impossible := int(np.isneginf(self._diagnostics.log_scores).sum()):
+            return prose("No forecast has an outcome yet, so the intervals cannot be checked.")
+        checks = self._diagnostics
+        sentences = [_coverage.shortfalls(checks, self._horizon_unit), _coverage.covered(checks)]
+        with_ends = self._comparison.table[list(COVERAGES)].iloc[0].to_numpy(float)
+        if not np.allclose(checks._intervals()["coverage"], with_ends):
             sentences.append(
-                f"On {count(impossible, 'row')} the density at the actual was 0, and so there is no log "
+                "Some outcomes fell exactly on an end of an interval. These counts treat them as the "
+                "calibration checks do, while the tables count them all as covered."
+            )
+        if not self._sample.grouped:
+            sentences.append(_coverage.tests(checks))
+        if impossible := int(np.isneginf(checks.log_scores).sum()):
+            sentences.append(
+                f"For {count(impossible, 'forecast')} the density at the outcome was 0, so there is no log "
                 "score."
             )
         return prose(*sentences)
@@ -343,7 +295,7 @@ class DensityReport(WithBrief):
             [self._labelled(name), *(percent(row[column]) for column in COVERAGES)]
             for name, row in self._comparison.table.iterrows()
         ]
-        return grid(rows, ["Family", "In 50%", "In 80%", "In 95%"])
+        return grid(rows, ["Method", "In 50%", "In 80%", "In 95%"])
 
     @cached_property
     def _forecasters(self) -> pd.DataFrame:
@@ -360,12 +312,12 @@ class DensityReport(WithBrief):
         leaders = leaders[leaders > 0]
         if not self._family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
             return prose(
-                "This family learns no weights." if not self._family._learns else "The weights are equal."
+                "This method estimates no weights." if not self._family._learns else "The weights are equal."
             )
         top = leaders.iloc[: 3 if len(leaders) > 4 else 1]
         return prose(
             f"Of {count(len(leaders), 'forecaster')} with any weight now, {some_names(list(top.index), 3)} "
-            f"{'hold' if len(top) > 1 else 'holds'} the most: {percent(top.sum())}, where equal weights "
+            f"{'have' if len(top) > 1 else 'has'} the most: {percent(top.sum())}, where equal weights "
             f"would give {percent(len(top) / len(leaders))}."
         )
 
@@ -376,7 +328,7 @@ class DensityReport(WithBrief):
             dates = sample.origin_column().read
         weights = pd.DataFrame(self.results._weight_paths(), dates, sample.names).dropna(how="all")
         if self._family._learns and weights.index.nunique() > 1:
-            title = "Weights over time" if sample.real_time is None else "Weights at each origin"
+            title = "Weights over time" if sample.real_time is None else "Weights in each round"
             weight_plots.plot_paths(canvas.axes(None, None), weights.groupby(level=0).mean(), title)
 
     def _part_forecasters_table(self) -> Markdown:
@@ -385,21 +337,30 @@ class DensityReport(WithBrief):
             + [f"{row.rows:,.0f}"]
             for name, row in self._forecasters.iloc[:_LISTED].iterrows()
         ]
-        return grid(rows, ["Forecaster", "Weight now", "Mean weight", "Loss ratio", "In 80%", "Rows"])
+        return grid(rows, ["Forecaster", "Weight now", "Mean weight", "Loss ratio", "In 80%", "Observations"])
 
     def _part_data(self) -> Markdown:
         entries = self._forecasts
         return prose(
-            f"The data has {count(len(entries.rows), 'distribution')}, on "
-            f"{count(len(entries.present), 'row')}.",
+            f"The data has {count(len(entries.rows), 'distribution')} from "
+            f"{count(len(self._sample.names), 'forecaster')}, for "
+            f"{count(len(entries.present), 'observation')}.",
             _FORMS[entries.shape.kind],
-            *rule_notes(self._recipe, timing(self._sample)),
+            self._attendance.long_absent(),
+            *map(for_reader, rule_notes(self._recipe, timing(self._sample))),
         )
 
     def _settings(self) -> list[list[str]]:
         entries = self._forecasts
         return [
-            ["Family", self._labelled(self._family.name)],
+            ["Method", self._labelled(self._family.name)],
             ["Forecasts", entries.shape.title],
             ["Levels", f"{len(entries.levels)}, from {entries.levels[0]:g} to {entries.levels[-1]:g}"],
         ]
+
+
+class DensityPanelReport(PanelRound, DensityReport):
+    """The same for many series, such as a hub's."""
+
+    def _part_density_figure(self) -> None:
+        canvas.label(self.results.plot_density(series=self._drawn[0]).axes[1], x=self._name)

@@ -11,11 +11,12 @@ from .._api.models.loading import open_saved
 from .._api.results.density import DensityResults
 from .._api.results.panel import PanelResults
 from .._api.results.points import PointResults
+from .._api.results.report_total import checked_total
 from .._io.store.manifest import Judging
 from .._io.store.wording import Wording
 from .._options import checked_keywords
 from ..datasets import load_macro
-from ._distributions import DensityReport
+from ._distributions import DensityPanelReport, DensityReport
 from ._panel import PanelReport
 from ._parts import Report
 from ._series import SeriesReport
@@ -25,6 +26,7 @@ from ._series import SeriesReport
 def fit_report(
     results: Any = None,
     *,
+    total: Any = None,
     label: str | None = None,
     units: str | None = None,
     decimals: int | None = None,
@@ -39,7 +41,7 @@ def fit_report(
     ----------
     results : results or path, optional
         A fit, or the file that it was saved to. By default, g-AFTER on the bundled example.
-    label, units, decimals, thresholds
+    total, label, units, decimals, thresholds
         As in `afterstats.CombinationResults.report`, whose values they replace.
     progress : bool, optional
         Whether to show progress bars, as in `Combination.fit`.
@@ -65,8 +67,9 @@ def fit_report(
     wording = replace(
         judging.wording, **{name: value for name, value in given.items() if value not in (None, ())}
     )
+    judging = replace(judging, wording=wording)
+    if total is not None:
+        judging = replace(judging, total=checked_total(results, total))
     if isinstance(results, DensityResults):
-        return DensityReport(results, replace(judging, wording=wording))
-    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(
-        results, replace(judging, wording=wording)
-    )
+        return (DensityPanelReport if results._sample.grouped else DensityReport)(results, judging)
+    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging)

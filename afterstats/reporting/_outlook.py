@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._api.results.paths import newest_first
 from .._api.results.plots import bands
 from .._io.store.wording import Wording
 from .._messages import count
@@ -18,10 +17,10 @@ from .._output.text import decimals_for, plain, rounded
 from .._output.times import made_at, origin_of, time_of, times_of
 from .._types import Floats, Ints
 from ._rounding import percentages
+from ._series_order import FEATURED, ordered_series
 from ._words import capitalized, chance
 
 MOST_ROWS = 60
-MOST_SERIES = 12  # of a panel that has more live rows than that
 _MOST_FORECASTERS = 9
 _LEADERS = 4  # of more forecasters than that
 _IN_A_YEAR = {"quarter": 4, "month": 12}
@@ -33,7 +32,8 @@ Column = list[Any]  # a header, and then the cells
 class Outlook:
     """The latest origin's path or, without origins, the rows that await their actuals.
 
-    ``live`` holds all those rows, and ``rows`` as many as a table has room for.
+    ``live`` holds all those rows, ``ordered`` has them by series in the report's ``order``, and ``rows`` as
+    many as a table has room for.
     """
 
     def __init__(self, results: Any, wording: Wording) -> None:
@@ -42,6 +42,9 @@ class Outlook:
         self._wording = wording
         self.series = self._sample.members[0][self._sample.panel.owners()]
         self.live: Ints = results._path_rows()
+        self.order = ordered_series(results, self.live)
+        places = self.order.index.get_indexer(self.series[self.live])
+        self.ordered: Ints = self.live[np.argsort(places, kind="stable")]
         self.rows = self._shown()
         self.points = results._fit.fitted[self.rows]
         ends = bands(results, self.rows) if len(self.rows) else np.empty((3, 0, 2))
@@ -50,12 +53,12 @@ class Outlook:
         self._large = bool((np.abs(self.points) >= 1e4).any())
 
     def _shown(self) -> Ints:
-        rows = self.live[np.argsort(self.series[self.live], kind="stable")]
-        if self._sample.distributions is not None:
-            rows = newest_first(self._sample, rows)
+        """Of a large panel, show the nearest and the furthest forecast of the largest series."""
+        rows = self.ordered
         if self._sample.grouped and len(rows) > MOST_ROWS:
-            own = pd.Series(rows).groupby(self.series[rows])
-            rows = own.head(max(1, MOST_SERIES // own.ngroups)).to_numpy()[:MOST_SERIES]
+            rows = rows[np.isin(self.series[rows], self.order.index[:FEATURED])]
+            owners = pd.Series(self.series[rows])
+            rows = rows[~(owners.duplicated() & owners.duplicated(keep="last")).to_numpy()]
         return rows[:MOST_ROWS]
 
     def _decimals(self) -> int:
@@ -106,18 +109,23 @@ class Outlook:
             return f", made in {self.origins[0]}"
         return f", made {made_at(self._sample, self.rows[0])}"
 
-    def latest_outcome(self, variable: str) -> str:
-        """State one series' last outcome before the forecasts begin."""
+    def latest_known(self, first: int | None) -> int | None:
+        """Find a series' last outcome before its ``first`` live row or, if there is none, the last of all."""
         sample = self._sample
         order = (
             np.arange(len(sample.panel.y)) if sample.real_time is None else sample.real_time.knowledge.events
         )
         known = ~np.isnan(sample.panel.y)
-        if len(self.rows):
-            known &= order < order[self.rows[0]]
-        if not known.any():
+        if first is not None:
+            known &= (order < order[first]) & (self.series == self.series[first])
+        return int(np.flatnonzero(known)[np.argmax(order[known])]) if known.any() else None
+
+    def latest_outcome(self, variable: str) -> str:
+        """State one series' last outcome before the forecasts begin."""
+        sample = self._sample
+        row = self.latest_known(self.rows[0] if len(self.rows) else None)
+        if row is None:
             return ""
-        row = int(np.flatnonzero(known)[np.argmax(order[known])])
         value = sample.panel.y[row]
         decimals = (
             self.decimals if len(self.rows) or self._wording.decimals is not None else decimals_for([value])
@@ -181,7 +189,7 @@ class Outlook:
         return self.weights if len(self.weights) <= _MOST_FORECASTERS else self.weights.iloc[:_LEADERS]
 
     def path_table(self) -> Markdown:
-        """The combined path beside each forecaster's own."""
+        """One series' combined path beside each forecaster's own."""
         x = self._sample.panel.x[self.rows]
         actuals = self._sample.panel.y[self.rows]
         index = self.index()
@@ -193,13 +201,12 @@ class Outlook:
         if len(self.listed) < len(self.weights):
             own.append(["Lowest", *self.numbers(np.nanmin(x, axis=1))])
             own.append(["Highest", *self.numbers(np.nanmax(x, axis=1))])
-        if weighted := not self._sample.grouped:
-            index[-1].append("Weight")
-            for column, weight in zip(own, percentages(self.weights)[: len(self.listed)], strict=False):
-                column.append(weight)
-            for column in (combined, *columns, *own[len(self.listed) :]):
-                column.append("")
-        return wide_grid([*index, combined], [*columns, *own], PAGE_WIDTH, len(index), footer=weighted)
+        index[-1].append("Weight")
+        for column, weight in zip(own, percentages(self.weights)[: len(self.listed)], strict=False):
+            column.append(weight)
+        for column in (combined, *columns, *own[len(self.listed) :]):
+            column.append("")
+        return wide_grid([*index, combined], [*columns, *own], PAGE_WIDTH, len(index), footer=True)
 
     def path_caption(self) -> str:
         caption = f"the combined forecast{self.made()}, beside each forecaster’s own."
@@ -208,7 +215,7 @@ class Outlook:
                 f" Of {count(len(self.weights), 'forecaster')}, the {len(self.listed)} with the most weight "
                 "are listed, and the range of all."
             )
-        if len(self.rows) > 1 and not self._sample.grouped:
+        if len(self.rows) > 1:
             caption += " Each weight is the mean over the periods shown."
         return caption
 

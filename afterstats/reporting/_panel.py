@@ -1,9 +1,8 @@
-"""The overview of a panel."""
+"""The report of a panel of point forecasts, after its latest round."""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,15 @@ from .._output.markdown import Markdown, grid
 from .._output.text import fixed
 from ._fit_common import LISTED, FitReport
 from ._markdown import named, prose
+from ._panel_round import PanelRound
 from ._parts import no_figure, no_table
+from ._reader import for_reader
+from ._words import with_reader_headers
 
 _SCREENED = 5000  # the screen of a larger panel takes every k-th series
 
 
-class PanelReport(FitReport):
+class PanelReport(PanelRound, FitReport):
     """The parts that speak of many series."""
 
     @cached_property
@@ -35,7 +37,8 @@ class PanelReport(FitReport):
     @cached_property
     def _leaders(self) -> pd.DataFrame:
         table = self._card.forecasters
-        return leading(table.assign(next_weight=table["mean_weight"]), LISTED, [])
+        leaders = leading(table.assign(next_weight=table["mean_weight"]), LISTED, [])
+        return leaders.sort_values("mean_weight", ascending=False, kind="stable")
 
     def _spread(self) -> str:
         ratios = self._record.ranking
@@ -43,19 +46,15 @@ class PanelReport(FitReport):
         if ratios.empty:
             return ""
         return (
-            f"Its error was the lower in {int((ratios < 2 - LOST).sum()):,} and the higher in "
-            f"{count(int((ratios > LOST).sum()), 'series')}. The ratio of the two runs from "
+            f"The combination had the lower error in {count(int((ratios < 2 - LOST).sum()), 'series')}, and "
+            f"{self._benchmark} in {int((ratios > LOST).sum()):,}. The ratio of their errors runs from "
             f"{fixed(ratios.min())}, for {named(labels[ratios.idxmin()])}, to {fixed(ratios.max())}, for "
             f"{named(labels[ratios.idxmax()])}."
         )
 
     def _captions(self) -> dict[str, str]:
-        which = "each series"
-        if len(self._extremes) < len(self.results):
-            which = "the best and the worst series" if len(self._record.ranking) else "the first series"
         when = "in the latest round, by horizon" if self._sample.by_horizon else "over time"
         return super()._captions() | {
-            "forecast_figure": self._about(f"the combined forecasts of {which}, with their intervals."),
             "ranking_table": f"The error ratios of the series, the best first; at most {LISTED // 2} from "
             "each end.",
             "history_figure": "How the error ratio is spread over the series. Left of the line is better.",
@@ -63,32 +62,18 @@ class PanelReport(FitReport):
             "middle 90% and the extremes. The line marks equal weights.",
             "weights_table": "The forecasters’ weights and errors. The root mean squared (RMSE) and mean "
             "absolute (MAE) errors are over the simple average’s, and are medians over the series.",
-            "multiples_figure": f"The weights of {which}, {when}.",
+            "multiples_figure": f"The weights of {self._which()}, {when}.",
             "screen_figure": "The excess kurtosis of the series. Right of the line is heavy-tailed.",
         }
 
-    @cached_property
-    def _extremes(self) -> list[Any]:
-        """The three best series and the three worst, or the first six if none can be ranked."""
-        order = list(self._record.ranking.index)
-        numbers = list(dict.fromkeys(order[:3] + order[-3:]))
-        return list(self._sample.members[1].take(numbers) if numbers else self.results._kept[:6])
-
-    def _titled(self, figure: Any) -> None:
-        if len(self._record.ranking) > len(self._extremes):
-            figure.suptitle("The three best series, then the three worst", fontsize="medium")
-
-    def _part_forecast_figure(self) -> None:
-        self._titled(self.results.plot_forecast(self._extremes, last=None if self._sample.by_horizon else 40))
-
     def _part_changes_figure(self) -> None:
-        if self._sample.real_time and any(len(self.results[one]._changes()) for one in self._extremes):
-            figure = self.results.plot_changes(self._extremes)
-            self._titled(figure)
+        overview = self._overview
+        if self._sample.real_time and overview is not None and len(overview.most_revised):
+            self.results.plot_changes(list(overview.labels.take(overview.most_revised)))
 
     def _part_multiples_figure(self) -> None:
         if not self._equal_weights:
-            self._titled(self.results.plot_weights(self._extremes))
+            self.results.plot_weights(self._drawn)
 
     def _part_history_figure(self) -> None:
         if len(self._record.ranking) > LISTED:
@@ -107,12 +92,15 @@ class PanelReport(FitReport):
         )
         each = f"{lengths[0]:,}" if np.ptp(lengths) == 0 else f"{lengths.min():,} to {lengths.max():,}"
         return prose(
-            f"There are {count(len(lengths), 'series')} of {each} rows each, told apart by "
+            f"There are {count(len(lengths), 'series')} of {each} observations each, identified by "
             f"{join(list(map(named, self.results._recipe.groups)))}.",
             "Each has its own weights." if self._pooling is None else "Their weights are pooled.",
             self._gaps(),
             self._rule(),
-            *(f"Series {named(key)} was left out: {reason}" for key, reason in skipped.iloc[:3].items()),
+            *(
+                f"Series {named(key)} was left out: {for_reader(reason)}"
+                for key, reason in skipped.iloc[:3].items()
+            ),
             f"So were {len(skipped) - 3:,} more." * (len(skipped) > 3),
         )
 
@@ -126,7 +114,7 @@ class PanelReport(FitReport):
         table = self._screen.table
         screened, heavy = int((table["reason"] == "").sum()), int(table["heavy_tailed"].sum())
         if not screened:
-            return prose(f"No series could be screened (the first: {table['reason'].iloc[0]}).")
+            return prose(for_reader(f"No series could be screened (for example, {table['reason'].iloc[0]})."))
         return prose(
             f"An evenly spaced sample of {len(table):,} series was taken."
             * (len(self._sample.members[1]) > _SCREENED),
@@ -138,7 +126,7 @@ class PanelReport(FitReport):
     def _part_screen_table(self) -> Markdown:
         if not self._screen.table["kurtosis"].count():
             return no_table("Series", "No series could be screened")
-        return grid(*self._screen._cells(LISTED)[:2])
+        return grid(*with_reader_headers(self._screen._cells(LISTED)[:2]))
 
     def _part_screen_figure(self) -> None:
         if len(kurtosis := self._screen.table["kurtosis"].dropna()):
@@ -153,7 +141,7 @@ class PanelReport(FitReport):
             return prose("The weights were equal throughout.", *self._remarks())
         top = self._card.forecasters["mean_weight"].nlargest(3)
         return prose(
-            "Over all rows and series, the most weight was on "
+            "Over all periods and series, the most weight was on "
             f"{join([f'{named(name)} ({weight:.0%})' for name, weight in top.items()])}.",
             f"The {LISTED} forecasters with the most weight are shown." * (len(self._sample.names) > LISTED),
             *self._remarks(),
@@ -181,21 +169,12 @@ class PanelReport(FitReport):
             return self._comparison_by_horizon()
         means = self._comparison._overall()
         return prose(
-            f"The table describes, over the series, each family’s {self._record.loss} divided by that of "
+            f"The table describes, over the series, each method’s {self._record.loss} divided by that of "
             f"{self._record.benchmark}: its mean, that mean’s standard error (se), and its quartiles and "
             "range.",
-            f"On average, {named(means.idxmin())} had the lowest, at {fixed(means.min())}.",
-            *self._comparison.notes,
+            f"On average, {named(self._title_of(means.idxmin()))} had the lowest, at {fixed(means.min())}.",
+            *map(for_reader, self._comparison.notes),
         )
-
-    def _part_next(self) -> Markdown:
-        if not len(self._outlook.live):
-            return prose(
-                "Every forecast in the data already has its actual. To get the next forecasts, add "
-                "a row to each series",
-                "with the forecasters’ new values and an empty actual.",
-            )
-        return prose(self._outlook.where_the_rest_are())
 
     def _part_next_figure(self) -> None:
         """A panel has no one density to show."""

@@ -13,7 +13,7 @@ _MARK = "\0"  # stands on both sides of a quotation's number, while the sentence
 _CODE = re.compile(r"\w=|(?<![\w-])--[a-z]|\w\(\)|\w\(\0|(?<!\S)\.[a-z_]+|\.from_[a-z]+|`")
 _VERBS = (
     "add|append|apply|blank|check|choose|combine|confirm|convert|correct|count|declare|drop|fit|give|install|"
-    "keep|leave|lengthen|look|name|open|pass|remove|rename|run|say|see|set|sort|state|try|use|widen|write"
+    "keep|leave|lengthen|look|name|open|pass|remove|rename|run|say|see|set|sort|state|test|try|use|widen|write"
 )
 _INSTRUCTION = re.compile(rf"(?:(?:or|otherwise|and|so|then) )?(?:{_VERBS})\b", re.IGNORECASE)
 _CONDITION = re.compile(r"(?:[Ii]f|[Tt]o|For|With|Otherwise)\b")

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._api.analysis.changes import previous_rows, split_changes
-from .._messages import count
+from .._api.analysis.changes import previous_rows
 from .._output.change_plots import OTHER_CAUSES
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
@@ -40,7 +39,7 @@ class Revision:
         self._sample = results._sample
         self._outlook = outlook
         self._fitted = results._fit.fitted
-        earlier = self._earlier(outlook.rows)
+        earlier = self.earlier(outlook.rows)
         self._known = earlier >= 0
         self._now: Ints = outlook.rows[self._known]
         self._then: Ints = earlier[self._known]
@@ -50,7 +49,7 @@ class Revision:
     def __bool__(self) -> bool:
         return bool(self._known.any())
 
-    def _earlier(self, rows: Ints) -> Ints:
+    def earlier(self, rows: Ints) -> Ints:
         """The rows for the same times from the previous origin or, without origins, the rows before."""
         if self._sample.real_time is None or not len(rows):
             return rows_before(self._sample, self._fitted, rows)
@@ -59,9 +58,13 @@ class Revision:
     @cached_property
     def _causes(self) -> pd.DataFrame:
         """Each change split as in ``explain``: the forecasters' columns, and then the other causes."""
-        results = self._results
-        table = split_changes(self._sample, results._fit, results._weight_paths(), self._now, self._then)
+        table: pd.DataFrame = self._results._split_changes(self._now, self._then)
         return table.set_axis(self._now)
+
+    def _is_shape(self, number: int) -> bool:
+        """In a combination of distributions, their shapes take the place of the intercept."""
+        intercept = len(self._sample.names) + OTHER_CAUSES.index("Intercept")
+        return self._sample.distributions is not None and number == intercept
 
     def _cause_in_table(self, row: int, change: float) -> str:
         """Name what added most to a change."""
@@ -69,10 +72,14 @@ class Revision:
             return ""
         number = int(np.argmax(self._causes.loc[row] * np.sign(change)))
         names = self._sample.names
+        if self._is_shape(number):
+            return "Shape"
         return plain(names[number]) if number < len(names) else OTHER_CAUSES[number - len(names)]
 
     def _cause_in_words(self, number: int) -> str:
         names = self._sample.names
+        if self._is_shape(number):
+            return "changes in the shapes of the distributions"
         if number >= len(names):
             return _OTHER_CAUSES_IN_WORDS[number - len(names)]
         return f"new forecasts from {named(names[number])}"
@@ -130,16 +137,6 @@ class Revision:
         verb = "risen" if now > before else "fallen"
         return f"has {verb} from {outlook.level(before)} to {outlook.level(now)}"
 
-    def _panel_summary(self) -> str:
-        live = self._outlook.live
-        earlier = self._earlier(live)
-        changes = (self._fitted[live] - self._fitted[earlier])[earlier >= 0]
-        since = "the previous round" if self._sample.real_time else "the period before"
-        return (
-            f"Of the {count(len(changes), 'forecast')} that can be compared with {since}, "
-            f"{(changes > 0).sum():,} rose and {(changes < 0).sum():,} fell."
-        )
-
     def summary(self) -> str:
         """Say how far the forecast moved, for page 1."""
         outlook = self._outlook
@@ -147,8 +144,6 @@ class Revision:
             return ""
         if not self:
             return "There is no earlier forecast for these periods to compare with."
-        if self._sample.grouped:
-            return self._panel_summary()
         first = int(np.argmax(self._known))
         if self._sample.real_time is None:
             when = time_of(self._sample, self._then[0])
@@ -173,7 +168,7 @@ class Revision:
 
     def sentence(self) -> str:
         """Say how far the forecast moved on average, and why. The causes add up as printed."""
-        if not self or self._sample.grouped:
+        if not self:
             return self.summary()
         outlook = self._outlook
         decimals = self._decimals

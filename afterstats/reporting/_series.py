@@ -18,6 +18,7 @@ from .._output.fit_summary import leading
 from .._output.markdown import Markdown, grid
 from .._output.text import column, fixed, significant
 from ._fit_common import LISTED, FitReport
+from ._latest_round import MEANING
 from ._markdown import named, prose
 from ._parts import no_figure, no_table
 from ._reader import for_reader
@@ -25,7 +26,6 @@ from ._rounding import percentages
 from ._words import with_reader_headers
 
 _RECENT = 24  # the rows of the first page's chart
-_MEANING = "An 80% interval should cover the outcome four times in five."
 _ADVICE = (
     "Whatever the screen finds, the recommended method is “Auto”. Cheng, Wang and Yang (2015) choose t-AFTER "
     "for heavy tails, but g-AFTER’s forecasts are as accurate."
@@ -59,7 +59,7 @@ class SeriesReport(FitReport):
         horizon = f" at horizon {self._horizon}" if self._sample.by_horizon else ""
         captions = {
             "forecast_figure": self._about(
-                f"the latest outcomes and combined forecasts, with their intervals. {_MEANING}"
+                f"the latest outcomes and combined forecasts, with their intervals. {MEANING}"
             ),
             "history_figure": self._about("the outcomes and the combined forecasts over time."),
             "weights_figure": "The forecasters’ weights over time.",
@@ -70,7 +70,7 @@ class SeriesReport(FitReport):
         if self._sample.by_horizon:
             captions["forecast_figure"] = self._about(
                 f"the combined forecast{self._outlook.made()}, with its intervals and the "
-                f"forecasters’ own forecasts. {_MEANING}"
+                f"forecasters’ own forecasts. {MEANING}"
             )
             captions["history_figure"] = self._about("the combined forecast of each round, and the outcomes.")
             captions["weights_figure"] = "The forecasters’ weights in the latest round, by horizon."

@@ -27,7 +27,7 @@ def test_the_report_has_the_comparisons_figures_and_keeps_names_as_text(tmp_path
         f"CRPS has been {abs(ratio - 1):.1%} {'lower' if ratio < 1 else 'higher'} than that of the mean"
         in text
     )
-    assert page.count("<img") == 5 and "Above 0" in text and "<b>f0</b>" not in page
+    assert page.count("<img") == 6 and "Above 0" in text and "<b>f0</b>" not in page
 
 
 def test_the_template_shows_every_part():
@@ -39,9 +39,9 @@ def test_the_template_shows_every_part():
 @pytest.mark.parametrize(
     ("family", "options", "opening"),
     [
-        ("median", {"groups": None}, "itself the benchmark"),
-        ("after", {"groups": None, "origin": None}, "pinball loss has been"),
-        ("auto", {"actual": None}, "No forecast can be judged yet"),
+        ("median", {"groups": None}, "The combined forecast for"),
+        ("after", {"groups": None, "origin": None}, "The latest value of"),
+        ("auto", {"actual": None}, "The largest series is"),
     ],
 )
 def test_every_part_can_be_made_of_awkward_fits(family, options, opening):

@@ -107,14 +107,14 @@ def test_a_section_with_nothing_to_show_has_no_table_and_no_figure():
     assert sorted(shown) == ["brief_figure", "forecast_figure", "weights_table"]
 
 
-@pytest.mark.parametrize(("series", "rows"), [(30, 30), (70, 12)])
+@pytest.mark.parametrize(("series", "rows"), [(30, 30), (70, 6)])
 def test_a_panel_has_every_live_forecast_or_says_where_they_are(series, rows):
     data = make_panel([8] * series)
     data.loc[data["when"] == 7, "y"] = np.nan
     res = PanelCombination.from_formula("y ~ .", data, "bg", groups="series", time="when").fit()
     report = reporting.fit_report(res)
     assert len(tables(report["path_table"])[0]) == rows
-    assert ("12 of the 70 current forecasts" in said(report, "next")) == (rows < series)
+    assert ("6 of the 70 forecasts" in said(report, "next")) == (rows < series)
 
 
 def test_a_wide_frame_is_split_and_has_no_na():

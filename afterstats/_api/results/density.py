@@ -37,6 +37,7 @@ from ..analysis.diagnostics import Diagnostics
 from ..analysis.scoring import LOSSES
 from .density_summary import DensityScores, summarise
 from .many_series import ManySeries
+from .report_total import checked_total
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -184,6 +185,7 @@ class DensityResults(ManySeries):
         *,
         title: str | None = None,
         brief: bool = False,
+        total: Any = False,
         template: PathLike | None = None,
         engine: str = "auto",
         benchmark: Hashable = "median",
@@ -201,7 +203,7 @@ class DensityResults(ManySeries):
 
         Parameters
         ----------
-        path, title, brief, engine, label, units, decimals, thresholds
+        path, title, brief, total, engine, label, units, decimals, thresholds
             As in `CombinationResults.report`.
         template : str or path, optional
             Your own copy of the template, from ``afterstats template distributions``. Its code is run.
@@ -215,7 +217,15 @@ class DensityResults(ManySeries):
         pathlib.Path
         """
         wording = Wording.checked(label, units, decimals, thresholds)
-        judging = Judging(benchmark, start, end, choice("loss", loss, LOSSES), bool(forecasters), wording)
+        judging = Judging(
+            benchmark,
+            start,
+            end,
+            choice("loss", loss, LOSSES),
+            bool(forecasters),
+            wording,
+            checked_total(self, total),
+        )
         find_benchmark(beside_benchmarks(self._recipe, self._sample), benchmark)
         return self._report(
             "distributions", path, judging, brief=brief, title=title, template=template, engine=engine

@@ -28,10 +28,15 @@ def last_origins(sample: Sample, path: Ints) -> pd.DataFrame:
     return pd.DataFrame(columns).set_axis(sample.members[1].take(numbers))
 
 
+def has_ended(table: pd.DataFrame) -> pd.Series:
+    """Mark the series of `last_origins` that were discontinued by the panel's latest origin."""
+    latest = table["issued"].max()
+    return (table["issued"] < latest) & (table["discontinued"] <= latest)
+
+
 def discontinued_note(table: pd.DataFrame) -> list[str]:
     """Name the series of `last_origins` that had lapsed by the panel's latest origin, the oldest first."""
-    latest = table["issued"].max()
-    ended = table[(table["issued"] < latest) & (table["discontinued"] <= latest)]
+    ended = table[has_ended(table)]
     if ended.empty:
         return []
     ended = ended.sort_values("issued", kind="stable")

@@ -17,6 +17,7 @@ from ..._time.seconds import as_dates, wall
 from ..._time.timeline import is_dated
 from ..._types import Floats, Ints
 from ...errors import InputError
+from ..analysis.changes import previous_rows
 from .base import Results
 
 
@@ -27,7 +28,7 @@ def bands(res: Results, rows: Ints) -> Floats:
     return np.clip(ends, *(res._recipe.bounds or (-np.inf, np.inf))).reshape(len(LEVELS), len(rows), 2)
 
 
-def _calendar(sample: Sample) -> pd.Index:
+def axis_times(sample: Sample) -> pd.Index:
     """The rows' times, as something that can share an axis with the outcomes."""
     times = sample.plot_times()
     return as_dates(wall(times)).rename(times.name) if is_dated(times) else times
@@ -35,7 +36,7 @@ def _calendar(sample: Sample) -> pd.Index:
 
 def _outcomes(sample: Sample) -> pd.Series:
     """What the forecasts are scored against and, from before their first time, the latest of each outcome."""
-    times = _calendar(sample)
+    times = axis_times(sample)
     known = pd.Series(sample.panel.y, times).dropna()
     given = sample.outcomes
     if given is not None and len(early := np.flatnonzero(given.walls < wall(times).min())):
@@ -53,10 +54,12 @@ def forecast(
     *,
     title: str = "",
     own: Sequence[int] = (),
+    previous: bool = False,
 ) -> None:
     """Draw the fan chart. With a ``title``, it is one of several, and has no legend.
 
-    ``own`` numbers the forecasters whose paths are drawn beside the combined one.
+    ``own`` numbers the forecasters whose paths are drawn beside the combined one, and ``previous`` adds
+    the combined forecasts of the origin before.
     """
     sample, name = res._sample, res._recipe.response.label
     most = None if last is None else whole("last", last, 1)
@@ -67,13 +70,16 @@ def forecast(
         return
     rows = res._path_rows(origin)
     assert sample.real_time is not None
-    path, outcomes = pd.Series(res._fit.fitted[rows], _calendar(sample).take(rows)), _outcomes(sample)
+    path, outcomes = pd.Series(res._fit.fitted[rows], axis_times(sample).take(rows)), _outcomes(sample)
     before = outcomes[outcomes.index < path.index[0]].iloc[-(most or max(3 * len(rows), 20)) :]
     shown = pd.concat(
         [before, outcomes[(outcomes.index >= path.index[0]) & (outcomes.index <= path.index[-1])]]
     )
     made = made_at(sample, rows[0])
     others = pd.DataFrame(sample.panel.x[rows], columns=sample.names).iloc[:, list(own)]
+    if previous:
+        earlier = previous_rows(sample, res._fit.fitted, rows)
+        others["Previous round"] = np.where(earlier >= 0, res._fit.fitted[earlier], np.nan)
     path_plots.plot_path(ax, shown, path, bands(res, rows), name, made, title, others)
 
 
@@ -117,7 +123,7 @@ def origins(ax: Any, res: Results, last: int | None, *, title: str = "") -> None
     sample = res._sample
     assert sample.real_time is not None
     table = pd.DataFrame(
-        {"made": sample.real_time.knowledge.issued, "time": _calendar(sample), "path": res._fit.fitted}
+        {"made": sample.real_time.knowledge.issued, "time": axis_times(sample), "path": res._fit.fitted}
     )
     paths = [own.set_index("time")["path"].sort_index() for _, own in table.dropna().groupby("made")]
     paths, outcomes = paths if last is None else paths[-whole("last", last, 1) :], _outcomes(sample)

@@ -36,6 +36,7 @@ from ..analysis.compare_results import Comparison
 from ..analysis.hypothesis_results import HypothesisTest, HypothesisTests
 from .base import Results
 from .pooling import score_pooling
+from .report_total import checked_total
 from .summary_figures import score_panel
 
 if TYPE_CHECKING:
@@ -379,6 +380,7 @@ class PointResults(Results):
         *,
         title: str | None = None,
         brief: bool = False,
+        total: Any = False,
         template: PathLike | None = None,
         engine: str = "auto",
         benchmark: Any = "mean",
@@ -402,6 +404,9 @@ class PointResults(Results):
             Replaces the template's title.
         brief : bool, default False
             Write a note of two pages: the forecast, what has changed, and a paragraph on past accuracy.
+        total : bool, str, list of str, dict or pandas.Series, default False
+            In a panel, lead with the total over the series. A grouping, as for ``by`` in `Prediction.total`,
+            gives a total for each group.
         template : str or path, optional
             Your own copy of the template, from ``afterstats template``. Its code is run.
         engine : {"auto", "quarto", "builtin"}
@@ -426,7 +431,7 @@ class PointResults(Results):
         wording = Wording.checked(label, units, decimals, thresholds)
         loss = choice("loss", loss, ("squared", "absolute"))
         find_benchmark(self._sample, benchmark)
-        judging = Judging(benchmark, start, end, loss, bool(forecasters), wording)
+        judging = Judging(benchmark, start, end, loss, bool(forecasters), wording, checked_total(self, total))
         return self._report(
             "combination", path, judging, brief=brief, title=title, template=template, engine=engine
         )

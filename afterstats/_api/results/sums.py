@@ -125,6 +125,14 @@ class Sums:
             asked._warn_if_transformed()
         return asked
 
+    def over_series_in_levels(self, by: Any) -> Sums:
+        """Ask for the sums over series, after undoing a transform such as log(y) if that can be done."""
+        try:
+            self.transform.undo(np.ones(1))
+        except InputError:
+            return self.over_series(by, False)
+        return self.over_series(by, True)
+
     def each(self, read: Callable[[Totals, pd.Series], Any]) -> list[Any]:
         """Compute the sums, and read the distributions and the point forecasts that each part has."""
         if self.grouping is not None:

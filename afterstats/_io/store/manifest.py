@@ -104,6 +104,7 @@ class Judging:
     loss: str = "squared"
     forecasters: bool = False
     wording: Wording = Wording()
+    total: bool | tuple[Any, ...] | dict[Any, Any] = False  # True, group columns, or each series' parent
 
 
 Contents = tuple[Recipe, Sample, Family, Fit, Judging | None]
@@ -149,7 +150,7 @@ def describe(
             else {"name": encode_value(how.benchmark)}
         )
         wording = {name: encode_value(getattr(how.wording, name)) for name in _WORDING}
-        return {"benchmark": base, "wording": wording} | {
+        return {"benchmark": base, "wording": wording, "total": encode_value(how.total)} | {
             name: encode_value(getattr(how, name)) for name in _JUDGING
         }
 
@@ -230,7 +231,9 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
         base = parts["benchmark"]
         benchmark = _read_family(base["family"]) if "family" in base else decode_value(base["name"])
         wording = Wording(**{name: decode_value(value) for name, value in parts.get("wording", {}).items()})
-        return Judging(benchmark, wording=wording, **{name: decode_value(parts[name]) for name in _JUDGING})
+        total = decode_value(parts.get("total", False))
+        evaluation = {name: decode_value(parts[name]) for name in _JUDGING}
+        return Judging(benchmark, wording=wording, total=total, **evaluation)
 
     response, *terms = (Term(*decode_value(term)) for term in manifest["terms"])
     recipe = Recipe(
