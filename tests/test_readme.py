@@ -51,15 +51,21 @@ def test_the_example_prints_the_lines_that_are_shown(tmp_path, monkeypatch, caps
     assert [line for line in shown if line not in printed] == []
 
 
-@pytest.mark.parametrize(
-    ("claim", "page", "source"),
-    [
-        (r"error is (\S+) and \S+ times", "which-family", r"\| `hospital` \| \S+ \| (\S+)"),
-        (r"error is \S+ and (\S+) times", "which-family", r"\| `carparts` \| \S+ \| (\S+)"),
-        (r"error from (\S+) to (\S+)", "which-family", r"\| Geometric mean \| 0\S+ \| (\S+) \| \S+ \| (\S+)"),
-        (r"has (\S+) of the median ensemble", "distributions", r"over the first four is (\S+)\."),
-    ],
-)
-def test_figures_that_take_long_to_compute_are_those_of_their_pages(claim, page, source):
-    text = " ".join((ROOT / "docs" / f"{page}.md").read_text("utf-8").split())
-    assert re.search(claim, README).groups() == re.search(source, text).groups()
+def evidence(section, row):
+    """The first number in each cell of a row, in the first table of that section that has it."""
+    text = (ROOT / "docs/methods/evidence.md").read_text("utf-8").partition(f"# {section}\n")[2]
+    cells = re.search(rf"(?m)^\| {re.escape(row)} \|(.*)", text)[1].split("|")
+    return [float(match[0]) for cell in cells if (match := re.search(r"[\d.]+", cell))]
+
+
+def test_figures_that_take_long_to_compute_are_those_of_the_evidence():
+    hospital, carparts = (evidence("Pooling", name)[2] for name in ("`hospital`", "`carparts`"))
+    assert f"error is {hospital:.3f} and {carparts:.3f} times" in README
+    _, _, unpooled, _, partial = evidence("Pooling", "Geometric mean")
+    assert f"error from {unpooled:.3f} to {partial:.3f}" in README
+    sets = ("flusight", "respicast", "power", "us_spf_intervals")
+    pinball = [evidence("Distributions", f"`{name}`")[1] for name in sets]
+    assert f"has {np.exp(np.log(pinball).mean()):.3f} of the median ensemble" in README
+    assert f"that we ran {evidence('Point forecasts', 'sktime NNLS')[0]:.3f}" in README
+    first, later = evidence("The first call", "`g` on M3")
+    assert f"first run takes about {first:.0f} s, and a later process {later:.0f} s" in README
