@@ -15,7 +15,7 @@ BEYOND_RECORD = 5.0  # times the size that 9 in 10 of the forecaster's errors st
 BEYOND_OTHERS = 4.0  # times the others' distance from each other, and from the last outcome
 OTHER_UNIT = 50.0  # a forecast so many times the others', or that much smaller, may be in another unit
 IN_OTHER_UNIT = 2.0  # then this stands for both multiples
-RECORD = 40  # the latest outcomes that make the record
+PAST_ERRORS = 40  # the latest outcomes that make the record
 FEWEST_ERRORS = 5
 
 
@@ -67,19 +67,19 @@ def _known(panel: Panel, rows: Ints, most: int) -> tuple[Ints, Floats]:
     else:
         first = schedule.first[rows + cells]
         stop = schedule.stop[rows + cells]
-    lessons = stop[:, None] - 1 - np.arange(most)
-    real = lessons >= first[:, None]
-    taught = np.zeros(lessons.shape, np.int64)
-    outcomes = np.full(lessons.shape, np.nan)
-    taught[real] = lessons[real] if schedule is None else schedule.rows[lessons[real]]
-    outcomes[real] = (panel.y if schedule is None else schedule.outcomes)[lessons[real]]
-    return taught, outcomes
+    updates = stop[:, None] - 1 - np.arange(most)
+    real = updates >= first[:, None]
+    past_rows = np.zeros(updates.shape, np.int64)
+    outcomes = np.full(updates.shape, np.nan)
+    past_rows[real] = updates[real] if schedule is None else schedule.rows[updates[real]]
+    outcomes[real] = (panel.y if schedule is None else schedule.outcomes)[updates[real]]
+    return past_rows, outcomes
 
 
 def _last_outcomes(panel: Panel, rows: Ints) -> Floats:
     last = _known(panel, rows, 1)[1][:, 0]
     gaps = np.flatnonzero(np.isnan(last))
-    outcomes = _known(panel, rows[gaps], RECORD)[1]
+    outcomes = _known(panel, rows[gaps], PAST_ERRORS)[1]
     last[gaps] = outcomes[np.arange(len(gaps)), np.argmax(~np.isnan(outcomes), axis=1)]
     return last
 
@@ -105,8 +105,8 @@ def find_entry_errors(panel: Panel, rows: Ints) -> EntryErrors:
     other_unit = (values * others > 0) & (sizes[1] > OTHER_UNIT * sizes[0])
     apart = np.flatnonzero(gaps > np.where(other_unit, IN_OTHER_UNIT, BEYOND_OTHERS) * disagreement)
 
-    taught, outcomes = _known(panel, rows[apart], RECORD)
-    errors = np.abs(outcomes - panel.x[taught, suspects[apart, None]])
+    past_rows, outcomes = _known(panel, rows[apart], PAST_ERRORS)
+    errors = np.abs(outcomes - panel.x[past_rows, suspects[apart, None]])
     record = _quantile(errors, 0.9)
     enough = np.count_nonzero(~np.isnan(errors), axis=1) >= FEWEST_ERRORS
     rounding = 1e-9 * np.abs(values[apart])  # a record of exact hits gives no scale

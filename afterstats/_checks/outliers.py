@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._kernels.arrays import Fit, Panel
-from .._kernels.wild import wild_forecasts
+from .._kernels.outliers import count_outliers
 from .._messages import count, quote
 from .._output.text import significant, when
 from .._output.times import time_of
@@ -125,7 +125,7 @@ def outlying_forecasts(subject: Subject) -> Outliers:
     forecasts = _Forecasts(
         sample.panel, sample.names, subject.fit, where, lambda row: cell_label(sample, cell_of(row))
     )
-    return forecasts.outliers(subject.fit.next_wild, awaited_round(sample))
+    return forecasts.outliers(subject.fit.next_outliers, awaited_round(sample))
 
 
 def outlying_new_forecasts(subject: Subject) -> Outliers:
@@ -135,7 +135,7 @@ def outlying_new_forecasts(subject: Subject) -> Outliers:
     if fit.weights is not None and not isinstance(fit, DistributionFit):  # those have `outlying_quantiles`
         combined = np.full(len(fit.fitted), np.nan)
         combined[new.places] = fit.centres[new.places]
-        followed = wild_forecasts(new.panel.part(0, new.panel.n_cells), fit.weights, combined)
+        followed = count_outliers(new.panel.part(0, new.panel.n_cells), fit.weights, combined)
 
     def where(row: int) -> str:
         return when(new.index, int(np.argmax(new.places == row)))

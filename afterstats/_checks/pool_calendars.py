@@ -66,7 +66,7 @@ class OriginsAndOutcomes:
         )
         origins = rows[_ORIGIN].drop_duplicates()
         origins["origin"] = [quote(one) for one in sample.real_time.origins.take(origins.index)]
-        outcomes = rows.loc[~np.isnan(sample.panel.first_taught()), _OUTCOME].drop_duplicates(keep="last")
+        outcomes = rows.loc[~np.isnan(sample.panel.first_usable()), _OUTCOME].drop_duplicates(keep="last")
         outcomes["time"] = [quote(one) for one in dating.times.take(outcomes.index)]
         return cls(
             _by_series(origins, sample, dating.cells[origins.index]),

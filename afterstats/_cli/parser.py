@@ -209,7 +209,7 @@ def _model_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _judging_flags(parser: argparse.ArgumentParser) -> None:
+def _evaluation_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("evaluation").add_argument
     add(
         "--benchmark",
@@ -403,7 +403,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--families", metavar="A,B", help=f"all, or some of: {_FAMILIES} (default: those up to adaptive)"
     )
     _option_flag(compare)
-    _judging_flags(compare)
+    _evaluation_flags(compare)
     compare.add_argument(
         "--scores",
         action=argparse.BooleanOptionalAction,
@@ -434,7 +434,7 @@ def build_parser() -> argparse.ArgumentParser:
     report = command("report", "write a report of saved results, or combine the forecasts first")
     _model_flags(report)
     _family_flags(report)
-    _judging_flags(report)
+    _evaluation_flags(report)
     _report_flags(report)
     report.add_argument("--brief", action="store_true", help="write a note of two pages")
     _wording_flags(report)

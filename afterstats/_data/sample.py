@@ -88,7 +88,7 @@ class Sample:
     skipped: Mapping[int, str] = field(default_factory=dict)  # cells that were blanked, with the reasons
     real_time: RealTime | None = None
     outcomes: Outcomes | None = None  # all that were given, if they did not simply come with their rows
-    excluded: Bools | None = None  # rows whose outcomes teach nothing
+    excluded: Bools | None = None  # rows whose outcomes are excluded from estimation
     notices: tuple[str, ...] = ()  # the warnings that were given about the data
     rechecked: tuple[str, ...] = ()  # those of them that are decided anew when data is appended
     pools: pd.Index | None = None  # each cell's value of pool_by
@@ -150,12 +150,12 @@ class Sample:
 
     def scheduled(self) -> Sample:
         """Work out what each row may learn from, where its horizon alone does not say."""
-        panel, real, teaching = self.panel, self.real_time, None if self.excluded is None else ~self.excluded
+        panel, real, included = self.panel, self.real_time, None if self.excluded is None else ~self.excluded
         schedule = None
         if real is not None:
-            schedule = real.knowledge.schedule(panel.offsets, teaching, real.due)
-        elif teaching is not None:
-            schedule = Schedule.lagged(np.where(teaching, panel.y, np.nan), panel.offsets, panel.horizons)
+            schedule = real.knowledge.schedule(panel.offsets, included, real.due)
+        elif included is not None:
+            schedule = Schedule.lagged(np.where(included, panel.y, np.nan), panel.offsets, panel.horizons)
         return replace(self, panel=replace(panel, schedule=schedule))
 
     @property

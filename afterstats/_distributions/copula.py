@@ -11,7 +11,7 @@ import scipy  # its subpackages load when they are first used
 
 from .._types import Floats
 
-LARGEST_SCORE = 3.0  # so that one wild outcome does not settle a correlation
+LARGEST_SCORE = 3.0  # so that one outlying outcome does not settle a correlation
 PRIOR_PAIRS = 10.0  # a prior correlation counts as so many observed pairs
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._types import Floats
 from .after_steps import (
-    Rule,
+    AfterOptions,
     discounted,
     log_densities,
     multiply,
@@ -27,7 +27,7 @@ from .jit import costs, inlined, lean_kernel
 from .lanes import elementwise, where
 from .rows import copy, count_known, subtract, sum_of
 from .scales import Scales, clear_scales, new_scales, update_scales
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .shapes import LAPLACE, NORMAL, log_height
 
 __all__ = ["LAPLACE", "NORMAL", "Settings", "after", "after_pairs", "log_height"]
@@ -81,7 +81,7 @@ def _if_ready(value: Any, n: Any, fewest: Any, scale: Any) -> Any:
 
 
 @inlined
-def _score(rule: Rule, scales: Floats, n: Floats, log_l: Floats, row: _Row) -> bool:
+def _score(rule: AfterOptions, scales: Floats, n: Floats, log_l: Floats, row: _Row) -> bool:
     """Multiply the weights by a row's densities, and tell whether anybody was awake to be scored.
 
     A forecaster is awake if it has an error on the row, ``burn_in`` earlier ones, and a positive scale.
@@ -104,7 +104,7 @@ def _score(rule: Rule, scales: Floats, n: Floats, log_l: Floats, row: _Row) -> b
 
 @inlined
 def _write_density(
-    rule: Rule, scales: Scales, log_l: Floats, forecasts: Floats, out: _Output, t: int
+    rule: AfterOptions, scales: Scales, log_l: Floats, forecasts: Floats, out: _Output, t: int
 ) -> None:
     """Write a row's log weights, -inf for the absent, and its scales, NaN where there is none yet."""
     top = restrict(log_l, forecasts, out.log_weights[t])
@@ -114,7 +114,9 @@ def _write_density(
         _if_ready(scales.values[c], scales.moments.n, rule.burn_in, scales.values[c], out=out.scales[t, c])
 
 
-def _microseconds(x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Scales, *_: object) -> float:
+def _microseconds(
+    x: Floats, plan: Plan, next_x: Floats, rule: AfterOptions, scales: Scales, *_: object
+) -> float:
     per_step = 40 + 40 * len(rule.shapes) + len(scales.medians.ordered) + 2 * x.shape[1]
     return workload(plan) * (per_step + len(rule.shapes) * scales.likelihood.squares.size)
 
@@ -122,12 +124,19 @@ def _microseconds(x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Sca
 @lean_kernel
 @costs(_microseconds, patience=4.0)
 def _path(
-    x: Floats, plan: Plan, next_x: Floats, rule: Rule, scales: Scales, log_l: Floats, row: _Row, out: _Output
+    x: Floats,
+    plan: Plan,
+    next_x: Floats,
+    rule: AfterOptions,
+    scales: Scales,
+    log_l: Floats,
+    row: _Row,
+    out: _Output,
 ) -> None:
     offsets, rows, outcomes, _, _, pulse = plan
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:
@@ -156,7 +165,7 @@ def _path(
 def _run(panel: Panel, settings: Settings, with_density: bool) -> _Output:
     width = panel.x.shape[1]
     pairs = (len(settings.shapes), width)
-    rule = Rule(
+    rule = AfterOptions(
         shapes=np.array(settings.shapes, float),
         log_heights=np.array([log_height(shape) for shape in settings.shapes]),
         log_prior=np.log(settings.pair_prior(width)),

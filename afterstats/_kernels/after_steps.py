@@ -28,7 +28,7 @@ from .shapes import FARTHEST, LAPLACE, NORMAL
 _LARGEST = 1e307  # stands for a product that has overflowed
 
 
-class Rule(NamedTuple):
+class AfterOptions(NamedTuple):
     """AFTER's options, as the kernel takes them."""
 
     shapes: Floats  # components
@@ -77,7 +77,7 @@ def _student_3(e: Any, s: Any, log_height: Any) -> Any:
 
 
 @inlined
-def log_densities(rule: Rule, errors: Floats, scales: Floats, out: Floats) -> None:
+def log_densities(rule: AfterOptions, errors: Floats, scales: Floats, out: Floats) -> None:
     """One row's factor in equations 3 and 5: out[c, j] = log(h_c(e[j] / s[c, j]) / s[c, j])."""
     for c in range(len(rule.shapes)):
         shape = rule.shapes[c]
@@ -183,7 +183,7 @@ def _shared(log_l: Any, level: Any, log_prior: Any, share: Any) -> Any:
 
 
 @inner
-def share_with_prior(rule: Rule, log_l: Floats, seen: Floats, spare: Floats) -> None:
+def share_with_prior(rule: AfterOptions, log_l: Floats, seen: Floats, spare: Floats) -> None:
     """l = (1 - share) * l + share * prior, once l is scaled to the prior's total.
 
     That total is over the forecasters who have had an error. The others are NaN in ``seen``.

@@ -82,7 +82,7 @@ class Panel:
         """Return the same cells with other forecasts."""
         return replace(self, x=np.ascontiguousarray(x), skip=None)
 
-    def first_taught(self) -> Floats:
+    def first_usable(self) -> Floats:
         """Return the value of each row's outcome that is learnt first, or NaN if none ever is."""
         if self.schedule is None:
             return self.y
@@ -114,7 +114,7 @@ class Fit:
     status: Ints | None = None  # the family's own code for how each row was fitted
     next_status: Ints | None = None
     unclipped: Floats | None = None  # the forecasts before any bounds were applied
-    next_wild: Ints | None = None  # the number of wild forecasts, and the row and forecaster of the worst
+    next_outliers: Ints | None = None  # their number, and the row and forecaster of the worst
 
     @property
     def centres(self) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from .._types import Floats
 from .arrays import Fit, Panel, convex_fit, next_rows
 from .jit import costs, inlined, lean_kernel
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 
 MEMORY = 0.1  # a running mean gives the latest value at least this weight
 OUTLYING = 5.0  # a forecast that is so many usual distances from the median has its weight halved
@@ -153,7 +153,7 @@ def _guard(
     usual_error = 0.0  # the running mean of the median's absolute error
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:
@@ -258,7 +258,7 @@ def _intercepts(
     sums = _Regression(0.0, 0.0, 0.0, 0.0)
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

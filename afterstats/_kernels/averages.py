@@ -11,7 +11,7 @@ from .._types import Floats, Ints
 from .arrays import ESTIMATED, Fit, Panel, blank_weights, convex_fit, next_rows
 from .jit import costs, inlined, inner, lean_kernel
 from .rows import count_known
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 
 _SORTED_CELLS = 50_000
 
@@ -164,7 +164,7 @@ def _inverse_loss_weights(
     decay = discount  # the discount that has built up since the last row with an error
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

@@ -16,7 +16,7 @@ from ..errors import SolverError
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .conic import conic_weights, conic_weights_together
 from .jit import costs, lean_kernel
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .simplex import (
     INCOMPLETE,
     SOLVED,
@@ -97,7 +97,7 @@ def _path(
             if pulse[STOP]:
                 return SOLVED
             if not resumed:
-                afresh, low, high = lessons(plan, s, t)
+                afresh, low, high = updates(plan, s, t)
                 if afresh:
                     gram[:] = 0.0
                     decay = discount

@@ -22,7 +22,7 @@ from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
 from .deviations_solver import FAILED, Problem, new_problem, solve, start_row
 from .jit import costs, inlined, lean_kernel
 from .rows import weight_equally
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .simplex import fill_errors
 
 
@@ -180,7 +180,7 @@ def _path(
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
             step = t + s
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if afresh:
                 known = 0
             for k in range(low, high):
@@ -237,7 +237,7 @@ def least_deviations(panel: Panel, convex: bool) -> Fit:
     next_x = next_rows(panel.x, panel.offsets)
     if not _path(panel.x, panel.plan(), next_x, convex, problem, work, out):
         raise SolverError(
-            "LAD's active-set step did not converge. Remove wild forecasts, and forecasters that nearly "
+            "LAD's active-set step did not converge. Remove outliers, and forecasters that nearly "
             "duplicate others."
         )
     return status_fit(panel, out.weights, out.status, None if convex else out.intercepts, convex=convex)

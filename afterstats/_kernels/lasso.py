@@ -21,7 +21,7 @@ from ..errors import SolverError
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
 from .jit import costs, inlined, lean_kernel
 from .rows import weight_equally
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .simplex import SOLVED, Workspace, active_set, add_products, are_duplicates, fill_errors, workspace
 
 # Each lambda, as a share of the least that selects nobody. With 0, everyone is kept.
@@ -134,7 +134,7 @@ def _path(x: Floats, plan: Plan, next_x: Floats, state: _State, weights: Floats,
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
             step = t + s
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if afresh:
                 n = 0
                 state.gram[:] = 0.0

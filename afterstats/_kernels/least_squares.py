@@ -15,7 +15,7 @@ from .._types import Bools, Floats, Ints
 from .arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel, blank_weights, next_rows
 from .jit import compiled_as, costs, inlined, inner, kernel
 from .rows import list_present, weight_equally
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 
 TOO_RAGGED = 3  # there are enough observations, but too few on which all of those present reported
 NEXT_TOO_RAGGED = 4  # likewise, for a cell's next row
@@ -171,7 +171,7 @@ def _path(x: Floats, plan: Plan, next_x: Floats, regressions: _Regressions, out:
     known = 0  # outcomes
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

@@ -15,7 +15,7 @@ from .._types import Floats, Ints
 from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
 from .jit import costs, inlined, lean_kernel
 from .rows import list_present
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .simplex import fill_errors
 
 _BATCH_CELLS = 200_000
@@ -122,7 +122,7 @@ def _walk(x: Floats, plan: Plan, next_x: Floats, steps: Ints, running: _Running,
     for b in range(len(steps)):
         s = steps[b, 0]
         t = steps[b, 1]
-        afresh, low, high = lessons(plan, s, t)
+        afresh, low, high = updates(plan, s, t)
         if pulse[STOP]:
             return
         if afresh:

@@ -18,7 +18,7 @@ from .._types import Floats
 from .arrays import Fit, Panel, blank_weights, convex_fit, next_rows
 from .jit import costs, inlined, lean_kernel
 from .rows import weight_equally
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 
 
 class _State(NamedTuple):
@@ -117,7 +117,7 @@ def _path(
     offsets, rows, outcomes, _, _, pulse = plan
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

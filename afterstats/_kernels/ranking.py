@@ -11,7 +11,7 @@ from .arrays import ESTIMATED, TOO_FEW_ROWS, Fit, Panel, next_rows, status_fit
 from .averages import add_losses
 from .jit import costs, inlined, lean_kernel
 from .rows import count_known
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 
 TIED = 1e-10  # losses that are relatively so close are equal
 
@@ -79,7 +79,7 @@ def _path(
     n = 0  # the observations so far
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1] + 1):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

@@ -22,7 +22,7 @@ from .rows import copy, divide
 from .shapes import LAPLACE, NORMAL, upper_quartile
 
 
-class Moments(NamedTuple):
+class ErrorSums(NamedTuple):
     """Each forecaster's errors so far."""
 
     n: Floats
@@ -51,7 +51,7 @@ class Scales(NamedTuple):
     centred: bool
     by_median: bool
     by_likelihood: bool
-    moments: Moments
+    moments: ErrorSums
     medians: Medians
     likelihood: Likelihood
 
@@ -68,7 +68,7 @@ def new_scales(shapes: tuple[float, ...], width: int, rows: int, centred: bool, 
         centred=centred,
         by_median=by_median,
         by_likelihood=by_likelihood,
-        moments=Moments(*np.empty((len(Moments._fields), width))),
+        moments=ErrorSums(*np.empty((len(ErrorSums._fields), width))),
         medians=new_medians(width, rows if by_median else 0),
         likelihood=Likelihood(
             squares=np.empty((width, rows if by_likelihood else 0)),
@@ -157,7 +157,7 @@ def _scale_by_likelihood(estimate: Any, mean_size: Any, quartile: Any) -> Any:
 
 
 @inner
-def _centre_sigma(moments: Moments, errors: Floats) -> None:
+def _centre_sigma(moments: ErrorSums, errors: Floats) -> None:
     """Replace the root mean squares by sample standard deviations, by Welford's update."""
     for j in range(len(errors)):
         e = errors[j]

@@ -13,15 +13,15 @@ DONE, STOP = 0, 1  # a pulse counts the steps that were taken, and carries a req
 
 
 class Schedule(NamedTuple):
-    """A list of lessons, and the run of them that each step has learnt.
+    """A list of updates, and the run of them that each step has learnt.
 
-    A lesson is a row with a value of its outcome. The steps are each cell's rows and then its next row, so
+    An update is a row with a value of its outcome. The steps are each cell's rows and then its next row, so
     row t of cell s is step t + s. Neither end of the runs ever moves back. Where the first end moves, as
     after a revision or in a rolling window, a kernel starts afresh.
     """
 
-    rows: Ints  # lessons
-    outcomes: Floats  # lessons; NaN teaches nothing, but counts as a row for a discount
+    rows: Ints  # updates
+    outcomes: Floats  # updates; NaN is excluded from estimation, but counts as a row for a discount
     first: Ints  # steps
     stop: Ints  # steps
 
@@ -36,11 +36,11 @@ class Schedule(NamedTuple):
     def part(self, steps: slice, first_row: int) -> Schedule:
         """Return the schedule of a run of cells."""
         low, high = self.first[steps.start], self.stop[steps.stop - 1]
-        lessons = self.rows[low:high] - first_row, self.outcomes[low:high].copy()
-        return Schedule(*lessons, self.first[steps] - low, self.stop[steps] - low)
+        updates = self.rows[low:high] - first_row, self.outcomes[low:high].copy()
+        return Schedule(*updates, self.first[steps] - low, self.stop[steps] - low)
 
     def counts(self) -> Ints:
-        """Count the known outcomes before each lesson, and after the last."""
+        """Count the known outcomes before each update, and after the last."""
         return np.append(0, np.cumsum(~np.isnan(self.outcomes)))
 
     def latest(self, size: int) -> Schedule:
@@ -54,8 +54,8 @@ Plan = tuple[Ints, Ints, Floats, Ints, Ints, Ints]  # the offsets, the schedule'
 
 
 @inlined
-def lessons(plan: Plan, s: int, t: int) -> tuple[bool, int, int]:
-    """Take a step. Returns whether to forget everything before row t, and the lessons to learn then."""
+def updates(plan: Plan, s: int, t: int) -> tuple[bool, int, int]:
+    """Take a step. Returns whether to forget everything before row t, and the updates to learn then."""
     offsets, _, _, first, stop, pulse = plan
     step = t + s
     pulse[DONE] += 1
@@ -64,7 +64,7 @@ def lessons(plan: Plan, s: int, t: int) -> tuple[bool, int, int]:
 
 
 def workload(plan: Plan) -> int:
-    """Count the steps, and the lessons that they take. A lesson counts each time that it is relearnt."""
+    """Count the steps, and the updates that they take. An update counts each time that it is relearnt."""
     _, _, _, first, stop, _ = plan
     learnt_before = np.where(first[1:] == first[:-1], stop[:-1], first[1:])
     return len(first) + int((stop[1:] - learnt_before).sum())

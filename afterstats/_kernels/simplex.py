@@ -1,7 +1,7 @@
 """Least squares on the simplex, by an active-set method on the errors' cross-products.
 
 Minimising w'Gw over w >= 0 with sum(w) = 1 is the non-negative problem min u'Gu / 2 - sum(u), with
-w = u / sum(u). Each forecaster is scaled to unit loss, so one wild column cannot swamp the others, and
+w = u / sum(u). Each forecaster is scaled to unit loss, so one outlying column cannot swamp the others, and
 each one's own loss is raised by RIDGE, which makes the optimum unique.
 """
 

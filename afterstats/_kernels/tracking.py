@@ -13,7 +13,7 @@ from .elementary import log
 from .jit import costs, inlined, lean_kernel
 from .lanes import elementwise, least
 from .rows import copy
-from .schedule import STOP, Plan, lessons, workload
+from .schedule import STOP, Plan, updates, workload
 from .shapes import FARTHEST, log_height
 
 SHAPES = (2.0, 4.0, 12.0)  # degrees of freedom
@@ -78,7 +78,7 @@ def _path(
     latest = 0  # the latest row whose outcome is known
     for s in range(len(offsets) - 1):
         for t in range(offsets[s], offsets[s + 1]):
-            afresh, low, high = lessons(plan, s, t)
+            afresh, low, high = updates(plan, s, t)
             if pulse[STOP]:
                 return
             if afresh:

@@ -35,7 +35,7 @@ def figure_size(forecasters: int) -> tuple[float, float]:
 
 
 def _view(members: Shown, combined: Shown, actual: float) -> tuple[float, float]:
-    """The range of most forecasters' intervals, so that a wild one does not squash the others."""
+    """The range of most forecasters' intervals, so that an outlying one does not squash the others."""
     low = np.quantile(members.quantile(0.025), 0.1, method="higher")
     high = np.quantile(members.quantile(0.975), 0.9, method="lower")
     room = (high - low) or abs(high) or 1.0

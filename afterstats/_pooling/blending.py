@@ -42,7 +42,7 @@ def own_shares(panel: Panel, own: Floats, borrowed: Floats, window: int | None) 
     counts = _count_known(schedule, scored)
     counts[_count_known(schedule, scored & (schedule.outcomes != 0)) == 0] = 0
 
-    y = panel.first_taught()
+    y = panel.first_usable()
     rivals = np.column_stack([np.where(exact_hits(y, one), y, one) for one in (own, borrowed)])
     merits = bates_granger(replace(panel.with_forecasts(rivals), schedule=schedule), 1.0)  # 1 / O and 1 / P
     assert merits.weights is not None

@@ -47,7 +47,7 @@ class Members:
     steps: Ints  # cells; the horizon, counted in the series' own steps
     origins: Ints  # rows
     usable: Ints  # rows; when the outcome was first published
-    outcomes: Floats  # rows; the value that was published then, or NaN if it teaches nothing
+    outcomes: Floats  # rows; the value that was published then, or NaN if it is excluded from estimation
     events: Ints  # rows; the forecasts of one outcome have one number
     revisions: Revisions
 
@@ -63,7 +63,7 @@ class Members:
             steps=panel.horizons,
             origins=positions - np.repeat(panel.horizons, panel.lengths),
             usable=positions,
-            outcomes=panel.first_taught(),
+            outcomes=panel.first_usable(),
             events=np.arange(len(positions)),
             revisions=Revisions.none(),
         )
@@ -73,20 +73,20 @@ class Members:
         return np.repeat(values, self.panel.lengths)
 
     @cached_property
-    def teaching(self) -> Ints:
+    def estimation_rows(self) -> Ints:
         """The rows that have an outcome and a forecast."""
         return np.flatnonzero(~np.isnan(self.outcomes) & (count_present(self.panel.x) > 0))
 
     @cached_property
     def votes(self) -> Floats:
-        """The weight of each teaching row. The forecasts of one outcome share a weight of 1."""
-        events = self.events[self.teaching] - self.events.min()
+        """The weight of each estimation row. The forecasts of one outcome share a weight of 1."""
+        events = self.events[self.estimation_rows] - self.events.min()
         return 1 / np.bincount(events)[events]
 
     @cached_property
     def publications(self) -> tuple[Timetable, Ints]:
-        """When each series had outcomes published, and each teaching row's step in that."""
-        return Timetable.of(self.by_row(self.series)[self.teaching], self.usable[self.teaching])
+        """When each series had outcomes published, and each estimation row's step in that."""
+        return Timetable.of(self.by_row(self.series)[self.estimation_rows], self.usable[self.estimation_rows])
 
     def cuts(self) -> list[tuple[int, int]]:
         """Divide the cells into runs of whole series. They depend on the data alone, not on the threads."""

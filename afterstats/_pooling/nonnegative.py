@@ -74,7 +74,7 @@ class History(NamedTuple):
 
 def history(members: Members, centres: Floats) -> History:
     """Summarise what some whole series knew of themselves at each row's origin."""
-    rows = members.teaching
+    rows = members.estimation_rows
     outcomes = members.outcomes[rows]
     timetable, steps = members.publications
     latest = timetable.latest(members.by_row(members.series), members.origins)
@@ -125,8 +125,8 @@ def scores(members: Members, own: History) -> DatedSums:
     pools = members.by_row(members.pools)
     kinds = 2 * members.by_row(members.steps) + own.new
     pieces = []
-    for start in range(0, max(len(members.teaching), 1), BATCH):
-        rows = members.teaching[start : start + BATCH]
+    for start in range(0, max(len(members.estimation_rows), 1), BATCH):
+        rows = members.estimation_rows[start : start + BATCH]
         outcomes = members.outcomes[rows]
         scored = own.means[rows] > 0
         votes = members.votes[start : start + BATCH][scored]

@@ -45,8 +45,8 @@ class PoolingRule(ABC):
         return self.discount < 1 or self.window is not None
 
     @abstractmethod
-    def entries(self, lessons: ScaledErrors) -> DatedSums:
-        """What each lesson adds to the sums."""
+    def entries(self, updates: ScaledErrors) -> DatedSums:
+        """What each update adds to the sums."""
 
     def condensed(self, dated_sums: DatedSums) -> DatedSums:
         """Make the dated sums as short as they can be."""
@@ -71,15 +71,15 @@ class PoolingRule(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class LeastSquares(PoolingRule):
-    """The convex w that minimises sum v (w'z)^2 + RIDGE w'w, where v is a lesson's vote.
+    """The convex w that minimises sum v (w'z)^2 + RIDGE w'w, where v is an update's vote.
 
     The absent have the simple average's error.
     """
 
-    def entries(self, lessons: ScaledErrors) -> DatedSums:
-        errors = _with_absent(lessons.errors, row_means(lessons.errors))
-        errors *= np.sqrt(np.abs(lessons.votes))[:, None]
-        return lessons.dated_sums(errors)
+    def entries(self, updates: ScaledErrors) -> DatedSums:
+        errors = _with_absent(updates.errors, row_means(updates.errors))
+        errors *= np.sqrt(np.abs(updates.votes))[:, None]
+        return updates.dated_sums(errors)
 
     def condensed(self, dated_sums: DatedSums) -> DatedSums:
         return dated_sums.factored()
@@ -105,9 +105,9 @@ class LeastSquares(PoolingRule):
 class InverseLoss(PoolingRule):
     """w_j is in proportion to 1 / sum v z_j^2. The absent have the mean z^2 of those present."""
 
-    def entries(self, lessons: ScaledErrors) -> DatedSums:
-        squares = lessons.errors**2
-        return lessons.summed([_with_absent(squares, row_means(squares))])
+    def entries(self, updates: ScaledErrors) -> DatedSums:
+        squares = updates.errors**2
+        return updates.summed([_with_absent(squares, row_means(squares))])
 
     def weights(self, state: Floats, columns: Ints, present: Bools) -> Floats:
         # Forecasters with no loss share all the weight. A revision may leave rounding in place of their 0.
@@ -135,13 +135,13 @@ class Likelihood(PoolingRule):
     def forgets(self) -> bool:
         return super().forgets or self.settings.share > 0
 
-    def entries(self, lessons: ScaledErrors) -> DatedSums:
-        squares = lessons.errors**2
+    def entries(self, updates: ScaledErrors) -> DatedSums:
+        squares = updates.errors**2
         squares = _with_absent(squares, row_medians(squares))
         present = np.zeros(squares.shape, bool, order="F")
-        present[:, :-1] = ~np.isnan(lessons.errors)
+        present[:, :-1] = ~np.isnan(updates.errors)
         scores = (_log_scores(shape, squares) for shape in self.settings.shapes)
-        return lessons.summed(itertools.chain(scores, [present]))
+        return updates.summed(itertools.chain(scores, [present]))
 
     def _by_component(self, state: Floats) -> Floats:
         return state.reshape(len(self.settings.shapes) + 1, -1)

@@ -10,7 +10,7 @@ once the outcome and the forecasts are kept within OUTLIER_CAP scales of the med
 grew with the row's own error would discount the large outcomes of a skewed series, and so reward forecasts
 that are too low.
 
-A row is scaled once, when its outcome comes out, so later data never changes what it taught.
+A row is scaled once, when its outcome comes out, so later data never changes what it contributed.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ OUTCOMES, ENTRANTS = 0, 1  # the columns of `tally`
 
 @dataclass(frozen=True)
 class ScaledErrors:
-    """A revision is two lessons: its old value, with a negative vote, and its new one.
+    """A revision is two updates: its old value, with a negative vote, and its new one.
 
     They are sorted by pool, timestamp and the sign of their vote.
     """
@@ -40,14 +40,14 @@ class ScaledErrors:
     pools: Ints
     timestamps: Ints
     votes: Floats
-    errors: Floats  # lessons x forecasters: z, and NaN for the absent
+    errors: Floats  # updates x forecasters: z, and NaN for the absent
 
     def dated_sums(self, values: Floats) -> DatedSums:
-        """Enter a row of values for each lesson. The kind is the sign of its vote."""
+        """Enter a row of values for each update. The kind is the sign of its vote."""
         return DatedSums(self.pools, self.timestamps, np.sign(self.votes).astype(np.int64), values)
 
     def summed(self, parts: Iterable[Floats | Bools]) -> DatedSums:
-        """Set tables of lessons x columns side by side, and sum their rows times the votes."""
+        """Set tables of updates x columns side by side, and sum their rows times the votes."""
         keys = self.dated_sums(np.zeros((len(self.votes), 0)))
         starts = keys.starts()
         sums = [np.add.reduceat(part * self.votes[:, None], starts) for part in parts]
@@ -66,7 +66,7 @@ def _past_squared_errors(members: Members, errors: Floats) -> Floats:
     """
     timetable, steps = members.publications
     means = timetable.running_means(steps, row_medians(errors**2), members.votes)
-    nonzero = timetable.running_sums(steps, (members.outcomes[members.teaching] != 0).astype(float))
+    nonzero = timetable.running_sums(steps, (members.outcomes[members.estimation_rows] != 0).astype(float))
     means[nonzero == 0] = 0.0
     is_first = timetable.positions()[steps] == 0
     return means[np.where(is_first, steps, steps - 1)]
@@ -75,7 +75,7 @@ def _past_squared_errors(members: Members, errors: Floats) -> Floats:
 def _scales(members: Members, errors: Floats) -> Floats:
     """The denominator of z. D matters where the forecasts have moved on since the past errors were made."""
     past = _past_squared_errors(members, errors)
-    forecasts = members.panel.x.take(members.teaching, axis=0)
+    forecasts = members.panel.x.take(members.estimation_rows, axis=0)
     disagreement = row_means((forecasts - row_medians(forecasts)[:, None]) ** 2)
     return np.sqrt(past + np.minimum(disagreement, DISAGREEMENT_CAP * past))
 
@@ -89,8 +89,8 @@ def _limit_outliers(errors: Floats) -> None:
 
 
 def scaled_errors_of(members: Members) -> ScaledErrors:
-    """Scale the errors of some whole series. A row teaches nothing while its series' scale is 0."""
-    rows = members.teaching
+    """Scale the errors of some whole series. A row is left out while its series' scale is 0."""
+    rows = members.estimation_rows
     timestamps = members.usable[rows]
     votes = members.votes
     errors = _errors(members, rows, members.outcomes[rows])

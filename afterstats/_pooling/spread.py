@@ -55,7 +55,7 @@ def growth_by_row(members: Members) -> Floats:
 def base_scales(members: Members, centres: Floats) -> Floats:
     """Return rows x base scales for some whole series. RECORD is NaN until the series has a known error."""
     disagreement = disagreements(members.panel.x)
-    rows = members.teaching
+    rows = members.estimation_rows
     series = members.by_row(members.series)
     growth = growth_by_row(members)
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
@@ -67,7 +67,7 @@ def base_scales(members: Members, centres: Floats) -> Floats:
 
 def histograms(members: Members, centres: Floats) -> DatedSums:
     """Count the errors of some whole series. Each is divided between the two bins nearest to it."""
-    rows = members.teaching
+    rows = members.estimation_rows
     sizes = np.abs(differences(members.outcomes[rows], centres[rows]))
     pools = members.by_row(members.pools)[rows]
     timestamps = members.usable[rows]
@@ -75,12 +75,12 @@ def histograms(members: Members, centres: Floats) -> DatedSums:
     buckets, examples = distinct_keys(pools, timestamps, horizons)
 
     measures = base_scales(members, centres)[rows]
-    lessons, used = np.nonzero(measures > 0)
+    updates, used = np.nonzero(measures > 0)
     with np.errstate(divide="ignore", over="ignore"):
-        places = 2 * (np.log2(sizes[lessons] / measures[lessons, used]) - LOWEST)
+        places = 2 * (np.log2(sizes[updates] / measures[updates, used]) - LOWEST)
     places = np.clip(places, 0, BINS - 1)
     lower = np.minimum(places.astype(np.int64), BINS - 2)
-    keys = buckets[lessons] * KINDS + used * BINS + lower
+    keys = buckets[updates] * KINDS + used * BINS + lower
     numbers, firsts = distinct_keys(keys)
     upper_counts = np.bincount(numbers, places - lower, len(firsts))
     lower_counts = np.bincount(numbers, minlength=len(firsts)) - upper_counts

@@ -52,18 +52,18 @@ class Knowledge:
         releases = np.repeat(self.bounds[kept] - bounds[:-1], sizes) + np.arange(bounds[-1])
         return Knowledge(self.issued[rows], events, bounds, self.dates[releases], self.values[releases])
 
-    def schedule(self, offsets: Ints, teaching: Bools | None, due: bool) -> Schedule:
+    def schedule(self, offsets: Ints, included: Bools | None, due: bool) -> Schedule:
         """Take in each series' outcomes as they were published, ties in time order.
 
-        Rows outside ``teaching`` are treated as missing outcomes, which count as rows only if they are
+        Rows outside ``included`` are treated as missing outcomes, which count as rows only if they are
         ``due`` by a rule and not by a vintage. Rows whose outcome was out by their origin never count.
         """
         owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
         published = np.where(self.published_by_origin(), np.inf, self.published())
         values = self.first_values()
-        if teaching is not None:
-            values = np.where(teaching, values, np.nan)
-            published = published if due else np.where(teaching, published, np.inf)
+        if included is not None:
+            values = np.where(included, values, np.nan)
+            published = published if due else np.where(included, published, np.inf)
         timestamps = np.unique(self.dates)
         size, rows = len(timestamps) + 1, np.flatnonzero(published < np.inf)
         ranks = self._pick(np.searchsorted(timestamps, self.dates).astype(float), False, 0.0).astype(np.int64)
@@ -84,8 +84,8 @@ class Knowledge:
         rows, outcomes, laid = [plain.rows[:0]], [plain.outcomes[:0]], 0
         for s in range(len(offsets) - 1):
             steps = range(offsets[s] + s, offsets[s + 1] + s + 1)
-            lessons = slice(plain.first[steps[0]], plain.stop[steps[-1]])
-            own, current = plain.rows[lessons], plain.outcomes[lessons].copy()
+            updates = slice(plain.first[steps[0]], plain.stop[steps[-1]])
+            own, current = plain.rows[updates], plain.outcomes[updates].copy()
             low, sizes = self.bounds[self.events[own]], np.diff(self.bounds)[self.events[own]]
             sizes = np.where(np.isnan(current), 0, sizes)
             place = np.repeat(np.arange(len(own)), sizes)
@@ -99,7 +99,7 @@ class Knowledge:
                 current[place[applied:upto]] = self.values[releases[applied:upto]]
                 if not np.array_equal(before, current[:learnt], equal_nan=True):
                     start, learnt = laid, 0
-                usable = plain.stop[step] - lessons.start
+                usable = plain.stop[step] - updates.start
                 rows.append(own[learnt:usable])
                 outcomes.append(current[learnt:usable].copy())
                 laid, learnt, applied = laid + usable - learnt, usable, upto

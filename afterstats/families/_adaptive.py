@@ -25,7 +25,7 @@ _PLAIN = BatesGranger(0.9)
 
 def _pooled(panel: Panel) -> tuple[Fit, Floats]:
     """Weight the rules by the judges' mean verdict. Also returns the median forecasts."""
-    rules, y = [rule._fit(panel) for rule in _RULES], panel.first_taught()
+    rules, y = [rule._fit(panel) for rule in _RULES], panel.first_usable()
     forecasts = np.column_stack([np.where(exact_hits(y, r.fitted), y, r.fitted) for r in rules])
     verdicts = [judge._fit(panel.with_forecasts(forecasts)) for judge in _JUDGES]
 
@@ -125,7 +125,7 @@ class Auto(PointFamily):
         return LeastSquares()
 
     def _safeguard(self, panel: Panel, borrowed: Fit) -> Fit:
-        """Take weight from wild forecasts. The pool's weights are their own plain ones: none are shrunk."""
+        """Take weight from outliers. The pool's weights are their own plain ones: none are shrunk."""
         return auto.guarded(panel, borrowed, borrowed, row_medians(panel.x))
 
     def _rows_to_learn(self, width: int) -> int:

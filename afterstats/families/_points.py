@@ -17,8 +17,8 @@ from .._distributions.density import Density, PointDensity
 from .._distributions.nonnegative_density import NonNegativeDensity
 from .._kernels.after import Settings
 from .._kernels.arrays import COLLINEAR, ESTIMATED, TOO_FEW_ROWS, Fit, Panel
+from .._kernels.outliers import count_outliers
 from .._kernels.threads import Arrays, map_cells
-from .._kernels.wild import wild_forecasts
 from .._messages import join
 from .._options import whole
 from .._pooling.rules import PoolingRule
@@ -130,7 +130,7 @@ class PointFamily(Family):
             fit = self._fit(piece)
             assert fit.weights is not None
             if find_outliers:
-                fit = replace(fit, next_wild=wild_forecasts(piece, fit.weights, fit.fitted))
+                fit = replace(fit, next_outliers=count_outliers(piece, fit.weights, fit.fitted))
             if bounds is not None:
                 fit = replace(fit, fitted=np.clip(fit.fitted, *bounds), unclipped=fit.fitted)
             if not resources.keep_weights:

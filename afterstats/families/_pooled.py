@@ -12,7 +12,7 @@ from .._data.pools import cell_pools, members_of
 from .._data.recipe import Recipe
 from .._data.sample import Sample
 from .._kernels.arrays import Fit, Panel, convex_fit
-from .._kernels.wild import wild_forecasts
+from .._kernels.outliers import count_outliers
 from .._pooling import spread
 from .._pooling.blending import blended
 from .._pooling.dated_sums import DatedSums
@@ -41,7 +41,7 @@ class Poolable(Protocol):
 
 
 def gather(recipe: Recipe, family: Poolable, sample: Sample, n_jobs: int) -> Shared:
-    """Sum what a sample's series teach a bound family."""
+    """Sum what a sample's series contribute to a bound family."""
     rule = family._pool_rule()
     labels = pool_labels(cell_pools(sample))
     stated_steps = recipe.horizon_column is not None
@@ -80,7 +80,7 @@ def fit_pooled(
             guarded = family._safeguard(piece.panel, fit)
             fit, borrowed[cells] = blended(piece.panel, family._fit(piece.panel), guarded, rule.window)
         weights[rows] = fit.weights
-        fit = replace(fit, weights=None, next_wild=wild_forecasts(piece.panel, weights[rows], fit.fitted))
+        fit = replace(fit, weights=None, next_outliers=count_outliers(piece.panel, weights[rows], fit.fitted))
         if recipe.bounds is None:
             return fit
         return replace(fit, fitted=np.clip(fit.fitted, *recipe.bounds), unclipped=fit.fitted)
@@ -93,7 +93,7 @@ def fit_pooled(
 
 
 def count_errors(recipe: Recipe, sample: Sample, fit: PooledFit, n_jobs: int) -> DatedSums:
-    """Sum what a sample's own errors teach the density: their histograms, or else their log scores."""
+    """Sum what a sample's own errors contribute to the density: histograms, or else log scores."""
     if recipe.density == NONNEGATIVE:
         return _nonnegative.scores(_members(sample, fit.shared), fit.centres, n_jobs)
     parts = on_pieces(

@@ -11,7 +11,7 @@ from .._api.analysis.benchmark import Loss
 from .._api.analysis.losses import Losses
 from .._api.analysis.observations import Observations
 from .._checks.estimation import WIDE
-from .._io.store.manifest import Judging
+from .._io.store.manifest import ReportOptions
 from .._types import Floats, Ints
 from ..families import _pooled
 from ._past_accuracy import BASE, OWN, PastAccuracy
@@ -23,9 +23,9 @@ class AcrossSeries(PastAccuracy):
     averaged = ", scaled by series and summed,"
     test_name = "two-sided"
 
-    def __init__(self, results: Any, judging: Judging) -> None:
+    def __init__(self, results: Any, report_options: ReportOptions) -> None:
         self._results = results
-        super().__init__(results, judging)
+        super().__init__(results, report_options)
 
     def _known(self) -> Ints:
         return _pooled.known_outcomes(self._sample, self._results._fit.shared)

@@ -16,7 +16,7 @@ from .._api.results.density import DensityResults
 from .._api.results.density_summary import DensityScores, scored_release, variable_names
 from .._data.distributions.forecasts import DistributionForecasts
 from .._data.row_ranges import evaluation_rows
-from .._io.store.manifest import Judging
+from .._io.store.manifest import ReportOptions
 from .._messages import count
 from .._output import canvas, weight_plots
 from .._output.fit_summary import LOST, rule_notes
@@ -50,8 +50,8 @@ class DensityReport(LatestRound):
 
     results: DensityResults
 
-    def __init__(self, results: DensityResults, judging: Judging) -> None:
-        super().__init__(results, judging)
+    def __init__(self, results: DensityResults, report_options: ReportOptions) -> None:
+        super().__init__(results, report_options)
         if self._recipe.label is not None and self._wording.label is None:
             names = variable_names(self._recipe, self._sample)
             self._variable = some_names(names, 8)
@@ -63,13 +63,15 @@ class DensityReport(LatestRound):
 
     @cached_property
     def _evaluated(self) -> Bools:
-        return scorable(self._sample, evaluation_rows(self._sample, self._judging.start, self._judging.end))
+        return scorable(
+            self._sample, evaluation_rows(self._sample, self._report_options.start, self._report_options.end)
+        )
 
     @cached_property
     def _comparison(self) -> DensityComparison | None:
         if not self._evaluated.any():
             return None
-        how = self._judging
+        how = self._report_options
         own = (self._family, self.results._fit)
         return compare_densities(
             self._recipe,
@@ -84,7 +86,7 @@ class DensityReport(LatestRound):
 
     @cached_property
     def _benchmark(self) -> str:
-        name = self._judging.benchmark
+        name = self._report_options.benchmark
         return f"the {self._title(name)}" if name in BY_NAME else named(name)
 
     @staticmethod
@@ -97,7 +99,7 @@ class DensityReport(LatestRound):
         return BY_NAME[name]._title if name in BY_NAME else name
 
     def _captions(self) -> dict[str, str]:
-        loss = LOSS_NAMES[self._judging.loss]
+        loss = LOSS_NAMES[self._report_options.loss]
         means = " They are geometric means over the series." if self._sample.grouped else ""
         return super()._captions() | {
             "forecast_figure": self._about(
@@ -124,8 +126,8 @@ class DensityReport(LatestRound):
     def _headline(self) -> str:
         if (comparison := self._comparison) is None:
             return "The combination’s accuracy cannot be measured yet."
-        ratio = comparison.table[f"{self._judging.loss}_ratio"].iloc[0]
-        loss = LOSS_NAMES[self._judging.loss]
+        ratio = comparison.table[f"{self._report_options.loss}_ratio"].iloc[0]
+        loss = LOSS_NAMES[self._report_options.loss]
         if comparison.benchmark == self._family.name:
             return f"The combination, {self._benchmark}, is itself the benchmark."
         if np.isnan(ratio):
@@ -144,7 +146,7 @@ class DensityReport(LatestRound):
         if self._comparison is None:
             return False
         own = self._comparison.table.iloc[0]
-        return bool(own.dm_pvalue < _coverage.LEVEL and own[f"{self._judging.loss}_ratio"] > 1)
+        return bool(own.dm_pvalue < _coverage.LEVEL and own[f"{self._report_options.loss}_ratio"] > 1)
 
     def _changes(self) -> list[str]:
         return [self._revision.sentence()]
@@ -213,7 +215,7 @@ class DensityReport(LatestRound):
         sentences = self._past_accuracy()
         if (comparison := self._comparison) is None:
             return prose(*sentences)
-        ratios = comparison.table[f"{self._judging.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
+        ratios = comparison.table[f"{self._report_options.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
         if len(ratios):
             sentences.append(
                 f"Of the methods below, the {self._title(ratios.idxmin())} did best, at "
@@ -235,7 +237,7 @@ class DensityReport(LatestRound):
         if self._comparison is None or len(self._comparison.by_horizon) < 2:
             return _NOTHING
         rows = [
-            [horizon, fixed(row[f"{self._judging.loss}_ratio"]), probability(row.dm_pvalue)]
+            [horizon, fixed(row[f"{self._report_options.loss}_ratio"]), probability(row.dm_pvalue)]
             + [*(percent(row[name]) for name in COVERAGES), f"{row.nobs:,.0f}"]
             for horizon, row in self._comparison.horizon_table.xs(
                 self._family.name, level="family"

@@ -12,7 +12,7 @@ from .._api.results.density import DensityResults
 from .._api.results.panel import PanelResults
 from .._api.results.points import PointResults
 from .._api.results.report_total import checked_total
-from .._io.store.manifest import Judging
+from .._io.store.manifest import ReportOptions
 from .._io.store.wording import Wording
 from .._options import checked_keywords
 from ..datasets import load_macro
@@ -56,20 +56,24 @@ def fit_report(
     >>> "simple average" in str(fit_report()["finding"])
     True
     """
-    judging = None
+    report_options = None
     if results is None:
         results = Combination.from_formula("y ~ .", load_macro()).fit()
     elif not isinstance(results, PointResults | DensityResults):
-        results, judging = open_saved(results)
-    if judging is None:
-        judging = Judging("median", loss="pinball") if isinstance(results, DensityResults) else Judging()
+        results, report_options = open_saved(results)
+    if report_options is None:
+        report_options = (
+            ReportOptions("median", loss="pinball")
+            if isinstance(results, DensityResults)
+            else ReportOptions()
+        )
     given = vars(Wording.checked(label, units, decimals, thresholds))
     wording = replace(
-        judging.wording, **{name: value for name, value in given.items() if value not in (None, ())}
+        report_options.wording, **{name: value for name, value in given.items() if value not in (None, ())}
     )
-    judging = replace(judging, wording=wording)
+    report_options = replace(report_options, wording=wording)
     if total is not None:
-        judging = replace(judging, total=checked_total(results, total))
+        report_options = replace(report_options, total=checked_total(results, total))
     if isinstance(results, DensityResults):
-        return (DensityPanelReport if results._sample.grouped else DensityReport)(results, judging)
-    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, judging)
+        return (DensityPanelReport if results._sample.grouped else DensityReport)(results, report_options)
+    return (PanelReport if isinstance(results, PanelResults) else SeriesReport)(results, report_options)

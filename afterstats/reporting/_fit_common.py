@@ -48,11 +48,17 @@ class FitReport(FrontPage):
 
     @cached_property
     def _comparison(self) -> Comparison | None:
-        results, judging = self.results, self._judging
+        results, report_options = self.results, self._report_options
         if self._record.empty:
             return None
         rivals = {name: name for name in _RIVALS if name != self._family._label()}
-        terms = Terms(judging.benchmark, judging.loss, judging.forecasters, scores=False, panel_tests=False)
+        terms = Terms(
+            report_options.benchmark,
+            report_options.loss,
+            report_options.forecasters,
+            scores=False,
+            panel_tests=False,
+        )
         own = self._family, results._fit
         return compare_sample(
             results._recipe, self._sample, rivals, self._record.judged, terms, results._n_jobs, own

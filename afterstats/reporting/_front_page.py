@@ -21,8 +21,8 @@ class FrontPage(LatestRound):
     @cached_property
     def _record(self) -> PastAccuracy:
         if self._sample.grouped and self.results._recipe.pool is not None:
-            return AcrossSeries(self.results, self._judging)
-        return PastAccuracy(self.results, self._judging)
+            return AcrossSeries(self.results, self._report_options)
+        return PastAccuracy(self.results, self._report_options)
 
     @property
     def _evaluated(self) -> Bools:

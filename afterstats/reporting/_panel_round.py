@@ -31,7 +31,7 @@ class PanelRound(LatestRound):
 
     @cached_property
     def _totals(self) -> PanelTotals | None:
-        total = self._judging.total
+        total = self._report_options.total
         if total is False or self._overview is None:
             return None
         return PanelTotals(self.results, self._overview, total, self._wording)

@@ -12,7 +12,7 @@ from .._api.analysis.benchmark import Loss, benchmark_forecasts
 from .._api.analysis.losses import Losses
 from .._api.analysis.observations import Observations
 from .._data.row_ranges import evaluation_rows
-from .._io.store.manifest import Judging
+from .._io.store.manifest import ReportOptions
 from .._messages import count, join
 from .._output.text import fixed, plain, probability
 from .._output.times import time_of
@@ -40,13 +40,17 @@ class PastAccuracy:
     averaged = ""  # how the ratio was formed, if not as a mean over the cells
     test_name = "Diebold-Mariano"
 
-    def __init__(self, results: Any, judging: Judging) -> None:
+    def __init__(self, results: Any, report_options: ReportOptions) -> None:
         sample = self._sample = results._sample
-        panel, self._judging, loss = sample.panel, judging, Loss.checked(judging.loss)
+        panel, self._report_options, loss = sample.panel, report_options, Loss.checked(report_options.loss)
         self.loss = f"mean {loss.name}"
-        self._burn_in = results.family._options().get("burn_in", BURN_IN) if judging.start is None else 0
-        self.judged = evaluation_rows(sample, judging.start, judging.end) & (self._known() >= self._burn_in)
-        label, rival = benchmark_forecasts(results._recipe, sample, judging.benchmark, results._n_jobs)
+        self._burn_in = (
+            results.family._options().get("burn_in", BURN_IN) if report_options.start is None else 0
+        )
+        self.judged = evaluation_rows(sample, report_options.start, report_options.end) & (
+            self._known() >= self._burn_in
+        )
+        label, rival = benchmark_forecasts(results._recipe, sample, report_options.benchmark, results._n_jobs)
         self.benchmark = "the simple average" if label == "mean" else named(label)
         fitted = results._fit.fitted
         rival = np.where(np.abs(rival - fitted) <= 1e-13 * np.abs(rival), fitted, rival)

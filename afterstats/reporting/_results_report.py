@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from .._api.analysis.diagnostics import Diagnostics
-from .._io.store.manifest import Judging
+from .._io.store.manifest import ReportOptions
 from .._output.markdown import Markdown, grid
 from .._types import Bools
 from .._version import __version__
@@ -23,10 +23,10 @@ from ._words import capitalized
 class ResultsReport(Report):
     """The parts that the report of any fit has. A subclass fills in what depends on the kind of forecast."""
 
-    def __init__(self, results: Any, judging: Judging) -> None:
+    def __init__(self, results: Any, report_options: ReportOptions) -> None:
         self.results = results
-        self._judging = judging
-        self._wording = judging.wording
+        self._report_options = report_options
+        self._wording = report_options.wording
         self._recipe = results._recipe
         self._sample = results._sample
         self._family = results.family

@@ -1,4 +1,4 @@
-"""Judging a panel across its series, as the M5 competition did.
+"""Evaluating a panel across its series, as the M5 competition did.
 
 A mean of each series' ratio to a benchmark misleads where a series has few rows, since one lucky row of the
 benchmark makes a ratio huge. So each loss is divided by its series' usual loss of forecasting no change, and

@@ -167,7 +167,9 @@ class DensityComparison(Printed):
         losses = running_plot.at_horizon(self._losses, horizon, np.unique(self._losses.horizons))
         totals = running_plot.running_totals(losses, names or [self.benchmark], relative=True)
         ax = running_plot.draw(totals, self.benchmark, "relative loss", ax, fig)
-        tame = totals.loc[:, totals.max() <= 5 * len(totals)]  # a wild loss would flatten the other lines
+        tame = totals.loc[
+            :, totals.max() <= 5 * len(totals)
+        ]  # an outlying loss would flatten the other lines
         if 0 < tame.shape[1] < totals.shape[1] and (reach := tame.abs().max(axis=None)) > 0:
             ax.set_ylim(-1.2 * reach, 1.2 * reach)
         return canvas.root(ax)

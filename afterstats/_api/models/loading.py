@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..._files import PathLike
 from ..._io.store.archive import read_archive
-from ..._io.store.manifest import Judging
+from ..._io.store.manifest import ReportOptions
 from ..._pipeline.model import Model
 from ..results.density import DensityResults
 from ..results.panel import PanelResults
@@ -34,10 +34,12 @@ def load(path: PathLike) -> CombinationResults | PanelResults | DensityResults:
     return open_saved(path)[0]
 
 
-def open_saved(path: PathLike) -> tuple[CombinationResults | PanelResults | DensityResults, Judging | None]:
+def open_saved(
+    path: PathLike,
+) -> tuple[CombinationResults | PanelResults | DensityResults, ReportOptions | None]:
     """Return the results that a file holds, and how a report is to judge them."""
-    recipe, sample, family, fit, judging = read_archive(path)
+    recipe, sample, family, fit, report_options = read_archive(path)
     model: type[Model] = PanelCombination if sample.grouped else Combination
     if recipe.distributions is not None:
         model = DensityCombination
-    return model._make(recipe, sample, family)._results(fit, -1), judging
+    return model._make(recipe, sample, family)._results(fit, -1), report_options

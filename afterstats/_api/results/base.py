@@ -23,7 +23,7 @@ from ..._data.sample import Sample
 from ..._distributions.base import Distributions
 from ..._files import PathLike
 from ..._io.store.archive import write_archive
-from ..._io.store.manifest import Judging
+from ..._io.store.manifest import ReportOptions
 from ..._kernels.arrays import Fit
 from ..._messages import listing, quote, warn
 from ..._options import checked_keywords, checked_top
@@ -567,9 +567,11 @@ class Results(Summarised):
 
         write_archive(path, self._recipe, self._sample, self._family, self._fit)
 
-    def _report(self, name: str, path: PathLike, judging: Judging, *, brief: bool, **rendering: Any) -> Path:
+    def _report(
+        self, name: str, path: PathLike, report_options: ReportOptions, *, brief: bool, **rendering: Any
+    ) -> Path:
         """Render the template of that name from a file of these results."""
-        evaluation_rows(self._sample, judging.start, judging.end)
+        evaluation_rows(self._sample, report_options.start, report_options.end)
         if brief and rendering["template"] is not None:
             raise InputError(
                 "Give brief=True (--brief) or template= (--template), not both. To edit the two-page note, "
@@ -577,7 +579,7 @@ class Results(Summarised):
             )
 
         def write(file: Path) -> None:
-            write_archive(file, self._recipe, self._sample, self._family, self._fit, judging)
+            write_archive(file, self._recipe, self._sample, self._family, self._fit, report_options)
 
         made = render("brief" if brief else name, path, files={"results": write}, **rendering)
         if not len(self._path_rows()):

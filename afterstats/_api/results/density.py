@@ -17,7 +17,7 @@ from ..._data.recipe import Recipe
 from ..._data.row_ranges import evaluation_rows
 from ..._distributions.shapes import Randomised, bounded
 from ..._files import PathLike
-from ..._io.store.manifest import Judging
+from ..._io.store.manifest import ReportOptions
 from ..._io.store.wording import Wording
 from ..._messages import listing, quote
 from ..._options import checked_keywords, choice
@@ -217,7 +217,7 @@ class DensityResults(ManySeries):
         pathlib.Path
         """
         wording = Wording.checked(label, units, decimals, thresholds)
-        judging = Judging(
+        report_options = ReportOptions(
             benchmark,
             start,
             end,
@@ -228,7 +228,7 @@ class DensityResults(ManySeries):
         )
         find_benchmark(beside_benchmarks(self._recipe, self._sample), benchmark)
         return self._report(
-            "distributions", path, judging, brief=brief, title=title, template=template, engine=engine
+            "distributions", path, report_options, brief=brief, title=title, template=template, engine=engine
         )
 
     def _row(self, time: Any, origin: Any) -> int:

@@ -18,7 +18,7 @@ from ..._distributions.density import PointDensity
 from ..._evaluation import forecast_tests as tests
 from ..._evaluation.accuracy import cell_means
 from ..._files import PathLike
-from ..._io.store.manifest import Judging
+from ..._io.store.manifest import ReportOptions
 from ..._io.store.wording import Wording
 from ..._messages import progress_bar, warn
 from ..._options import checked_keywords, choice, number, whole
@@ -431,7 +431,9 @@ class PointResults(Results):
         wording = Wording.checked(label, units, decimals, thresholds)
         loss = choice("loss", loss, ("squared", "absolute"))
         find_benchmark(self._sample, benchmark)
-        judging = Judging(benchmark, start, end, loss, bool(forecasters), wording, checked_total(self, total))
+        report_options = ReportOptions(
+            benchmark, start, end, loss, bool(forecasters), wording, checked_total(self, total)
+        )
         return self._report(
-            "combination", path, judging, brief=brief, title=title, template=template, engine=engine
+            "combination", path, report_options, brief=brief, title=title, template=template, engine=engine
         )

@@ -137,9 +137,9 @@ def _after_the_rows(sample: Sample, new: Rows) -> Extended:
     )
     schedule = None
     if sample.excluded is not None:
-        taught = y.copy()
-        taught[target[sample.excluded[source]]] = np.nan
-        schedule = Schedule.lagged(taught, offsets, horizons)
+        usable_outcomes = y.copy()
+        usable_outcomes[target[sample.excluded[source]]] = np.nan
+        schedule = Schedule.lagged(usable_outcomes, offsets, horizons)
     panel = Panel(y, x, offsets, horizons, kept, schedule)
     return Extended(panel, names, places, new.index, copied=(target, source), seam=seam)
 

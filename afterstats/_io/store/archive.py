@@ -15,11 +15,16 @@ from ..._kernels.arrays import Fit
 from ...errors import InputError, MissingFileError
 from ...families import Family
 from ...families._registry import BY_NAME
-from .manifest import DISTRIBUTIONS, FORMAT, VERSION, Contents, Judging, describe, migrated, rebuild
+from .manifest import DISTRIBUTIONS, FORMAT, VERSION, Contents, ReportOptions, describe, migrated, rebuild
 
 
 def write_archive(
-    path: PathLike, recipe: Recipe, sample: Sample, family: Family, fit: Fit, judging: Judging | None = None
+    path: PathLike,
+    recipe: Recipe,
+    sample: Sample,
+    family: Family,
+    fit: Fit,
+    report_options: ReportOptions | None = None,
 ) -> None:
     """Write results atomically. Equal results give equal bytes."""
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
@@ -30,7 +35,7 @@ def write_archive(
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
             return name
 
-        manifest = describe(recipe, sample, family, fit, judging, store)
+        manifest = describe(recipe, sample, family, fit, report_options, store)
         archive.writestr(zipfile.ZipInfo("manifest.json"), json.dumps(manifest, indent=1, allow_nan=False))
 
 

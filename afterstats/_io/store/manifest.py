@@ -89,14 +89,15 @@ _PANEL = ("y", "x", "offsets", "horizons")
 _INDEXES = ("names", "index", "times", "keys", "pools")
 _KNOWLEDGE = ("issued", "events", "bounds", "dates", "values")
 _OUTCOMES = ("walls", "moments", "begins", "ends", "vintages", "values")
-_ATTRIBUTES = {"moments": "timestamps"}  # where a key of the file is not the attribute's name
-_JUDGING = ("start", "end", "loss", "forecasters")
+# The keys of the file that are not the names of their attributes.
+_ATTRIBUTES = {"moments": "timestamps", "next_wild": "next_outliers"}
+_EVALUATION = ("start", "end", "loss", "forecasters")
 _WORDING = ("label", "units", "decimals", "thresholds")
 
 
 @dataclass(frozen=True)
-class Judging:
-    """How a report is to judge, and speak of, the results that it is handed."""
+class ReportOptions:
+    """How a report is to evaluate, and speak of, the results that it is handed."""
 
     benchmark: Any = "mean"
     start: Any = None
@@ -107,7 +108,7 @@ class Judging:
     total: bool | tuple[Any, ...] | dict[Any, Any] = False  # True, group columns, or each series' parent
 
 
-Contents = tuple[Recipe, Sample, Family, Fit, Judging | None]
+Contents = tuple[Recipe, Sample, Family, Fit, ReportOptions | None]
 
 
 def _optional(value: Any, convert: Callable[[Any], Any]) -> Any:
@@ -126,7 +127,12 @@ def _read_family(parts: dict[str, Any]) -> Family:
 
 
 def describe(
-    recipe: Recipe, sample: Sample, family: Family, fit: Fit, judging: Judging | None, store: Store
+    recipe: Recipe,
+    sample: Sample,
+    family: Family,
+    fit: Fit,
+    report_options: ReportOptions | None,
+    store: Store,
 ) -> dict[str, Any]:
     """Return the manifest. ``store`` keeps an array and returns its name."""
 
@@ -143,7 +149,7 @@ def describe(
         arrays = {name: store(getattr(given, _ATTRIBUTES.get(name, name))) for name in _OUTCOMES}
         return {"groups": [encode_index(values, store) for values in given.groups], **arrays}
 
-    def report(how: Judging) -> dict[str, Any]:
+    def report(how: ReportOptions) -> dict[str, Any]:
         base = (
             {"family": _family(how.benchmark)}
             if isinstance(how.benchmark, Family)
@@ -151,7 +157,7 @@ def describe(
         )
         wording = {name: encode_value(getattr(how.wording, name)) for name in _WORDING}
         return {"benchmark": base, "wording": wording, "total": encode_value(how.total)} | {
-            name: encode_value(getattr(how, name)) for name in _JUDGING
+            name: encode_value(getattr(how, name)) for name in _EVALUATION
         }
 
     arrays = Fit(fit.fitted, fit.next_weights) if isinstance(fit, DistributionFit) else fit
@@ -175,10 +181,10 @@ def describe(
         "excluded": _optional(sample.excluded, store),
         "warnings": list(sample.notices),
         "rechecked_warnings": list(sample.rechecked),
-        "fit": {name: _optional(getattr(arrays, name), store) for name in _FIT},
+        "fit": {name: _optional(getattr(arrays, _ATTRIBUTES.get(name, name)), store) for name in _FIT},
         "pooling": describe_pooling(sample, fit, store),
         "nonnegative": describe_mixtures(fit, store),
-        "report": _optional(judging, report),
+        "report": _optional(report_options, report),
     }
     if isinstance(fit, DistributionFit):
         manifest[DISTRIBUTIONS] = describe_distributions(recipe, fit, store)
@@ -227,13 +233,13 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
             **{_ATTRIBUTES.get(name, name): fetch(parts[name]) for name in _OUTCOMES},
         )
 
-    def report(parts: dict[str, Any]) -> Judging:
+    def report(parts: dict[str, Any]) -> ReportOptions:
         base = parts["benchmark"]
         benchmark = _read_family(base["family"]) if "family" in base else decode_value(base["name"])
         wording = Wording(**{name: decode_value(value) for name, value in parts.get("wording", {}).items()})
         total = decode_value(parts.get("total", False))
-        evaluation = {name: decode_value(parts[name]) for name in _JUDGING}
-        return Judging(benchmark, wording=wording, total=total, **evaluation)
+        evaluation = {name: decode_value(parts[name]) for name in _EVALUATION}
+        return ReportOptions(benchmark, wording=wording, total=total, **evaluation)
 
     response, *terms = (Term(*decode_value(term)) for term in manifest["terms"])
     recipe = Recipe(
@@ -257,7 +263,7 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
             for name in _INDEXES
         },
     )
-    fit = Fit(**{name: _optional(manifest["fit"][name], fetch) for name in _FIT})
+    fit = Fit(**{_ATTRIBUTES.get(name, name): _optional(manifest["fit"][name], fetch) for name in _FIT})
     if not _consistent(sample, fit) or (
         sample.real_time is not None and not _in_real_time(sample, sample.real_time)
     ):
@@ -265,13 +271,15 @@ def rebuild(manifest: dict[str, Any], fetch: Fetch) -> Contents:
     if (recipe.pool is None) != (manifest["pooling"] is None):
         raise ValueError("its pooling is incomplete")
     sample = sample.scheduled()
-    judging = _optional(manifest["report"], report)
+    report_options = _optional(manifest["report"], report)
     if DISTRIBUTIONS in manifest:
         name = manifest["family"]["name"]
-        return *rebuild_distributions(manifest[DISTRIBUTIONS], name, recipe, sample, fit, fetch), judging
+        return *rebuild_distributions(
+            manifest[DISTRIBUTIONS], name, recipe, sample, fit, fetch
+        ), report_options
     fit = rebuild_pooling(manifest["pooling"], fit, fetch, recipe.density)
     fit = rebuild_mixtures(manifest["nonnegative"], fit, fetch)
-    return recipe, sample, _read_family(manifest["family"]), fit, judging
+    return recipe, sample, _read_family(manifest["family"]), fit, report_options
 
 
 def _shaped(*expected: tuple[Any, tuple[int, ...], str]) -> bool:
@@ -299,7 +307,7 @@ def _consistent(sample: Sample, fit: Fit) -> bool:
             (fit.weights, (rows, width), "f8"),
             (fit.intercept, (rows,), "f8"),
             (fit.unclipped, (rows,), "f8"),
-            (fit.next_wild, (series, 3), "i8"),
+            (fit.next_outliers, (series, 3), "i8"),
         )
         and min(rows, series, width) > 0
         and (panel.offsets[0], panel.offsets[-1]) == (0, rows)

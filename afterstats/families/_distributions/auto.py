@@ -155,7 +155,7 @@ def _pools(sample: Sample) -> Iterator[tuple[Hashable, Bools]]:
 
 
 class Auto(DistributionFamily):
-    """Clip wild quantiles, and pool with weights from each forecaster's record in the whole panel.
+    """Clip outlying quantiles, and pool with weights from each forecaster's past losses in the whole panel.
 
     A loss is a mean pinball loss over the width of the median's widest interval on that row. Over forecaster
     j's rows in every series and horizon, let L_j be the discounted sum of its losses, M_j that of the rows'

@@ -23,7 +23,7 @@ from .fit import DistributionFit
 
 
 class UsableOutcomes(NamedTuple):
-    """The values of the rows' outcomes that may teach, with timestamps on one scale for the whole panel.
+    """The outcomes that estimation may use, with timestamps on one scale for the whole panel.
 
     A row has one release or, under ``release="latest"``, one for each vintage, oldest first.
     """
@@ -39,10 +39,8 @@ def releases_of(sample: Sample) -> UsableOutcomes:
     assert known is not None
     places, starts = runs(known.bounds, known.events)
     rows = np.repeat(np.arange(len(known.events)), np.diff(starts))
-    teaches = ~np.isnan(known.values[places]) & sample.estimation_rows()[rows]
-    return UsableOutcomes(
-        known.issued, rows[teaches], known.values[places][teaches], known.dates[places][teaches]
-    )
+    used = ~np.isnan(known.values[places]) & sample.estimation_rows()[rows]
+    return UsableOutcomes(known.issued, rows[used], known.values[places][used], known.dates[places][used])
 
 
 @dataclass(frozen=True)
@@ -80,20 +78,20 @@ class Task:
                 for row in range(first_row, end + 1):
                     step = row + cell
                     afresh = row == first_row or schedule.first[step] != schedule.first[step - 1]
-                    lessons = range(
+                    updates = range(
                         schedule.first[step] if afresh else schedule.stop[step - 1], schedule.stop[step]
                     )
-                    yield Step(cell, row if row < end else None, afresh, lessons)
+                    yield Step(cell, row if row < end else None, afresh, updates)
                     bar.update(int(row < end))
 
 
 class Step(NamedTuple):
-    """One row's turn: forget everything if ``afresh``, learn the lessons, and then weight the row."""
+    """One row's turn: forget everything if ``afresh``, learn the updates, and then weight the row."""
 
     cell: int
     row: int | None  # None is the row after the cell's last
     afresh: bool
-    lessons: range  # places in the schedule
+    updates: range  # places in the schedule
 
 
 def normalised(weights: Floats) -> Floats:

@@ -82,10 +82,10 @@ class Boa(DistributionFamily):
         for step in task.steps():
             if step.afresh:
                 learner = _Learner(seen.shape[1], entries.levels)
-            for lesson in step.lessons:
-                row = schedule.rows[lesson]
+            for update in step.updates:
+                row = schedule.rows[update]
                 own = entries.of(row)
-                if own.stop - own.start > 1 and not np.isnan(y := schedule.outcomes[lesson]):
+                if own.stop - own.start > 1 and not np.isnan(y := schedule.outcomes[update]):
                     learner.learn(entries.columns[own], entries.table[own], y, entries.used[row])
             if step.row is None:
                 if len(present := np.flatnonzero(seen[step.cell])):

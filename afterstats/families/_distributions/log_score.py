@@ -27,7 +27,7 @@ def _softmax(logs: Floats) -> Floats:
 
 
 class LogScores:
-    """The log density that each forecaster gave to each lesson's outcome.
+    """The log density that each forecaster gave to each update's outcome.
 
     Quantiles and histograms say little of their tails, and often give an outcome a density of 0. So theirs is
     at least ``FLOOR`` times the mean of the row's, and a point mass on the outcome itself counts as
@@ -40,26 +40,26 @@ class LogScores:
         own, self._starts = runs(entries.starts, schedule.rows)
         self._columns = entries.columns[own]
         sizes = np.diff(self._starts)
-        lessons = np.repeat(np.arange(len(sizes)), sizes)
-        y = schedule.outcomes[lessons]
+        updates = np.repeat(np.arange(len(sizes)), sizes)
+        y = schedule.outcomes[updates]
         low, high = entries.shape.quantiles_at(y, own) if isinstance(entries.shape, Quantiles) else (y, y)
         scores = np.where(np.isnan(y), -np.inf, entries.shape.logpdf(high, own))
         if not isinstance(entries.shape, MeansAndDeviations):
             best = np.full(len(sizes), -np.inf)
-            np.maximum.at(best, lessons, scores)
-            best = np.where(np.isfinite(best), best, 0.0)[lessons]
+            np.maximum.at(best, updates, scores)
+            best = np.where(np.isfinite(best), best, 0.0)[updates]
             point_mass = (
                 entries.shape.cdf(high, own) - entries.shape.cdf(np.nextafter(low, -np.inf), own) > 1e-6
             )
             densities = np.where(point_mass, 1.0, np.exp(scores - best))
-            means = np.bincount(lessons, densities, len(sizes))[lessons] / sizes[lessons]
+            means = np.bincount(updates, densities, len(sizes))[updates] / sizes[updates]
             with np.errstate(divide="ignore"):
                 scores = np.log(np.maximum(densities, FLOOR * means))
         self._scores = scores
 
-    def of(self, lesson: int) -> tuple[np.ndarray, Floats] | None:
-        """Who was present, and their scores less the best. None if the lesson tells nobody apart."""
-        own = slice(self._starts[lesson], self._starts[lesson + 1])
+    def of(self, update: int) -> tuple[np.ndarray, Floats] | None:
+        """Who was present, and their scores less the best. None if the update tells nobody apart."""
+        own = slice(self._starts[update], self._starts[update + 1])
         scores = self._scores[own]
         if len(scores) < 2 or scores.max() == -np.inf:
             return None
@@ -94,7 +94,7 @@ class After(PoolFamily):
         for step in task.steps():
             if step.afresh:
                 log_weights = np.zeros(seen.shape[1])
-            for present, own in filter(None, map(scores.of, step.lessons)):
+            for present, own in filter(None, map(scores.of, step.updates)):
                 before = log_weights[present] - log_weights[present].max()
                 pool_score = _log_sum(before + own) - _log_sum(before)
                 log_weights[present] += own - pool_score
@@ -160,7 +160,7 @@ class Optimal(PoolFamily):
                 has_record = np.zeros(width, bool)
                 best = np.zeros(width)
             learnt = len(history)
-            for present, own in filter(None, map(scores.of, step.lessons)):
+            for present, own in filter(None, map(scores.of, step.updates)):
                 densities = np.ones(width)  # as multiples of the mean of those present
                 densities[present] = len(own) * _softmax(own)
                 history.append(densities)

@@ -9,7 +9,7 @@ from .arrays import Panel
 from .jit import lean_kernel
 
 APART, FOLLOWED = 20.0, 3.0  # in multiples of the cell's usual error
-ALONE = 100.0  # likewise; so far off, a forecast is wild whatever the others say
+ALONE = 100.0  # likewise; so far off, a forecast is an outlier whatever the others say
 RECENT = 25  # the median of so many actuals is a series' ordinary level
 
 
@@ -74,14 +74,14 @@ def _is_plausible(y: Floats, rows: Ints, x: Floats, usual: float, apart: Bools) 
     return np.asarray(is_ordinary | (~apart & (outside <= allowance[:, None])))
 
 
-def wild_forecasts(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
-    """Return each cell's count of wild forecasts, and the position and forecaster of the one that did most
+def count_outliers(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
+    """Return each cell's count of outliers, and the position and forecaster of the one that did most
     harm.
 
-    A forecast is wild if it misses by `APART` times both the usual error and the row's median miss, or by
-    `ALONE` usual errors, and its weight moved the combination by `FOLLOWED` of them. It must also be far
+    A forecast is an outlier if it misses by `APART` times both the usual error and the row's median miss, or
+    by `ALONE` usual errors, and its weight moved the combination by `FOLLOWED` of them. It must also be far
     worse than that forecaster is as a rule, or far outside the range of the actuals. A row that awaits its
-    actual takes the latest one. A forecast that `_is_plausible` is never wild.
+    actual takes the latest one. A forecast that `_is_plausible` is never an outlier.
     """
     usual, last, rows = np.empty(panel.n_cells), np.empty(len(fitted)), np.empty(len(fitted) + 1, np.int64)
     rows = rows[: _suspects(panel.y, panel.x, fitted, panel.offsets, usual, last, rows)]
