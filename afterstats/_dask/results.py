@@ -373,7 +373,7 @@ class DaskPanelResults(DaskResults):
 
     @cached_property
     def weights(self) -> Any:
-        """The weights that were used on each row, as a Dask DataFrame."""
+        """The weights that were used in each forecast, as a Dask DataFrame."""
         return self._by_row(operator.attrgetter("weights"), self._params.columns)
 
 
@@ -410,5 +410,5 @@ class DaskDensityResults(DaskResults):
 
     @cached_property
     def weights(self) -> Any:
-        """The weights that were used on each row, like `quantiles`."""
+        """The weights that were used in each forecast, like `quantiles`."""
         return self._by_part(lambda res: res.weights, self._params.columns)

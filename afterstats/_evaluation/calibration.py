@@ -22,7 +22,9 @@ OVERLAP_TESTS = ("Knüppel", *(f"Coverage {level:.0%}" for level in LEVELS))
 FEWEST_ROWS = 20
 _FEWEST_MISSES = 5
 POOLED = "pooled series are not independent; test each one"
-OVERLAPPING = "outcomes were still awaited, as at a horizon above 1, so neighbouring errors overlap"
+OVERLAPPING = (
+    "earlier outcomes were not yet published, as at a horizon above 1, so neighbouring errors overlap"
+)
 
 
 def normal_scores(density: Distributions, y: Floats, rows: Ints) -> Floats:

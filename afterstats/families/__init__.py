@@ -1,6 +1,6 @@
 """The ways to combine forecasts.
 
-A family is a frozen object that holds its options. Wherever one is expected, its name will do too.
+A family is a frozen object with its options. Wherever one is expected, its name will do too.
 """
 
 from ._adaptive import Adaptive, Auto

@@ -119,8 +119,8 @@ def simulation_study(
 ) -> pd.DataFrame:
     """Run every scenario of the paper's Tables 1 to 3, under both values of ``scale_timing``.
 
-    A method's error is its mean squared distance from the conditional mean on the last 20 rows. For each
-    draw of the coefficients, that is averaged over the data sets and divided by L1-AFTER's.
+    A method's error is its mean squared distance from the conditional mean on the last 20 observations. For
+    each draw of the coefficients, that is averaged over the data sets and divided by L1-AFTER's.
 
     Parameters
     ----------

@@ -43,7 +43,7 @@ def test_a_slip_is_named_by_every_route(dropped, value):
     data = history().drop(columns=dropped)
     res = fit(data[:-1])
     slip = data[-1:].assign(north=value)
-    words = f"slip: 'north' forecast {value:g} for "
+    words = f"data-entry error: 'north' forecast {value:g} for "
     assert words in said(lambda: res.append(slip))
     assert words in said(lambda: res.predict(slip))
     assert words in said(lambda: fit(pd.concat([data[:-1], slip])))

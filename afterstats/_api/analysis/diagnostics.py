@@ -119,7 +119,7 @@ class Diagnostics(Printed):
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        """Each test's ``statistic`` and ``pvalue``, or NaN and the ``reason`` why it does not hold; with
+        """Each test's ``statistic`` and ``pvalue``, or NaN and the ``reason`` why it does not apply; with
         origins, by horizon. Knüppel's test and those of coverage allow for errors that overlap.
         """
         return self._by_horizon(self._tests)
@@ -128,7 +128,7 @@ class Diagnostics(Printed):
     def regret(self) -> pd.Series | None:
         """The best pair's lead in total log score, for one series of an AFTER family; otherwise None.
 
-        It holds ``forecaster``, ``component``, ``regret``, ``bound`` (minus the log of the pair's prior), and
+        It has ``forecaster``, ``component``, ``regret``, ``bound`` (minus the log of the pair's prior), and
         ``guaranteed``: whether the options are those under which the regret cannot pass the bound.
         """
         if not isinstance(self._density, Density):

@@ -145,7 +145,7 @@ class HypothesisTests(Printed):
 
     @property
     def nobs(self) -> pd.Series:
-        """Each test's rows."""
+        """Each test's number of observations."""
         return self.table["nobs"]
 
     def __getitem__(self, key: Hashable) -> HypothesisTest:

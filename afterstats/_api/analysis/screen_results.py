@@ -124,7 +124,7 @@ class ScreenResult(Printed):
 
     @property
     def resid(self) -> pd.Series:
-        """The residuals, on the rows that the regression used."""
+        """The residuals, for the observations that the regression used."""
         return pd.Series(self._resid, self._index, name="resid", dtype=float).dropna()
 
     @property

@@ -147,7 +147,7 @@ class Results(Summarised):
 
     @cached_property
     def weights(self) -> pd.DataFrame:
-        """The weights that were used on each row: 0 for the absent, NaN where nobody forecast."""
+        """The weights that were used in each forecast: 0 for the absent, NaN where nobody forecast."""
         return self._frame(self._weight_paths(), self._sample.names)
 
     @cached_property
@@ -162,7 +162,7 @@ class Results(Summarised):
 
     @property
     def nobs(self) -> int:
-        """The scored rows: those with an actual and a combined forecast, the burn-in included."""
+        """The number of observations with an outcome and a combined forecast, the burn-in included."""
         return int(np.count_nonzero(~np.isnan(self._sample.panel.y + self._fit.fitted)))
 
     # The summary
@@ -252,8 +252,8 @@ class Results(Summarised):
 
         Any actuals in them are ignored. With origins, the new rows carry their own, and each uses the
         outcomes that were published by then. Otherwise they are taken to follow the fitted rows: at horizon 1
-        they all get the next weights, and at horizon h the k-th uses the rows up to ``T + k - h``. New rows
-        take the place of fitted rows of the same dates that still await their actuals.
+        they all get the next weights, and at horizon h the k-th uses the outcomes up to ``T + k - h``. New
+        rows take the place of fitted rows of the same dates that still await their actuals.
 
         A new series gets equal weights and a warning or, with ``pool``, its pool's weights. The new rows of a
         pooled fit need their dates.

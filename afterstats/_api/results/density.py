@@ -95,7 +95,7 @@ class DensityResults(ManySeries):
 
     @property
     def params(self) -> Any:
-        """The weights for the next row, from every outcome that is known, if all who have forecast report.
+        """The weights for the next forecast, from every known outcome, if all who have forecast report.
 
         A Series or, with groups or origins, a DataFrame with a row for each series and horizon. The median's
         depend on forecasts that are not known yet, so they are given as equal.
@@ -282,7 +282,7 @@ class DensityResults(ManySeries):
         fig: Figure | None = None,
         progress: bool | None = None,
     ) -> Figure:
-        """Plot each forecaster's distribution beside the combined one, for one row.
+        """Plot each forecaster's distribution beside the combined one, for one forecast.
 
         The cdfs are above, and the medians and intervals below, with the weights. An arrow marks a median
         beyond the edge.

@@ -63,7 +63,7 @@ class ManySeries(Results):
 
     @property
     def skipped(self) -> pd.Series:
-        """The series that ``errors="skip"`` left out, with the reasons. Their rows hold NaN."""
+        """The series that ``errors="skip"`` left out, with the reasons. Their rows contain NaN."""
         reasons = self._sample.reasons()
         return pd.Series(
             list(reasons.values()), self._sample.members[1].take(list(reasons)), name="reason", dtype=object

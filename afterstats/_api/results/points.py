@@ -90,7 +90,7 @@ class PointResults(Results):
 
     @cached_property
     def intercept(self) -> pd.Series:
-        """What was added to each row's weighted sum. It is 0 but in the regressions and in ``auto``."""
+        """What was added to each forecast's weighted sum. It is 0 but in the regressions and in ``auto``."""
         known = self._fit.intercept
         return self._series(
             np.where(np.isnan(self._fit.fitted), np.nan, 0.0) if known is None else known, "intercept"
@@ -108,7 +108,7 @@ class PointResults(Results):
 
     @property
     def mse(self) -> Any:
-        """The mean squared error on the scored rows: a number, or one for each series and horizon."""
+        """The mean squared error over the observations: a number, or one for each series and horizon."""
         return self._mean_loss(2, "mse")
 
     @property
@@ -124,12 +124,12 @@ class PointResults(Results):
 
     @cached_property
     def llf(self) -> float:
-        """The total log score of the scored rows that have a density; NaN if none has."""
+        """The total log score of the observations that have a density; NaN if none has."""
         return float(pd.Series(self._density.log_scores(np.arange(len(self._fit.fitted)))).sum(min_count=1))
 
     @cached_property
     def component_weights(self) -> pd.DataFrame:
-        """How much of each row's weight each of the density's error distributions holds."""
+        """The weight of each of the density's error distributions, in each forecast."""
         return self._frame(self._density.component_weights(), self._density.component_names)
 
     def _panel_scorecard(self) -> PanelScorecard:

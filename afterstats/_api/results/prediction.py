@@ -57,7 +57,7 @@ class Prediction:
     Arguments broadcast against the rows, as with SciPy's frozen distributions. A number, or one value for
     each row, gives a Series. A column of k values (``grid[:, None]``) gives a k x rows array. With a single
     row, any array will do. A list of any other length than the rows', as in ``sf([2, 3])``, gives a DataFrame
-    with a column for each value. Rows before the end of the burn-in have no density, and give NaN. With
+    with a column for each value. Forecasts before the end of the burn-in have no density, and give NaN. With
     ``bounds``, the probability beyond a bound sits on the bound.
 
     Attributes
@@ -273,7 +273,7 @@ class Prediction:
 
     @checked_keywords
     def rvs(self, size: int | None = None, random_state: Any = None, *, progress: bool | None = None) -> Any:
-        """Draw from each row's distribution, independently of the other rows. For paths, see `simulate`.
+        """Draw from each forecast's distribution, independently of the others. For paths, see `simulate`.
 
         Parameters
         ----------

@@ -42,7 +42,7 @@ class CombinationResults(PointResults):
 
     @property
     def params(self) -> Any:
-        """The weights for the row after the last, if every forecaster seen so far reports.
+        """The weights for the next forecast, if every forecaster seen so far reports.
 
         A Series or, with origins, a DataFrame with a row for each horizon, from every outcome that is known.
         The median's weights depend on forecasts that are not known yet, so they are given as equal. That also
@@ -254,7 +254,7 @@ class CombinationResults(PointResults):
         fig: Figure | None = None,
         progress: bool | None = None,
     ) -> Figure:
-        """Plot one row's predictive density with its components or, for small counts, their probabilities.
+        """Plot one predictive density with its components or, for small counts, their probabilities.
 
         Parameters
         ----------
