@@ -103,11 +103,12 @@ class Outlook:
 
     def made(self) -> str:
         """Date the round, if the rows shown share one."""
-        if len(set(self.origins)) != 1:
-            return ""
+        return f", made {self.when_made(self.rows[0])}" if len(set(self.origins)) == 1 else ""
+
+    def when_made(self, row: int) -> str:
         if isinstance(self._sample.real_time.origins, pd.PeriodIndex):
-            return f", made in {self.origins[0]}"
-        return f", made {made_at(self._sample, self.rows[0])}"
+            return f"in {origin_of(self._sample, row)}"
+        return made_at(self._sample, row)
 
     def latest_known(self, first: int | None) -> int | None:
         """Find a series' last outcome before its ``first`` live row or, if there is none, the last of all."""

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._api.analysis.paths import period_keys
 from .._api.results import plots
 from .._io.store.wording import Wording
 from .._messages import count
 from .._output import canvas
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
-from .._output.times import made_at, origin_of, time_of, times_of
+from .._output.times import origin_of, time_of, times_of
 from .._types import Ints
 from ._figures import Figures
 from ._markdown import named
@@ -109,10 +110,10 @@ class Overview:
         sample = self._sample
         subject = "The latest forecasts"
         if sample.real_time is not None and len(set(self.origins(rows))) == 1:
-            subject = f"The forecasts made {made_at(sample, rows[0])}"
+            subject = f"The forecasts made {self._outlook.when_made(rows[0])}"
         span = ""
-        if sample.times is not None:
-            times = sample.times.take(rows)
+        if sample.dating is not None:
+            times = period_keys(sample, rows)
             first, last = (time_of(sample, rows[k]) for k in (times.argmin(), times.argmax()))
             span = f", for {first}" if first == last else f", from {first} to {last}"
         number = self._current["owner"].nunique()
