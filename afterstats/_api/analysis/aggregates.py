@@ -107,6 +107,34 @@ def _where(sample: Sample, series: int) -> str:
     return f" of series {quote(sample.members[1][series])}" if sample.grouped else ""
 
 
+def _latest_vintages(keys: Floats) -> Ints:
+    """Return the last place of each of some `part_keys`."""
+    latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
+    return latest[~np.isnan(keys[latest])]
+
+
+def published_periods(
+    steps: Steps, known: KnownOutcomes, series: int, row: int, aggregation: Aggregation
+) -> dict[float, float]:
+    """Return, by their numbers, the longer periods whose outcomes were all published by a row's origin."""
+    dating = steps.sample.dating
+    assert dating is not None
+    calendar = dating.by_row[row]
+    outcomes = known.at(series, row)
+    latest = _latest_vintages(part_keys(calendar, outcomes.walls, outcomes.timestamps))
+    owners = aggregation.periods.number(calendar.inside(outcomes.walls[latest]))
+    numbers, places, n_known = np.unique(owners, return_inverse=True, return_counts=True)
+    try:
+        sizes = count_parts(calendar, aggregation.periods, numbers, dating.time.zone, "")
+    except InputError:  # its calendar does not say which periods are complete
+        return {}
+    values = np.bincount(places, steps.undo(outcomes.values[latest]))
+    if aggregation.how == "mean":
+        values = values / sizes
+    complete = n_known == sizes
+    return dict(zip(numbers[complete].tolist(), values[complete].tolist(), strict=True))
+
+
 def _path_spans(
     steps: Steps, dating: Dating, long_periods: Periods, known: KnownOutcomes, path: Path
 ) -> Iterator[Span]:
@@ -129,8 +157,8 @@ def _path_spans(
     sizes = count_parts(calendar, long_periods, numbers, dating.time.zone, _where(sample, path.series))
 
     values = steps.undo(outcomes.values)
-    latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
-    latest = latest[~np.isnan(keys[latest]) & ~np.isin(keys[latest], step_keys[awaited])]
+    latest = _latest_vintages(keys)
+    latest = latest[~np.isin(keys[latest], step_keys[awaited])]
     known_numbers = long_periods.number(calendar.inside(outcomes.walls[latest]))
     revised = steps.recipe.release not in ("first", 0)
     for number, size in zip(numbers.tolist(), sizes.tolist(), strict=True):

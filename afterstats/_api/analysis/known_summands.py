@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 import numpy as np
 import pandas as pd
 
-from .aggregates import KnownOutcomes
+from ..._time.calendars import Calendar
+from ..._time.periods import Observed, Periods
+from .aggregates import Aggregation, KnownOutcomes, published_periods
 from .grouping import Grouping
 from .paths import Steps, calendar_keys
 
@@ -14,6 +18,11 @@ def latest_origin(steps: Steps) -> float:
     """Return when the newest of some paths was issued, or infinity if the fit has no origins."""
     real = steps.sample.real_time
     return np.inf if real is None else float(real.knowledge.issued[steps.rows].max(initial=-np.inf))
+
+
+def regular_periods(calendar: Calendar) -> Periods | None:
+    """Return a calendar's periods, or None if they are irregular."""
+    return None if isinstance(calendar.periods, Observed) else calendar.periods
 
 
 def _origin_rows(steps: Steps, origin: float) -> pd.Series:
@@ -37,10 +46,19 @@ def _latest_values(steps: Steps, known: KnownOutcomes, series: int, row: int) ->
     return dict(zip(keys.tolist(), steps.undo(outcomes.values).tolist(), strict=True))
 
 
-def known_summands(steps: Steps, grouping: Grouping, gaps: pd.DataFrame, origin: float) -> pd.DataFrame:
+def known_summands(
+    steps: Steps,
+    grouping: Grouping,
+    aggregation: Aggregation | None,
+    gaps: pd.DataFrame,
+    origin: float,
+    calendars: Container[tuple[int, Periods | None]],
+) -> pd.DataFrame:
     """Keep the ``gaps``, each a series and a key, that this part can fill with a published outcome.
 
-    ``point`` is the outcome, and ``provisional`` says whether the fit's target is a later release of it.
+    With an ``aggregation``, a key is the number of a longer period. ``point`` is the outcome, and
+    ``provisional`` says whether the fit's target is a later release of it. ``calendars`` has each
+    group's `regular_periods`, which a series must share: a month's outcome is no quarter's.
     """
     sample = steps.sample
     assert sample.dating is not None
@@ -50,9 +68,13 @@ def known_summands(steps: Steps, grouping: Grouping, gaps: pd.DataFrame, origin:
     places = gaps.groupby("series").indices
     values = np.full(len(gaps), np.nan)
     for series, row in _origin_rows(steps, origin).items():
-        if numbers[series] in places:
+        periods = regular_periods(sample.dating.by_row[row])
+        if numbers[series] in places and (grouping.groups[numbers[series]], periods) in calendars:
             own = places[numbers[series]]
-            published = _latest_values(steps, known, series, row)
+            if aggregation is None:
+                published = _latest_values(steps, known, series, row)
+            else:
+                published = published_periods(steps, known, series, row, aggregation)
             values[own] = [published.get(key, np.nan) for key in keys[own]]
     real = sample.real_time
     release = steps.recipe.release

@@ -15,13 +15,12 @@ from ..._distributions.totals import UNDEFINED, Sum, Totals, sum_steps
 from ..._messages import count, listing, quote, warn
 from ..._time.aggregation import period_index
 from ..._time.calendars import UNKNOWN
-from ..._time.periods import Observed
 from ..._types import Ints
 from ...errors import EstimationWarning, InputError
 from .aggregates import Aggregation, find_spans, span_points, warn_of_no_period
 from .data_revisions import Revision
 from .grouping import Grouping
-from .known_summands import known_summands, latest_origin
+from .known_summands import known_summands, latest_origin, regular_periods
 from .paths import Gather, Steps, period_keys
 from .summands import TOTAL, SummandTables
 
@@ -44,7 +43,7 @@ def _calendars(steps: Steps, groups: Ints, series: Ints) -> dict[tuple[int, Any]
     found = {}
     for calendar, own in dating.calendars.take(dating.cells[steps.rows]).groups():
         if calendar.reading != UNKNOWN:
-            periods = None if isinstance(calendar.periods, Observed) else calendar.periods
+            periods = regular_periods(calendar)
             distinct, firsts = np.unique(groups[own], return_index=True)
             for group, first in zip(distinct.tolist(), series[own][firsts].tolist(), strict=True):
                 found[group, periods] = "irregular" if periods is None else calendar.alias, first
@@ -117,9 +116,9 @@ def _check_calendars(parts: list[_Part], grouping: Grouping) -> None:
         seen[group] = alias, series
 
 
-def _warn_of_missing(members: pd.DataFrame, column: str, index: pd.Index, grouping: Grouping) -> None:
+def _warn_of_missing(members: pd.DataFrame, index: pd.Index, grouping: Grouping) -> None:
     """Name the series that are missing from a total. ``members`` has a row for each that is in one."""
-    totals = members.groupby(["group", column])
+    totals = members.groupby(TOTAL)
     sizes = totals.size()
     groups = sizes.index.get_level_values("group").to_numpy()
     short = np.flatnonzero(sizes.to_numpy() < np.bincount(grouping.groups)[groups])
@@ -137,7 +136,13 @@ def _warn_of_missing(members: pd.DataFrame, column: str, index: pd.Index, groupi
     )
 
 
-def _published(gather: Gather, grouping: Grouping, forecasts: pd.DataFrame, origin: float) -> pd.DataFrame:
+def _published(
+    gather: Gather,
+    grouping: Grouping,
+    aggregation: Aggregation | None,
+    forecasts: pd.DataFrame,
+    parts: list[_Part],
+) -> pd.DataFrame:
     """Find the outcomes, published by the origin, of the series that have no forecast for a total."""
     sizes = forecasts.groupby(TOTAL, as_index=False).size()
     short = sizes[sizes["size"] < np.bincount(grouping.groups)[sizes["group"]]]
@@ -146,7 +151,15 @@ def _published(gather: Gather, grouping: Grouping, forecasts: pd.DataFrame, orig
     everyone = pd.DataFrame({"group": grouping.groups, "series": np.arange(len(grouping.groups))})
     wanted = short[TOTAL].merge(everyone).merge(forecasts[[*TOTAL, "series"]], how="left", indicator=True)
     gaps = wanted.loc[wanted["_merge"] == "left_only", [*TOTAL, "series"]]
-    found = pd.concat(gather(partial(known_summands, grouping=grouping, gaps=gaps, origin=origin)))
+    fill = partial(
+        known_summands,
+        grouping=grouping,
+        aggregation=aggregation,
+        gaps=gaps,
+        origin=max(part.origin for part in parts),
+        calendars={key for part in parts for key in part.calendars},
+    )
+    found = pd.concat(gather(fill))
     if found["provisional"].any():
         warn(
             f"The totals include {count(len(found), 'published outcome')} that may still be revised. "
@@ -203,25 +216,27 @@ def total(gather: Gather, grouping: Grouping, aggregation: Aggregation | None) -
     if aggregation is None:
         if forecasts.empty:
             warn("The result is empty, because there are no forecasts that await their outcomes.")
-        published = _published(gather, grouping, forecasts, max(part.origin for part in parts))
-        members = pd.concat([forecasts, published], ignore_index=True)
-        column = "key"
-        known = published.groupby(TOTAL)["point"].sum().to_dict()
-        sums = [one.completed(known.get(name, 0.0), 1) for name, (_, one) in by_time.items()]
+        members = forecasts
+        sums = {label: one for label, (_, one) in by_time.items()}
         firsts = forecasts.sort_values([*TOTAL, "series"]).drop_duplicates(TOTAL)
         times = pd.Index(firsts["time"], name=name)
     else:
-        members = pd.concat([part.spans for part in parts], ignore_index=True)
+        members = pd.concat([part.spans for part in parts], ignore_index=True).rename(
+            columns={"period": "key"}
+        )
         if members.empty:
             warn_of_no_period(parts[0].reason)
-        column = "period"
         keys = forecasts.groupby(["group", "period"])["key"].unique()
-        sums = [
-            _sum_period([by_time[group, key] for key in np.sort(keys[group, period])], spans)
-            for (group, period), spans in members.groupby(["group", "period"])
-        ]
+        sums = {
+            (group, period): _sum_period([by_time[group, key] for key in np.sort(keys[group, period])], spans)
+            for (group, period), spans in members.groupby(TOTAL)
+        }
         times = period_index(aggregation.periods, keys.index.get_level_values("period").to_numpy(), name)
-    points = members.groupby(["group", column])["point"].sum()
+    published = _published(gather, grouping, aggregation, members, parts)
+    known = published.groupby(TOTAL)["point"].sum().to_dict()
+    totals = Totals.of([one.completed(known.get(label, 0.0), 1) for label, one in sums.items()])
+    members = pd.concat([members, published], ignore_index=True)
+    points = members.groupby(TOTAL)["point"].sum()
     index = grouping.index(points.index.get_level_values("group").to_numpy(), times)
-    _warn_of_missing(members, column, index, grouping)
-    return Totals.of(sums), pd.Series(points.to_numpy(), index, float, "combined")
+    _warn_of_missing(members, index, grouping)
+    return totals, pd.Series(points.to_numpy(), index, float, "combined")
