@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 from .text import for_markdown, plain, shorten
+
+_OUTSIDE_QUARTO = ContextVar("outside_quarto", default=False)
 
 
 @dataclass(frozen=True)
@@ -89,4 +93,14 @@ def wide_grid(
 
 def in_quarto() -> bool:
     """Tell whether Quarto is running this code. It loses HTML in PDF and Word, and loads a script for it."""
-    return "QUARTO_DOCUMENT_PATH" in os.environ
+    return "QUARTO_DOCUMENT_PATH" in os.environ and not _OUTSIDE_QUARTO.get()
+
+
+@contextlib.contextmanager
+def outside_quarto() -> Iterator[None]:
+    """Make output that is not for Quarto, as when a cell of a Quarto document writes a separate report."""
+    token = _OUTSIDE_QUARTO.set(True)
+    try:
+        yield
+    finally:
+        _OUTSIDE_QUARTO.reset(token)

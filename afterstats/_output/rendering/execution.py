@@ -57,6 +57,7 @@ def execute(codes: Sequence[tuple[str, int]], folder: Path) -> list[list[Any]]:
         os.path.abspath(entry) for entry in environment.get("PYTHONPATH", "").split(os.pathsep) if entry
     )
     environment.pop("MPLBACKEND", None)
+    environment.pop("QUARTO_DOCUMENT_PATH", None)  # set if the caller is itself in a Quarto document
     try:
         with warnings.catch_warnings():
             # On Windows, zmq says that it adds a thread to the default event loop. That works, and the other

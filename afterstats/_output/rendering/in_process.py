@@ -16,6 +16,7 @@ import matplotlib.style
 from ..._messages import progress_bar, showing_progress
 from ...errors import AfterstatsError, RenderError
 from .. import canvas, floats
+from ..markdown import outside_quarto
 
 
 def _run(code: str, namespace: dict[str, Any]) -> list[Any]:
@@ -36,6 +37,7 @@ def execute(codes: Sequence[tuple[str, int]], folder: Path) -> list[list[Any]]:
     """Run pieces of code, each given with its line in the template, and return each one's outputs."""
     outputs, namespace = [], dict[str, Any]()
     with (
+        outside_quarto(),
         matplotlib.style.context("default"),
         warnings.catch_warnings(action="ignore"),
         progress_bar(len(codes), "parts", None, patient=True) as bar,
