@@ -33,6 +33,7 @@ def gather(source: Path) -> None:
     # The repository shows a page's title as its first heading, and Quarto wants it in a header.
     for page in source.rglob("*.md"):
         heading, _, body = page.read_text("utf-8").partition("\n")
+        body = body.replace("](../../README.md", "](../index.md")
         page.write_text(f"---\ntitle: {json.dumps(heading.removeprefix('# '))}\n---\n{body}", "utf-8")
 
 
