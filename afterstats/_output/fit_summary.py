@@ -294,7 +294,7 @@ def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
         [
             "Horizon",
             "Obs.",
-            *(["Series"] if card.series else ["RMSE", "Average's RMSE"]),
+            *(["Series"] if card.series else ["RMSE", "Average's"]),
             "MSFE / average",
             "Largest weight now",
         ],

@@ -67,6 +67,6 @@ def test_columns_of_every_kind(tmp_path, names, suffix, encoding):
 
 def test_a_file_is_kept_if_the_encoding_fails(tmp_path):
     (tmp_path / "a.csv").write_text("old")
-    with pytest.raises(InputError, match="cannot contain 'Ł'"):
+    with pytest.raises(InputError, match="cannot encode 'Ł'"):
         write_table(pd.DataFrame({"a": ["Łódź"]}), tmp_path / "a.csv", "cp1252")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

@@ -53,6 +53,8 @@ def test_a_small_number_is_steps_where_the_origins_are_dates(paths):
     pd.testing.assert_frame_equal(res.get_forecast(2).conf_int(), res.get_forecast().conf_int().iloc[:2])
     with pytest.raises(InputError, match="has 4 steps.*steps=4"):
         res.forecast(5)
+    with pytest.raises(InputError, match=r"Name an origin.*forecast\(steps=2\)"):
+        res.explain(2)
     with pytest.raises(InputError, match="at least 1"):
         res.forecast(0)
 

@@ -23,11 +23,15 @@ def has_numbered_origins(sample: Sample) -> bool:
     return sample.real_time is not None and pd.api.types.is_numeric_dtype(sample.real_time.origins)
 
 
+def _could_be_steps(origin: Any) -> bool:
+    number = int_if_whole(origin)
+    return isinstance(number, Integral) and int(number) < _FIRST_YEAR
+
+
 def origin_and_steps(origin: Any, steps: Any, numbered: Callable[[], bool]) -> tuple[Any, int | None]:
     """Read ``forecast(4)`` as four steps, as statsmodels does, unless the origins are ``numbered``."""
-    number = int_if_whole(origin)
-    if steps is None and isinstance(number, Integral) and int(number) < _FIRST_YEAR and not numbered():
-        return None, whole("steps", number, 1)
+    if steps is None and _could_be_steps(origin) and not numbered():
+        return None, whole("steps", origin, 1)
     return origin, None if steps is None else whole("steps", steps, 1)
 
 
@@ -64,6 +68,11 @@ def _whole_paths(sample: Sample, fitted: Floats, origin: Any) -> Ints:
                 "for the forecasts that await their outcomes, or give new forecasts to predict()."
             )
         return sample.pending(fitted)
+    if _could_be_steps(origin) and not has_numbered_origins(sample):
+        raise InputError(
+            f"origin cannot be {quote(origin)}. Name an origin, such as {quote(real.origins.max())}, or "
+            f"leave it out for the latest. For the first steps of a path, use forecast(steps={origin})."
+        )
     issued, owners = real.knowledge.issued, sample.members[0][sample.panel.owners()]
     if origin is None:
         issued = np.where(np.isnan(fitted), -np.inf, issued)
@@ -77,8 +86,7 @@ def _whole_paths(sample: Sample, fitted: Floats, origin: Any) -> Ints:
         if not len(found) or found["series"].duplicated().any():
             raise InputError(
                 f"origin {quote(origin)} is {'several' if len(found) else 'none'} of the origins, which "
-                f"run from {quote(real.origins.min())} to {quote(real.origins.max())}. Name one or, for "
-                "the first steps of the latest path, use forecast(steps=)."
+                f"run from {quote(real.origins.min())} to {quote(real.origins.max())}. Name one."
             )
     rows = np.flatnonzero(chosen)
     return rows[np.argsort(real.knowledge.events[rows], kind="stable")]
