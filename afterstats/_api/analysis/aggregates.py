@@ -128,9 +128,8 @@ def published_periods(
         sizes = count_parts(calendar, aggregation.periods, numbers, dating.time.zone, "")
     except InputError:  # its calendar does not say which periods are complete
         return {}
-    values = np.bincount(places, steps.undo(outcomes.values[latest]))
-    if aggregation.how == "mean":
-        values = values / sizes
+    divisors = sizes if aggregation.how == "mean" else 1
+    values = np.bincount(places, steps.undo(outcomes.values[latest])) / divisors
     complete = n_known == sizes
     return dict(zip(numbers[complete].tolist(), values[complete].tolist(), strict=True))
 
