@@ -17,6 +17,9 @@ import pandas as pd
 from .markdown import Markdown
 from .text import for_spreadsheet, plain
 
+_DATA = re.compile(r'(?<=\n<script type="application/json">)\[\[\[[^<]*(?=</script>)')
+_STAND_IN = "[[[]]]"
+
 
 class SearchColumn(NamedTuple):
     """A column of text, which is searched, or of numbers that have been written out. A blank is missing."""
@@ -50,3 +53,13 @@ def searchable_table(columns: Sequence[SearchColumn], heading: str, note: str, f
         f"<h1>{html.escape(heading)}</h1>\n<p>{html.escape(note)}</p>\n"
         f'<script type="application/json">{_as_json(columns)}</script>\n{script}</div>\n```'
     )
+
+
+def set_data_aside(document: str) -> tuple[str, list[str]]:
+    """Take the tables' rows out of a document. Pandoc would need some 200 bytes of memory for each byte."""
+    return _DATA.sub(_STAND_IN, document), _DATA.findall(document)
+
+
+def put_data_back(page: str, data: Sequence[str]) -> str:
+    remaining = iter(data)
+    return _DATA.sub(lambda match: next(remaining, match[0]), page)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import RenderError
-from .. import floats
+from .. import floats, searchable
 from ..text import for_markdown
 from . import source, word
 from .source import Block
@@ -216,7 +216,7 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, 
     The package's ``own_code`` runs in this process. A user's runs in a Jupyter kernel, as it would in Quarto.
     """
     header, blocks = source.parse(text)
-    body = _weave(header, blocks, parameters, folder, own_code)
+    body, data = searchable.set_data_aside(_weave(header, blocks, parameters, folder, own_code))
     formats = header.get("format") if isinstance(header.get("format"), dict) else {}
     own = formats.get(source.FORMATS[suffix])  # type: ignore[union-attr]
     options = header | (own if isinstance(own, dict) else {})
@@ -242,6 +242,7 @@ def render(text: str, parameters: Mapping[str, str], folder: Path, suffix: str, 
         # Pandoc reads the style sheet's path as a URL, so it must not hold the names of the user's folders.
         shutil.copyfile(here / "report.css", folder / "report.css")
         _pandoc(folder, [*arguments, "--embed-resources", "--mathml", "--css=report.css", "-o", made.name])
+        made.write_text(searchable.put_data_back(made.read_text(encoding="utf-8"), data), encoding="utf-8")
         return made
     if suffix == ".docx":
         _pandoc(folder, [*arguments, f"--lua-filter={word.FILTER}", "-o", made.name])
