@@ -211,6 +211,10 @@ class DensityReport(LatestRound):
                 sentences.append(f"It did better in {won:,} of {count(len(self._series_ratios), 'series')}.")
         return sentences
 
+    def _part_brief_accuracy(self) -> Markdown:
+        covered = "" if self._comparison is None else _coverage.covered(self._diagnostics)
+        return prose(*self._past_accuracy(), covered)
+
     def _part_evidence(self) -> Markdown:
         sentences = self._past_accuracy()
         if (comparison := self._comparison) is None:
@@ -218,7 +222,7 @@ class DensityReport(LatestRound):
         ratios = comparison.table[f"{self._report_options.loss}_ratio"].filter(items=list(BY_NAME)).dropna()
         if len(ratios):
             sentences.append(
-                f"Of the methods below, the {self._title(ratios.idxmin())} did best, at "
+                f"Of the methods below, the {self._title(ratios.idxmin())} did best, with a loss ratio of "
                 f"{fixed(ratios.min())}."
             )
         return prose(*sentences)
@@ -314,7 +318,10 @@ class DensityReport(LatestRound):
         leaders = leaders[leaders > 0]
         if not self._family._learns or np.ptp(leaders.to_numpy()) < 1e-9:
             return prose(
-                "This method estimates no weights." if not self._family._learns else "The weights are equal."
+                "The weights are equal."
+                if self._family._learns
+                else "This method estimates no weights. The table gives each forecaster’s share in the "
+                "combined forecasts."
             )
         top = leaders.iloc[: 3 if len(leaders) > 4 else 1]
         return prose(

@@ -16,7 +16,7 @@ from ._overview import Overview
 from ._series_order import FEATURED
 from ._totals import PanelTotals
 
-_TOTALS_ROOM = 24  # in rows of a table
+_TOTALS_ROOM = 13  # the rows of a table that fit on page 1
 _BRIEF_TOTALS_ROOM = 6
 
 
