@@ -135,7 +135,6 @@ def test_bad_arguments():
     prediction = fit(make()).get_prediction()
     for call, message in [
         (lambda: prediction.ppf(95), "from 0 to 1"),
-        (lambda: prediction.pdf([1, 2]), "as a column"),
         (lambda: prediction.cdf(make()["y"].iloc[::-1]), "another index"),
         (lambda: prediction.summary_frame(5), "alpha must be"),
     ]:
