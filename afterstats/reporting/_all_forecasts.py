@@ -60,5 +60,7 @@ def all_totals(totals: PanelTotals) -> Markdown:
     columns = [SearchColumn("Total", totals.labels(), is_text=True)] if totals.grouped else []
     columns.append(SearchColumn("Period", table["period"].tolist(), is_text=True))
     columns += _number_columns(totals.figures)
-    columns.append(SearchColumn("Series", [str(size) for size in table["size"]], is_text=False))
-    return searchable_table(columns, "All totals", "The last column counts the series.", "totals.csv")
+    columns.append(SearchColumn("Series forecast", [str(size) for size in table["size"]], is_text=False))
+    return searchable_table(
+        columns, "All totals", "The last column counts the series that have a forecast.", "totals.csv"
+    )

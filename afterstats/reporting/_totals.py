@@ -19,6 +19,7 @@ from .._output import canvas, path_plots
 from .._output.markdown import Markdown, wide_grid
 from .._output.text import plain
 from .._output.times import time_of
+from .._types import Floats
 from ._figures import Figures
 from ._markdown import named
 from ._overview import Overview, small_multiples
@@ -51,7 +52,7 @@ class PanelTotals:
         self._variable = wording.label or named(sums.response.label)
 
         self._members = members.assign(group=self._grouping.groups[members["owner"]])
-        table = self._by_time().assign(forecast=prediction.predicted_mean.to_numpy())
+        table = self._by_time(prediction.predicted_mean.to_numpy())
         figures = Figures.of(table, prediction._interval(0.2), prediction._interval(0.05), wording)
         self._ends_50 = prediction._interval(0.5)
         sizes = table["forecast"].abs().groupby(table["owner"]).transform("mean")
@@ -63,19 +64,23 @@ class PanelTotals:
     def grouped(self) -> bool:
         return self._grouping.labels is not None
 
-    def _by_time(self) -> pd.DataFrame:
-        """Describe each total, in the order of the prediction. A sum that would lack a series is NaN."""
+    def _by_time(self, forecasts: Floats) -> pd.DataFrame:
+        """Describe each total. Its previous forecast and outcome are NaN if they cover other series."""
         members = self._members
         members = members.assign(
             key=period_keys(self._sample, members.index.to_numpy()),
             row=members.index,
+            forecast=self._undo(members["forecast"].to_numpy()),
             previous=self._undo(members["previous"].to_numpy()),
             outcome=self._undo(members["outcome"].to_numpy()),
         )
         totals = members.groupby(["group", "key"])
-        table = totals[["row", "period"]].first().assign(size=totals.size())
+        table = totals[["row", "period"]].first().assign(size=totals.size(), forecast=forecasts)
+        # A total may also contain the published outcomes of series that have no forecast for its time.
+        only_forecasts = np.isclose(totals["forecast"].sum(), forecasts, rtol=1e-9, atol=0)
         for column in ("previous", "outcome"):
-            table[column] = totals[column].sum().where(totals[column].count() == table["size"])
+            comparable = only_forecasts & (totals[column].count() == table["size"])
+            table[column] = totals[column].sum().where(comparable)
         table = table.reset_index().rename(columns={"group": "owner"})
         return table.assign(expected=members.groupby("group")["owner"].nunique()[table["owner"]].to_numpy())
 
@@ -135,11 +140,11 @@ class PanelTotals:
         table = self.figures.table
         sentences = []
         if (self._overview.series["status"] == DISCONTINUED).any():
-            sentences.append("Discontinued series are not in the totals.")
+            sentences.append("The old forecasts of discontinued series are not in the totals.")
         if short := int((table["size"] < table["expected"]).sum()):
             sentences.append(
-                f"Some series have no forecast for {in_words(short)} of the totals, and are left out of "
-                f"{'it' if short == 1 else 'them'}. The table counts the series in each."
+                f"Some series have no forecast for {in_words(short)} of the totals. Such a series adds its "
+                "outcome if that was already published, and is otherwise left out."
             )
         # The sentence above replaces the warning of missing series, which counts the discontinued too.
         return sentences + [for_reader(text) for text in self._warnings if "had no forecast" not in text]
@@ -160,7 +165,7 @@ class PanelTotals:
         columns = figures.columns()
         if (table["size"] < table["expected"]).any():
             counts = zip(table["size"], table["expected"], strict=True)
-            columns.append(["Series", *(f"{size:,} of {expected:,}" for size, expected in counts)])
+            columns.append(["Series forecast", *(f"{size:,} of {expected:,}" for size, expected in counts)])
         return wide_grid(index, columns, room=None)
 
     def which(self) -> str:

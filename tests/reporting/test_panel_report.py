@@ -138,9 +138,17 @@ def test_a_discontinued_series_goes_last_and_is_in_no_total():
 def test_a_total_that_lacks_a_series_says_so():
     data = shops(("p", "q"))
     report = fit_report(fitted(data[(data["shop"] == "p") | (data["time"] < MONTHS[14])]), total=True)
-    assert list(table(report, "total_table")["Series"]) == ["2 of 2", "2 of 2", "1 of 2"]
+    assert list(table(report, "total_table")["Series forecast"]) == ["2 of 2", "2 of 2", "1 of 2"]
     assert "no forecast for one of the totals" in said(report, "cautions")
     assert "The forecast for 2021-02" in said(report, "opening")
+
+
+def test_a_total_with_a_published_outcome_is_not_compared_with_fewer_series():
+    data = shops(("p", "q"))
+    data = data[(data["shop"] == "q") | (data["origin"] < MONTHS[11])]
+    first = table(fit_report(fitted(data), total=True), "total_table").iloc[0]
+    assert (first["Period"], first["Series forecast"], first["Change"]) == ("2020-12", "1 of 2", "new")
+    assert float(first["Forecast"]) == pytest.approx(300, abs=20)
 
 
 def test_distributions_lead_with_the_series_of_this_round():
