@@ -74,4 +74,4 @@ def plot_causes(counts: Any, kurtoses: Any, table: pd.DataFrame, threshold: floa
     for axis in (kurtoses.xaxis, kurtoses.yaxis):
         axis.set_major_locator(ticker.FixedLocator([-1, 0, 1, 3, 10, 30, 100, 300, 1000, 10_000]))
         axis.set(major_formatter=ticker.FormatStrFormatter("%g"), minor_locator=ticker.NullLocator())
-    canvas.label(kurtoses, "Excess kurtosis, and the threshold", "Of the residuals", "After rescaling")
+    canvas.label(kurtoses, "Excess kurtosis", "Of the residuals", "After rescaling")
