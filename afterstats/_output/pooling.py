@@ -92,7 +92,7 @@ class PoolCard:
             who,
             f"The shared weights make {share} of the next weights. The rest is what each series has learnt "
             "alone at that horizon, which counts for more as its outcomes come in, and as it beats "
-            " the shared weights.",
+            "the shared weights.",
         ]
 
     def _caveats(self) -> list[str]:
