@@ -254,7 +254,7 @@ def model(args: Namespace, chosen: Family, *, lazily: bool = False) -> Any:
         raise InputError(
             "Give a FORMULA, or --forecaster, --forecast and --actual for long form, but not both."
         )
-    if args.formula is None and not all(long.values()):
+    if args.formula is None and not (args.forecaster and args.forecast and (args.actual or args.actuals)):
         raise InputError(
             'Give a FORMULA such as "y ~ .", or for long form all of --forecaster, --forecast and --actual.'
         )

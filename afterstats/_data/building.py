@@ -31,7 +31,7 @@ from .recipe import Recipe
 from .sample import Rows, Sample
 
 NO_FORECAST = "Every forecast is missing. Check the columns and the missing-value codes."
-NO_ACTUAL = "actual"  # the name of the outcomes of distributions, where there are none yet
+NO_ACTUAL = "actual"  # the name of the outcomes, where a long table's model gives none
 
 
 @dataclass(frozen=True)
@@ -145,8 +145,10 @@ def _resolve_bounds(text: Any, frame: pd.DataFrame, options: Options, actuals: A
 
 def _resolve_long(form: LongForm, frame: pd.DataFrame, options: Options, actuals: Any) -> Resolved:
     actual = form.actual
-    if actual is None and options.distributions is not None:
-        if actuals is not None or has(frame, NO_ACTUAL):
+    if actual is None and actuals is not None:
+        actual = NO_ACTUAL  # the outcomes' column has this name, or is their only column of numbers
+    elif actual is None:
+        if options.distributions is None or has(frame, NO_ACTUAL):
             raise InputError("Name the column that contains the outcomes with actual= (--actual).")
         actual = NO_ACTUAL
         frame = frame.assign(**{NO_ACTUAL: np.nan})

@@ -197,7 +197,7 @@ class Combination(Model):
         time: Hashable | Sequence[str] | None = None,
         forecaster: Hashable,
         forecast: Hashable | Sequence[Hashable],
-        actual: Hashable,
+        actual: Hashable | None = None,
         first_step: int | None = None,
         step: Any = None,
         horizon: int | str = 1,
@@ -226,6 +226,7 @@ class Combination(Model):
         time, forecaster, forecast, actual : str
             The columns that contain the date being forecast, who forecast it, the forecast and the outcome.
             ``actual`` may also be the name under which the outcomes stand among the forecasters.
+            It can be left out if ``actuals`` has a column ``actual``, or only one column of numbers.
         first_step : int, optional
             For a survey whose steps run across the columns: how many of the origins' periods ahead the first
             is. ``forecast`` then lists the columns, or is the stem of numbered ones, and the times are worked

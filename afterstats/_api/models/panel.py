@@ -143,7 +143,7 @@ class PanelCombination(Model):
         time: Hashable | Sequence[str] | None = None,
         forecaster: Hashable,
         forecast: Hashable | Sequence[Hashable],
-        actual: Hashable,
+        actual: Hashable | None = None,
         first_step: int | None = None,
         step: Any = None,
         groups: Hashable | Sequence[Hashable] | None = None,
