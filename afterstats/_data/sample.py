@@ -163,6 +163,11 @@ class Sample:
         return self.real_time is not None and self.real_time.by_horizon
 
     @property
+    def several_horizons(self) -> bool:
+        """Whether the origins give more than one horizon."""
+        return self.by_horizon and len(np.unique(self.panel.horizons)) > 1
+
+    @property
     def grouped(self) -> bool:
         """Whether the user sees several series."""
         return self.keys is not None and self.keys.nlevels > self.by_horizon

@@ -53,7 +53,7 @@ class PanelReport(PanelRound, FitReport):
         )
 
     def _captions(self) -> dict[str, str]:
-        when = "in the latest round, by horizon" if self._sample.by_horizon else "over time"
+        when = "in the latest round, by horizon" if self._sample.several_horizons else "over time"
         return super()._captions() | {
             "ranking_table": f"The error ratios of the series, the best first; at most {LISTED // 2} from "
             "each end.",

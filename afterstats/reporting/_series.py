@@ -73,6 +73,7 @@ class SeriesReport(FitReport):
                 f"forecasters’ own forecasts. {MEANING}"
             )
             captions["history_figure"] = self._about("the combined forecast of each round, and the outcomes.")
+        if self._sample.several_horizons:
             captions["weights_figure"] = "The forecasters’ weights in the latest round, by horizon."
         return super()._captions() | captions
 

@@ -96,11 +96,18 @@ class Comparison(Printed):
         return scaled_ratios(self._losses)[0]
 
     @property
+    def _printed_table(self) -> pd.DataFrame:
+        """The table without the level of a lone horizon, which the title names."""
+        if self._sample.by_horizon and not self._sample.several_horizons:
+            return self.table.droplevel("horizon")
+        return self.table
+
+    @property
     def _main_table(self) -> pd.DataFrame:
         """The table without a panel's tests, which are laid out apart."""
         if not self._sample.grouped:
-            return self.table
-        return self.table.drop(columns=[*TEST_COLUMNS, "tail_index"], errors="ignore")
+            return self._printed_table
+        return self._printed_table.drop(columns=[*TEST_COLUMNS, "tail_index"], errors="ignore")
 
     def _cells(self, signs: bool = True) -> Cells:
         """The main table. Printed text has no room in it for the sign tests."""
@@ -124,7 +131,7 @@ class Comparison(Printed):
 
     def _sign_tests(self) -> list[Table]:
         """One series' sign tests, if any was run."""
-        if self._sample.grouped or not len(pvalues := self.table["sign_pvalue"].dropna()):
+        if self._sample.grouped or not len(pvalues := self._printed_table["sign_pvalue"].dropna()):
             return []
         return [
             Table([[name, probability(pvalue)] for name, pvalue in pvalues.items()], ["Family", "Sign p"])
@@ -167,12 +174,14 @@ class Comparison(Printed):
         if sample.grouped:
             scope += f" of {len(np.unique(sample.members[0][self._used])):,} series"
         what = "MSFE" if self._loss == "squared error" else f"Mean {self._loss}"
-        if self._losses.how == "scaled" and sample.by_horizon:
+        if self._losses.how == "scaled" and sample.several_horizons:
             what = f"Scaled {what.replace('Mean', 'mean')}"
         title = f"{what if sample.keys is not None else 'Accuracy'} relative to {self.benchmark}, on {scope}"
         if group:
             title = f"{group}: {what} relative to {self.benchmark}"
-        if sample.by_horizon:
+        if sample.by_horizon and not sample.several_horizons:
+            title += f", at horizon {sample.panel.horizons[0]}"
+        if sample.several_horizons:
             tables = self._by_horizon(title)
         else:
             tables = [
@@ -183,7 +192,7 @@ class Comparison(Printed):
             if len(self.by_horizon) > 1:
                 tables += [Table(*cells) for cells in self._horizon_cells(self.by_horizon)]
         paper = compare_paper.tables(table, self.by_horizon, title, self._loss)
-        tests = compare_panel_tests.tables(self.table) if sample.grouped else []
+        tests = compare_panel_tests.tables(self._printed_table) if sample.grouped else []
         return [*tables, *tests], [*paper, *tests]
 
     def summary(self) -> Summary:

@@ -67,7 +67,7 @@ class SeriesGroups:
         return cls(index, [groups == code for code in present], notes)
 
     def title(self, number: int) -> str:
-        return f"{self.labels.name} = {quote(self.labels[number])}"
+        return f"{self.labels.name} = {_written(self.labels[number])}"
 
     def stacked(self, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """Join the groups' tables under an outer level."""
@@ -78,9 +78,14 @@ class SeriesGroups:
         rows = []
         for label, members in zip(self.labels, self.members, strict=True):
             series = losses.series[members[losses.series]]
-            rows.append([quote(label), f"{len(np.unique(series)):,}", f"{len(series):,}"])
+            rows.append([_written(label), f"{len(np.unique(series)):,}", f"{len(series):,}"])
         name = self.labels.name
         return Table(rows, [name, "Series", "Obs."], f"Accuracy relative to {losses.benchmark}, by {name}")
+
+
+def _written(label: Hashable) -> str:
+    """Write a group's label. The screen gives an empty cause to the series that it does not flag."""
+    return "(none)" if label == "" else quote(label)
 
 
 def _checked(by: Any, sample: Sample) -> pd.Series:

@@ -139,7 +139,7 @@ class ManySeries(Results):
     def plot_weights(
         self, series: Any = None, *, ax: Axes | None = None, fig: Figure | None = None, kind: str = "auto"
     ) -> Figure:
-        """Plot the weights over time or, with origins, the latest by horizon.
+        """Plot the weights over time or, with several horizons, the latest by horizon.
 
         Parameters
         ----------
@@ -155,7 +155,7 @@ class ManySeries(Results):
         places = self._places(series, ax, fig)
         shown = None
         if places[0][2]:
-            by_horizon = self._sample.by_horizon
+            by_horizon = self._sample.several_horizons
             tables = [plots.present_weights(res) if by_horizon else res.weights for _, res, _ in places]
             totals = pd.concat([table.abs().mean() for table in tables], axis=1).sum(axis=1)
             shown = totals.nlargest(len(canvas.COLOURS)).index

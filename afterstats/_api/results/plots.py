@@ -100,7 +100,7 @@ def weights(
     forecasters.
     """
     sample, kind = res._sample, choice("kind", kind, ("auto", "area", "lines", "heatmap"))
-    if sample.real_time is not None and sample.by_horizon:
+    if sample.several_horizons:
         made = made_at(sample, res._path_rows()[0])
         table, heading = present_weights(res), f"Weights {made}, by horizon: {res.family._title}"
     else:
@@ -108,7 +108,9 @@ def weights(
             pd.DataFrame(res._weight_paths(), sample.plot_times(), sample.names),
             f"Weights: {res.family._title}",
         )
-    return weight_plots.plot_paths(ax, table, title or heading, kind, shown=shown, bars=sample.by_horizon)
+    return weight_plots.plot_paths(
+        ax, table, title or heading, kind, shown=shown, bars=sample.several_horizons
+    )
 
 
 def need_origins(res: Results) -> None:

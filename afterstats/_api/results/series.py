@@ -108,7 +108,7 @@ class CombinationResults(PointResults):
     def plot_weights(
         self, ax: Axes | None = None, *, fig: Figure | None = None, kind: str = "auto"
     ) -> Figure:
-        """Plot the forecasters' weights over time; with origins, the latest weights by horizon.
+        """Plot the forecasters' weights over time; with several horizons, the latest weights by horizon.
 
         Parameters
         ----------
