@@ -28,9 +28,11 @@ def plot_changes(
 ) -> None:
     """Stack each time's parts above and below 0, and mark their sum."""
     revisions = table.iloc[:, :forecasters]
+    # With a colour for every forecaster, each keeps the one that it has in the plot of the weights.
+    coloured = list(revisions.columns) if forecasters <= len(canvas.COLOURS) else named
+    colours = dict(zip(coloured, canvas.colours_of(coloured), strict=True))
     layers: list[tuple[Any, pd.Series, dict[str, Any]]] = [
-        (name, revisions[name], {"color": colour})
-        for name, colour in zip(named, canvas.colours_of(named), strict=True)
+        (name, revisions[name], {"color": colours[name]}) for name in named
     ]
     others = revisions.loc[:, [name not in named for name in revisions.columns]].sum(axis=1)
     layers.append(("Other forecasters", others, {"color": canvas.GREY}))

@@ -32,7 +32,8 @@ def limit_view(ax: Any, *shown: Floats) -> None:
     low, high = np.nanmin(values), np.nanmax(values)
     if high > low:
         bottom, top = ax.get_ylim()
-        ax.set_ylim(max(bottom, low - 0.4 * (high - low)), min(top, high + 0.4 * (high - low)))
+        room = 0.75 * (high - low)  # enough for the 95% interval of a t(2), beyond its 80% interval
+        ax.set_ylim(max(bottom, low - room), min(top, high + room))
     ax.margins(x=0.01)
 
 

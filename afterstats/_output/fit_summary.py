@@ -295,7 +295,7 @@ def _horizon_table(card: PanelScorecard, across: PoolCard | None) -> Table:
             "Horizon",
             "Obs.",
             *(["Series"] if card.series else ["RMSE", "Average's"]),
-            "MSFE / average",
+            "MSFE / average" if across is None else "Scaled MSFE / average",
             "Largest weight now",
         ],
     )

@@ -146,8 +146,8 @@ class PanelRound(LatestRound):
         if len(outlook.rows) == len(outlook.live):
             return Markdown("")
         return prose(
-            f"The next table has {len(outlook.rows)} of the {len(outlook.live):,} forecasts. The HTML "
-            "version of this report has them all, in a table that can be searched and downloaded."
+            f"The next table has {len(outlook.rows)} of the {len(outlook.live):,} forecasts. In HTML, "
+            "the table “All forecasts” has every one, and can be searched and downloaded."
         )
 
     def _part_movement(self) -> Markdown:
