@@ -65,7 +65,7 @@ def test_a_comparison_of_a_pooled_panel_gives_and_draws_scaled_ratios(res):
 
 def test_the_report_judges_a_short_panel_across_its_series(res, tmp_path):
     report = fit_report(res)
-    assert "did better than the simple average at horizons 1 and 2" in str(report["opening"])
+    assert "did better than the simple average at horizons 1 and 2" in str(report["evidence"])
     gain = 1 - scaled_ratio(res, DATA["origin"] > month(0))
     assert f"{gain:.1%} below" in html.unescape(str(report["evidence"]))
     assert "t-test across the series" in str(report["verdict"])

@@ -73,3 +73,9 @@ def test_a_fan_is_cut_off_only_if_its_tails_are_extreme(df, is_whole):
 def test_a_pooled_summary_says_that_its_ratios_by_horizon_are_scaled():
     assert "Scaled MSFE / average" in fit(PANEL, origin="origin", pool="partial").summary().as_text()
     assert "Scaled MSFE" not in fit(PANEL, origin="origin").summary().as_text()
+
+
+def test_four_families_in_two_groups_make_one_float():
+    labels = pd.Series({"a": False, "b": True})
+    found = fit(PANEL, origin="origin").compare(["l2", "t", "median"], by=labels)
+    assert found.to_latex().count(r"\begin{table}") == 1

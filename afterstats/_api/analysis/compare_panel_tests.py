@@ -53,7 +53,7 @@ def tables(table: pd.DataFrame) -> list[Table]:
     if table.index.nlevels == 1:
         rows = [
             [family, Starred(fixed(statistic, 2), pvalue), probability(pvalue), probability(sign_pvalue)]
-            for family, statistic, pvalue, sign_pvalue in table[TEST_COLUMNS].itertuples()
+            for family, statistic, pvalue, sign_pvalue in table[TEST_COLUMNS].dropna(how="all").itertuples()
         ]
         return [Table(rows, ["Family", "DM", "DM p", "Sign p"])]
     families = table["dm_stat"].dropna().index.unique("family")
