@@ -68,6 +68,23 @@ def advising(call: Call) -> Iterator[None]:
     if _running.get() is not None:
         yield
         return
+    with _as_running(call):
+        yield
+
+
+@contextmanager
+def not_taking(name: str, options: Collection[str], advice: str) -> Iterator[None]:
+    """Declare that the call of that name, as it was made, cannot take some options of its signature."""
+    call = _running.get()
+    if call is None or call.name != name:
+        yield
+        return
+    with _as_running(Call(name, {**call.elsewhere, **{f"{option}=": advice for option in options}})):
+        yield
+
+
+@contextmanager
+def _as_running(call: Call) -> Iterator[None]:
     token = _running.set(call)
     try:
         yield

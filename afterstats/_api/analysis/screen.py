@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._advice import not_taking
 from ..._checks.row_order import doubt_of_order, read_dates
 from ..._data.arranging import arrange
 from ..._data.forecasts import PointForecasts
@@ -338,6 +339,34 @@ def _given(**keywords: Any) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None}
 
 
+_WITH_A_FORMULA = ("horizon", "missing", "errors", "origin", "vintage", "delay", "release", "rounds")
+
+
+def _screen_series(
+    data: Any, options: ScreenOptions, groups: Any, time: Any, value: Any, season: Any, client: Any
+) -> Any:
+    """Screen the series of a table or an array, with no forecasts."""
+    if not is_dask(data):
+        data = to_pandas(data)
+    if isinstance(data, np.ndarray | list | tuple):
+        data = as_table(data, "The data")
+        data = data if data.shape[1] != 1 else data[0].rename(None)
+    if isinstance(data, pd.Series):
+        name = "y" if data.name is None else data.name
+        faults: list[Fault] = []
+        frame = as_frame(data.to_frame()).set_axis(pd.Index([name], tupleize_cols=False), axis=1)
+        numbers(frame.iloc[:, 0], faults)
+        if faults and groups is None:
+            raise InputError(faults[0].describe(faults[0].rows[0]))
+        plan, frame = plan_screen(frame, options, groups, time, name, season)
+        table = run_screen(frame, plan)
+        return table if groups is not None else table[name]
+    if client is not None or is_dask(data):
+        return engine().screen_on_dask(data, options, groups, time, value, season, client)
+    plan, frame = plan_screen(as_frame(data), options, groups, time, value, season)
+    return run_screen(frame, plan)
+
+
 @checked_keywords
 def screen(
     formula: Any = None,
@@ -452,22 +481,5 @@ def screen(
             f"Without a formula, leave out {listing(of_forecasts)}. To screen forecasts, use "
             'screen("y ~ .", data).'
         )
-    if not is_dask(data):
-        data = to_pandas(data)
-    if isinstance(data, np.ndarray | list | tuple):
-        data = as_table(data, "The data")
-        data = data if data.shape[1] != 1 else data[0].rename(None)
-    if isinstance(data, pd.Series):
-        name = "y" if data.name is None else data.name
-        faults: list[Fault] = []
-        frame = as_frame(data.to_frame()).set_axis(pd.Index([name], tupleize_cols=False), axis=1)
-        numbers(frame.iloc[:, 0], faults)
-        if faults and groups is None:
-            raise InputError(faults[0].describe(faults[0].rows[0]))
-        plan, frame = plan_screen(frame, options, groups, time, name, season)
-        table = run_screen(frame, plan)
-        return table if groups is not None else table[name]
-    if client is not None or is_dask(data):
-        return engine().screen_on_dask(data, options, groups, time, value, season, client)
-    plan, frame = plan_screen(as_frame(data), options, groups, time, value, season)
-    return run_screen(frame, plan)
+    with not_taking("screen", _WITH_A_FORMULA, 'Only screen("y ~ .", data) takes {}.'):
+        return _screen_series(data, options, groups, time, value, season, client)
