@@ -117,8 +117,9 @@ class Overview:
             first, last = (time_of(sample, rows[k]) for k in (times.argmin(), times.argmax()))
             span = f", for {first}" if first == last else f", from {first} to {last}"
         number = self._current["owner"].nunique()
-        among = f" of the {len(self._results):,}" if number < len(self._results) else ""
-        return f"{subject} cover {variable} in {number:,}{among} series{span}."
+        if number < len(self._results):
+            return f"{subject} cover {number:,} of the {len(self._results):,} series of {variable}{span}."
+        return f"{subject} cover {variable} in {number:,} series{span}."
 
     def leader(self) -> tuple[str, str]:
         """State the latest outcome of the largest series, and its nearest forecast."""

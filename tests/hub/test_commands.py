@@ -63,7 +63,7 @@ def test_the_summary_and_report_name_the_targets_and_lead_with_the_latest_round(
     assert all(word in summary.split("Out of sample")[0] for word in ("cases", "deaths", "first release"))
     assert "cases" not in str(res["deaths", "01"].summary()).split("Out of sample")[0]
     report = fit_report(res)
-    assert "deaths" in str(report["opening"]) and "2 of them in the latest round" in str(report["opening"])
+    assert "deaths" in str(report["opening"]) and "cover 2 of the 4 series" in str(report["opening"])
     assert "first release" in str(report["evidence"])
     table = str(report["path_table"])
     assert table.index("deaths") < table.index("cases")
