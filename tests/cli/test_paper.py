@@ -36,7 +36,7 @@ def test_the_wording_reaches_the_page_as_text(data, tmp_path):
     page = (tmp_path / "a.html").read_text("utf-8")
     assert "<b>" not in page
     for words in (
-        "The forecast of <b>CPI</b> @x for",
+        "<b>CPI</b> @x was 3.4 *%* in 2009Q2",
         "<b>CPI</b> @x (*%*): the",
         "Above -1 *%*",
         "Above 2.5",

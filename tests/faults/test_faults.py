@@ -145,7 +145,7 @@ def test_missing_values():
 
 
 def test_old_dates_survive_excel(run, tmp_path):
-    run(f"dates_before_1900.csv -o {tmp_path / 'out.xlsx'}")
+    run(f"dates_before_1900.csv -o {shlex.quote(str(tmp_path / 'out.xlsx'))}")
     expected = pd.date_range("1898-07-01", "1901-06-01", freq="MS")
     assert list(pd.to_datetime(read_table(tmp_path / "out.xlsx")["date"])) == list(expected)
 
