@@ -157,7 +157,7 @@ def test_distributions_lead_with_the_series_of_this_round():
     frame = frame[(frame["series"] != "a") | (frame["origin"] < frame["origin"].max())]
     report = fit_report(density_helpers.fit(frame, "mean"))
     assert drawn(report, "forecast_figure")[-1] == table(report, "path_table")["Series"].iloc[-1] == "a"
-    assert "in 2 of the 3 series" in said(report, "opening")
+    assert "cover 2 of the 3 series" in said(report, "opening")
 
 
 def test_the_searchable_table_has_every_live_forecast(res):
