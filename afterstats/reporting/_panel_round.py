@@ -53,7 +53,10 @@ class PanelRound(LatestRound):
             return f"{totals.name}: {caption}" if totals.in_levels else self._about(caption)
 
         def table(room: int) -> str:
-            caption = "the totals. Their intervals allow for errors that the series share."
+            caption = (
+                "the totals. Their intervals allow for errors that the series shared in the past, and are "
+                "too narrow if such errors grow."
+            )
             if (shown := len(totals.shown(room))) < len(totals.figures):
                 caption += f" The table has {shown} of the {len(totals.figures):,} forecasts of totals."
             return about(caption)
