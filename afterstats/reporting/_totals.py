@@ -52,6 +52,7 @@ class PanelTotals:
         self._variable = wording.label or named(sums.response.label)
 
         self._members = members.assign(group=self._grouping.groups[members["owner"]])
+        self._group_sizes = self._members.groupby("group")["owner"].nunique()
         table = self._by_time(prediction.predicted_mean.to_numpy())
         figures = Figures.of(table, prediction._interval(0.2), prediction._interval(0.05), wording)
         self._ends_50 = prediction._interval(0.5)
@@ -82,7 +83,7 @@ class PanelTotals:
             comparable = only_forecasts & (totals[column].count() == table["size"])
             table[column] = totals[column].sum().where(comparable)
         table = table.reset_index().rename(columns={"group": "owner"})
-        return table.assign(expected=members.groupby("group")["owner"].nunique()[table["owner"]].to_numpy())
+        return table.assign(expected=self._group_sizes[table["owner"]].to_numpy())
 
     @cached_property
     def _outcomes(self) -> pd.DataFrame:
@@ -99,8 +100,7 @@ class PanelTotals:
         }
         known = pd.DataFrame(columns).drop_duplicates(["series", "key"]).groupby(["group", "key"])
         table = known.agg(row=("row", "first"), value=("value", "sum"), size=("value", "size")).reset_index()
-        expected = self._members.groupby("group")["owner"].nunique()
-        return table[table["size"] == expected[table["group"]].to_numpy()]
+        return table[table["size"] == self._group_sizes[table["group"]].to_numpy()]
 
     def _of_group(self, group: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return a group's forecasts, and its outcomes."""
