@@ -59,7 +59,7 @@ def _quantile(values: Floats, share: float) -> Floats:
 
 def _known(panel: Panel, rows: Ints, most: int) -> tuple[Ints, Floats]:
     """Return the latest rows that each row could learn from and their outcomes, newest first, NaN-padded."""
-    cells = np.searchsorted(panel.offsets, rows, "right") - 1
+    cells = panel.cells_of(rows)
     schedule = panel.schedule
     if schedule is None:
         first = panel.offsets[cells]

@@ -116,7 +116,7 @@ def outlying_forecasts(subject: Subject) -> Outliers:
     sample = subject.sample
 
     def cell_of(row: int) -> int:
-        return int(np.searchsorted(sample.panel.offsets, row, "right")) - 1
+        return int(sample.panel.cells_of(row))
 
     def where(row: int) -> str:
         cell = "" if sample.keys is None else f" ({name_cell(sample, cell_of(row))})"

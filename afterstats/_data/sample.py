@@ -224,7 +224,7 @@ class Sample:
         """Tell how many errors can overlap among some rows of one cell: 1 if none was still awaited."""
         if self.real_time is not None:
             return 1 + self.real_time.knowledge.awaited(rows)
-        return int(self.panel.horizons[np.searchsorted(self.panel.offsets, rows[:1].sum(), "right") - 1])
+        return int(self.panel.horizons[self.panel.cells_of(rows[:1].sum())])
 
     def take(self, numbers: Ints, keys: pd.Index | None, *, by_horizon: bool = False) -> Sample:
         """Return some cells, under new labels."""

@@ -52,6 +52,10 @@ class Panel:
         """Number each row's cell."""
         return np.repeat(np.arange(self.n_cells), self.lengths)
 
+    def cells_of(self, rows: Ints | int) -> Ints:
+        """Number the cells of some rows, as ``owners()[rows]`` does, without numbering every row."""
+        return np.asarray(np.searchsorted(self.offsets, rows, "right") - 1)
+
     def timetable(self) -> Schedule:
         """Return what each row learns from."""
         return self.schedule or Schedule.lagged(self.y, self.offsets, self.horizons)

@@ -88,7 +88,7 @@ def count_outliers(panel: Panel, weights: Floats, fitted: Floats) -> Ints:
     out = np.zeros((panel.n_cells, 3), np.int64)
     if not len(rows):
         return out
-    cells, x = np.searchsorted(panel.offsets, rows, "right") - 1, panel.x[rows]
+    cells, x = panel.cells_of(rows), panel.x[rows]
     misses = np.abs(x - last[rows, None])
     present = np.count_nonzero(x == x, axis=1)
     typical = np.sort(misses, axis=1)[np.arange(len(rows)), (present - 1) // 2]

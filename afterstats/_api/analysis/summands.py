@@ -121,7 +121,7 @@ def _earlier_rows(steps: Steps) -> tuple[Ints, Ints]:
         first_error = np.full(len(sample.members[1]), np.inf)
         np.minimum.at(first_error, steps.series[usable], knowledge.published()[usable])
         usable &= knowledge.issued >= first_error[steps.series]
-    cells = np.searchsorted(panel.offsets, steps.rows, "right") - 1
+    cells = panel.cells_of(steps.rows)
     rows = run_rows(panel.offsets, cells)
     places = np.arange(len(cells)).repeat(panel.lengths[cells])
     return places[usable[rows]], rows[usable[rows]]

@@ -104,7 +104,7 @@ def labelled_path(sample: Sample, fitted: Floats, rows: Ints) -> pd.Series:
     index = sample.timeline().take(rows)
     if sample.grouped:
         owners, labels = sample.members
-        own = labels.take(owners[np.searchsorted(sample.panel.offsets, rows, "right") - 1])
+        own = labels.take(owners[sample.panel.cells_of(rows)])
         index = pd.MultiIndex.from_arrays(
             [*map(own.get_level_values, range(own.nlevels)), index.to_flat_index()]
         )

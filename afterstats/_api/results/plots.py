@@ -86,7 +86,7 @@ def forecast(
 def present_weights(res: Results) -> pd.DataFrame:
     """The weights of the latest path, by horizon."""
     sample, rows = res._sample, res._path_rows()
-    horizons = sample.panel.horizons[np.searchsorted(sample.panel.offsets, rows, "right") - 1]
+    horizons = sample.panel.horizons[sample.panel.cells_of(rows)]
     weights = pd.DataFrame(res._weight_paths()[rows], pd.Index(horizons, name="Horizon"), sample.names)
     return weights.loc[
         ~weights.index.duplicated(keep="last"), ~np.isnan(sample.panel.x[rows]).all(axis=0)
